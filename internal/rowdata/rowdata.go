@@ -1,0 +1,50 @@
+// Package rowdata holds the rows of data behind a graph's input nodes, in the
+// form that the evaluators read.
+package rowdata
+
+import "gorgonia.org/gorgonia"
+
+// Whole is the Axis of an input whose node holds exactly one row, so that the
+// graph's batch size is 1.
+const Whole = -1
+
+// Input is the data behind one input node.
+type Input struct {
+	// Node is the input in the user's graph.
+	Node *gorgonia.Node
+
+	// Axis is the axis of Node that runs over the rows of a batch, or Whole.
+	Axis int
+
+	// Width is the number of values in a row.
+	Width int
+
+	// Values is a slice of Node's element type, such as []float32 or []int.
+	// Row i is Values[i*Width:(i+1)*Width], whatever Axis is. It may be the
+	// user's own memory, so it is never written to.
+	Values any
+}
+
+// Set is the data of a finite sum. Evaluators and their forks share one *Set.
+// Between evaluations, and before it refreshes the evaluator, the owner may
+// change Len and any Input's Values. Nothing else changes.
+type Set struct {
+	// Len is the number of rows.
+	Len int
+
+	// Batch is the number of rows that the graph takes at once.
+	Batch int
+
+	// Inputs has an element for each input node that data is fed to.
+	Inputs []*Input
+}
+
+// Find returns the data behind node, or nil if there is none.
+func (s *Set) Find(node *gorgonia.Node) *Input {
+	for _, in := range s.Inputs {
+		if in.Node == node {
+			return in
+		}
+	}
+	return nil
+}
