@@ -1,0 +1,94 @@
+package kernel
+
+// Matrix is a view of a row-major matrix: element (i, j) is Data[i*Stride+j].
+// An operand that is only read may have Stride 0, which repeats one row.
+type Matrix[T Float] struct {
+	Data               []T
+	Rows, Cols, Stride int
+}
+
+// Dense returns the rows×cols matrix that starts data, with no gap between rows.
+func Dense[T Float](data []T, rows, cols int) Matrix[T] {
+	return Matrix[T]{data[:rows*cols], rows, cols, cols}
+}
+
+// NewMatrix allocates a dense matrix of zeros.
+func NewMatrix[T Float](rows, cols int) Matrix[T] {
+	return Dense(Aligned[T](rows*cols), rows, cols)
+}
+
+// Row returns row i.
+func (m Matrix[T]) Row(i int) []T { return m.Data[i*m.Stride:][:m.Cols] }
+
+// RowRange returns the view of rows from to to-1.
+func (m Matrix[T]) RowRange(from, to int) Matrix[T] {
+	return Matrix[T]{m.Data[min(from*m.Stride, len(m.Data)):], to - from, m.Cols, m.Stride}
+}
+
+// ColRange returns the view of columns from to to-1.
+func (m Matrix[T]) ColRange(from, to int) Matrix[T] {
+	return Matrix[T]{m.Data[min(from, len(m.Data)):], m.Rows, to - from, m.Stride}
+}
+
+// mustBe panics unless m is rows×cols and lies inside its data. The assembly
+// checks no bounds and relies on this.
+func (m *Matrix[T]) mustBe(rows, cols int) {
+	if m.Rows != rows || m.Cols != cols || rows|cols|m.Stride < 0 ||
+		rows > 0 && cols > 0 && (rows-1)*m.Stride+cols > len(m.Data) {
+		panic("kernel: matrix has the wrong shape")
+	}
+}
+
+// Transpose sets dst[j][i] = src[i][j]. The two must not overlap.
+func Transpose[T Float](dst, src Matrix[T]) {
+	src.mustBe(dst.Cols, dst.Rows)
+	dst.mustBe(src.Cols, src.Rows)
+	for i := range src.Rows {
+		for j, v := range src.Row(i) {
+			dst.Data[j*dst.Stride+i] = v
+		}
+	}
+}
+
+// Gather copies row rows[i] of src to row i of dst, fetching ahead so that
+// scattered rows do not each wait for memory.
+func Gather[T Float](dst, src Matrix[T], rows []int) {
+	dst.mustBe(len(rows), src.Cols)
+	for i, r := range rows {
+		copy(dst.Row(i), src.Row(r))
+	}
+}
+
+// AddRow sets dst[i][j] = src[i][j] + row[j].
+func AddRow[T Float](dst, src Matrix[T], row []T) {
+	src.mustBe(dst.Rows, dst.Cols)
+	for i := range dst.Rows {
+		Add(dst.Row(i), src.Row(i), row)
+	}
+}
+
+// AddColumnSums sets dst[j] += Σᵢ m[i][j].
+func AddColumnSums[T Float](dst []T, m Matrix[T]) {
+	m.mustBe(m.Rows, len(dst))
+	for i := range m.Rows {
+		Add(dst, dst, m.Row(i))
+	}
+}
+
+// RowSums sets dst[i] = Σⱼ m[i][j].
+func RowSums[T Float](dst []T, m Matrix[T]) {
+	m.mustBe(len(dst), m.Cols)
+	for i := range dst {
+		dst[i] = T(Sum(m.Row(i)))
+	}
+}
+
+// RowMax sets dst[i] = maxⱼ m[i][j]. It passes over NaN, and gives -Inf for a
+// row that holds nothing else.
+func RowMax[T Float](dst []T, m Matrix[T]) {
+	m.mustBe(len(dst), m.Cols)
+	largest := active[T]().max
+	for i := range dst {
+		dst[i] = largest(m.Row(i))
+	}
+}
