@@ -1,0 +1,67 @@
+package catalyst
+
+import "fmt"
+
+// Status says why a run ended.
+type Status int
+
+const (
+	// Failed comes with an error.
+	Failed Status = iota
+	// Converged means that the gradient norm fell below the tolerance, or to zero.
+	Converged
+	// BudgetSpent means that the passes ran out.
+	BudgetSpent
+	// PrecisionLimit means that no step, however short, lowers the loss.
+	PrecisionLimit
+	// Canceled means that the context ended.
+	Canceled
+	// Stopped means that the observer asked to stop.
+	Stopped
+)
+
+func (s Status) String() string {
+	return name(int(s), "failed", "converged", "budget spent", "precision limit", "canceled", "stopped")
+}
+
+// Winner names the step that gave an outer iteration its point.
+type Winner int
+
+const (
+	// NoStep means that the point did not move.
+	NoStep Winner = iota
+	// ProximalStep is the subproblem centred on the last point.
+	ProximalStep
+	// ExtrapolatedStep is the subproblem centred on Nesterov's extrapolation.
+	ExtrapolatedStep
+)
+
+func (w Winner) String() string { return name(int(w), "none", "proximal", "extrapolated") }
+
+func name(i int, names ...string) string {
+	if i < 0 || i >= len(names) {
+		return fmt.Sprintf("unknown (%d)", i)
+	}
+	return names[i]
+}
+
+// Iteration describes the best point after an outer iteration.
+type Iteration struct {
+	Index    int     // 0 for the starting point
+	Passes   float64 // spent so far
+	Seconds  float64 // since Minimize began, less the time in callbacks
+	Loss     float64
+	GradNorm float64
+	Kappa    float64 // of the proximal step; the largest over the blocks
+	Winner   Winner
+}
+
+// Result describes the point that a run left in x.
+type Result struct {
+	Loss       float64
+	GradNorm   float64
+	Passes     float64
+	Seconds    float64
+	Iterations int
+	Status     Status
+}

@@ -1,0 +1,81 @@
+// Package wire writes and reads solver state, bit for bit, with one list of
+// fields serving both directions.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+)
+
+// ErrMismatch reports bytes that are not what the list of fields expects.
+var ErrMismatch = errors.New("the saved state does not fit this problem")
+
+// Codec copies fields into bytes or out of them. Numbers are little-endian,
+// and a slice is its length followed by its elements.
+type Codec struct {
+	data    []byte
+	reading bool
+	failed  bool
+}
+
+// Encode returns the fields that visit names.
+func Encode(visit func(*Codec)) []byte {
+	var c Codec
+	visit(&c)
+	return c.data
+}
+
+// Decode fills the fields that visit names from data.
+func Decode(data []byte, visit func(*Codec)) error {
+	c := Codec{data: data, reading: true}
+	visit(&c)
+	if c.failed || len(c.data) > 0 {
+		return ErrMismatch
+	}
+	return nil
+}
+
+// Element is a type that a codec can copy.
+type Element interface {
+	bool | byte | int32 | int64 | uint64 | float32 | float64
+}
+
+// Slice copies the elements of s, which must have the saved length already.
+func Slice[E Element](c *Codec, s []E) {
+	n := len(s)
+	c.Ints(&n)
+	if c.failed = c.failed || n != len(s); !c.failed {
+		elements(c, s)
+	}
+}
+
+// Values copies single values.
+func Values[E Element](c *Codec, fields ...*E) {
+	for _, field := range fields {
+		one := []E{*field}
+		elements(c, one)
+		*field = one[0]
+	}
+}
+
+// Ints copies integers as 64 bits each.
+func (c *Codec) Ints(fields ...*int) {
+	for _, field := range fields {
+		wide := int64(*field)
+		Values(c, &wide)
+		*field = int(wide)
+	}
+}
+
+func elements[E Element](c *Codec, s []E) {
+	var err error
+	if c.reading {
+		// Decode needs the exact bytes: it overruns a []bool when given more.
+		n := min(binary.Size(s), len(c.data))
+		_, err = binary.Decode(c.data[:n], binary.LittleEndian, s)
+		c.data = c.data[n:]
+	} else {
+		c.data, err = binary.Append(c.data, binary.LittleEndian, s)
+	}
+	c.failed = c.failed || err != nil
+}
