@@ -1,0 +1,74 @@
+package models
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// predictTile is the number of rows taken through all the layers at once, so
+// that their hidden units stay in cache.
+const predictTile = 128
+
+// Predict returns Outputs values for each row of the row-major features: the
+// probability of the positive class for Binary, that of each class for
+// Multiclass, and the estimates for Regression. Goroutines may call it at once.
+func (n *Network[T]) Predict(features []T) ([]T, error) {
+	rows, err := n.countRows(features)
+	if err != nil {
+		return nil, err
+	}
+	in := kernel.Dense(features, rows, n.spec.Inputs)
+	out := kernel.Dense(make([]T, rows*n.spec.Outputs), rows, n.spec.Outputs)
+	units := make([]kernel.Matrix[T], len(n.layers))
+	for i, l := range n.layers {
+		units[i] = kernel.NewMatrix[T](min(rows, predictTile), l.matrix.Cols)
+	}
+	for from := 0; from < rows; from += predictTile {
+		to := min(from+predictTile, rows)
+		n.link(out.RowRange(from, to), n.forward(units, in.RowRange(from, to)))
+	}
+	return out.Data, nil
+}
+
+func (n *Network[T]) countRows(features []T) (int, error) {
+	if len(features)%n.spec.Inputs != 0 {
+		return 0, fmt.Errorf("models: %d values are not whole rows of %d features", len(features), n.spec.Inputs)
+	}
+	return len(features) / n.spec.Inputs, nil
+}
+
+// forward takes x through the layers, with units as their scratch space, and
+// returns the last layer's values.
+func (n *Network[T]) forward(units []kernel.Matrix[T], x kernel.Matrix[T]) kernel.Matrix[T] {
+	for i, l := range n.layers {
+		z := kernel.Dense(units[i].Data[:x.Rows*l.matrix.Cols], x.Rows, l.matrix.Cols)
+		kernel.Gemm(z, x, l.matrix, kernel.AB, 1, 0)
+		if l.bias != nil {
+			kernel.AddRow(z, z, l.bias)
+		}
+		if i < len(n.layers)-1 {
+			n.activation.apply(z.Data, nil, z.Data)
+		}
+		x = z
+	}
+	return x
+}
+
+// link turns the last layer's values into predictions.
+func (n *Network[T]) link(dst, z kernel.Matrix[T]) {
+	for i := range dst.Rows {
+		row, scores := dst.Row(i), z.Row(i)
+		switch n.spec.Task {
+		case Binary:
+			kernel.Sigmoid(row, nil, scores)
+		case Multiclass:
+			kernel.Affine(row, 1, scores, -slices.Max(scores))
+			kernel.Exp(row, row)
+			kernel.DivScalar(row, row, T(kernel.Sum(row)))
+		case Regression:
+			copy(row, scores)
+		}
+	}
+}
