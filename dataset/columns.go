@@ -1,0 +1,225 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// A column's role is the index of its feature, or one of these.
+const (
+	roleLabel = -1 - iota
+	roleIgnored
+	roleOpen // not yet decided
+)
+
+// columns decides the role of each column of a table.
+type columns struct {
+	*shape
+	src   *source
+	roles []int
+	keys  []string // the names, as they are compared
+}
+
+func (s *source) assignColumns(sh *shape, opts Options) (*columns, error) {
+	c := &columns{shape: sh, src: s, roles: slices.Repeat([]int{roleOpen}, sh.width)}
+	for _, name := range sh.names {
+		c.keys = append(c.keys, nameKey(name))
+	}
+	for _, name := range opts.Ignore {
+		if err := c.assign(name, roleIgnored); err != nil {
+			return nil, err
+		}
+	}
+	if opts.Label != "" {
+		if err := c.assign(opts.Label, roleLabel); err != nil {
+			return nil, err
+		}
+	}
+	if len(c.names) > 1 && c.roles[0] == roleOpen && (c.keys[0] == "" || c.keys[0] == "unnamed:0") {
+		c.roles[0] = roleIgnored
+		s.notef("column 1 has no name, so it was taken for a row index and left out")
+	}
+	wantLabel := opts.Label == "" && opts.LabelFile == "" && !opts.NoLabel
+	switch like := opts.Like; {
+	case like != nil && like.Names != nil && c.names != nil:
+		return c, c.matchNames(like, wantLabel)
+	case like != nil:
+		if err := c.matchPositions(like, wantLabel); err != nil {
+			return nil, err
+		}
+	case wantLabel:
+		c.guessLabel()
+	}
+	open := c.having(roleOpen)
+	for feature, j := range open {
+		c.roles[j] = feature
+	}
+	if len(open) == 0 {
+		return nil, s.errorf(c.body[0].line, 0, "no column is left for features; "+
+			"if the line has several cells, name what is between them with Options.Separator")
+	}
+	return c, nil
+}
+
+// assign gives a role to the column with a name or, failing that, a number.
+func (c *columns) assign(name string, role int) error {
+	j := slices.Index(c.names, name)
+	if j < 0 {
+		j = slices.Index(c.keys, nameKey(name))
+	}
+	if number, err := strconv.Atoi(name); j < 0 && err == nil && number >= 1 && number <= c.width {
+		j = number - 1
+	}
+	switch {
+	case j >= 0:
+		c.roles[j] = role
+		return nil
+	case c.names == nil:
+		return c.src.errorf(0, 0, "there is no column %q; the file has no header, so give a number from 1 to %d", name, c.width)
+	}
+	return c.src.errorf(0, 0, "there is no column %q; give a number from 1 to %d or one of %s", name, c.width, listOf(c.names))
+}
+
+// having returns the columns that have a role.
+func (c *columns) having(role int) []int {
+	var found []int
+	for j, r := range c.roles {
+		if r == role {
+			found = append(found, j)
+		}
+	}
+	return found
+}
+
+// named returns the first open column with a name, or -1.
+func (c *columns) named(name string) int {
+	key := nameKey(name)
+	for j := range c.keys {
+		if c.keys[j] == key && c.roles[j] == roleOpen {
+			return j
+		}
+	}
+	return -1
+}
+
+// guessLabel follows the rule at [Options.Label].
+func (c *columns) guessLabel() {
+	open := c.having(roleOpen)
+	if len(open) == 0 {
+		return
+	}
+	last := open[len(open)-1]
+	guesses := []int{c.named("label"), c.named("class"), c.named("target")}
+	if texts := slices.DeleteFunc(open, func(j int) bool { return c.numeric[j] }); len(texts) == 1 {
+		guesses = append(guesses, texts[0])
+	}
+	if c.named("x") < 0 {
+		guesses = append(guesses, c.named("y"))
+	}
+	guesses = append(guesses, last)
+	label := guesses[slices.IndexFunc(guesses, func(j int) bool { return j >= 0 })]
+	if c.roles[label] = roleLabel; label != last {
+		c.src.notef("%s was taken for the label; Options.Label names another", c.describe(label))
+	}
+}
+
+func (c *columns) describe(j int) string {
+	if c.names == nil {
+		return fmt.Sprintf("column %d", j+1)
+	}
+	return fmt.Sprintf("column %d (%s)", j+1, quote(c.names[j]))
+}
+
+// matchNames finds the training file's columns wherever they now are.
+func (c *columns) matchNames(like *Layout, wantLabel bool) error {
+	places := map[string][]int{}
+	for _, j := range c.having(roleOpen) {
+		places[c.keys[j]] = append(places[c.keys[j]], j)
+	}
+	var missing []string
+	for feature, name := range like.Names {
+		key := nameKey(name)
+		if len(places[key]) == 0 {
+			missing = append(missing, name)
+			continue
+		}
+		c.roles[places[key][0]], places[key] = feature, places[key][1:]
+	}
+	if missing != nil {
+		return c.src.errorf(0, 0, "the header lacks %s, which the training file had", listOf(missing))
+	}
+	if j := c.named(like.LabelName); j >= 0 && wantLabel && like.LabelColumn > 0 {
+		c.roles[j] = roleLabel
+	}
+	var extra []string
+	for _, j := range c.having(roleOpen) {
+		c.roles[j], extra = roleIgnored, append(extra, c.names[j])
+	}
+	if len(extra) > len(like.Ignored) {
+		c.src.notef("left out the columns %s, which were not features in training", listOf(extra))
+	}
+	return nil
+}
+
+// matchPositions leaves as many open columns as the training file had features.
+func (c *columns) matchPositions(like *Layout, wantLabel bool) error {
+	if open := len(c.having(roleOpen)); open == c.width && open > like.Features {
+		c.copyRoles(like, wantLabel)
+	}
+	if wantLabel && len(c.having(roleOpen)) == like.Features+1 && c.having(roleLabel) == nil {
+		c.guessLabel()
+	}
+	if open := len(c.having(roleOpen)); open != like.Features {
+		return c.src.errorf(c.body[0].line, 0, "the row has %d cells, but the training file had %d features and a label",
+			c.width, like.Features)
+	}
+	return nil
+}
+
+// copyRoles applies the training file's roles to a table that has its columns,
+// with or without the label.
+func (c *columns) copyRoles(like *Layout, wantLabel bool) {
+	roles := make([]int, 0, c.width+1)
+	for column := 1; column <= c.width+1; column++ {
+		switch {
+		case column == like.LabelColumn && wantLabel:
+			roles = append(roles, roleLabel)
+		case column == like.LabelColumn || slices.Contains(like.Ignored, column):
+			roles = append(roles, roleIgnored)
+		default:
+			roles = append(roles, roleOpen)
+		}
+	}
+	unlabelled := c.width == like.Features+len(like.Ignored)
+	if label := like.LabelColumn - 1; label >= 0 && label < len(roles) && unlabelled {
+		roles = slices.Delete(roles, label, label+1)
+	}
+	copy(c.roles, roles)
+}
+
+func (c *columns) layout() Layout {
+	l := Layout{Format: "csv", Features: countFunc(c.roles, func(role int) bool { return role >= 0 })}
+	switch c.separator {
+	case '\t':
+		l.Format = "tsv"
+	case ' ':
+		l.Format = "whitespace"
+	}
+	if c.names != nil {
+		l.Names = make([]string, l.Features)
+	}
+	for j, role := range c.roles {
+		switch {
+		case role == roleIgnored:
+			l.Ignored = append(l.Ignored, j+1)
+		case role == roleLabel:
+			if l.LabelColumn = j + 1; c.names != nil {
+				l.LabelName = c.names[j]
+			}
+		case c.names != nil:
+			l.Names[role] = c.names[j]
+		}
+	}
+	return l
+}

@@ -1,0 +1,19 @@
+// Package dataset reads, generates, splits and scales tables of numbers.
+//
+// # Reading
+//
+// [Load] and [Read] work out how a file is written: LIBSVM or a delimited
+// table, its compression, encoding, header and label column. What they assumed
+// is in [Set.Layout] and [Set.Notes]. What they cannot read for certain is an
+// [Error] that names the line; [Options] settles such cases.
+//
+// # Preparing
+//
+// [Set.Sample] and [Set.Split] choose rows at random. [FitScaling] measures the
+// training rows, and [Set.Rescale] then scales any rows alike. [Set.Signs],
+// [Set.OneHot] and [Set.Values] turn labels into targets.
+//
+// # Generating
+//
+// [Synthetic] makes a seeded set of any size.
+package dataset

@@ -1,0 +1,192 @@
+package dataset
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// libsvmLine matches the start of a line with an optional label and a first pair.
+var libsvmLine = regexp.MustCompile(`^\s*(?:[^\s:#]+\s+)?(?:qid|-?\d+):[^\s:;,]*(?:,\d+)?(?:\s|#|$)`)
+
+// isLIBSVM is whether more lines start with index:value pairs than hold other cells.
+func isLIBSVM(head []line) bool {
+	votes := 0
+	for _, l := range head {
+		text, _, _ := bytes.Cut(l.text, []byte{'#'})
+		if text = bytes.TrimSpace(text); libsvmLine.Match(text) {
+			votes++
+		} else if bytes.ContainsAny(text, " \t,;|") {
+			votes--
+		}
+	}
+	return votes >= 0 && slices.ContainsFunc(head, func(l line) bool { return libsvmLine.Match(l.text) })
+}
+
+// pair is a feature's index, as the file counts, and its value.
+type pair struct {
+	index int64
+	value float64
+}
+
+// sparseReader parses LIBSVM lines. It stores index i in column i, since only
+// the whole file shows whether indices start at 0 or 1.
+type sparseReader[T catalyst.Float] struct {
+	*reader[T]
+	pairs    []pair
+	zeroLine int // the first line with index 0
+	dropped  int // values at indices that the training file did not have
+}
+
+func (r *reader[T]) readLIBSVM([]line) (*Set[T], error) {
+	if r.opts.Label != "" || len(r.opts.Ignore) > 0 {
+		return nil, r.errorf(0, 0, "LIBSVM data has no columns for Options.Label or Options.Ignore to choose")
+	}
+	s := sparseReader[T]{reader: r}
+	for {
+		l, err := r.next()
+		if err != nil {
+			return nil, err
+		}
+		if l.text == nil {
+			return s.finish()
+		}
+		text, _, _ := bytes.Cut(l.text, []byte{'#'})
+		if text = bytes.TrimSpace(text); len(text) == 0 {
+			continue
+		}
+		if text, err = s.takeLabel(text, l.number); err != nil {
+			return nil, err
+		}
+		if err = s.scanPairs(text); err == nil {
+			err = s.store(l.number)
+		}
+		if err != nil {
+			return nil, &Error{File: r.name, Line: l.number, Err: err}
+		}
+	}
+}
+
+// takeLabel records a line's label and returns the rest.
+func (s *sparseReader[T]) takeLabel(text []byte, line int) ([]byte, error) {
+	label := text[:wordEnd(text, 0)]
+	if bytes.IndexByte(label, ':') >= 0 {
+		label = nil
+	}
+	rest := text[len(label):]
+	if s.opts.NoLabel || s.opts.LabelFile != "" {
+		return rest, nil
+	}
+	if bytes.IndexByte(label, ',') >= 0 && s.opts.Decimal != ',' {
+		return nil, s.errorf(line, 0, "%s is several labels, and a row may have only one", quote(string(label)))
+	}
+	return rest, s.labels.add(label, line, 0)
+}
+
+func (s *sparseReader[T]) scanPairs(text []byte) error {
+	const huge = 1 << 53
+	s.pairs = s.pairs[:0]
+	for start := skipBlanks(text, 0, ' '); start < len(text); {
+		var p pair
+		colon := start
+		for ; colon < len(text) && isDigit(text[colon]); colon++ {
+			p.index = min(p.index*10+int64(text[colon]-'0'), huge)
+		}
+		if colon == start || colon == len(text) || text[colon] != ':' {
+			word := text[start:wordEnd(text, start)]
+			if !bytes.HasPrefix(word, []byte("qid:")) {
+				return fmt.Errorf("%s is not index:value, with a whole index of 0 or more", quote(string(word)))
+			}
+			start = skipBlanks(text, start+len(word), ' ')
+			continue
+		}
+		var end int
+		p.value, end = scanNumber(text, colon+1, '.')
+		if end == colon+1 || end != wordEnd(text, end) || !finite(T(p.value)) {
+			end = wordEnd(text, end)
+			numbers := notation{mark: byte(cmp.Or(s.opts.Decimal, '.'))}
+			v, err := feature[T](&numbers, string(text[colon+1:end]))
+			if err != nil {
+				return fmt.Errorf("index %d: %w", p.index, err)
+			}
+			p.value = float64(v)
+		}
+		s.pairs = append(s.pairs, p)
+		start = skipBlanks(text, end, ' ')
+	}
+	return s.sortPairs()
+}
+
+func (s *sparseReader[T]) sortPairs() error {
+	for i := 1; i < len(s.pairs); i++ {
+		switch previous, index := s.pairs[i-1].index, s.pairs[i].index; {
+		case index == previous:
+			return fmt.Errorf("index %d occurs twice", index)
+		case index < previous:
+			slices.SortFunc(s.pairs, func(a, b pair) int { return cmp.Compare(a.index, b.index) })
+			i = 0
+		}
+	}
+	return nil
+}
+
+func (s *sparseReader[T]) store(line int) error {
+	pairs, width := s.pairs, int64(0)
+	if len(pairs) > 0 && pairs[0].index == 0 && s.zeroLine == 0 {
+		s.zeroLine = line
+	}
+	if like := s.opts.Like; like != nil {
+		if s.zeroLine > 0 && like.Format == "libsvm" && !like.ZeroBased {
+			return errors.New("index 0 occurs, but the training file counted from 1")
+		}
+		width = int64(like.Features) + 1
+		for len(pairs) > 0 && pairs[len(pairs)-1].index >= width {
+			pairs = pairs[:len(pairs)-1]
+			s.dropped++
+		}
+	} else if len(pairs) > 0 {
+		width = pairs[len(pairs)-1].index + 1
+	}
+	if err := s.matrix.check(float64(width - 1)); err != nil {
+		return fmt.Errorf("index %d is too large: %w", width-1, err)
+	}
+	row, err := s.matrix.addRow(int(width))
+	if err != nil {
+		return err
+	}
+	for _, p := range pairs {
+		row[p.index] = T(p.value)
+	}
+	return nil
+}
+
+func (s *sparseReader[T]) finish() (*Set[T], error) {
+	like := s.opts.Like
+	zeroBased := s.zeroLine > 0 || like != nil && like.ZeroBased
+	first := 1
+	if zeroBased {
+		first = 0
+	}
+	features := s.matrix.width - first
+	if like != nil {
+		features = like.Features
+		s.dropped += s.matrix.nonzeros(first + features)
+	}
+	if features < 1 || s.matrix.rows == 0 {
+		return nil, s.errorf(0, 0, "no row has a feature")
+	}
+	if s.dropped > 0 {
+		s.notef("left out %d values at indices above %d, the last in the training file", s.dropped, first+features-1)
+	}
+	if !slices.ContainsFunc(s.labels.labels, func(label string) bool { return label != "" }) {
+		s.labels.labels = nil
+	}
+	set := s.matrix.gather(first, features)
+	set.Layout = Layout{Format: "libsvm", ZeroBased: zeroBased}
+	return set, nil
+}

@@ -1,0 +1,145 @@
+package dataset
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"unsafe"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+const (
+	labelBytes = 16 // a string's header
+
+	minSlab, maxSlab = 1 << 10, 1 << 20 // in numbers
+
+	// While slabs are gathered, those already copied go back to the system in
+	// steps of an eighth of the matrix, and at least this many bytes.
+	releaseBytes = 32 << 20
+)
+
+// matrix collects rows whose number and width are not known beforehand, without
+// ever holding them twice over.
+type matrix[T catalyst.Float] struct {
+	limit    int64 // in bytes
+	expected int   // about how many rows there are, or 0
+
+	rows, width int
+	runs        []run[T]
+	free        []T // what is left of the latest slab
+}
+
+// run is consecutive rows of one width in one slab.
+type run[T catalyst.Float] struct {
+	values []T
+	width  int
+}
+
+// check refuses a width at which the rows, read or expected, would pass the limit.
+func (m *matrix[T]) check(width float64) error {
+	rows := max(m.rows+1, m.expected)
+	size := float64(rows) * (width*float64(unsafe.Sizeof(T(0))) + labelBytes)
+	if size <= float64(m.limit) {
+		return nil
+	}
+	return fmt.Errorf("%.0f features in %d or more rows take %s, and the memory limit is %s; Options.MaxBytes raises it",
+		width, rows, formatBytes(size), formatBytes(float64(m.limit)))
+}
+
+// reserve makes room for the expected rows in one slab, which then needs no copy.
+func (m *matrix[T]) reserve(width int) error {
+	if err := m.check(float64(width)); err != nil {
+		return err
+	}
+	m.free = make([]T, m.expected*width)
+	return nil
+}
+
+// addRow returns a new row of zeros, as wide as width and as every earlier row.
+func (m *matrix[T]) addRow(width int) ([]T, error) {
+	width = max(width, m.width, 1)
+	if err := m.check(float64(width)); err != nil {
+		return nil, err
+	}
+	full := len(m.free) < width
+	if full {
+		m.free = make([]T, max(width, min(max(m.rows*width, minSlab), maxSlab)/width*width))
+	}
+	if full || width != m.width {
+		m.runs = append(m.runs, run[T]{m.free[:0], width})
+	}
+	last := &m.runs[len(m.runs)-1]
+	last.values = last.values[:len(last.values)+width]
+	row := m.free[:width]
+	m.free, m.width = m.free[width:], width
+	m.rows++
+	return row, nil
+}
+
+// nonzeros counts the values other than zero in a column.
+func (m *matrix[T]) nonzeros(column int) int {
+	count := 0
+	for _, r := range m.runs {
+		for at := column; column < r.width && at < len(r.values); at += r.width {
+			if r.values[at] != 0 {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// gather returns the given columns, padded with zeros, as one set.
+func (m *matrix[T]) gather(from, features int) *Set[T] {
+	s := &Set[T]{Rows: m.rows, Features: features}
+	if len(m.runs) == 1 && from == 0 && features == m.width {
+		s.X = m.runs[0].values[: m.rows*features : m.rows*features]
+		return s
+	}
+	s.X, m.free = make([]T, m.rows*features), nil
+	step := max(len(s.X)/8, releaseBytes/int(unsafe.Sizeof(T(0))))
+	row, copied := 0, 0
+	for i, r := range m.runs {
+		for at := 0; at < len(r.values); at += r.width {
+			copy(s.Row(row), r.values[at+from:at+r.width])
+			row++
+		}
+		m.runs[i].values = nil
+		if copied += len(r.values); copied > step {
+			debug.FreeOSMemory()
+			copied = 0
+		}
+	}
+	return s
+}
+
+// countRows counts the lines that may be rows. It gives up on a file too long
+// for the limit to matter, or one that cannot be read twice, with those it saw.
+func countRows(file io.ReaderAt, limit int64) int {
+	const maxTextPerByte = 8 // a float32 is seldom written in more than 32 bytes
+	buffer := make([]byte, bufferBytes)
+	rows, atStart := 0, true
+	for offset := int64(0); offset/maxTextPerByte <= limit; offset += bufferBytes {
+		n, err := file.ReadAt(buffer, offset)
+		for text := buffer[:n]; len(text) > 0; {
+			if c := text[0]; atStart && c != '\n' && c != '\r' && c != '#' {
+				rows++
+			}
+			_, text, atStart = bytes.Cut(text, []byte{'\n'})
+		}
+		if err != nil {
+			break
+		}
+	}
+	return rows
+}
+
+func formatBytes(size float64) string {
+	units := []string{"bytes", "KiB", "MiB", "GiB", "TiB"}
+	for len(units) > 1 && size >= 1024 {
+		size, units = size/1024, units[1:]
+	}
+	return fmt.Sprintf("%.4g %s", size, units[0])
+}

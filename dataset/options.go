@@ -1,0 +1,71 @@
+package dataset
+
+// DefaultMaxBytes is the default of [Options.MaxBytes].
+const DefaultMaxBytes int64 = 4 << 30
+
+// Options settles what a file leaves open. The zero value detects everything.
+type Options struct {
+	// Label is the label's column: a name, or a number counted from 1. The
+	// default is the column named label, class or target, else the only column
+	// of text, else the one named y (where there is no x), else the last.
+	Label string
+
+	// LabelFile is the path of a second file, with one label a line.
+	LabelFile string
+
+	// NoLabel makes every column a feature.
+	NoLabel bool
+
+	// ExactLabels takes labels as they are written: "a" and "A", or "1" and
+	// "1.0", are then two classes, and "NA" is a class, not a missing value.
+	ExactLabels bool
+
+	// Ignore lists columns to leave out, by name or by number from 1.
+	Ignore []string
+
+	// Header says whether the table has a row of column names. Nil detects it.
+	Header *bool
+
+	// Separator stands between cells: one ASCII punctuation mark, a tab, or a
+	// space for any run of spaces and tabs. Zero detects it.
+	Separator rune
+
+	// Decimal is the decimal mark, '.' or ','; the other may then group
+	// thousands. Zero detects it.
+	Decimal rune
+
+	// Encoding names the code page of a file with no byte-order mark, such as
+	// "windows-1251" or "shift_jis".
+	Encoding string
+
+	// MaxBytes bounds the memory of the features and labels.
+	// Zero means [DefaultMaxBytes].
+	MaxBytes int64
+
+	// Like is the layout of the training file, when this file must give the
+	// same features. Columns are matched by name where both files have names,
+	// and otherwise by position. Labels may be absent.
+	Like *Layout
+}
+
+// Layout describes how a file was read. Columns are counted from 1.
+type Layout struct {
+	// Format is "libsvm", "csv", "tsv", "whitespace" or "synthetic".
+	Format string `json:"format"`
+
+	// Features is the number of features.
+	Features int `json:"features"`
+
+	// Names holds the features' names, or is nil where there is no header.
+	Names []string `json:"names,omitempty"`
+
+	// LabelColumn is 0 where the labels are not a column of a table.
+	LabelColumn int    `json:"label_column,omitempty"`
+	LabelName   string `json:"label_name,omitempty"`
+
+	// Ignored lists the columns that were left out, in order.
+	Ignored []int `json:"ignored_columns,omitempty"`
+
+	// ZeroBased is whether LIBSVM indices start at 0.
+	ZeroBased bool `json:"zero_based,omitempty"`
+}

@@ -1,0 +1,128 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// Scale is a way to scale features.
+type Scale string
+
+// The scales. Standard and MinMax take a constant column to zero, and Unit
+// leaves a row of zeros as it is.
+const (
+	Standard Scale = "standard" // each column to mean 0 and variance 1
+	Unit     Scale = "unit"     // each row to length 1
+	MinMax   Scale = "minmax"   // each column to [0, 1]
+	None     Scale = "none"
+)
+
+// Scaling is a [Scale] fitted to training rows. Under Standard and MinMax,
+// feature j becomes (x − Offset[j]) · Factor[j]; otherwise both are nil.
+type Scaling struct {
+	Scale          Scale
+	Offset, Factor []float64
+}
+
+// FitScaling measures the rows of train, and leaves them as they are.
+func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
+	switch {
+	case scale == Unit || scale == None:
+		return Scaling{Scale: scale}, nil
+	case scale != Standard && scale != MinMax:
+		return Scaling{}, unknownScale(scale)
+	case train.Rows == 0:
+		return Scaling{}, errors.New("there are no rows to fit a scaling to")
+	}
+	low, high := slices.Clone(train.Row(0)), slices.Clone(train.Row(0))
+	for i := range train.Rows {
+		for j, v := range train.Row(i) {
+			if v < low[j] {
+				low[j] = v
+			} else if v > high[j] {
+				high[j] = v
+			}
+		}
+	}
+	s := Scaling{scale, make([]float64, train.Features), make([]float64, train.Features)}
+	for j := range low {
+		s.Offset[j] = float64(low[j])
+		if factor := 1 / (float64(high[j]) - float64(low[j])); finite(factor) {
+			s.Factor[j] = factor
+		}
+	}
+	if scale == Standard {
+		standardize(&s, train)
+	}
+	return s, nil
+}
+
+// standardize turns a MinMax scaling into a Standard one. It sums squares in
+// units of each column's range, where they neither overflow nor vanish.
+func standardize[T catalyst.Float](s *Scaling, train *Set[T]) {
+	s.Offset = train.Means()
+	squares := make([]float64, train.Features)
+	for i := range train.Rows {
+		for j, v := range train.Row(i) {
+			d := (float64(v) - s.Offset[j]) * s.Factor[j]
+			squares[j] += d * d
+		}
+	}
+	for j, sum := range squares {
+		if sum > 0 {
+			s.Factor[j] /= math.Sqrt(sum / float64(train.Rows))
+		}
+	}
+}
+
+// Rescale applies a scaling to the rows of s, in place.
+func (s *Set[T]) Rescale(by Scaling) error {
+	switch by.Scale {
+	case None:
+	case Unit:
+		for i := range s.Rows {
+			normalize(s.Row(i))
+		}
+	case Standard, MinMax:
+		if len(by.Offset) != s.Features || len(by.Factor) != s.Features {
+			return fmt.Errorf("the scaling is for %d features, and the data has %d", len(by.Offset), s.Features)
+		}
+		for i := range s.Rows {
+			row := s.Row(i)
+			for j, v := range row {
+				row[j] = T((float64(v) - by.Offset[j]) * by.Factor[j])
+			}
+		}
+	default:
+		return unknownScale(by.Scale)
+	}
+	return nil
+}
+
+func unknownScale(scale Scale) error {
+	return fmt.Errorf("unknown scale %q: use standard, unit, minmax or none", scale)
+}
+
+func normalize[T catalyst.Float](row []T) {
+	var sum float64
+	for _, v := range row {
+		sum += float64(v) * float64(v)
+	}
+	length := math.Sqrt(sum)
+	if sum < 1e-300 || !finite(sum) { // the squares left the range of float64
+		length = 0
+		for _, v := range row {
+			length = math.Hypot(length, float64(v))
+		}
+	}
+	if length == 0 {
+		return
+	}
+	for j, v := range row {
+		row[j] = T(float64(v) / length)
+	}
+}

@@ -1,0 +1,61 @@
+package dataset
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// separatorHint reads the line "sep=;" with which a file tells Excel its separator.
+func separatorHint(text []byte) (byte, bool) {
+	hint, ok := bytes.CutPrefix(bytes.Trim(text, `" `), []byte("sep="))
+	if !ok || len(hint) != 1 {
+		return 0, false
+	}
+	return hint[0], true
+}
+
+// detectSeparator picks, of the marks that most lines have, the one that cuts
+// out the most numbers. Commas come last, since they may be decimal.
+func detectSeparator(head []line) byte {
+	const judged = 24 // the last lines of the head, well below any title
+	head = slices.DeleteFunc(slices.Clone(head), func(l line) bool { return isComment(l.text, ' ') })
+	head = head[max(len(head)-judged, 0):]
+	best, most := byte(' '), cut{numbers: -1}
+	for _, separator := range []byte("\t;|,") {
+		if c := tryCut(head, separator); 2*c.lines >= len(head) && c.lines > 0 && c.numbers > most.numbers {
+			best, most = separator, c
+		}
+	}
+	if (best == '\t' || best == ',') && 2*most.uncut > len(head) && tryCut(head, ' ').numbers >= most.numbers {
+		return ' '
+	}
+	return best
+}
+
+// cut is what a separator makes of some lines.
+type cut struct {
+	lines   int // lines with several cells
+	numbers int // cells that are a number
+	uncut   int // cells that are several numbers with spaces between them
+}
+
+func tryCut(head []line, separator byte) (c cut) {
+	for _, l := range head {
+		if separator != ' ' && bytes.IndexByte(l.text, separator) < 0 {
+			continue
+		}
+		cells := splitCells(string(l.text), separator)
+		if len(cells) > 1 {
+			c.lines++
+		}
+		for _, cell := range cells {
+			if words := strings.Split(cell, " "); len(words) > 1 && looksNumeric(words[0]) && countFunc(words, looksNumeric) > 1 {
+				c.uncut++
+			} else if looksNumeric(cell) {
+				c.numbers++
+			}
+		}
+	}
+	return c
+}

@@ -1,0 +1,110 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+var errNoLabels = errors.New("the data has no labels")
+
+// Classes returns the distinct labels: numbers by value, then text.
+func (s *Set[T]) Classes() []string {
+	values := map[string]float64{}
+	texts := map[string]bool{}
+	for _, label := range s.Labels {
+		if v, ok := plainNumber(label, '.'); ok {
+			values[label] = v
+		} else if label != "" {
+			texts[label] = true
+		}
+	}
+	numbers := slices.SortedFunc(maps.Keys(values), func(a, b string) int {
+		return cmp.Or(cmp.Compare(values[a], values[b]), cmp.Compare(a, b))
+	})
+	return append(numbers, slices.Sorted(maps.Keys(texts))...)
+}
+
+// FindClass returns the index in classes of label, however it is spelled, or -1.
+func FindClass(classes []string, label string) int {
+	if i := slices.Index(classes, label); i >= 0 {
+		return i
+	}
+	key := labelKey(label)
+	return slices.IndexFunc(classes, func(class string) bool { return labelKey(class) == key })
+}
+
+// Signs returns +1 for each row with the positive label and -1 for the others.
+// Both must occur, so call it before [Set.Split] if a part may lack one.
+func (s *Set[T]) Signs(positive string) ([]T, error) {
+	classes := s.Classes()
+	k := FindClass(classes, positive)
+	switch {
+	case len(classes) == 0:
+		return nil, errNoLabels
+	case k < 0:
+		return nil, fmt.Errorf("no row has the label %q; the labels are %s", positive, listOf(classes))
+	case len(classes) == 1:
+		return nil, fmt.Errorf("every row has the label %q, and a classifier needs two classes", classes[0])
+	}
+	signs := make([]T, len(s.Labels))
+	for i, label := range s.Labels {
+		signs[i] = -1
+		if label == classes[k] {
+			signs[i] = 1
+		}
+	}
+	return signs, nil
+}
+
+// OneHot returns a Rows × len(classes) matrix with a 1 at each row's class.
+func (s *Set[T]) OneHot(classes []string) ([]T, error) {
+	if s.Labels == nil {
+		return nil, errNoLabels
+	}
+	columns := map[string]int{}
+	targets := make([]T, len(s.Labels)*len(classes))
+	for i, label := range s.Labels {
+		k, known := columns[label]
+		if !known {
+			if k = FindClass(classes, label); k < 0 {
+				return nil, fmt.Errorf("the label %q is not one of the classes %s", label, listOf(classes))
+			}
+			columns[label] = k
+		}
+		targets[i*len(classes)+k] = 1
+	}
+	return targets, nil
+}
+
+// Values returns the labels as numbers, for regression.
+func (s *Set[T]) Values() ([]T, error) {
+	if s.Labels == nil {
+		return nil, errNoLabels
+	}
+	values := make([]T, len(s.Labels))
+	for i, label := range s.Labels {
+		v, ok := plainNumber(label, '.')
+		if !ok || !finite(T(v)) {
+			return nil, fmt.Errorf("the label %q is not a %T number, which regression needs", label, T(0))
+		}
+		values[i] = T(v)
+	}
+	return values, nil
+}
+
+// listOf spells out the first few items for a message.
+func listOf(items []string) string {
+	const shown = 10
+	if len(items) > shown {
+		return fmt.Sprintf("%s and %d more", listOf(items[:shown]), len(items)-shown)
+	}
+	quoted := make([]string, len(items))
+	for i, item := range items {
+		quoted[i] = quote(item)
+	}
+	return strings.Join(quoted, ", ")
+}
