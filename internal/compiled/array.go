@@ -1,0 +1,152 @@
+package compiled
+
+import (
+	"errors"
+	"slices"
+)
+
+// noAxis is the batch axis of an array that has none.
+const noAxis = -1
+
+var errMixesRows = errors.New("it mixes the rows of a batch, so the cost is not a sum over rows")
+
+// array is a node of the graph, restated for one row of data.
+//
+// Its value holds a row-major array of dimensions dims. They differ from the
+// node's shape on the batch axis, which is divided by the batch size, and on any
+// axis along which the node only repeats itself, where they are 1. In a graph
+// that takes one row at a time, no array has a batch axis.
+type array struct {
+	*value
+	shape, dims []int
+	batch       int
+
+	// pooled says that the node is the mean of the value over the batch.
+	pooled bool
+}
+
+func size(dims []int) int {
+	n := 1
+	for _, d := range dims {
+		n *= d
+	}
+	return n
+}
+
+func ones(n int) []int { return slices.Repeat([]int{1}, n) }
+
+// replaced returns a copy of dims whose element axis is n.
+func replaced(dims []int, axis, n int) []int {
+	dims = slices.Clone(dims)
+	dims[axis] = n
+	return dims
+}
+
+// with returns a laid out as it is, but holding v.
+func (a array) with(v *value) array {
+	a.value = v
+	return a
+}
+
+// repeats reports whether a is stored once for the whole of a longer axis.
+func (a array) repeats(axis int) bool { return axis != a.batch && a.dims[axis] != a.shape[axis] }
+
+// strides returns the step in columns along each axis: 0 where there is no step.
+func strides(dims []int) []int {
+	steps := make([]int, len(dims))
+	for axis, n := range dims {
+		if n > 1 {
+			steps[axis] = size(dims[axis+1:])
+		}
+	}
+	return steps
+}
+
+// broadcast returns a stored with the given dimensions.
+func (b *builder) broadcast(a array, dims []int) array {
+	if !slices.Equal(a.dims, dims) {
+		a.value, a.dims = b.take(a.value, strided(dims, strides(a.dims), 0)), dims
+	}
+	return a
+}
+
+// spell returns a stored in full along the given axes, or along all if none is
+// given.
+func (b *builder) spell(a array, axes ...int) array {
+	dims := slices.Clone(a.dims)
+	for axis := range dims {
+		if a.repeats(axis) && (len(axes) == 0 || slices.Contains(axes, axis)) {
+			dims[axis] = a.shape[axis]
+		}
+	}
+	return b.broadcast(a, dims)
+}
+
+// long returns the axes of shape that are longer than 1, and their lengths.
+func long(shape []int) (axes, lengths []int) {
+	for axis, n := range shape {
+		if n > 1 {
+			axes, lengths = append(axes, axis), append(lengths, n)
+		}
+	}
+	return axes, lengths
+}
+
+// reshape gives a a new shape of the same size, or broadcasts it if it is a
+// single number.
+func (b *builder) reshape(a array, shape []int) (array, error) {
+	result := array{a.value, shape, ones(len(shape)), noAxis, a.pooled}
+	from, fromLengths := long(a.shape)
+	to, toLengths := long(shape)
+	switch {
+	case size(a.shape) != size(shape) && size(a.shape) != 1:
+		return array{}, errors.New("its shape does not fit its operands")
+	case a.width == 1 && a.batch == noAxis:
+		return result, nil
+	case slices.Equal(fromLengths, toLengths):
+		for i, axis := range to {
+			result.dims[axis] = a.dims[from[i]]
+			if from[i] == a.batch {
+				result.batch = axis
+			}
+		}
+		return result, nil
+	}
+	result.value, result.dims = b.spell(a).value, shape
+	if a.batch == noAxis {
+		return result, nil
+	}
+	rows := a.shape[a.batch] / a.dims[a.batch]
+	for _, axis := range to {
+		if size(shape[:axis]) == size(a.shape[:a.batch]) && shape[axis]%rows == 0 {
+			result.batch, result.dims = axis, replaced(shape, axis, shape[axis]/rows)
+			return result, nil
+		}
+	}
+	return array{}, errors.New("it leaves no axis that runs over the rows of a batch")
+}
+
+// permute returns the array whose axis i is axis order[i] of a.
+func (b *builder) permute(a array, order []int) array {
+	pick := func(from []int) []int {
+		to := make([]int, len(order))
+		for i, axis := range order {
+			to[i] = from[axis]
+		}
+		return to
+	}
+	result := array{nil, pick(a.shape), pick(a.dims), slices.Index(order, a.batch), a.pooled}
+	if slices.Equal(order, []int{1, 0}) {
+		return result.with(b.transpose(a.value, a.dims[0], a.dims[1]))
+	}
+	return result.with(b.take(a.value, strided(result.dims, pick(strides(a.dims)), 0)))
+}
+
+// moved returns the order of rank axes that moves one axis to another place.
+func moved(rank, from, to int) []int {
+	order := make([]int, rank)
+	for i := range order {
+		order[i] = i
+	}
+	return slices.Insert(slices.Delete(order, from, from+1), to, from)
+}

@@ -1,0 +1,184 @@
+package compiled
+
+import "slices"
+
+// adjoints maps a value to the derivative of the cost with respect to it. An
+// adjoint may have a smaller extent than its value, and then stands for its
+// broadcast: that keeps the derivative of a mean a single number.
+type adjoints map[*value]*value
+
+// seeds returns the derivatives of the cost with respect to its terms.
+func (b *builder) seeds(terms []term) adjoints {
+	seeds := adjoints{}
+	for _, t := range terms {
+		unit := b.literal(1)
+		if t.of.perRow {
+			unit = b.share()
+		}
+		seeds[t.of] = b.scale(unit, t.weight)
+	}
+	return seeds
+}
+
+// differentiate extends seeds by the chain rule, and returns the adjoint of each
+// of wrt at its full extent. It does not look beyond the values of wrt.
+func (b *builder) differentiate(seeds adjoints, wrt ...*value) []*value {
+	for _, v := range slices.Backward(b.values) {
+		g := seeds[v]
+		if g == nil || slices.Contains(wrt, v) {
+			continue
+		}
+		for i, arg := range v.args {
+			if !arg.trained {
+				continue
+			}
+			if to, part := b.pullBack(v, i, g); part != nil {
+				if sum := seeds[to]; sum != nil {
+					part = b.add(sum, part)
+				}
+				seeds[to] = part
+			}
+		}
+	}
+	result := make([]*value, len(wrt))
+	for i, v := range wrt {
+		g := seeds[v]
+		if g == nil {
+			g = b.literal(0)
+		}
+		result[i] = b.expand(g, v.extent)
+	}
+	return result
+}
+
+// pullBack returns what the adjoint g of v adds, by way of operand i, to the
+// adjoint of an earlier value. The part is nil if it is zero.
+func (b *builder) pullBack(v *value, i int, g *value) (to, part *value) {
+	switch {
+	case v.op == opSlope: // only a softmax is ever differentiated
+		logits, weighted := v.args[0].args[0], b.mul(g, v)
+		return logits, b.centre(weighted, v.args[0])
+	case v.op >= opExpand:
+		return v.args[i], b.pullBackLayout(v, i, g)
+	}
+	if part = b.pullBackElementwise(v, i, g); part != nil {
+		part = b.gather(part, v.extent, v.args[i].extent)
+	}
+	return v.args[i], part
+}
+
+// gather sums g, an adjoint of extent from, over the axes along which a value of
+// extent to was broadcast.
+func (b *builder) gather(g *value, from, to extent) *value {
+	if from == to {
+		return g
+	}
+	g = b.sum(b.expand(g, from), from.width/to.width)
+	if from.perRow && !to.perRow {
+		g = b.apply(opSumRows, to, attributes{}, g)
+	}
+	return g
+}
+
+// centre returns g − softmax·Σg, the adjoint of the input of logSoftmax.
+func (b *builder) centre(g, logSoftmax *value) *value {
+	g = b.expand(g, logSoftmax.extent)
+	total := b.repeat(b.sum(g, logSoftmax.n), logSoftmax.n)
+	return b.sub(g, b.mul(b.slope(logSoftmax), total))
+}
+
+func (b *builder) pullBackElementwise(v *value, i int, g *value) *value {
+	x, y := v.args[0], v.args[len(v.args)-1]
+	switch v.op {
+	case opAffine:
+		return b.scale(g, v.a)
+	case opAdd:
+		return g
+	case opSub:
+		return b.scale(g, float64(1-2*i))
+	case opMul:
+		if x != y {
+			return b.mul(g, v.args[1-i])
+		}
+		if i == 0 {
+			return b.mul(b.scale(g, 2), x)
+		}
+		return nil
+	case opDiv:
+		if i == 0 {
+			return b.div(g, y)
+		}
+		return b.neg(b.mul(b.div(g, y), v))
+	case opExp:
+		return b.mul(g, v)
+	case opLog:
+		return b.div(g, x)
+	case opLog1p:
+		return b.div(g, b.affine(x, 1, 1))
+	case opSqrt:
+		return b.div(b.scale(g, 0.5), v)
+	case opUnary, opBinary:
+		if d := b.derivative(v, i); d != nil {
+			return b.mul(g, d)
+		}
+		return nil
+	case opLogSoftmax:
+		return b.centre(g, v)
+	default:
+		return b.mul(g, b.slope(v))
+	}
+}
+
+// derivative returns the derivative of a named function with respect to operand
+// i, or nil if the function is piecewise constant.
+func (b *builder) derivative(v *value, i int) *value {
+	x, y := v.args[0], v.args[len(v.args)-1]
+	switch v.name {
+	case "sin":
+		return b.unary("cos", x)
+	case "cos":
+		return b.neg(b.unary("sin", x))
+	case "expm1":
+		return b.elementwise(opExp, x)
+	case "^":
+		if i == 0 {
+			return b.mul(y, b.pow(x, b.affine(y, 1, -1)))
+		}
+		return b.mul(v, b.log(x))
+	case "MinBetween", "MaxBetween":
+		return b.binary([]string{"==", "!="}[i], v, x)
+	}
+	return nil
+}
+
+func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
+	x, full := v.args[0], b.expand(g, v.extent)
+	switch v.op {
+	case opExpand:
+		return b.gather(g, v.extent, x.extent)
+	case opTake:
+		return b.scatter(full, v.runs, x.width)
+	case opScatter:
+		return b.take(full, v.runs)
+	case opConcat:
+		var from int
+		for _, arg := range v.args[:i] {
+			from += arg.width
+		}
+		return b.take(full, []run{{0, from, v.args[i].width}})
+	case opTranspose:
+		return b.transpose(full, v.n, v.k)
+	case opSum:
+		return b.repeat(g, v.n)
+	case opMax:
+		return b.mul(b.repeat(g, v.n), b.binary("==", x, b.repeat(v, v.n)))
+	}
+	switch {
+	case i == 0:
+		return b.product(full, v.args[1], v.n, v.k, !v.transposed)
+	case v.transposed:
+		return b.outer(full, x, v.n, v.k)
+	default:
+		return b.outer(x, full, v.k, v.n)
+	}
+}

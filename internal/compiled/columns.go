@@ -1,0 +1,120 @@
+package compiled
+
+import "slices"
+
+// run says that n columns of a selection, starting at to, are the columns of its
+// source that start at from.
+type run struct{ to, from, n int }
+
+// strided returns the runs that read, in row-major order, the array of the given
+// dimensions whose element i lies in column offset + Σ i[axis]·strides[axis].
+func strided(dims, strides []int, offset int) []run {
+	var runs []run
+	var visit func(axis, from int)
+	visit = func(axis, from int) {
+		switch last := len(runs) - 1; {
+		case axis < len(dims):
+			for i := range dims[axis] {
+				visit(axis+1, from+i*strides[axis])
+			}
+		case last < 0:
+			runs = append(runs, run{0, from, 1})
+		case runs[last].from+runs[last].n == from:
+			runs[last].n++
+		default:
+			runs = append(runs, run{selected(runs), from, 1})
+		}
+	}
+	visit(0, offset)
+	return runs
+}
+
+// selected returns the number of columns that runs select.
+func selected(runs []run) int { return runs[len(runs)-1].to + runs[len(runs)-1].n }
+
+// expand broadcasts x to e.
+func (b *builder) expand(x *value, e extent) *value {
+	if x.extent == e {
+		return x
+	}
+	return b.apply(opExpand, e, attributes{}, x)
+}
+
+// take returns the columns of x that runs select.
+func (b *builder) take(x *value, runs []run) *value {
+	e := extent{selected(runs), x.perRow}
+	if x.width == 1 || len(runs) == 1 && e == x.extent {
+		return b.expand(x, e)
+	}
+	return b.intern(value{op: opTake, extent: e, runs: runs, args: []*value{x}})
+}
+
+// scatter adds each column of x to the column, out of width, that take would
+// have read it from.
+func (b *builder) scatter(x *value, runs []run, width int) *value {
+	if width == 1 || len(runs) == 1 && width == x.width {
+		return b.sum(x, x.width/width)
+	}
+	return b.intern(value{op: opScatter, extent: extent{width, x.perRow}, runs: runs, args: []*value{x}})
+}
+
+func (b *builder) concat(parts []*value) *value {
+	e := extent{perRow: slices.ContainsFunc(parts, func(v *value) bool { return v.perRow })}
+	args := make([]*value, len(parts))
+	for i, part := range parts {
+		args[i] = b.expand(part, extent{part.width, e.perRow})
+		e.width += part.width
+	}
+	return b.apply(opConcat, e, attributes{}, args...)
+}
+
+// transpose transposes the k×n matrix x.
+func (b *builder) transpose(x *value, k, n int) *value {
+	switch {
+	case k == 1 || n == 1:
+		return x
+	case x.perRow:
+		return b.take(x, strided([]int{n, k}, []int{1, n}, 0))
+	case x.op == opTranspose && x.k == n:
+		return x.args[0]
+	}
+	return b.apply(opTranspose, x.extent, attributes{k: k, n: n}, x)
+}
+
+// sum adds up each group of n columns.
+func (b *builder) sum(x *value, n int) *value { return b.reduce(opSum, x, n) }
+
+// reduce applies opSum or opMax to each group of n columns.
+func (b *builder) reduce(op opcode, x *value, n int) *value {
+	if n == 1 {
+		return x
+	}
+	return b.apply(op, extent{x.width / n, x.perRow}, attributes{n: n}, x)
+}
+
+// repeat returns a value that broadcasts to n copies of each column of x.
+func (b *builder) repeat(x *value, n int) *value {
+	if x.width == 1 {
+		return x
+	}
+	return b.take(x, strided([]int{x.width, n}, []int{1, 0}, 0))
+}
+
+// product multiplies each group of k columns of x by the k×n matrix y, which is
+// row-free, and is stored as n×k if transposed.
+func (b *builder) product(x, y *value, k, n int, transposed bool) *value {
+	columns := n
+	if transposed {
+		columns = k
+	}
+	if y.op == opTranspose && y.k == columns {
+		y, transposed = y.args[0], !transposed
+	}
+	attr := attributes{k: k, n: n, transposed: transposed && k > 1 && n > 1}
+	return b.apply(opProduct, extent{x.width / k * n, x.perRow}, attr, x, y)
+}
+
+// outer returns the k×n matrix Σ xᵀy, summed over rows and groups of columns.
+func (b *builder) outer(x, y *value, k, n int) *value {
+	return b.apply(opOuter, extent{width: k * n}, attributes{k: k, n: n}, x, y)
+}

@@ -1,0 +1,89 @@
+package compiled
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+// code is what a program shares with its forks. Only Refresh writes to it.
+type code[T kernel.Float] struct {
+	data    *rowdata.Set
+	offsets []int // where each parameter starts in x, and where the last ends
+	tile    int   // the most rows in a tile
+	share   *value
+
+	cost                   sums
+	gradients              []*value // by parameter
+	lossPlan, gradientPlan *plan
+
+	constants[T]
+}
+
+// Compile returns the program for cost, as a function of params, on data. Any
+// other input is held at its value. Compile only reads the graph, and does not
+// need its gradient nodes. An error says which node does not compile and why.
+func Compile[T kernel.Float](cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) (*Program[T], error) {
+	l := newLowering[T](params, data)
+	top, err := l.lower(cost)
+	if errors.Is(err, errVariesInBatch) {
+		l = newLowering[T](params, data)
+		l.collapsing = true
+		top, err = l.lower(cost)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if size(top.shape) != 1 {
+		return nil, fmt.Errorf("the cost, %s, is not a single number", describe(cost))
+	}
+	c := generate[T](l, top.value)
+	if err := c.refresh(0); err != nil {
+		return nil, err
+	}
+	return newProgram(c), nil
+}
+
+// generate derives the gradient of cost and plans every kind of evaluation.
+func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
+	c := &code[T]{data: l.data, offsets: []int{0}, share: l.share()}
+	params := make([]*value, len(l.params))
+	for id := range params {
+		params[id] = l.param(id)
+		c.offsets = append(c.offsets, c.offsets[id]+params[id].width)
+	}
+	terms := l.split(cost)
+	c.cost = newSums(terms)
+	c.gradients = l.differentiate(l.seeds(terms), params...)
+
+	results := slices.Concat(c.cost.operands, c.gradients)
+	c.lossPlan, c.gradientPlan = l.newPlan(c.cost.operands...), l.newPlan(results...)
+	c.tile = tileRows(c.gradientPlan.rowWidth() * int(l.dtype.Size()))
+	c.planConstants(l, results)
+	return c
+}
+
+// tileRows returns the rows in a tile whose buffers take rowBytes for each row.
+func tileRows(rowBytes int) int {
+	const (
+		cacheBytes  = 256 << 10 // the share of a core's cache that a tile should fit
+		memoryBytes = 16 << 20  // the most that a tile may take
+		fewest      = 128       // fewer rows would not repay a pass over the weights
+		most        = 256
+	)
+	rowBytes = max(rowBytes, 1)
+	return max(min(max(cacheBytes/rowBytes, fewest), most, memoryBytes/rowBytes), 1)
+}
+
+// capacity returns how many numbers a buffer for e holds.
+func (c *code[T]) capacity(e extent) int {
+	if e.perRow {
+		return c.tile * e.width
+	}
+	return e.width
+}

@@ -1,0 +1,92 @@
+package compiled
+
+import (
+	"errors"
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+// consecutive reports whether each of rows is the one after the last.
+func consecutive(rows []int) bool {
+	for i, row := range rows {
+		if row != rows[0]+i {
+			return false
+		}
+	}
+	return true
+}
+
+// fetch returns rows of an input: where they lie if it can, and otherwise
+// gathered in buffer.
+func fetch[T kernel.Float](buffer []T, input *rowdata.Input, rows []int, inOrder bool) []T {
+	width := input.Width
+	values, ok := input.Values.([]T)
+	switch {
+	case !ok:
+		convert(buffer, input.Values, rows, width)
+	case inOrder:
+		return values[rows[0]*width:][:len(rows)*width]
+	default:
+		kernel.Gather(kernel.Dense(buffer, len(rows), width), kernel.Dense(values, len(values)/width, width), rows)
+	}
+	return buffer
+}
+
+// convert copies rows of a slice of numbers to dst, and reports whether it knows
+// the slice's type.
+func convert[T kernel.Float](dst []T, values any, rows []int, width int) bool {
+	switch values := values.(type) {
+	case []float32:
+		convertRows(dst, values, rows, width)
+	case []float64:
+		convertRows(dst, values, rows, width)
+	case []int:
+		convertRows(dst, values, rows, width)
+	case []int32:
+		convertRows(dst, values, rows, width)
+	case []int64:
+		convertRows(dst, values, rows, width)
+	case []uint8:
+		convertRows(dst, values, rows, width)
+	default:
+		return false
+	}
+	return true
+}
+
+func convertRows[T kernel.Float, S kernel.Float | int | int32 | int64 | uint8](dst []T, src []S, rows []int, width int) {
+	for i, row := range rows {
+		for j, v := range src[row*width:][:width] {
+			dst[i*width+j] = T(v)
+		}
+	}
+}
+
+// read copies the value of a constant or an input to dst.
+func read[T kernel.Float](dst []T, n *gorgonia.Node) error {
+	v := n.Value()
+	if v == nil {
+		return errors.New("it has neither a value nor data")
+	}
+	if view, ok := v.(tensor.View); ok && view.IsMaterializable() {
+		v = view.Materialize()
+	}
+	values := v.Data()
+	switch one := values.(type) {
+	case float32:
+		values = []float32{one}
+	case float64:
+		values = []float64{one}
+	case int:
+		values = []int{one}
+	}
+	if size(v.Shape()) != len(dst) || !convert(dst, values, []int{0}, len(dst)) {
+		return fmt.Errorf("its value is %v of shape %v", v.Dtype(), v.Shape())
+	}
+	return nil
+}

@@ -1,0 +1,180 @@
+package compiled
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+var errUnknownOp = errors.New("the compiled evaluator has no such operation")
+
+// lowering restates the nodes of one graph as values.
+type lowering struct {
+	builder
+	dtype  tensor.Dtype
+	data   *rowdata.Set
+	params gorgonia.Nodes
+	arrays map[*gorgonia.Node]array
+
+	// collapsing says to store a constant once along any axis that is as long as
+	// a batch and along which it does not vary, such as a column of ones.
+	collapsing bool
+
+	constants   gorgonia.Nodes
+	assumptions []assumption
+	dropouts    int
+}
+
+func newLowering[T kernel.Float](params gorgonia.Nodes, data *rowdata.Set) *lowering {
+	return &lowering{
+		builder: builder{known: map[string]*value{}},
+		dtype:   tensor.Dtype{Type: reflect.TypeFor[T]()},
+		data:    data,
+		params:  params,
+		arrays:  map[*gorgonia.Node]array{},
+	}
+}
+
+// operation is a node that is being lowered, with its lowered operands.
+type operation struct {
+	node  *gorgonia.Node
+	shape []int
+	args  []array
+}
+
+// field reads a setting of the node's op, which Gorgonia does not export.
+func (o operation) field(name string) reflect.Value {
+	return reflect.Indirect(reflect.ValueOf(o.node.Op())).FieldByName(name)
+}
+
+func (o operation) number(name string) int { return int(o.field(name).Int()) }
+
+func (o operation) numbers(name string) []int {
+	field := o.field(name)
+	list := make([]int, field.Len())
+	for i := range list {
+		list[i] = int(field.Index(i).Int())
+	}
+	return list
+}
+
+// family returns the name of the type of one of Gorgonia's own ops, and "" for
+// a user's op.
+func family(op gorgonia.Op) string {
+	t := reflect.TypeOf(op)
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.PkgPath() != reflect.TypeFor[gorgonia.Node]().PkgPath() {
+		return ""
+	}
+	return t.Name()
+}
+
+// operands returns the children of n. The graph's own From gives those of another
+// node once Gorgonia has rewritten log(1±x), as it does inside BinaryXent.
+func operands(n *gorgonia.Node) gorgonia.Nodes {
+	children := reflect.ValueOf(n).Elem().FieldByName("children")
+	nodes := make(gorgonia.Nodes, children.Len())
+	for i := range nodes {
+		nodes[i] = (*gorgonia.Node)(children.Index(i).UnsafePointer())
+	}
+	return nodes
+}
+
+// describe names a node in an error.
+func describe(n *gorgonia.Node) string {
+	return fmt.Sprintf("node %q of shape %v", n.Name(), n.Shape())
+}
+
+// lower returns the array of n, lowering n's operands first, from left to right.
+func (l *lowering) lower(n *gorgonia.Node) (array, error) {
+	if a, ok := l.arrays[n]; ok {
+		return a, nil
+	}
+	o := operation{node: n, shape: slices.Clone(n.Shape())}
+	lowerNode := l.leaf
+	if n.Op() != nil && !isConstant(n) && !slices.Contains(l.params, n) && l.data.Find(n) == nil {
+		lowerNode = l.operation
+		for _, operand := range operands(n) {
+			arg, err := l.lower(operand)
+			if err != nil {
+				return array{}, err
+			}
+			o.args = append(o.args, arg)
+		}
+	}
+	a, err := lowerNode(o)
+	if err == nil {
+		a, err = l.reshape(a, o.shape)
+	}
+	if err != nil {
+		return array{}, refuse(n, err)
+	}
+	l.arrays[n] = a
+	return a, nil
+}
+
+// operation lowers a node that has an op. Its result need only have the node's
+// size: lower gives it the node's shape.
+func (l *lowering) operation(o operation) (array, error) {
+	switch family(o.node.Op()) {
+	case "reshapeOp":
+		return o.args[0], nil
+	case "repeatOp":
+		return l.repeatAlong(o)
+	case "transposeOp":
+		return l.permute(o.args[0], o.numbers("pattern")), nil
+	case "sliceOp":
+		return l.slice(o)
+	case "concatOp":
+		return l.concatenate(o)
+	case "sizeOp":
+		return l.sizeOf(o), nil
+	case "dtConvOp":
+		return o.args[0], l.checkType(o.node)
+	}
+	a, err := l.arithmetic(o)
+	if err != nil {
+		return array{}, err
+	}
+	return a, l.checkType(o.node)
+}
+
+func (l *lowering) arithmetic(o operation) (array, error) {
+	name, _, _ := strings.Cut(o.node.Op().String(), " ")
+	switch family(o.node.Op()) {
+	case "elemUnaryOp":
+		return l.mapOne(name, o.args[0])
+	case "elemBinOp", "minBetween", "maxBetween":
+		return l.mapTwo(name, o.args[0], o.args[1], o.shape)
+	case "linAlgBinOp":
+		return l.linearAlgebra(o)
+	case "sumOp":
+		return l.sumAlong(o.args[0], o.numbers("along")), nil
+	case "maxOp":
+		return l.maxAlong(o.args[0], o.numbers("along"))
+	case "softmaxOp":
+		return l.softmax(o)
+	case "dropoutOp":
+		return l.dropout(o)
+	}
+	return array{}, errUnknownOp
+}
+
+// checkType refuses a result that is not in the parameters' precision, or the
+// outcome of a comparison.
+func (l *lowering) checkType(n *gorgonia.Node) error {
+	if n.Dtype() != l.dtype && n.Dtype() != tensor.Bool {
+		return fmt.Errorf("it computes in %v, and the parameters are %v", n.Dtype(), l.dtype)
+	}
+	return nil
+}

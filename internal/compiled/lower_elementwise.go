@@ -1,0 +1,119 @@
+package compiled
+
+import (
+	"errors"
+	"math"
+)
+
+var errNotLinear = errors.New("it is not linear in a sum over the rows of a batch, so the cost is not a sum over rows")
+
+// mapOne lowers an elementwise function of one operand.
+func (l *lowering) mapOne(name string, a array) (array, error) {
+	if a.pooled && name != "neg" {
+		return array{}, errNotLinear
+	}
+	v := l.function(name, a.value)
+	if v == nil {
+		return array{}, errUnknownOp
+	}
+	return a.with(v), nil
+}
+
+var kernelFunctions = map[string]opcode{
+	"exp": opExp, "sqrt": opSqrt, "softplus": opSoftplus, "sigmoid": opSigmoid, "tanh": opTanh,
+}
+
+// function returns the function of x that Gorgonia calls name, or nil.
+func (b *builder) function(name string, x *value) *value {
+	if op, ok := kernelFunctions[name]; ok {
+		return b.elementwise(op, x)
+	}
+	if _, ok := unaryFunctions[name]; ok {
+		return b.unary(name, x)
+	}
+	switch name {
+	case "neg":
+		return b.neg(x)
+	case "abs":
+		return b.mul(x, b.unary("sign", x))
+	case "square":
+		return b.mul(x, x)
+	case "cube":
+		return b.pow(x, b.literal(3))
+	case "inv":
+		return b.reciprocal(x)
+	case "invSqrt":
+		return b.reciprocal(b.elementwise(opSqrt, x))
+	case "ln":
+		return b.log(x)
+	case "log2":
+		return b.scale(b.log(x), math.Log2E)
+	case "log1p":
+		return b.log1p(x)
+	}
+	return nil
+}
+
+// mapTwo lowers an elementwise function of two operands, with a result of the
+// given shape.
+func (l *lowering) mapTwo(name string, x, y array, shape []int) (array, error) {
+	if !keepsPooled(name, x, y) {
+		return array{}, errNotLinear
+	}
+	args := []array{x, y}
+	for i, a := range args {
+		var err error
+		if args[i], err = l.reshape(a, shape); err != nil {
+			return array{}, err
+		}
+	}
+	batch, pooled, err := align(args...)
+	if err != nil {
+		return array{}, err
+	}
+	dims := widest(args[0].dims, args[1].dims)
+	for i, a := range args {
+		if a.width > 1 {
+			args[i] = l.broadcast(a, dims)
+		}
+	}
+	v := l.operator(name, args[0].value, args[1].value)
+	if v == nil {
+		return array{}, errUnknownOp
+	}
+	return array{v, shape, dims, batch, pooled}, nil
+}
+
+// keepsPooled reports whether an operator commutes with the mean over a batch
+// that its pooled operands, if any, stand for.
+func keepsPooled(name string, x, y array) bool {
+	switch name {
+	case "+", "-":
+		return true
+	case "⊙":
+		return !x.pooled || !y.pooled
+	case "÷":
+		return !y.pooled
+	}
+	return !x.pooled && !y.pooled
+}
+
+// operator returns the function of x and y that Gorgonia calls name, or nil.
+func (b *builder) operator(name string, x, y *value) *value {
+	switch name {
+	case "+":
+		return b.add(x, y)
+	case "-":
+		return b.sub(x, y)
+	case "⊙":
+		return b.mul(x, y)
+	case "÷":
+		return b.div(x, y)
+	case "^":
+		return b.pow(x, y)
+	}
+	if _, ok := binaryFunctions[name]; ok {
+		return b.binary(name, x, y)
+	}
+	return nil
+}

@@ -1,0 +1,113 @@
+package compiled
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+func isConstant(n *gorgonia.Node) bool {
+	name := family(n.Op())
+	return name == "constantScalar" || name == "constantTensor"
+}
+
+// leaf lowers a parameter, an input or a constant.
+func (l *lowering) leaf(o operation) (array, error) {
+	a := array{shape: o.shape, dims: o.shape, batch: noAxis}
+	if size(o.shape) == 0 {
+		return array{}, errors.New("it is empty")
+	}
+	if id := slices.Index(l.params, o.node); id >= 0 {
+		return a.with(l.param(id)), l.checkType(o.node)
+	}
+	if input := l.data.Find(o.node); input != nil {
+		return l.rows(a, input)
+	}
+	values := make([]float64, size(o.shape))
+	if err := read(values, o.node); err != nil {
+		return array{}, err
+	}
+	if o.node.Op() != nil && !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] }) {
+		return array{value: l.literal(values[0]), batch: noAxis}, nil
+	}
+	l.constants = append(l.constants, o.node)
+	a.value = l.apply(opConstant, extent{width: len(values)}, attributes{id: len(l.constants) - 1})
+	if l.collapsing {
+		a = l.collapse(a, o.node, values)
+	}
+	return a, nil
+}
+
+// assumption says that a constant node compiles only while a difference is all
+// zeros. Every refresh checks it.
+type assumption struct {
+	node       *gorgonia.Node
+	difference *value
+}
+
+// collapse stores the constant node, which now holds values, once along each
+// axis that may meet the rows of a batch.
+func (l *lowering) collapse(full array, node *gorgonia.Node, values []float64) array {
+	a, steps := full, strides(full.dims)
+	for axis, n := range full.shape {
+		repeats := n > 1 && n%l.data.Batch == 0
+		for i := 0; repeats && i < len(values); i++ {
+			repeats = values[i] == values[i-i/steps[axis]%n*steps[axis]]
+		}
+		if repeats {
+			a.dims = replaced(a.dims, axis, 1)
+		}
+	}
+	a.value = l.take(full.value, strided(a.dims, steps, 0))
+	if a.value != full.value {
+		l.assumptions = append(l.assumptions, assumption{node, l.sub(full.value, l.broadcast(a, full.dims).value)})
+	}
+	return a
+}
+
+func (l *lowering) param(id int) *value {
+	return l.apply(opParam, extent{width: size(l.params[id].Shape())}, attributes{id: id})
+}
+
+// rows lowers an input that data is fed to.
+func (l *lowering) rows(a array, input *rowdata.Input) (array, error) {
+	if l.data.Batch > 1 {
+		if input.Axis < 0 || input.Axis >= len(a.shape) || a.shape[input.Axis] != l.data.Batch {
+			return array{}, fmt.Errorf("its axis %d does not hold a batch of %d rows", input.Axis, l.data.Batch)
+		}
+		a.batch, a.dims = input.Axis, replaced(a.shape, input.Axis, 1)
+	}
+	if !convert[float64](nil, input.Values, nil, 0) {
+		return array{}, fmt.Errorf("its data is %T", input.Values)
+	}
+	if size(a.dims) != input.Width {
+		return array{}, fmt.Errorf("it takes %d values a row, and its data has %d", size(a.dims), input.Width)
+	}
+	id := slices.Index(l.data.Inputs, input)
+	return a.with(l.apply(opData, extent{input.Width, true}, attributes{id: id})), nil
+}
+
+func (l *lowering) sizeOf(o operation) array {
+	length := 1
+	if shape := o.args[0].shape; len(shape) > 0 {
+		length = shape[o.number("axis")]
+	}
+	return array{value: l.literal(float64(length)), batch: noAxis}
+}
+
+func (l *lowering) dropout(o operation) (array, error) {
+	attr := attributes{id: l.dropouts, a: o.field("probability").Float()}
+	l.dropouts++
+	a := l.spell(o.args[0])
+	switch {
+	case attr.a == 0:
+		return a, nil
+	case a.pooled:
+		return array{}, errMixesRows
+	}
+	return a.with(l.mul(a.value, l.apply(opMask, a.extent, attr))), nil
+}

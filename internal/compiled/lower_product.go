@@ -1,0 +1,73 @@
+package compiled
+
+import "strings"
+
+var swapped = []int{1, 0}
+
+// linearAlgebra lowers a product of matrices and vectors.
+func (l *lowering) linearAlgebra(o operation) (array, error) {
+	name := strings.ReplaceAll(o.node.Op().String(), "ᵀ", "")
+	x, y := o.args[0], o.args[1]
+	xShape, yShape := x.shape, y.shape
+	switch name {
+	case "A × B":
+	case "A × b":
+		yShape = []int{size(y.shape), 1}
+	case "a ⋅ b":
+		xShape, yShape = []int{1, size(x.shape)}, []int{size(y.shape), 1}
+	case "a ⊗ b":
+		xShape, yShape = []int{size(x.shape), 1}, []int{1, size(y.shape)}
+	default:
+		return array{}, errUnknownOp
+	}
+	x, err := l.matrix(x, xShape, o.field("transA").Bool())
+	if err != nil {
+		return array{}, err
+	}
+	if y, err = l.matrix(y, yShape, o.field("transB").Bool()); err != nil {
+		return array{}, err
+	}
+	return l.multiply(x, y)
+}
+
+func (l *lowering) matrix(a array, shape []int, transposed bool) (array, error) {
+	if len(shape) != 2 {
+		return array{}, errUnknownOp
+	}
+	a, err := l.reshape(a, shape)
+	if err == nil && transposed {
+		a = l.permute(a, swapped)
+	}
+	return a, err
+}
+
+// multiply returns the matrix product of x and y.
+func (l *lowering) multiply(x, y array) (array, error) {
+	switch {
+	case x.perRow && y.perRow || x.batch == 1 || y.batch == 0:
+		return l.contract(x, y)
+	case y.perRow:
+		product, err := l.multiply(l.permute(y, swapped), l.permute(x, swapped))
+		return l.permute(product, swapped), err
+	}
+	x, y = l.spell(x, 1), l.spell(y, 0)
+	k, n := y.dims[0], y.dims[1]
+	x.shape, x.dims = replaced(x.shape, 1, y.shape[1]), replaced(x.dims, 1, n)
+	return x.with(l.product(x.value, y.value, k, n, false)), nil
+}
+
+// contract writes a matrix product as the sum of elementwise products. That
+// serves for a product of data with data, and for one that sums over the rows.
+func (l *lowering) contract(x, y array) (array, error) {
+	shape := []int{x.shape[0], x.shape[1], y.shape[1]}
+	x.shape, x.dims = shape, []int{x.dims[0], x.dims[1], 1}
+	y.shape, y.dims = shape, []int{1, y.dims[0], y.dims[1]}
+	if y.batch != noAxis {
+		y.batch++
+	}
+	products, err := l.mapTwo("⊙", x, y, shape)
+	if err != nil {
+		return array{}, err
+	}
+	return l.sumAlong(products, []int{1}), nil
+}

@@ -1,0 +1,61 @@
+package compiled
+
+import "slices"
+
+// sumAlong sums a along some axes, which keep a length of 1.
+func (l *lowering) sumAlong(a array, axes []int) array {
+	result, copies := a, 1
+	for _, axis := range axes {
+		copies *= result.shape[axis] / result.dims[axis]
+		result.shape, result.dims = replaced(result.shape, axis, 1), replaced(result.dims, axis, 1)
+		if axis == a.batch {
+			result.batch, result.pooled = noAxis, true
+		}
+	}
+	width := size(result.dims)
+	var total *value
+	if kept, _ := long(result.dims); width == 1 || size(a.dims[:slices.Max(kept)+1]) == width {
+		total = l.sum(a.value, a.width/width)
+	} else {
+		total = l.scatter(a.value, strided(a.dims, strides(result.dims), 0), width)
+	}
+	return result.with(l.scale(total, float64(copies)))
+}
+
+// maxAlong takes the maximum of a along some axes, which keep a length of 1.
+func (l *lowering) maxAlong(a array, axes []int) (array, error) {
+	for _, axis := range axes {
+		if a.pooled || axis == a.batch {
+			return array{}, errMixesRows
+		}
+		last := len(a.dims) - 1
+		a = l.permute(a, moved(last+1, axis, last))
+		a.value = l.reduce(opMax, a.value, a.dims[last])
+		a.shape, a.dims = replaced(a.shape, last, 1), replaced(a.dims, last, 1)
+		a = l.permute(a, moved(last+1, last, axis))
+	}
+	return a, nil
+}
+
+func (l *lowering) softmax(o operation) (array, error) {
+	a, axis, last := o.args[0], o.number("axis"), len(o.shape)-1
+	switch {
+	case axis != -1:
+	case o.node.Shape().IsColVec():
+		axis = 0
+	default:
+		axis = last
+	}
+	if axis < 0 || axis > last {
+		return array{}, errUnknownOp
+	}
+	if a.pooled || axis == a.batch {
+		return array{}, errMixesRows
+	}
+	a = l.permute(l.spell(a, axis), moved(last+1, axis, last))
+	a.value = l.logSoftmax(a.value, a.dims[last])
+	if !o.field("isLog").Bool() {
+		a.value = l.slope(a.value)
+	}
+	return l.permute(a, moved(last+1, last, axis)), nil
+}

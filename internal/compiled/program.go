@@ -1,0 +1,73 @@
+package compiled
+
+import (
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// Program evaluates a compiled cost. One goroutine may use it at a time.
+type Program[T kernel.Float] struct {
+	*code[T]
+	loss, gradient *machine[T]
+
+	// direct says of each parameter that its gradient is computed in place.
+	direct []bool
+}
+
+func newProgram[T kernel.Float](c *code[T]) *Program[T] {
+	p := &Program[T]{code: c, loss: newMachine(c, c.lossPlan), gradient: newMachine(c, c.gradientPlan)}
+	for id, g := range c.gradients {
+		_, computed := c.gradientPlan.home[g]
+		p.direct = append(p.direct, computed && slices.Index(c.gradients, g) == id)
+	}
+	return p
+}
+
+// Fork returns a program with scratch space of its own, which gives the same
+// bits as p, follows p's refreshes, and may run at the same time.
+func (p *Program[T]) Fork() *Program[T] { return newProgram(p.code) }
+
+// Random reports whether the cost has dropout, and so depends on Refresh's key.
+func (p *Program[T]) Random() bool { return p.random }
+
+// Refresh sets the key of the dropout masks, which starts at 0, and copies the
+// value of every input that is neither a parameter nor data. No fork may be
+// running. After an error the program is of no use until a refresh succeeds.
+func (p *Program[T]) Refresh(key uint64) error { return p.refresh(key) }
+
+// Eval returns the cost at x, the parameters end to end, averaged over rows,
+// which is not empty. Unless grad is nil, it overwrites grad with the gradient.
+func (p *Program[T]) Eval(grad, x []T, rows []int) float64 {
+	if grad == nil {
+		return p.loss.evaluate(x, rows)
+	}
+	m := p.gradient
+	for id, g := range p.gradients {
+		if p.direct[id] {
+			m.memory[g.serial] = p.block(grad, id)
+		}
+	}
+	loss := m.evaluate(x, rows)
+	for id, g := range p.gradients {
+		if !p.direct[id] {
+			copy(p.block(grad, id), m.at(g))
+		}
+	}
+	return loss
+}
+
+// block returns the part of x that belongs to parameter number id.
+func (c *code[T]) block(x []T, id int) []T { return x[c.offsets[id]:c.offsets[id+1]] }
+
+// evaluate carries out the whole plan and returns the cost.
+func (m *machine[T]) evaluate(x []T, rows []int) float64 {
+	m.begin(x, len(rows))
+	var total float64
+	for from := 0; from < len(rows); {
+		from = m.runTile(rows, from)
+		total += m.total(m.cost.rowTerms)
+	}
+	m.run(afterRows)
+	return total/float64(len(rows)) + m.total(m.cost.freeTerms)
+}

@@ -1,0 +1,169 @@
+package compiled
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/mask"
+)
+
+// do computes the value of s.
+func (m *machine[T]) do(s step) {
+	switch dst := m.at(s.value); {
+	case s.op == opLiteral:
+		dst[0] = T(s.a)
+	case s.op == opMask:
+		m.drawMask(dst, s)
+	case s.op < opSoftplus:
+		m.elementwise(dst, s)
+	case s.op < opExpand:
+		m.activate(dst, s)
+	case s.op < opSum:
+		m.arrange(dst, s)
+	default:
+		m.contract(dst, s)
+	}
+}
+
+func (m *machine[T]) drawMask(dst []T, s step) {
+	drawn := mask.New(m.key, s.id, s.a)
+	if !s.perRow {
+		mask.Fill(dst, drawn, 0)
+		return
+	}
+	for i, row := range m.rows {
+		mask.Fill(dst[i*s.width:][:s.width], drawn, row)
+	}
+}
+
+func (m *machine[T]) elementwise(dst []T, s step) {
+	x, y := m.at(s.args[0]), m.at(s.args[len(s.args)-1])
+	switch s.op {
+	case opAffine:
+		kernel.Affine(dst, T(s.a), x, T(s.b))
+	case opAdd:
+		m.add(dst, x, y, s)
+	case opMul:
+		m.mul(dst, x, y, s)
+	case opSub:
+		kernel.Sub(dst, x, y)
+	case opDiv:
+		kernel.Div(dst, x, y)
+	case opExp:
+		kernel.Exp(dst, x)
+	case opLog:
+		kernel.Log(dst, x)
+	case opLog1p:
+		kernel.Log1p(dst, x)
+	case opSqrt:
+		kernel.Sqrt(dst, x)
+	case opUnary:
+		f := unaryFunctions[s.name]
+		for i := range dst {
+			dst[i] = T(f(float64(x[i])))
+		}
+	case opBinary:
+		f := binaryFunctions[s.name]
+		for i := range dst {
+			dst[i] = T(f(float64(x[i]), float64(y[i])))
+		}
+	}
+}
+
+func (m *machine[T]) add(dst, x, y []T, s step) {
+	switch rows, n := len(m.rows), s.width; {
+	case len(y) == len(dst):
+		kernel.Add(dst, x, y)
+	case len(y) == 1:
+		kernel.Affine(dst, 1, x, y[0])
+	case s.args[1].perRow:
+		for i, shift := range y {
+			kernel.Affine(dst[i*n:][:n], 1, x[i*n:], shift)
+		}
+	default:
+		kernel.AddRow(kernel.Dense(dst, rows, n), kernel.Dense(x, rows, n), y)
+	}
+}
+
+func (m *machine[T]) mul(dst, x, y []T, s step) {
+	switch n := s.width; {
+	case len(y) == len(dst):
+		kernel.Mul(dst, x, y)
+	case len(y) == 1:
+		kernel.Scale(dst, y[0], x)
+	case s.args[1].perRow:
+		for i, scale := range y {
+			kernel.Scale(dst[i*n:][:n], scale, x[i*n:])
+		}
+	default:
+		for i := range m.rows {
+			kernel.Mul(dst[i*n:][:n], x[i*n:], y)
+		}
+	}
+}
+
+func (m *machine[T]) activate(dst []T, s step) {
+	var slope []T
+	if s.slope != nil {
+		slope = m.at(s.slope)
+	}
+	switch x := m.at(s.args[0]); s.op {
+	case opSoftplus:
+		kernel.Softplus(dst, slope, x)
+	case opSigmoid:
+		kernel.Sigmoid(dst, slope, x)
+	case opTanh:
+		kernel.Tanh(dst, slope, x)
+	case opReLU:
+		kernel.ReLU(dst, slope, x, T(s.a))
+	case opLogSoftmax:
+		m.logSoftmax(dst, slope, x, s.n)
+	}
+}
+
+// logSoftmax sets dst to the log-softmax of each group of n numbers of x, and
+// softmax to its exponential.
+func (m *machine[T]) logSoftmax(dst, softmax, x []T, n int) {
+	if softmax == nil {
+		softmax = m.spare[:len(x)]
+	}
+	groups := len(x) / n
+	shift, total := m.column[:groups], m.column[groups:][:groups]
+	kernel.RowMax(shift, kernel.Dense(x, groups, n))
+	for i, largest := range shift {
+		kernel.Affine(dst[i*n:][:n], 1, x[i*n:], -largest)
+	}
+	kernel.Exp(softmax, dst)
+	kernel.RowSums(total, kernel.Dense(softmax, groups, n))
+	kernel.Log(shift, total)
+	for i := range groups {
+		kernel.Affine(dst[i*n:][:n], 1, dst[i*n:], -shift[i])
+		kernel.Scale(softmax[i*n:][:n], 1/total[i], softmax[i*n:])
+	}
+}
+
+// contract computes a sum, a maximum or a matrix product.
+func (m *machine[T]) contract(dst []T, s step) {
+	x, y := s.args[0], s.args[len(s.args)-1]
+	switch s.op {
+	case opSum:
+		kernel.RowSums(dst, m.groups(x, s.n))
+	case opMax:
+		kernel.RowMax(dst, m.groups(x, s.n))
+	case opSumRows:
+		if m.first {
+			clear(dst)
+		}
+		kernel.AddColumnSums(dst, m.groups(x, s.width))
+	case opProduct:
+		form, columns := kernel.AB, s.n
+		if s.transposed {
+			form, columns = kernel.ABt, s.k
+		}
+		kernel.Gemm(m.groups(s.value, s.n), m.groups(x, s.k), m.groups(y, columns), form, 1, 0)
+	case opOuter:
+		var keep T
+		if x.perRow && !m.first {
+			keep = 1
+		}
+		kernel.Gemm(kernel.Dense(dst, s.k, s.n), m.groups(x, s.k), m.groups(y, s.n), kernel.AtB, 1, keep)
+	}
+}

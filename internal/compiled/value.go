@@ -1,0 +1,161 @@
+package compiled
+
+import (
+	"fmt"
+	"slices"
+)
+
+// opcode says how a value is computed from its operands x and y.
+type opcode uint8
+
+const (
+	opParam    opcode = iota // parameter number id
+	opData                   // rows of input number id
+	opConstant               // constant number id
+	opLiteral                // the number a
+	opShare                  // one over the number of rows being evaluated
+	opMask                   // mask of dropout node number id, with rate a
+
+	opAffine // a·x + b
+	opAdd    // x + y, where y may be broadcast
+	opMul    // x·y, where y may be broadcast
+	opSub
+	opDiv
+	opExp
+	opLog
+	opLog1p
+	opSqrt
+	opUnary  // unaryFunctions[name](x)
+	opBinary // binaryFunctions[name](x, y)
+
+	opSoftplus
+	opSigmoid
+	opTanh
+	opReLU       // with leak a
+	opLogSoftmax // of each group of n columns
+	opSlope      // second result of the activation x: its derivative, or the softmax
+
+	opExpand    // x, broadcast to this value's extent
+	opTake      // the columns of x that runs names
+	opScatter   // the adjoint of opTake
+	opConcat    // the columns of every operand
+	opTranspose // of the row-free k×n matrix x
+	opSum       // of each group of n columns
+	opMax       // of each group of n columns
+	opProduct   // each group of k columns of x, times the k×n matrix y
+	opSumRows   // Σ x over the rows
+	opOuter     // Σ xᵀy over the rows, for groups of k columns of x and n of y
+)
+
+// stage says when a value is computed.
+type stage uint8
+
+const (
+	atRefresh  stage = iota // it depends on constants alone
+	beforeRows              // once per evaluation
+	perTile
+	afterRows // it depends on a sum over the rows
+)
+
+// extent is the size of a value: width numbers, for each row or just once.
+type extent struct {
+	width  int
+	perRow bool
+}
+
+var scalar = extent{width: 1}
+
+// join returns the extent that both e and other broadcast to.
+func (e extent) join(other extent) extent {
+	return extent{max(e.width, other.width), e.perRow || other.perRow}
+}
+
+// attributes are the fixed arguments of an opcode.
+type attributes struct {
+	a, b       float64
+	id, k, n   int
+	name       string
+	transposed bool // the matrix of an opProduct is stored as n×k
+}
+
+// value is one step of the computation, stated for a single row of data.
+type value struct {
+	op   opcode
+	args []*value
+	runs []run
+	extent
+	attributes
+
+	serial  int // operands have lower serials than their users
+	stage   stage
+	trained bool // it depends on a parameter
+}
+
+// accumulates reports whether v adds up the tiles of an evaluation.
+func (v *value) accumulates() bool {
+	return (v.op == opSumRows || v.op == opOuter) && v.args[0].perRow
+}
+
+// is reports whether v is the literal number a.
+func (v *value) is(a float64) bool { return v.op == opLiteral && v.a == a }
+
+// builder makes values. Its methods simplify what they are asked for, and never
+// make the same value twice.
+type builder struct {
+	values []*value
+	known  map[string]*value
+}
+
+// intern returns the value that equals v, adding it if it is new.
+func (b *builder) intern(v value) *value {
+	key := fmt.Sprint(v.op, v.extent, v.attributes, v.runs)
+	for _, arg := range v.args {
+		key += fmt.Sprint(" ", arg.serial)
+		v.stage = max(v.stage, arg.stage)
+		v.trained = v.trained || arg.trained
+	}
+	if known, ok := b.known[key]; ok {
+		return known
+	}
+	switch {
+	case v.perRow:
+		v.stage = perTile
+	case v.accumulates():
+		v.stage = afterRows
+	case v.op == opParam || v.op == opShare:
+		v.stage, v.trained = beforeRows, v.op == opParam
+	}
+	v.serial = len(b.values)
+	b.values = append(b.values, &v)
+	b.known[key] = &v
+	return &v
+}
+
+// apply returns the value op(args...) of extent e.
+func (b *builder) apply(op opcode, e extent, attr attributes, args ...*value) *value {
+	return b.intern(value{op: op, extent: e, attributes: attr, args: args})
+}
+
+func (b *builder) literal(a float64) *value { return b.apply(opLiteral, scalar, attributes{a: a}) }
+
+func (b *builder) share() *value { return b.apply(opShare, scalar, attributes{}) }
+
+// needed returns roots and all that they are computed from, operands first.
+func (b *builder) needed(roots ...*value) []*value {
+	wanted := make([]bool, len(b.values))
+	for _, v := range roots {
+		wanted[v.serial] = true
+	}
+	var order []*value
+	for _, v := range slices.Backward(b.values) {
+		if !wanted[v.serial] {
+			continue
+		}
+		order = append(order, v)
+		for _, arg := range v.args {
+			wanted[arg.serial] = true
+		}
+	}
+	slices.Reverse(order)
+	return order
+}
