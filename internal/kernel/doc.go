@@ -19,5 +19,7 @@
 // alignment. Sets differ from each other in the last bits.
 package kernel
 
+//go:generate go run -C gen .
+
 // Float is the precision of a kernel.
 type Float interface{ float32 | float64 }

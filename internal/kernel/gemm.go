@@ -14,32 +14,77 @@ const (
 // With beta 0 it overwrites c without reading it; beta 1 accumulates. The
 // matrix c must not overlap a or b. Subnormal numbers may be taken as zero.
 func Gemm[T Float](c, a, b Matrix[T], form Form, alpha, beta T) {
-	k, aRow, aCol, bRow, bCol := a.Cols, a.Stride, 1, b.Stride, 1
-	switch form {
-	case AB:
-		a.mustBe(c.Rows, k)
-		b.mustBe(k, c.Cols)
-	case ABt:
-		a.mustBe(c.Rows, k)
-		b.mustBe(c.Cols, k)
-		bRow, bCol = 1, b.Stride
-	case AtB:
-		k, aRow, aCol = a.Rows, 1, a.Stride
-		a.mustBe(k, c.Rows)
-		b.mustBe(k, c.Cols)
+	var p product[T]
+	p.describe(&c, &a, &b, form)
+	p.addend, p.alpha = p.c, alpha
+	if beta != 0 {
+		p.beta = beta
 	}
-	for i := range c.Rows {
-		row := c.Row(i)
-		for j := range row {
-			var sum T
-			for p := range k {
-				sum += a.Data[i*aRow+p*aCol] * b.Data[p*bRow+j*bCol]
-			}
-			if beta == 0 {
-				row[j] = alpha * sum
-			} else {
-				row[j] = alpha*sum + beta*row[j]
-			}
+	p.run()
+}
+
+// GemmBias is [Gemm] for c[i][j] = product[i][j] + bias[j].
+func GemmBias[T Float](c, a, b Matrix[T], form Form, bias []T) {
+	var p product[T]
+	p.describe(&c, &a, &b, form)
+	p.addend, p.alpha, p.beta = operand[T]{bias[:len(bias):len(bias)][:c.Cols], 0, 1}, 1, 1
+	p.run()
+}
+
+// describe checks the shapes, and sets the sizes, c, a and b.
+func (p *product[T]) describe(c, a, b *Matrix[T], form Form) {
+	p.m, p.n, p.k = c.Rows, c.Cols, a.Cols
+	c.mustBe(p.m, p.n)
+	p.c.data, p.c.row, p.c.col = c.Data, c.Stride, 1
+	p.a.data, p.b.data = a.Data, b.Data
+	if form == AtB {
+		p.k, p.a.row, p.a.col = a.Rows, 1, a.Stride
+		a.mustBe(p.k, p.m)
+	} else {
+		p.a.row, p.a.col = a.Stride, 1
+		a.mustBe(p.m, p.k)
+	}
+	if form == ABt {
+		p.b.row, p.b.col = 1, b.Stride
+		b.mustBe(p.n, p.k)
+	} else {
+		p.b.row, p.b.col = b.Stride, 1
+		b.mustBe(p.k, p.n)
+	}
+}
+
+// run chooses the way to multiply that suits the shape and the layout.
+func (p *product[T]) run() {
+	const few = 3 // rows or columns, for which dot products beat tiles
+	alongK := p.a.col == 1 && p.b.row == 1 && p.k > 1
+	switch {
+	case p.m == 0 || p.n == 0:
+	case p.k == 0:
+		for i := range p.m * p.n {
+			p.finish(i/p.n, i%p.n, 0)
 		}
+	case alongK && p.n <= min(few, p.m):
+		p.byColumns()
+	case alongK && p.m <= few:
+		t := p.transposed()
+		t.byColumns()
+	case p.n == 1 && p.a.row == 1 && p.c.row == 1 && p.addend.row == 1:
+		t := p.transposed()
+		t.byPanels(nil)
+	case p.b.col != 1 || p.gainsFromPacking():
+		p.byPackedPanels()
+	default:
+		p.byPanels(nil)
+	}
+}
+
+func (p *product[T]) byColumns() {
+	if p.n == 1 {
+		matVec(p)
+		return
+	}
+	for j := range p.n {
+		column := p.part(0, j, 0, p.m, 1, p.k)
+		matVec(&column)
 	}
 }

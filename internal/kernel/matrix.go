@@ -39,26 +39,6 @@ func (m *Matrix[T]) mustBe(rows, cols int) {
 	}
 }
 
-// Transpose sets dst[j][i] = src[i][j]. The two must not overlap.
-func Transpose[T Float](dst, src Matrix[T]) {
-	src.mustBe(dst.Cols, dst.Rows)
-	dst.mustBe(src.Cols, src.Rows)
-	for i := range src.Rows {
-		for j, v := range src.Row(i) {
-			dst.Data[j*dst.Stride+i] = v
-		}
-	}
-}
-
-// Gather copies row rows[i] of src to row i of dst, fetching ahead so that
-// scattered rows do not each wait for memory.
-func Gather[T Float](dst, src Matrix[T], rows []int) {
-	dst.mustBe(len(rows), src.Cols)
-	for i, r := range rows {
-		copy(dst.Row(i), src.Row(r))
-	}
-}
-
 // AddRow sets dst[i][j] = src[i][j] + row[j].
 func AddRow[T Float](dst, src Matrix[T], row []T) {
 	src.mustBe(dst.Rows, dst.Cols)
@@ -70,9 +50,9 @@ func AddRow[T Float](dst, src Matrix[T], row []T) {
 // AddColumnSums sets dst[j] += Σᵢ m[i][j].
 func AddColumnSums[T Float](dst []T, m Matrix[T]) {
 	m.mustBe(m.Rows, len(dst))
-	for i := range m.Rows {
-		Add(dst, dst, m.Row(i))
-	}
+	sums, ones := operand[T]{dst, 0, 1}, operand[T]{data: []T{1}}
+	p := product[T]{sums, sums, ones, operand[T]{m.Data, m.Stride, 1}, 1, m.Cols, m.Rows, 1, 1}
+	p.run()
 }
 
 // RowSums sets dst[i] = Σⱼ m[i][j].

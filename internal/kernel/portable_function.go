@@ -2,15 +2,26 @@ package kernel
 
 import "math"
 
+// On amd64, math.Exp overflows from 709.44 on and math.Log misreads subnormal
+// numbers, so expGo and logGo keep them away from the ends of the range.
+
 func expGo[T Float](dst, x []T) {
 	for i, v := range x {
-		dst[i] = T(math.Exp(float64(v)))
+		if v > 709 {
+			dst[i] = T(math.E * math.Exp(float64(v)-1))
+		} else {
+			dst[i] = T(math.Exp(float64(v)))
+		}
 	}
 }
 
 func logGo[T Float](dst, x []T) {
 	for i, v := range x {
-		dst[i] = T(math.Log(float64(v)))
+		if float64(v) < 0x1p-1022 {
+			dst[i] = T(math.Log(float64(v)*0x1p52) - 52*math.Ln2)
+		} else {
+			dst[i] = T(math.Log(float64(v)))
+		}
 	}
 }
 
@@ -20,27 +31,57 @@ func log1pGo[T Float](dst, x []T) {
 	}
 }
 
-func softplusGo[T Float](value, slope, x []T) {
+// oneUnlessNegative has no branch, since the sign of an activation's input is
+// as good as random.
+func oneUnlessNegative[T Float](x, otherwise T) T {
+	choice := 0
+	if x >= 0 {
+		choice = 1
+	}
+	return [2]T{otherwise, 1}[choice&1]
+}
+
+// decays sets d[i] = exp(-|x[i]|) for as much of x as fits, and returns that
+// part of d. In a loop of their own, the calls overlap.
+func decays[T Float](d *[64]float64, x []T) []float64 {
+	x = x[:min(len(x), len(d))]
 	for i, v := range x {
-		e := math.Exp(-math.Abs(float64(v)))
-		top := e
-		if v >= 0 {
-			top = 1
+		d[i] = math.Exp(-math.Abs(float64(v)))
+	}
+	return d[:len(x)]
+}
+
+// log1pSmall returns log(1+d) for d in [0, 1], to the precision of T. For
+// float32 it sums the series of 2·atanh(s/2), where s = d/(1+d/2).
+func log1pSmall[T Float](d float64) T {
+	if sizeOf[T]() == 8 {
+		return T(math.Log1p(d))
+	}
+	s := d / (1 + d/2)
+	w := s * s / 4
+	w2 := w * w
+	return T(s * (1 + w*(1.0/3) + w2*(1.0/5+w*(1.0/7)+w2*(1.0/9+w*(1.0/11)+w2*(1.0/13)))))
+}
+
+func softplusGo[T Float](value, slope, x []T) {
+	var buffer [64]float64
+	for start := 0; start < len(x); start += len(buffer) {
+		for i, d := range decays(&buffer, x[start:]) {
+			v := x[start+i]
+			slope[start+i] = flush(oneUnlessNegative(v, T(d)) / T(1+d))
+			value[start+i] = max(v, 0) + flush(log1pSmall[T](d))
 		}
-		slope[i] = flush(T(top / (1 + e)))
-		value[i] = max(v, 0) + flush(T(math.Log1p(e)))
 	}
 }
 
 func sigmoidGo[T Float](value, slope, x []T) {
-	for i, v := range x {
-		e := math.Exp(-math.Abs(float64(v)))
-		top, r := e, 1/(1+e)
-		if v >= 0 {
-			top = 1
+	var buffer [64]float64
+	for start := 0; start < len(x); start += len(buffer) {
+		for i, d := range decays(&buffer, x[start:]) {
+			top, larger := oneUnlessNegative(x[start+i], T(d)), 1/(1+d)
+			slope[start+i] = flush(T(d * larger * larger))
+			value[start+i] = flush(top * T(larger))
 		}
-		slope[i] = flush(T(e * r * r))
-		value[i] = flush(T(top * r))
 	}
 }
 
@@ -54,10 +95,7 @@ func tanhGo[T Float](value, slope, x []T) {
 
 func reluGo[T Float](value, slope, x []T, leak T) {
 	for i, v := range x {
-		s := leak
-		if v >= 0 {
-			s = 1
-		}
+		s := oneUnlessNegative(v, leak)
 		slope[i] = s
 		value[i] = s * v
 	}

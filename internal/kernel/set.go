@@ -5,13 +5,15 @@ import "unsafe"
 // Set is one implementation of every kernel.
 type Set struct {
 	// Name is "avx512", "avx2" or "portable".
-	Name   string
-	single table[float32]
-	double table[float64]
+	Name        string
+	vectorBytes int // 0 for the portable set
+	single      table[float32]
+	double      table[float64]
 }
 
 // table holds a set's kernels for one precision. They take operands of equal
-// length and check nothing.
+// length and check nothing. The matrix kernels are not here: they work on stack
+// memory, which a call through a function value would move to the heap.
 type table[T Float] struct {
 	fill                              func(dst []T, a T)
 	add, sub, mul, div, mulAdd        func(dst, x, y []T)
@@ -32,13 +34,13 @@ type table[T Float] struct {
 }
 
 var (
-	portable = Set{"portable", portableTable[float32](), portableTable[float64]()}
+	portable = Set{"portable", 0, portableTable[float32](), portableTable[float64]()}
 	current  = *Sets()[0]
 )
 
 // Sets returns the sets that this machine can run, fastest first. The first is
 // the one in use, unless [Set.Use] chose another.
-func Sets() []*Set { return []*Set{&portable} }
+func Sets() []*Set { return append(assemblySets(), &portable) }
 
 // Use makes s the set that every kernel runs on, until restore is called. It is
 // for tests and benchmarks: no kernel may be running in another goroutine.

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"math"
+	"strings"
+)
+
+// operands are the scalars a and b of an elementwise kernel, and its place.
+type operands struct {
+	cursor
+	a, b bundle
+}
+
+func (o operands) x() bundle   { return o.read("x") }
+func (o operands) y() bundle   { return o.read("y") }
+func (o operands) dst() bundle { return o.read("dst") }
+
+// mapping writes a kernel that sets dst to formula.
+func (e *emitter) mapping(name, slices, scalars string, formula func(operands) bundle) {
+	signature := slices + " []T"
+	if scalars != "" {
+		signature += ", " + scalars + " T"
+	}
+	e.entry(name, "("+signature+")", func() {
+		var o operands
+		if strings.Contains(scalars, "a") {
+			o.a = e.scalar("a")
+		}
+		if strings.Contains(scalars, "b") {
+			o.b = e.scalar("b")
+		}
+		e.sweep(strings.Split(slices, ", "), func(c cursor) {
+			o.cursor = c
+			c.write("dst", formula(o))
+		})
+	})
+}
+
+func (e *emitter) elementwise() {
+	const unary, binary = "dst, x", "dst, x, y"
+	e.mapping("fill", "dst", "a", func(o operands) bundle { return o.a })
+	e.mapping("add", binary, "", func(o operands) bundle { return e.add(o.x(), o.y()) })
+	e.mapping("sub", binary, "", func(o operands) bundle { return e.sub(o.x(), o.y()) })
+	e.mapping("mul", binary, "", func(o operands) bundle { return e.mul(o.x(), o.y()) })
+	e.mapping("div", binary, "", func(o operands) bundle { return e.div(o.x(), o.y()) })
+	e.mapping("mulAdd", binary, "", func(o operands) bundle { return e.update(opMulAdd231, o.dst(), o.x(), o.y()) })
+	e.mapping("scale", unary, "a", func(o operands) bundle { return e.mul(o.a, o.x()) })
+	e.mapping("divScalar", unary, "a", func(o operands) bundle { return e.div(o.x(), o.a) })
+	e.mapping("scalarDiv", unary, "a", func(o operands) bundle { return e.div(o.a, o.x()) })
+	e.mapping("axpy", unary, "a", func(o operands) bundle { return e.update(opMulAdd231, o.dst(), o.a, o.x()) })
+	e.mapping("affine", unary, "a, b", func(o operands) bundle { return e.update(opMulAdd213, o.x(), o.a, o.b) })
+	e.mapping("axpby", binary, "a, b", func(o operands) bundle {
+		return e.update(opMulAdd231, e.mul(o.b, o.y()), o.a, o.x())
+	})
+	e.mapping("sqrt", unary, "", func(o operands) bundle { return e.sqrt(o.x()) })
+	e.mapping("divRoot", binary, "a", func(o operands) bundle { return e.div(o.x(), e.add(e.sqrt(o.y()), o.a)) })
+	e.mapping("meanSquare", unary, "a, b", func(o operands) bundle {
+		x := o.x()
+		mean := e.update(opMulAdd231, e.mul(o.a, o.dst()), e.mul(o.b, x), x)
+		return e.where(mean, below, e.smallestNormal(), e.constant(0), mean)
+	})
+	e.conversions()
+}
+
+func (e *emitter) smallestNormal() bundle { return e.constant(math.Ldexp(1, 1-e.bias)) }
+
+func (e *emitter) conversions() {
+	p := e.precision
+	e.entry("accumulate", "(dst []float64, x []T, a float64)", func() {
+		e.precision = double
+		a := e.scalar("a")
+		e.sweep([]string{"dst", "x"}, func(c cursor) {
+			c.write("dst", e.update(opMulAdd231, c.read("dst"), a, c.readFrom("x", p)))
+		})
+	})
+	e.entry("narrow", "(dst []T, x []float64, a float64)", func() {
+		e.precision = double
+		a := e.scalar("a")
+		e.sweep([]string{"dst", "x"}, func(c cursor) { c.writeTo("dst", p, e.mul(a, c.read("x"))) })
+	})
+}

@@ -1,0 +1,150 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// tileHeights lists, for a panel of one vector, two, and so on, the heights of
+// the tiles that cover it. The first fills the registers and the others take
+// the remaining rows. The widest panels serve products with a single row.
+func (e *emitter) tileHeights() [][]int {
+	if e.set == avx512 {
+		return [][]int{{8, 4, 1}, {8, 4, 1}, {8, 4, 2, 1}, {6, 4, 2, 1}, {1}, {1}, {1}, {1}}
+	}
+	return [][]int{{8, 4, 1}, {6, 4, 2, 1}, {1}, {1}, {1}, {1}, {1}, {1}}
+}
+
+// panel is a product whose columns fit a few vectors. The last is masked.
+type panel struct {
+	product
+	aCol, bRow reg.Register
+	width      int
+	mask       reg.Register
+}
+
+// panel writes the general matrix product. A tile of c stays in registers while
+// elements of a, at any strides, are broadcast against rows of b.
+func (e *emitter) panel() {
+	e.productFunction("panel", func(base product) {
+		p := panel{product: base, aCol: base.stride("a", "col"), bRow: base.stride("b", "row")}
+		done := e.newLabel("done")
+		for i, heights := range e.tileHeights() {
+			p.width = i + 1
+			e.CMPQ(p.n, imm(p.width*e.lanes()))
+			e.unless(e.JG, func() {
+				inLast := e.copyOf(p.n)
+				e.SUBQ(imm(i*e.lanes()), inLast)
+				p.mask = e.firstLanes(inLast)
+				for _, height := range heights {
+					e.countDown(p.rowsLeft, height, func() { p.tile(height) })
+				}
+				e.JMP(done)
+			})
+		}
+		e.place(done)
+	})
+}
+
+func (p panel) maskOf(j int) reg.Register {
+	if j == p.width-1 {
+		return p.mask
+	}
+	return nil
+}
+
+func (p panel) tile(height int) {
+	p.Commentf("%d rows by %d vectors", height, p.width)
+	sums := p.zeroed(height * p.width)
+	a, b, left := p.rowPointers(p.a, p.aRow, height), p.copyOf(p.b), p.copyOf(p.k)
+	loop := p.newLabel("loop")
+	p.place(loop)
+	if height == 1 {
+		p.addRow(sums, a.row(0), b)
+	} else {
+		p.addOuterProduct(sums, a, b)
+	}
+	p.advance(a, p.aCol)
+	p.ADDQ(p.bRow, b)
+	p.DECQ(left)
+	p.JNZ(loop)
+	p.skipRows(height)
+	p.scaleAndAdd(sums)
+	p.storeTile(sums)
+}
+
+// addRow adds a multiple of a row of b to sums.
+func (p panel) addRow(sums []vector, a operand.Mem, b reg.Register) {
+	factor := p.vector()
+	p.emit(opBroadcast, a, factor)
+	p.addMultiple(sums, factor, b)
+}
+
+func (p panel) addMultiple(sums []vector, factor, row reg.Register) {
+	for j, sum := range sums[:p.width-1] {
+		p.emit(opMulAdd231, at(row).Offset(j*p.set.bytes), factor, sum)
+	}
+	last := p.vector()
+	p.load(at(row).Offset((p.width-1)*p.set.bytes), p.mask, last)
+	p.emit(opMulAdd231, last, factor, sums[p.width-1])
+}
+
+// addOuterProduct adds a column of a times a row of b to sums.
+func (p panel) addOuterProduct(sums []vector, a rowPointers, b reg.Register) {
+	row := make([]reg.Register, p.width)
+	for j := range row {
+		row[j] = p.vector()
+		p.load(at(b).Offset(j*p.set.bytes), p.maskOf(j), row[j])
+	}
+	for i := range len(sums) / p.width {
+		factor := p.vector()
+		p.emit(opBroadcast, a.row(i), factor)
+		for j := range row {
+			p.emit(opMulAdd231, row[j], factor, sums[i*p.width+j])
+		}
+	}
+}
+
+// scaleAndAdd sets sums = alpha·sums + beta·addend.
+func (p panel) scaleAndAdd(sums []vector) {
+	factor := p.vector()
+	p.unlessZero(p.isScaled, func() {
+		p.emit(opBroadcast, p.alpha, factor)
+		for _, sum := range sums {
+			p.emit(opMul, factor, sum, sum)
+		}
+	})
+	p.unlessZero(p.beta, func() {
+		p.emit(opBroadcast, p.beta, factor)
+		for i := 0; i < len(sums); i += p.width {
+			p.addMultiple(sums[i:], factor, p.addend)
+			p.ADDQ(p.addendRow, p.addend)
+		}
+	})
+}
+
+// storeTile avoids AVX2's masked store where it can: many processors are slow at it.
+func (p panel) storeTile(sums []vector) {
+	if p.set == avx512 {
+		p.storeRows(sums)
+		return
+	}
+	stored, whole := p.newLabel("stored"), p
+	whole.mask = nil
+	p.CMPQ(p.n, imm(p.width*p.lanes()))
+	p.unless(p.JNE, func() {
+		whole.storeRows(sums)
+		p.JMP(stored)
+	})
+	p.storeRows(sums)
+	p.place(stored)
+}
+
+func (p panel) storeRows(sums []vector) {
+	for i := 0; i < len(sums); i += p.width {
+		for j := range p.width {
+			p.store(sums[i+j], p.maskOf(j), at(p.c).Offset(j*p.set.bytes))
+		}
+		p.ADDQ(p.cRow, p.c)
+	}
+}
