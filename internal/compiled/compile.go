@@ -29,11 +29,20 @@ type code[T kernel.Float] struct {
 // other input is held at its value. Compile only reads the graph, and does not
 // need its gradient nodes. An error says which node does not compile and why.
 func Compile[T kernel.Float](cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) (*Program[T], error) {
-	l := newLowering[T](params, data)
+	return compile[T](cost, source{params: params, data: data})
+}
+
+// CompileInference is [Compile] with every dropout switched off.
+func CompileInference[T kernel.Float](cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) (*Program[T], error) {
+	return compile[T](cost, source{params: params, data: data, inference: true})
+}
+
+func compile[T kernel.Float](cost *gorgonia.Node, from source) (*Program[T], error) {
+	l := newLowering[T](from)
 	top, err := l.lower(cost)
 	if errors.Is(err, errVariesInBatch) {
-		l = newLowering[T](params, data)
-		l.collapsing = true
+		from.collapsing = true
+		l = newLowering[T](from)
 		top, err = l.lower(cost)
 	}
 	if err != nil {

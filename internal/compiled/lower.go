@@ -16,29 +16,34 @@ import (
 
 var errUnknownOp = errors.New("the compiled evaluator has no such operation")
 
-// lowering restates the nodes of one graph as values.
-type lowering struct {
-	builder
-	dtype  tensor.Dtype
-	data   *rowdata.Set
-	params gorgonia.Nodes
-	arrays map[*gorgonia.Node]array
+// source says how to read a graph.
+type source struct {
+	params    gorgonia.Nodes
+	data      *rowdata.Set
+	inference bool // dropout is off
 
 	// collapsing says to store a constant once along any axis that is as long as
 	// a batch and along which it does not vary, such as a column of ones.
 	collapsing bool
+}
+
+// lowering restates the nodes of one graph as values.
+type lowering struct {
+	builder
+	source
+	dtype  tensor.Dtype
+	arrays map[*gorgonia.Node]array
 
 	constants   gorgonia.Nodes
 	assumptions []assumption
 	dropouts    int
 }
 
-func newLowering[T kernel.Float](params gorgonia.Nodes, data *rowdata.Set) *lowering {
+func newLowering[T kernel.Float](from source) *lowering {
 	return &lowering{
 		builder: builder{known: map[string]*value{}},
+		source:  from,
 		dtype:   tensor.Dtype{Type: reflect.TypeFor[T]()},
-		data:    data,
-		params:  params,
 		arrays:  map[*gorgonia.Node]array{},
 	}
 }

@@ -104,8 +104,8 @@ func (l *lowering) dropout(o operation) (array, error) {
 	l.dropouts++
 	a := l.spell(o.args[0])
 	switch {
-	case attr.a == 0:
-		return a, nil
+	case attr.a == 0 || l.inference:
+		return o.args[0], nil
 	case a.pooled:
 		return array{}, errMixesRows
 	}
