@@ -34,9 +34,11 @@ const (
 	ProximalStep
 	// ExtrapolatedStep is the subproblem centred on Nesterov's extrapolation.
 	ExtrapolatedStep
+	// BareStep is an epoch of a method with no Catalyst around it.
+	BareStep
 )
 
-func (w Winner) String() string { return name(int(w), "none", "proximal", "extrapolated") }
+func (w Winner) String() string { return name(int(w), "none", "proximal", "extrapolated", "bare") }
 
 func name(i int, names ...string) string {
 	if i < 0 || i >= len(names) {
@@ -45,18 +47,19 @@ func name(i int, names ...string) string {
 	return names[i]
 }
 
-// Iteration describes the best point after an outer iteration.
+// Iteration describes the point in x after an outer iteration.
 type Iteration struct {
 	Index    int     // 0 for the starting point
 	Passes   float64 // spent so far
 	Seconds  float64 // since Minimize began, less the time in callbacks
-	Loss     float64
-	GradNorm float64
+	Loss     float64 // with the penalties
+	GradNorm float64 // with penalties, the distance from 0 to the subdifferential
 	Kappa    float64 // of the proximal step; the largest over the blocks
 	Winner   Winner
 }
 
-// Result describes the point that a run left in x.
+// Result describes the point that a run left in x. Its fields mean what
+// those of [Iteration] do.
 type Result struct {
 	Loss       float64
 	GradNorm   float64

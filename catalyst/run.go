@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 )
 
@@ -17,12 +18,12 @@ func (h halt) Error() string { return Status(h).String() }
 // A point is a position with the loss and the smooth part's gradient there.
 type point[T Float] struct {
 	x, grad  []T
-	loss     float64
-	gradNorm float64
+	loss     float64 // with the penalties
+	gradNorm float64 // dist(0, ∂f(x))
 }
 
 func newPoint[T Float](size int) point[T] {
-	return point[T]{x: make([]T, size), grad: make([]T, size)}
+	return point[T]{x: kernel.Aligned[T](size), grad: kernel.Aligned[T](size)}
 }
 
 func (p *point[T]) set(q *point[T]) {
@@ -38,6 +39,8 @@ type run[T Float] struct {
 	objective Objective[T]
 	settings  Settings[T]
 	blocks    []Block
+	offsets   []int            // where each block starts, and then len(x)
+	penalties []regularizer[T] // one for each block; nil where there is none
 	team      *team.Team
 	sum       *summer[T]
 
@@ -49,22 +52,33 @@ type run[T Float] struct {
 	rng    *rand.Rand
 	source *rand.PCG
 
-	all    []int // 0, …, n-1
-	index  int   // of the outer iteration
-	passes float64
-	clock  clock
+	all       []int // 0, …, n-1
+	index     int   // of the outer iteration
+	refreshed bool  // the terms changed as this iteration began
+
+	// passes is opened + spent/n. Rows are added up apart from it, so that
+	// millions of small steps do not add up their rounding errors.
+	passes, opened, spent float64
+	clock                 clock
 }
+
+// part returns block l of a vector laid out like x.
+func (r *run[T]) part(v []T, l int) []T { return v[r.offsets[l]:r.offsets[l+1]] }
 
 // eval is the objective's Eval, metered and shared among the workers.
 func (r *run[T]) eval(grad, x []T, rows []int) (float64, error) {
-	cost := float64(len(rows))
-	if grad == nil {
-		cost /= 2
-	}
-	if err := r.spend(cost); err != nil {
+	if err := r.spend(evalCost(grad, rows)); err != nil {
 		return 0, err
 	}
 	return r.sum.eval(grad, x, rows)
+}
+
+// evalCost returns the per-row gradients that an evaluation counts for.
+func evalCost[T Float](grad []T, rows []int) float64 {
+	if grad == nil {
+		return float64(len(rows)) / 2
+	}
+	return float64(len(rows))
 }
 
 // spend counts that many per-row gradients, or halts if they are not to be had.
@@ -72,30 +86,57 @@ func (r *run[T]) spend(rows float64) error {
 	if r.ctx.Err() != nil {
 		return halt(Canceled)
 	}
-	passes := r.passes + rows/float64(len(r.all))
+	passes := r.opened + (r.spent+rows)/float64(len(r.all))
 	if r.index > 0 && passes > r.settings.MaxPasses*(1+1e-9) {
 		return halt(BudgetSpent)
 	}
-	r.passes = passes
+	r.passes, r.spent = passes, r.spent+rows
 	if r.settings.Tick != nil {
-		defer r.clock.pause()()
+		from := time.Now()
 		r.settings.Tick(rows)
+		r.clock.skip(from)
 	}
 	return nil
 }
 
-// measure evaluates the loss and the gradient at p.x over all the rows.
+// measure evaluates p.x over all the rows. If the position, the loss or the
+// gradient is not finite, the loss is +Inf, so that no test accepts the point.
+// A baseline does not use the answer, and is charged neither passes nor time.
 func (r *run[T]) measure(p *point[T]) error {
-	loss, err := r.eval(p.grad, p.x, r.all)
-	if err != nil {
+	if !kernel.AllFinite(p.x) {
+		p.loss, p.gradNorm = math.Inf(1), math.Inf(1)
+		return nil
+	}
+	if r.settings.isBaseline() {
+		defer r.clock.skip(time.Now())
+	} else if err := r.spend(float64(len(r.all))); err != nil {
 		return err
 	}
-	var squares float64
-	for _, g := range p.grad {
-		squares += float64(g) * float64(g)
+	loss, err := r.sum.eval(p.grad, p.x, r.all)
+	if err == nil {
+		r.complete(p, loss)
 	}
-	p.loss, p.gradNorm = loss, math.Sqrt(squares)
-	return nil
+	return err
+}
+
+// complete fills in p from its gradient and the smooth part's loss.
+func (r *run[T]) complete(p *point[T], smooth float64) {
+	var squares float64
+	for l := range r.blocks {
+		squares += r.residual(l, r.part(p.x, l), r.part(p.grad, l))
+	}
+	p.loss, p.gradNorm = smooth+r.penalty(p.x), math.Sqrt(squares)
+	if !finite(p.loss) || !finite(p.gradNorm) || !kernel.AllFinite(p.grad) {
+		p.loss, p.gradNorm = math.Inf(1), math.Inf(1)
+	}
+}
+
+// roundoff returns the relative spacing of T's values.
+func roundoff[T Float]() float64 {
+	if _, single := any(T(0)).(float32); single {
+		return 0x1p-23
+	}
+	return 0x1p-52
 }
 
 // A clock measures a run's own time.
@@ -103,8 +144,5 @@ type clock struct{ start time.Time }
 
 func (c *clock) seconds() float64 { return time.Since(c.start).Seconds() }
 
-// pause stops the clock until its result is called.
-func (c *clock) pause() func() {
-	from := time.Now()
-	return func() { c.start = c.start.Add(time.Since(from)) }
-}
+// skip leaves out the time since from.
+func (c *clock) skip(from time.Time) { c.start = c.start.Add(time.Since(from)) }

@@ -1,0 +1,144 @@
+package catalyst
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+func finite(v float64) bool { return v-v == 0 }
+
+func positive(v float64) bool { return v > 0 && finite(v) }
+
+// blockName names block l in an error.
+func blockName(blocks []Block, l int) string {
+	if blocks[l].Name == "" {
+		return fmt.Sprintf("block %d", l)
+	}
+	return fmt.Sprintf("block %d (%s)", l, blocks[l].Name)
+}
+
+// checkProblem checks that x has the objective's layout.
+func checkProblem[T Float](objective Objective[T], x []T) error {
+	if objective == nil {
+		return errors.New("the objective is nil")
+	}
+	if len(x) == 0 {
+		return errors.New("x is empty; pass the starting point")
+	}
+	blocks, total := objective.Blocks(), 0.0
+	for l, b := range blocks {
+		if b.Rows < 1 || b.Cols < 1 {
+			return fmt.Errorf("%s is %d×%d; both must be at least 1, and a vector has one column", blockName(blocks, l), b.Rows, b.Cols)
+		}
+		total += float64(b.Rows) * float64(b.Cols)
+	}
+	if total != float64(len(x)) {
+		return fmt.Errorf("x has %d values, but the objective's %d blocks hold %.0f", len(x), len(blocks), total)
+	}
+	return nil
+}
+
+// checkStart checks that every value of the starting point is a number.
+func (r *run[T]) checkStart() error {
+	for l := range r.blocks {
+		part := r.part(r.best.x, l)
+		if j := slices.IndexFunc(part, func(v T) bool { return !finite(float64(v)) }); j >= 0 {
+			return fmt.Errorf("catalyst: %s starts with %v at index %d; start from finite values", blockName(r.blocks, l), part[j], j)
+		}
+	}
+	return nil
+}
+
+func (s *Settings[T]) check(blocks []Block) error {
+	return cmp.Or(s.checkRanges(), s.checkChoices(), s.checkUnused(), s.checkLipschitz(blocks), s.checkPenalties(blocks))
+}
+
+func (s *Settings[T]) checkRanges() error {
+	for _, f := range []struct {
+		name        string
+		value, most float64
+	}{
+		{"Schedule", float64(s.Schedule), float64(Theory)},
+		{"Scheme", float64(s.Scheme), float64(BareMinibatch)},
+		{"Method", float64(s.Method), float64(Adam)},
+		{"MaxPasses", s.MaxPasses, math.Inf(1)},
+		{"Tolerance", s.Tolerance, math.Inf(1)},
+		{"Workers", float64(s.Workers), math.Inf(1)},
+		{"Kappa", s.Kappa, math.MaxFloat64},
+		{"BatchSize", float64(s.BatchSize), math.Inf(1)},
+		{"Rate", s.Rate, math.MaxFloat64},
+		{"MaxTableBytes", float64(s.MaxTableBytes), math.Inf(1)},
+	} {
+		if !(f.value >= 0 && f.value <= f.most) {
+			return fmt.Errorf("the setting %s is %v, which is out of range; leave it 0 for the default", f.name, f.value)
+		}
+	}
+	return nil
+}
+
+func (s *Settings[T]) checkChoices() error {
+	switch {
+	case s.Inner != nil && s.Method != SVRG:
+		return fmt.Errorf("both an inner method of your own and the method %v are set; keep one", s.Method)
+	case s.Scheme > Bare && !s.isIncremental():
+		return fmt.Errorf("the scheme %v is for SVRG and SAGA only; use Bare", s.Scheme)
+	case s.Scheme == Basic && s.Method.hasRate():
+		return fmt.Errorf("%v does not converge linearly, so Catalyst cannot wrap it; use the scheme Bare", s.Method)
+	case s.CosineDecay && math.IsInf(s.MaxPasses, 1):
+		return errors.New("cosine decay needs a finite MaxPasses to decay over")
+	}
+	return nil
+}
+
+// checkUnused refuses a setting that the chosen algorithm would ignore.
+func (s *Settings[T]) checkUnused() error {
+	wrapped := s.Scheme < Bare && !s.Method.hasRate() && !s.isDefault()
+	batched := s.Method.hasRate() || s.isIncremental() && s.Scheme != BareMinibatch && !s.isDefault()
+	for _, f := range []struct {
+		name      string
+		set, used bool
+		needs     string
+	}{
+		{"Rate", s.Rate != 0, s.Method.hasRate(), "the method SGD, AdaGrad or Adam"},
+		{"CosineDecay", s.CosineDecay, s.Method.hasRate(), "the method SGD, AdaGrad or Adam"},
+		{"Kappa", s.Kappa != 0, wrapped, "Catalyst with the Paper or Theory schedule, or the Basic scheme"},
+		{"ExtrapolationEpochs", s.ExtrapolationEpochs != nil, wrapped && s.Scheme == Adaptive, "the Adaptive scheme with the Paper or Theory schedule"},
+		{"BatchSize", s.BatchSize != 0, batched, "SGD, AdaGrad or Adam, or SVRG or SAGA with the Paper schedule"},
+	} {
+		if f.set && !f.used {
+			return fmt.Errorf("the setting %s would have no effect: it needs %s", f.name, f.needs)
+		}
+	}
+	return nil
+}
+
+func (s *Settings[T]) checkLipschitz(blocks []Block) error {
+	if len(s.Lipschitz) != 0 && len(s.Lipschitz) != len(blocks) {
+		return fmt.Errorf("there are %d Lipschitz constants for %d blocks; give one for each, or none", len(s.Lipschitz), len(blocks))
+	}
+	for l, v := range s.Lipschitz {
+		if !positive(v) {
+			return fmt.Errorf("the Lipschitz constant of %s is %v; it must be positive and finite", blockName(blocks, l), v)
+		}
+	}
+	return nil
+}
+
+func (s *Settings[T]) checkPenalties(blocks []Block) error {
+	if len(s.Penalties) != 0 && len(s.Penalties) != len(blocks) {
+		return fmt.Errorf("there are %d penalties for %d blocks; give one for each (the zero Penalty is none)", len(s.Penalties), len(blocks))
+	}
+	byCoordinate := s.Method == Coordinate || s.Method == AdaGrad || s.Method == Adam
+	for l, p := range s.Penalties {
+		if err := p.check(blocks[l]); err != nil {
+			return fmt.Errorf("the penalty on %s: %w", blockName(blocks, l), err)
+		}
+		if byCoordinate && p.kind > boxKind {
+			return fmt.Errorf("%v steps by coordinate, but the penalty on %s ties coordinates together; use SVRG, SAGA, Gradient or SGD", s.Method, blockName(blocks, l))
+		}
+	}
+	return nil
+}

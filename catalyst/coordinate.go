@@ -1,0 +1,135 @@
+package catalyst
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// Columnar is an [Objective] that can follow a point one coordinate at a time,
+// as a linear model does by keeping its predictions. A step of [Coordinate] then
+// costs one column of the data, and counts as 1/len(x) of a pass. Without it,
+// each step costs a pass.
+type Columnar[T Float] interface {
+	// HasColumns reports whether the other methods may be called.
+	HasColumns() bool
+
+	// Track starts to follow a copy of x. It counts as half a pass. It is
+	// called again after any Eval or Refresh.
+	Track(x []T) error
+
+	// Partial returns ∂f/∂xⱼ at the followed point.
+	Partial(j int) float64
+
+	// Move sets coordinate j of the followed point to value.
+	Move(j int, value T)
+}
+
+// coordinateDescent is proximal coordinate descent with the step 1/(L_max + κ).
+// An epoch visits every coordinate once, in a fresh order.
+type coordinateDescent[T Float] struct {
+	*run[T]
+	columns Columnar[T] // or nil
+	grad    []T
+	indices []int
+	order   sampler
+	step    [1]T
+}
+
+func newCoordinateDescent[T Float](r *run[T]) (*coordinateDescent[T], error) {
+	size := len(r.best.x)
+	c := &coordinateDescent[T]{run: r, grad: kernel.Aligned[T](size), indices: make([]int, size)}
+	for j := range c.indices {
+		c.indices[j] = j
+	}
+	if columns, ok := r.objective.(Columnar[T]); ok && columns.HasColumns() {
+		c.columns = columns
+	} else if float64(size) > r.settings.MaxPasses {
+		return nil, fmt.Errorf("catalyst: the objective offers no columns, as a linear model does, so one epoch of coordinate descent takes %d passes, over the budget of %v; use another method or raise MaxPasses",
+			size, r.settings.MaxPasses)
+	}
+	return c, nil
+}
+
+func (*coordinateDescent[T]) Kappa(lipschitz float64, _ int) float64 { return lipschitz }
+
+func (c *coordinateDescent[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
+	if err := c.track(z); err != nil {
+		return err
+	}
+	c.order.reset(c.indices)
+	for left := wholeSteps(epochs, len(z)); left > 0; left -= len(z) {
+		for _, j := range c.order.draw(c.rng, min(left, len(z))) {
+			slope, err := c.partial(z, j)
+			if err != nil || !finite(slope) {
+				return err
+			}
+			l := c.blockOf(j)
+			c.step[0] = T(1 / (p.Lipschitz[l] + p.Kappa[l]))
+			from := z[j]
+			z[j] -= c.step[0] * T(slope+p.Kappa[l]*float64(from-p.Center[j]))
+			if c.proxEach(l, z[j:j+1], 1, c.step[:]); z[j] != from {
+				c.move(z, j, z[j])
+			}
+		}
+	}
+	return nil
+}
+
+func (c *coordinateDescent[T]) blockOf(j int) int {
+	next, _ := slices.BinarySearch(c.offsets, j+1)
+	return next - 1
+}
+
+func (c *coordinateDescent[T]) track(z []T) error {
+	if c.columns == nil {
+		return nil
+	}
+	if err := c.spend(evalCost[T](nil, c.all)); err != nil {
+		return err
+	}
+	return c.columns.Track(z)
+}
+
+func (c *coordinateDescent[T]) partial(z []T, j int) (float64, error) {
+	if c.columns == nil {
+		_, err := c.eval(c.grad, z, c.all)
+		return float64(c.grad[j]), err
+	}
+	if err := c.spend(float64(len(c.all)) / float64(len(z))); err != nil {
+		return 0, err
+	}
+	return c.columns.Partial(j), nil
+}
+
+func (c *coordinateDescent[T]) move(z []T, j int, value T) {
+	if z[j] = value; c.columns != nil {
+		c.columns.Move(j, value)
+	}
+}
+
+// lipschitz returns each block's L_max: the largest curvature along a coordinate at the start.
+func (c *coordinateDescent[T]) lipschitz() ([]float64, error) {
+	z, found := slices.Clone(c.best.x), make([]float64, len(c.blocks))
+	if err := c.track(z); err != nil {
+		return nil, err
+	}
+	for l := range c.blocks {
+		reach := nearby * c.spread(l)
+		for j := c.offsets[l]; j < c.offsets[l+1]; j++ {
+			from := z[j]
+			c.move(z, j, from+T(reach))
+			slope, err := c.partial(z, j)
+			if err != nil {
+				return nil, err
+			}
+			if ratio := math.Abs(slope-float64(c.best.grad[j])) / reach; finite(ratio) {
+				found[l] = max(found[l], ratio)
+			}
+			c.move(z, j, from)
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,49 @@
+package catalyst
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// customized runs the caller's own penalty, in float64.
+type customized[T Float] struct {
+	penalty Penalty
+	wide    []float64
+}
+
+func (c *customized[T]) widen(x []T) []float64 {
+	for j, v := range x {
+		c.wide[j] = float64(v)
+	}
+	return c.wide
+}
+
+func (c *customized[T]) value(x []T) float64 {
+	if c.penalty.value == nil {
+		return 0
+	}
+	return c.penalty.value(c.widen(x))
+}
+
+func (c *customized[T]) prox(x []T, step float64) {
+	c.penalty.prox(c.widen(x), step)
+	kernel.Narrow(x, 1, c.wide)
+}
+
+// residual has only the prox to go by. With x⁺ = prox(x − η·grad), the vector
+// (x − x⁺)/η + ∇f₀(x⁺) − ∇f₀(x) is a subgradient at x⁺. As η → 0, x⁺ becomes x,
+// the gradients cancel, and its length rises to dist(0, ∂f(x)). So η is as short
+// as rounding allows: a step of √ε relative to x.
+func (c *customized[T]) residual(x, grad []T) float64 {
+	size, slope := cmp.Or(kernel.SumSquares(x), 1), cmp.Or(kernel.SumSquares(grad), 1)
+	step := math.Sqrt(roundoff[T]() * size / slope)
+	if !positive(step) {
+		return math.Inf(1)
+	}
+	kernel.Accumulate(c.widen(x), -step, grad)
+	c.penalty.prox(c.wide, step)
+	kernel.Accumulate(c.wide, -1, x)
+	return kernel.SumSquares(c.wide) / step / step
+}
