@@ -1,0 +1,71 @@
+package main
+
+import (
+	"reflect"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// evaluator computes one gradient again and again.
+type evaluator struct {
+	run func() error
+
+	// norm returns the squared length of the last gradient, by which the
+	// evaluators are checked against each other.
+	norm func() float64
+}
+
+func onCompiled[T kernel.Float](n net) (evaluator, error) {
+	p := newProblem[T](n)
+	program, err := compiled.Compile[T](p.cost, p.params, &p.data)
+	grad, rows := make([]T, len(p.weights)), make([]int, batch)
+	for i := range rows {
+		rows[i] = i
+	}
+	return evaluator{
+		run: func() error {
+			program.Eval(grad, p.weights, rows)
+			return nil
+		},
+		norm: func() float64 { return kernel.SumSquares(grad) },
+	}, err
+}
+
+// onTape gives Gorgonia's machine its best setting: a graph pruned of the
+// gradients of the data, which a plain loop also computes.
+func onTape[T kernel.Float](n net) (evaluator, error) {
+	p := newProblem[T](n)
+	grads, err := gorgonia.Grad(p.cost, p.params...)
+	if err != nil {
+		return evaluator{}, err
+	}
+	vm := gorgonia.NewTapeMachine(p.graph.ExactSubgraphRoots(append(gorgonia.Nodes{p.cost}, grads...)...))
+	return evaluator{
+		run: func() error {
+			vm.Reset()
+			return vm.RunAll()
+		},
+		norm: func() (sum float64) {
+			for _, g := range grads {
+				sum += kernel.SumSquares(g.Value().Data().([]T))
+			}
+			return sum
+		},
+	}, nil
+}
+
+// precision has the functions of one floating-point type.
+type precision struct {
+	name           string
+	compiled, tape func(net) (evaluator, error)
+	peak           func() float64
+}
+
+func precisionOf[T kernel.Float]() precision {
+	return precision{reflect.TypeFor[T]().Name(), onCompiled[T], onTape[T], kernel.Peak[T]}
+}
+
+var precisions = []precision{precisionOf[float32](), precisionOf[float64]()}

@@ -1,0 +1,82 @@
+// Command gradient times one gradient of a batch of 128 rows on one thread: on
+// the compiled evaluator with each set of kernels, on Gorgonia's tape, and in
+// PyTorch. It prints Markdown tables.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"runtime"
+	"time"
+)
+
+func main() {
+	python := flag.String("python", "/usr/bin/python3", "a Python with PyTorch; empty to leave PyTorch out")
+	budget := flag.Duration("time", 300*time.Millisecond, "time for each measurement")
+	flag.Parse()
+	runtime.GOMAXPROCS(1)
+	if err := run(os.Stdout, *python, *budget); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(w io.Writer, python string, budget time.Duration) error {
+	var peer peerReport
+	if python != "" {
+		var err error
+		if peer, err = timePeer(python, budget); err != nil {
+			return fmt.Errorf("%w (-python '' leaves it out)", err)
+		}
+	}
+	var comparisons []comparison
+	for _, n := range nets {
+		for _, p := range precisions {
+			c, err := compare(n, p, budget)
+			if err != nil {
+				return err
+			}
+			if t, ok := peer.Timings[n.String()+" "+p.name]; ok {
+				if err := c.check(t); err != nil {
+					return err
+				}
+				c.torch = &t
+			}
+			comparisons = append(comparisons, c)
+		}
+	}
+	fmt.Fprintf(w, "%s %s/%s. %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, peer.Version)
+	printRivals(w, comparisons)
+	printCompiled(w, comparisons)
+	return nil
+}
+
+func printRivals(w io.Writer, comparisons []comparison) {
+	fmt.Fprintln(w, "| Net | Type | Tape, µs/row | Tape, allocations | PyTorch, µs/row | PyTorch's best setting |")
+	fmt.Fprintln(w, "|---|---|--:|--:|--:|---|")
+	for _, c := range comparisons {
+		torch := "– | –"
+		if c.torch != nil {
+			torch = fmt.Sprintf("%.2f | %s", c.torch.Micros, c.torch.Setting)
+		}
+		fmt.Fprintf(w, "| %v | %s | %.1f | %.0f | %s |\n", c.net, c.precision, c.tape.Micros, c.tape.allocations, torch)
+	}
+	fmt.Fprintln(w)
+}
+
+func printCompiled(w io.Writer, comparisons []comparison) {
+	fmt.Fprintln(w, "| Kernels | Net | Type | µs/row | × tape | × PyTorch | Share of peak | Peak, GFLOP/s | Allocations |")
+	fmt.Fprintln(w, "|---|---|---|--:|--:|--:|--:|--:|--:|")
+	for set := range comparisons[0].compiled {
+		for _, c := range comparisons {
+			t, torch := c.compiled[set], "–"
+			if c.torch != nil {
+				torch = fmt.Sprintf("%.2f", c.torch.Micros/t.Micros)
+			}
+			fmt.Fprintf(w, "| %s | %v | %s | %.3f | %.1f | %s | %.0f%% | %.0f | %.0f |\n", t.Setting, c.net, c.precision,
+				t.Micros, c.tape.Micros/t.Micros, torch, 100*c.net.flops()/(t.Micros*1e-6)/t.peak, t.peak/1e9, t.allocations)
+		}
+	}
+}
