@@ -82,7 +82,12 @@ func (b *builder) transpose(x *value, k, n int) *value {
 }
 
 // sum adds up each group of n columns.
-func (b *builder) sum(x *value, n int) *value { return b.reduce(opSum, x, n) }
+func (b *builder) sum(x *value, n int) *value {
+	if x.op == opMul && x.perRow && n > 1 && x.args[1].extent == (extent{width: n}) {
+		return b.product(x.args[0], x.args[1], n, 1, false)
+	}
+	return b.reduce(opSum, x, n)
+}
 
 // reduce applies opSum or opMax to each group of n columns.
 func (b *builder) reduce(op opcode, x *value, n int) *value {

@@ -22,6 +22,7 @@ type code[T kernel.Float] struct {
 	gradients              []*value // by parameter
 	lossPlan, gradientPlan *plan
 
+	*structure // nil unless the cost is a linear model
 	constants[T]
 }
 
@@ -71,8 +72,11 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	c.gradients = l.differentiate(l.seeds(terms), params...)
 
 	results := slices.Concat(c.cost.operands, c.gradients)
-	c.lossPlan, c.gradientPlan = l.newPlan(c.cost.operands...), l.newPlan(results...)
+	c.lossPlan, c.gradientPlan = l.newPlan(nil, c.cost.operands...), l.newPlan(nil, results...)
 	c.tile = tileRows(c.gradientPlan.rowWidth() * int(l.dtype.Size()))
+	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
+		results = append(results, c.structure.results()...)
+	}
 	c.planConstants(l, results)
 	return c
 }

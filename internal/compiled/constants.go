@@ -11,9 +11,10 @@ import (
 
 // constants are the values that change only at a refresh.
 type constants[T kernel.Float] struct {
-	key    uint64
-	random bool
-	fixed  [][]T // their numbers, by serial; nil for any other value
+	refreshes int
+	key       uint64
+	random    bool
+	fixed     [][]T // their numbers, by serial; nil for any other value
 
 	sources     map[*value]*gorgonia.Node
 	assumptions []assumption
@@ -42,6 +43,7 @@ func (c *code[T]) planConstants(l *lowering, results []*value) {
 // refresh reads the constants again and recomputes what follows from them.
 func (c *code[T]) refresh(key uint64) error {
 	c.key = key
+	c.refreshes++
 	for v, node := range c.sources {
 		if err := read(c.fixed[v.serial], node); err != nil {
 			return refuse(node, err)

@@ -41,9 +41,10 @@ func schedule(values []*value) (steps [afterRows + 1][]step) {
 	return steps
 }
 
-// newPlan plans the computation of results, which stay alive to the end.
-func (b *builder) newPlan(results ...*value) *plan {
-	values := slices.DeleteFunc(b.needed(results...), func(v *value) bool { return v.stage == atRefresh })
+// newPlan plans the computation of results, which stay alive to the end. Unless
+// given is nil, the caller fills its buffer before each tile.
+func (b *builder) newPlan(given *value, results ...*value) *plan {
+	values := slices.DeleteFunc(b.neededBeyond(given, results...), func(v *value) bool { return v.stage == atRefresh })
 	p := &plan{steps: schedule(values), home: map[*value]int{}}
 	for _, v := range values {
 		if v.op == opParam || v.op == opData {
@@ -53,7 +54,11 @@ func (b *builder) newPlan(results ...*value) *plan {
 			p.house(v, nil)
 		}
 	}
-	p.share(results)
+	if given != nil {
+		p.house(given, nil)
+		results = append(slices.Clip(results), given)
+	}
+	p.share(slices.Clip(results))
 	return p
 }
 

@@ -141,14 +141,17 @@ func (b *builder) literal(a float64) *value { return b.apply(opLiteral, scalar, 
 func (b *builder) share() *value { return b.apply(opShare, scalar, attributes{}) }
 
 // needed returns roots and all that they are computed from, operands first.
-func (b *builder) needed(roots ...*value) []*value {
+func (b *builder) needed(roots ...*value) []*value { return b.neededBeyond(nil, roots...) }
+
+// neededBeyond is needed for when one value is given. It leaves that one out.
+func (b *builder) neededBeyond(given *value, roots ...*value) []*value {
 	wanted := make([]bool, len(b.values))
 	for _, v := range roots {
 		wanted[v.serial] = true
 	}
 	var order []*value
 	for _, v := range slices.Backward(b.values) {
-		if !wanted[v.serial] {
+		if !wanted[v.serial] || v == given {
 			continue
 		}
 		order = append(order, v)

@@ -1,0 +1,114 @@
+package compiled
+
+import "slices"
+
+// structure describes a linear model: a cost whose loss on a row depends on the
+// parameters only through predictions that are an affine function of them.
+type structure struct {
+	predictions *value
+	parts       []part
+	slopes      *value   // of the mean loss, in the predictions
+	penalties   []*value // the gradients of the row-free terms, by parameter
+
+	encodePlan, featurePlan, predictionPlan, slopePlan, penaltyPlan *plan
+}
+
+// part is what one parameter adds to the predictions: scale times the product of
+// a row's features and the parameter, a matrix with a column for each prediction.
+type part struct {
+	param      int
+	scale      float64
+	features   *value // for an intercept, the number 1
+	transposed bool
+}
+
+// locate returns the feature and the prediction that element j of the parameter
+// links, out of n predictions.
+func (p part) locate(j, n int) (feature, prediction int) {
+	if p.transposed {
+		return j % p.features.width, j / p.features.width
+	}
+	return j / n, j % n
+}
+
+// affineParts splits v, which has the given width or is broadcast to it, into
+// parts. It reports whether v is an affine function of the parameters.
+func (b *builder) affineParts(v *value, scale float64, width int) ([]part, bool) {
+	if !v.trained || v.width != width {
+		return nil, !v.trained
+	}
+	switch v.op {
+	case opParam:
+		return []part{{v.id, scale, b.expand(b.literal(1), extent{1, true}), false}}, true
+	case opAffine:
+		return b.affineParts(v.args[0], scale*v.a, width)
+	case opAdd, opSub:
+		left, ok := b.affineParts(v.args[0], scale, width)
+		if !ok {
+			return nil, false
+		}
+		if v.op == opSub {
+			scale = -scale
+		}
+		right, ok := b.affineParts(v.args[1], scale, width)
+		return append(left, right...), ok
+	case opProduct, opMul:
+		x, w := v.args[0], v.args[1]
+		whole := v.op == opProduct && x.width == v.k || width == 1
+		return []part{{w.id, scale, x, v.transposed}}, whole && x.perRow && !x.trained && w.op == opParam
+	}
+	return nil, false
+}
+
+// screens reports whether roots depend on the parameters through v alone.
+func (b *builder) screens(v *value, roots ...*value) bool {
+	return !slices.ContainsFunc(b.neededBeyond(v, roots...), func(u *value) bool { return u.op == opParam })
+}
+
+// findStructure returns the structure of the cost that has the given terms and
+// gradients, or nil if it is not a linear model.
+func (b *builder) findStructure(terms []term, params, gradients []*value) *structure {
+	losses := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !t.of.perRow })
+	penalties := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.of.perRow })
+	var roots []*value
+	for _, t := range losses {
+		roots = append(roots, t.of)
+	}
+	for _, v := range b.needed(roots...) {
+		if !v.perRow || !v.trained {
+			continue
+		}
+		parts, ok := b.affineParts(v, 1, v.width)
+		if !ok || !b.screens(v, roots...) {
+			continue
+		}
+		s := &structure{predictions: v, parts: parts, slopes: b.differentiate(b.seeds(losses), v)[0]}
+		if b.screens(v, s.slopes) {
+			s.penalties = b.differentiate(b.seeds(penalties), params...)
+			s.plan(b, gradients)
+			return s
+		}
+	}
+	return nil
+}
+
+func (s *structure) features() []*value {
+	features := make([]*value, len(s.parts))
+	for i, p := range s.parts {
+		features[i] = p.features
+	}
+	return features
+}
+
+func (s *structure) plan(b *builder, gradients []*value) {
+	s.encodePlan = b.newPlan(nil, append([]*value{s.slopes}, gradients...)...)
+	s.featurePlan = b.newPlan(nil, s.features()...)
+	s.predictionPlan = b.newPlan(nil, s.predictions)
+	s.slopePlan = b.newPlan(s.predictions, s.slopes)
+	s.penaltyPlan = b.newPlan(nil, s.penalties...)
+}
+
+// results returns every value that the plans compute beside the gradients.
+func (s *structure) results() []*value {
+	return slices.Concat([]*value{s.predictions, s.slopes}, s.features(), s.penalties)
+}
