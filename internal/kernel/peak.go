@@ -4,9 +4,9 @@ import "time"
 
 // Peak measures the current set's matrix-product peak on one core, in floating-
 // point operations per second: the best rate of [Gemm] on a product that fits
-// the cache and fills whole tiles. It takes about 50 ms.
+// the cache and fills whole tiles. It takes about 200 ms.
 func Peak[T Float]() float64 {
-	const m, k, trial = 48, 96, 50 * time.Millisecond
+	const m, k, trial = 48, 96, 200 * time.Millisecond
 	n := 4 * cacheLine / sizeOf[T]()
 	a, b, c := NewMatrix[T](m, k), NewMatrix[T](k, n), NewMatrix[T](m, n)
 	Fill(a.Data, 1)

@@ -41,47 +41,83 @@ func oneUnlessNegative[T Float](x, otherwise T) T {
 	return [2]T{otherwise, 1}[choice&1]
 }
 
-// decays sets d[i] = exp(-|x[i]|) for as much of x as fits, and returns that
-// part of d. In a loop of their own, the calls overlap.
-func decays[T Float](d *[64]float64, x []T) []float64 {
-	x = x[:min(len(x), len(d))]
-	for i, v := range x {
-		d[i] = math.Exp(-math.Abs(float64(v)))
+// The activations work on a batch in several short loops, each free of calls,
+// so that the processor overlaps many elements.
+type batch [64]float64
+
+// decays returns exp(-|x[i]|), to the precision of T, for as much of x as fits
+// the buffer. It is 2ⁿ times the Taylor series of what remains.
+func decays[T Float](buffer *batch, x []T) []float64 {
+	const (
+		ln2High = 0x1.62e42feep-1
+		rounder = 0x1.8p52 + 1023 // leaves the exponent bits of 2ⁿ at the bottom of a sum
+	)
+	d := buffer[:min(len(x), len(buffer))]
+	for i, v := range x[:len(d)] {
+		d[i] = float64(v)
 	}
-	return d[:len(x)]
+	for i, v := range d {
+		if v = math.Abs(v); v > 708.3 {
+			d[i] = 0
+			continue
+		}
+		rounded := rounder - v*math.Log2E
+		n := rounder - rounded
+		r := n*ln2High - v + n*(math.Ln2-ln2High)
+		r2 := r * r
+		r4 := r2 * r2
+		tail := 1.0/24 + r*(1.0/120) + r2*(1.0/720+r*(1.0/5040))
+		if sizeOf[T]() == 8 {
+			tail += r4 * (1.0/40320 + r*(1.0/362880) + r2*(1.0/3628800+r*(1.0/39916800)) +
+				r4*(1.0/479001600+r*(1.0/6227020800)))
+		}
+		d[i] = (1 + (r + (r2*(0.5+r*(1.0/6)) + r4*tail))) * math.Float64frombits(math.Float64bits(rounded)<<52)
+	}
+	return d
 }
 
-// log1pSmall returns log(1+d) for d in [0, 1], to the precision of T. For
-// float32 it sums the series of 2·atanh(s/2), where s = d/(1+d/2).
-func log1pSmall[T Float](d float64) T {
-	if sizeOf[T]() == 8 {
-		return T(math.Log1p(d))
+// log1pUpToOne replaces each d in [0, 1] by log(1+d), to the precision of T. It
+// sums the series of 2·atanh(z), where z = d/(2+d).
+func log1pUpToOne[T Float](d []float64) {
+	for i, v := range d {
+		s := v / (1 + v/2)
+		w := s * s / 4
+		w2 := w * w
+		w4 := w2 * w2
+		tail := 1.0/9 + w*(1.0/11) + w2*(1.0/13+w*(1.0/15))
+		if sizeOf[T]() == 8 {
+			tail += w4 * (1.0/17 + w*(1.0/19) + w2*(1.0/21+w*(1.0/23)) +
+				w4*(1.0/25+w*(1.0/27)+w2*(1.0/29+w*(1.0/31))))
+		}
+		d[i] = s * (1 + (w*(1.0/3) + w2*(1.0/5+w*(1.0/7)) + w4*tail))
 	}
-	s := d / (1 + d/2)
-	w := s * s / 4
-	w2 := w * w
-	return T(s * (1 + w*(1.0/3) + w2*(1.0/5+w*(1.0/7)+w2*(1.0/9+w*(1.0/11)+w2*(1.0/13)))))
 }
 
 func softplusGo[T Float](value, slope, x []T) {
-	var buffer [64]float64
-	for start := 0; start < len(x); start += len(buffer) {
-		for i, d := range decays(&buffer, x[start:]) {
-			v := x[start+i]
-			slope[start+i] = flush(oneUnlessNegative(v, T(d)) / T(1+d))
-			value[start+i] = max(v, 0) + flush(log1pSmall[T](d))
+	var buffer, logs batch
+	for len(x) > 0 {
+		d := decays(&buffer, x)
+		log1pUpToOne[T](logs[:copy(logs[:], d)])
+		for i, v := range x[:len(d)] {
+			small := flush(T(d[i]))
+			slope[i] = oneUnlessNegative(v, small) / (1 + small)
+			value[i] = max(v, 0) + flush(T(logs[i]))
 		}
+		value, slope, x = value[len(d):], slope[len(d):], x[len(d):]
 	}
 }
 
 func sigmoidGo[T Float](value, slope, x []T) {
-	var buffer [64]float64
-	for start := 0; start < len(x); start += len(buffer) {
-		for i, d := range decays(&buffer, x[start:]) {
-			top, larger := oneUnlessNegative(x[start+i], T(d)), 1/(1+d)
-			slope[start+i] = flush(T(d * larger * larger))
-			value[start+i] = flush(top * T(larger))
+	var buffer batch
+	for len(x) > 0 {
+		d := decays(&buffer, x)
+		for i, v := range x[:len(d)] {
+			small := flush(T(d[i]))
+			larger := 1 / (1 + small)
+			slope[i] = small * larger * larger
+			value[i] = oneUnlessNegative(v, small) * larger
 		}
+		value, slope, x = value[len(d):], slope[len(d):], x[len(d):]
 	}
 }
 

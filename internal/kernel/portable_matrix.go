@@ -20,23 +20,24 @@ func panelGo[T Float](p *product[T]) {
 func matVecGo[T Float](p *product[T]) { p.column(0) }
 
 func (p *product[T]) tile2x4(i, j int) {
-	var s00, s01, s02, s03, s10, s11, s12, s13 T
-	a0, a1, b := p.a.from(i, 0), p.a.from(i+1, 0), p.b.from(0, j)
-	a0 = a0[:len(a1)]
-	aCol, bRow := p.a.col, p.b.row
-	for left, ia, ib := p.k, 0, 0; left > 0; left, ia, ib = left-1, ia+aCol, ib+bRow {
-		x0, x1, y := a0[ia], a1[ia], (*[4]T)(b[ib:ib+4:ib+4])
-		s00 += x0 * y[0]
-		s10 += x1 * y[0]
-		s01 += x0 * y[1]
-		s11 += x1 * y[1]
-		s02 += x0 * y[2]
-		s12 += x1 * y[2]
-		s03 += x0 * y[3]
-		s13 += x1 * y[3]
-	}
+	a0, a1 := p.a.from(i, 0), p.a.from(i+1, 0)
+	s00, s01, s02, s03, s10, s11, s12, s13 := sums2x4(a0, a1, p.b.from(0, j), p.k, p.a.col, p.b.row)
 	p.finishFour(i, j, s00, s01, s02, s03)
 	p.finishFour(i+1, j, s10, s11, s12, s13)
+}
+
+// sums2x4 reads b one element at a time: the bounds checks stop the compiler
+// from doing all the products first, for which amd64 has too few registers.
+func sums2x4[T Float](a0, a1, b []T, k, aCol, bRow int) (s00, s01, s02, s03, s10, s11, s12, s13 T) {
+	a0 = a0[:len(a1)]
+	for ia, ib := 0, 0; k > 0; k, ia, ib = k-1, ia+aCol, ib+bRow {
+		x0, x1 := a0[ia], a1[ia]
+		s00, s10 = s00+x0*b[ib], s10+x1*b[ib]
+		s01, s11 = s01+x0*b[ib+1], s11+x1*b[ib+1]
+		s02, s12 = s02+x0*b[ib+2], s12+x1*b[ib+2]
+		s03, s13 = s03+x0*b[ib+3], s13+x1*b[ib+3]
+	}
+	return s00, s01, s02, s03, s10, s11, s12, s13
 }
 
 func (p *product[T]) tile1x4(i, j int) {
