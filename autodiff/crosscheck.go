@@ -1,0 +1,54 @@
+package autodiff
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// crossCheck returns nil if the two evaluators agree on a batch. One run of the
+// tape nearly always settles that. It tries again at other weights where the tape
+// overflows, and twice where they differ, as when rounding puts a unit on the
+// other side of a kink.
+func (o *Objective[T]) crossCheck(program *compiled.Program[T], reference *tape.Evaluator[T]) error {
+	random := rand.New(rand.NewPCG(1, 1))
+	verdict, chances := errors.New("the tape's results are not finite"), 3
+	for _, scale := range probeScales {
+		x, rows := o.probeWeights(random, scale), o.probeRows(random, o.problem.Data.Batch)
+		want, err := sampleTape(reference, x, rows)
+		if err != nil {
+			return err
+		}
+		if !want.finite() {
+			continue
+		}
+		got := sample[T]{grad: make([]T, len(x))}
+		got.loss = program.Eval(got.grad, x, rows)
+		if verdict, chances = o.compare(got, want), chances-1; verdict == nil || chances == 0 {
+			break
+		}
+	}
+	return verdict
+}
+
+// compare judges each parameter's gradient by its own size, so that a large one
+// cannot hide an error in a small one.
+func (o *Objective[T]) compare(got, want sample[T]) error {
+	tolerance := o.tolerance()
+	if !got.finite() || math.Abs(got.loss-want.loss) > tolerance*math.Abs(want.loss) {
+		return fmt.Errorf("the loss is %g against %g", got.loss, want.loss)
+	}
+	floor, from := tolerance*norm(want.grad), 0
+	for _, block := range o.blocks {
+		to := from + block.Size()
+		if gap, size := distance(got.grad[from:to], want.grad[from:to]), norm(want.grad[from:to]); gap > tolerance*(size+floor) {
+			return fmt.Errorf("the gradients of %q are %.3g apart, at a norm of %.3g; autodiff.CheckGradient tests the tape's", block.Name, gap, size)
+		}
+		from = to
+	}
+	return nil
+}

@@ -1,0 +1,53 @@
+package autodiff_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	G "gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/autodiff"
+)
+
+// dropped has dropout on the inputs, on a hidden layer and on a weight matrix.
+func dropped(rate float64) func(*model) *G.Node {
+	return func(m *model) *G.Node {
+		drop := func(n *G.Node) *G.Node { return must(G.Dropout(n, rate)) }
+		h := must(G.Tanh(must(G.Mul(drop(m.input("x", 3)), m.param("w1", 3, 9)))))
+		return mse(must(G.Mul(drop(h), drop(m.param("w2", 9, 2)))), m.input("y", 2))
+	}
+}
+
+func TestDropoutIsRepeatableAndHasTheRightGradient(t *testing.T) {
+	for _, rate := range []float64{0, 0.2, 0.5, 0.7} {
+		t.Run(fmt.Sprint(rate), func(t *testing.T) {
+			onTape := objective[float64](t, build(G.Float64, 4, 11, dropped(rate)), true)
+			compiled := objective[float64](t, build(G.Float64, 5, 11, dropped(rate)), false)
+			evaluator, reason := compiled.Evaluator()
+			require.Equal(t, "compiled", evaluator, reason)
+			x, fork, losses := onTape.Weights(), onTape.Fork(), map[float64]bool{}
+			for _, key := range []uint64{1, 2, 1} {
+				assert.Equal(t, rate > 0, onTape.Refresh(key))
+				compiled.Refresh(key)
+				assertSameTerms(t, compiled, fork, x)
+				assertSlopes(t, onTape, x, count(11))
+				loss, _ := eval(t, onTape, x, count(11))
+				losses[loss] = true
+			}
+			assert.Len(t, losses, map[bool]int{false: 1, true: 2}[rate > 0])
+		})
+	}
+}
+
+func TestInferenceTurnsDropoutOff(t *testing.T) {
+	onBoth(t, func(t *testing.T, onTape bool) {
+		m := build(G.Float64, 4, 11, dropped(0.4))
+		o, err := autodiff.New[float64](m.cost, m.params, autodiff.Config{Data: m.data, Tape: onTape, Inference: true})
+		require.NoError(t, err)
+		assert.False(t, o.Refresh(5))
+		loss, _ := eval(t, o, o.Weights(), count(11))
+		assert.InDelta(t, plainCost(t, build(G.Float64, 11, 11, dropped(0))), loss, 1e-12)
+	})
+}

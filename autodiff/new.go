@@ -1,0 +1,164 @@
+package autodiff
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// New returns cost, as a function of params, as a finite sum over its data. T
+// is the cost's element type. It does not matter whether gorgonia.Grad was
+// called. An error names the node at fault, and the row if there is one.
+func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Config) (*Objective[T], error) {
+	candidates, err := candidatesOf[T](cost, params, config)
+	if err != nil {
+		return nil, prefix(err)
+	}
+	reason := "the tape was asked for"
+	if !config.Tape {
+		o, err := firstThatWorks(candidates, (*Objective[T]).useCompiled)
+		if err == nil {
+			o.reason = "the graph compiled, and its loss and gradient agree with the tape's"
+			return o, nil
+		}
+		reason = err.Error()
+	}
+	if last := candidates[len(candidates)-1:]; last[0].layout.held {
+		candidates = last // the tape takes held values all at once, so rows would gain nothing
+	}
+	o, err := firstThatWorks(candidates, (*Objective[T]).useTape)
+	if err != nil {
+		return nil, prefix(err)
+	}
+	o.reason = reason
+	return o, nil
+}
+
+// candidatesOf checks its arguments, and returns an objective that has no
+// evaluator yet for each place where the rows may be.
+func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]*Objective[T], error) {
+	if err := tape.Vet(cost, params); err != nil {
+		return nil, err
+	}
+	if want := reflect.TypeFor[T](); cost.Dtype().Type != want {
+		return nil, fmt.Errorf("the cost is %v, but the objective is %v", cost.Dtype(), want)
+	}
+	start, err := appendWeights[T](nil, params)
+	if err != nil {
+		return nil, err
+	}
+	layouts, constants, err := findData(cost, params, config)
+	if err != nil {
+		return nil, err
+	}
+	blocks := make([]catalyst.Block, len(params))
+	for i, param := range params {
+		blocks[i] = blockOf(param)
+	}
+	candidates := make([]*Objective[T], len(layouts))
+	for i, l := range layouts {
+		candidates[i] = &Objective[T]{shared: &shared[T]{
+			problem: &tape.Problem{Cost: cost, Params: slices.Clone(params), Constants: constants, Inference: config.Inference},
+			layout:  l, blocks: blocks, start: start,
+			random: !config.Inference && tape.HasDropout(cost),
+		}}
+	}
+	// The others hold the same numbers, and are loaded only if they are tried.
+	return candidates, candidates[0].load()
+}
+
+// findData sorts the leaves that are not parameters into data and constants.
+func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]layout, *tape.Snapshot, error) {
+	sources, err := sourcesOf(cost, params, config.Data)
+	if err != nil {
+		return nil, nil, err
+	}
+	rest := slices.DeleteFunc(tape.Leaves(cost), func(n *gorgonia.Node) bool { return params.Contains(n) || config.Data[n] != nil })
+	if i := slices.IndexFunc(rest, func(n *gorgonia.Node) bool { return n.Value() == nil }); i >= 0 {
+		return nil, nil, fmt.Errorf("input %s has no data and no value; give it its rows (optimizer.WithData), or Let it a value", tape.Name(rest[i]))
+	}
+	constants, err := tape.Take(rest)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(sources) == 0 {
+		return heldLayouts(rest, constants), constants, nil
+	}
+	layouts, err := givenLayouts(sources)
+	return layouts, constants, err
+}
+
+// firstThatWorks returns the first candidate that use accepts, or else the
+// likeliest one's error.
+func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Objective[T]) error) (*Objective[T], error) {
+	var first error
+	for _, o := range candidates {
+		err := o.load()
+		if err == nil {
+			err = use(o)
+		}
+		if err == nil {
+			return o, nil
+		}
+		first = cmp.Or(first, err)
+	}
+	return nil, first
+}
+
+func (o *Objective[T]) load() (err error) {
+	if o.problem.Data == nil {
+		o.problem.Data, err = o.layout.load(o.problem.Cost)
+	}
+	return err
+}
+
+// useCompiled gives o a compiled evaluator. The compiler takes only costs that
+// are sums over rows, so they need no further test of that.
+func (o *Objective[T]) useCompiled() error {
+	p, compile := o.problem, compiled.Compile[T]
+	if p.Inference {
+		compile = compiled.CompileInference[T]
+	}
+	program, err := compile(p.Cost, p.Params, p.Data)
+	if err != nil {
+		return fmt.Errorf("the graph does not compile: %w", err)
+	}
+	reference, err := tape.New[T](p)
+	if err == nil {
+		err = o.crossCheck(program, reference)
+	}
+	if err != nil {
+		return fmt.Errorf("the compiled graph failed its check against the tape: %w", err)
+	}
+	o.compiled = program
+	return nil
+}
+
+// useTape gives o a tape evaluator, once it has run and its terms add up.
+func (o *Objective[T]) useTape() error {
+	evaluator, err := tape.New[T](o.problem)
+	if err != nil {
+		return err
+	}
+	if o.problem.Data.Batch > 1 {
+		err = o.testRowSum(evaluator)
+	} else {
+		_, err = evaluator.Eval(make([]T, len(o.start)), o.start, []int{0})
+	}
+	if err == nil {
+		o.tape = evaluator
+	} else if !errors.Is(err, ErrNotRowSum) {
+		// A failure in the backward pass names an op that the user never wrote.
+		_, named := evaluator.CheckOps(o.start, make([]int, o.problem.Data.Batch))
+		err = cmp.Or(named, err)
+	}
+	return err
+}

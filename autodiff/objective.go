@@ -1,0 +1,211 @@
+package autodiff
+
+import (
+	"errors"
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// Config says where a graph's data is and how to evaluate it. The zero value
+// takes the values that the inputs hold as all the data.
+type Config struct {
+	// Data has everything behind each input node, in the node's element type.
+	// For a node of shape (B, d…) the tensor is one of:
+	//
+	//   - (n, d…): n rows, for any n. If the node's rows run along another axis,
+	//     as in a time-major (T, B, d), either (T, n, d) or (n, T, d) will do.
+	//   - (k, B, d…): a stack of k batches. They are split into rows if the cost
+	//     allows it, and are otherwise k terms. A node that takes a single
+	//     sample, such as a vector or a scalar, has its data in this form.
+	//
+	// Data that lies row after row in memory is not copied, so it must not change
+	// between refreshes. Any other input that has a value is a constant.
+	Data map[*gorgonia.Node]tensor.Tensor
+
+	// Tape evaluates on Gorgonia's own machine only.
+	Tape bool
+
+	// Inference turns dropout off, as for a validation loss.
+	Inference bool
+}
+
+// Objective is a cost graph with its data, as a finite sum. Its x holds the
+// parameters end to end, each row-major. It is a [catalyst.Objective],
+// [catalyst.Forker], [catalyst.Batcher], [catalyst.Refresher] and
+// [catalyst.Proximal].
+type Objective[T catalyst.Float] struct {
+	*shared[T]
+
+	// One of these is nil.
+	compiled *compiled.Program[T]
+	tape     *tape.Evaluator[T]
+}
+
+// shared is what an objective has in common with its forks.
+type shared[T catalyst.Float] struct {
+	problem *tape.Problem
+	layout  layout
+	blocks  []catalyst.Block
+	start   []T
+	reason  string
+	random  bool // has dropout
+
+	pending *rowdata.Set // from SetData, for the next refresh
+	broken  error        // from the last refresh
+}
+
+// Len returns the number of terms.
+func (o *Objective[T]) Len() int { return o.problem.Data.Len }
+
+// Blocks returns a block for each parameter. One with more than two axes is
+// taken as a matrix with a row for each index of its first.
+func (o *Objective[T]) Blocks() []catalyst.Block { return o.blocks }
+
+// BatchSize returns the graph's batch size on the tape, which pays for whole
+// batches, and 1 for the compiled evaluator.
+func (o *Objective[T]) BatchSize() int {
+	if o.tape != nil {
+		return o.problem.Data.Batch
+	}
+	return 1
+}
+
+// Evaluator returns "compiled" or "tape", and why that one runs.
+func (o *Objective[T]) Evaluator() (name, reason string) {
+	if o.tape != nil {
+		return "tape", o.reason
+	}
+	return "compiled", o.reason
+}
+
+// Eval returns the mean of the terms of rows at x. Unless grad is nil, it
+// overwrites grad with their mean gradient.
+func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
+	if err := o.checkCall(grad, x, rows); err != nil {
+		return 0, err
+	}
+	if o.tape == nil {
+		return o.compiled.Eval(grad, x, rows), nil
+	}
+	loss, err := o.tape.Eval(grad, x, rows)
+	return loss, prefix(err)
+}
+
+// EvalProximal is Eval with Σₗ kappa[l]/2·‖xₗ − centerₗ‖² added. The tape runs
+// the graph of [NewProximalGraph]; the compiled evaluator adds the term directly.
+func (o *Objective[T]) EvalProximal(grad, x []T, rows []int, center []T, kappa []float64) (float64, error) {
+	if err := o.checkCall(grad, x, rows); err != nil {
+		return 0, err
+	}
+	if len(center) != len(x) || len(kappa) != len(o.blocks) {
+		return 0, fmt.Errorf("autodiff: the center has %d values and κ has %d; they need %d and %d", len(center), len(kappa), len(x), len(o.blocks))
+	}
+	if o.tape != nil {
+		loss, err := o.tape.EvalProximal(grad, x, rows, center, kappa)
+		return loss, prefix(err)
+	}
+	loss, from := o.compiled.Eval(grad, x, rows), 0
+	for l, block := range o.blocks {
+		to := from + block.Size()
+		loss += kappa[l] / 2 * kernel.SquaredDistance(x[from:to], center[from:to])
+		for i := from; i < to && grad != nil; i++ {
+			grad[i] += T(kappa[l]) * (x[i] - center[i])
+		}
+		from = to
+	}
+	return loss, nil
+}
+
+func (o *Objective[T]) checkCall(grad, x []T, rows []int) error {
+	if o.broken != nil {
+		return o.broken
+	}
+	if err := o.checkLength(x); err != nil {
+		return err
+	}
+	if grad != nil && len(grad) != len(x) {
+		return fmt.Errorf("autodiff: the gradient has room for %d values, not %d", len(grad), len(x))
+	}
+	if len(rows) == 0 {
+		return errors.New("autodiff: there are no rows to evaluate")
+	}
+	n := o.Len()
+	for _, row := range rows {
+		if row < 0 || row >= n {
+			return fmt.Errorf("autodiff: there is no row %d in %d rows of data", row, n)
+		}
+	}
+	return nil
+}
+
+// Fork returns an objective that gives the same bits, follows o's refreshes and
+// can run at the same time. It returns nil if the tape would run an op that may
+// keep state, such as a custom one.
+func (o *Objective[T]) Fork() catalyst.Objective[T] {
+	if o.tape == nil {
+		return &Objective[T]{shared: o.shared, compiled: o.compiled.Fork()}
+	}
+	if fork := o.tape.Fork(); fork != nil {
+		return &Objective[T]{shared: o.shared, tape: fork}
+	}
+	return nil
+}
+
+// SetData checks new data for the same inputs, in the same form but with any
+// number of rows, and puts it in place at the next Refresh.
+func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
+	sources, err := sourcesOf(o.problem.Cost, o.problem.Params, data)
+	if err != nil {
+		return prefix(err)
+	}
+	next, err := o.layout.with(sources)
+	if err != nil {
+		return prefix(err)
+	}
+	set, err := next.load(o.problem.Cost)
+	if err != nil {
+		return prefix(err)
+	}
+	o.pending = set
+	return nil
+}
+
+// Refresh draws dropout masks from key, reads the constants again from their
+// nodes, and puts any data from SetData in place. It reports whether the sum
+// changed. If a constant has become unusable, Eval returns the error.
+func (o *Objective[T]) Refresh(key uint64) bool {
+	changed, err := o.problem.Constants.Update()
+	if err == nil && changed && o.layout.held {
+		o.pending, err = o.layout.load(o.problem.Cost)
+	}
+	if o.pending != nil {
+		o.problem.Data.Len, changed = o.pending.Len, true
+		for i, in := range o.pending.Inputs {
+			o.problem.Data.Inputs[i].Values = in.Values
+		}
+		o.pending = nil
+	}
+	o.problem.Key = key
+	if err == nil && o.compiled != nil {
+		err = o.compiled.Refresh(key)
+	}
+	changed = changed || o.random || err != nil || o.broken != nil
+	o.broken = prefix(err)
+	return changed
+}
+
+// prefix names the package in an error that leaves it.
+func prefix(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("autodiff: %w", err)
+}

@@ -1,0 +1,79 @@
+package autodiff
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// Weights returns a copy of the weights that the parameters held when o was made.
+func (o *Objective[T]) Weights() []T { return slices.Clone(o.start) }
+
+// ReadWeights copies the parameter nodes' values into x.
+func (o *Objective[T]) ReadWeights(x []T) error {
+	if err := o.checkLength(x); err != nil {
+		return err
+	}
+	_, err := appendWeights(x[:0], o.problem.Params)
+	return prefix(err)
+}
+
+// WriteWeights copies x into the parameter nodes' values, in place. After an
+// error none has changed.
+func (o *Objective[T]) WriteWeights(x []T) error {
+	if err := o.checkLength(x); err != nil {
+		return err
+	}
+	params := o.problem.Params
+	for _, param := range params {
+		if _, err := tape.Read(param); err != nil {
+			return prefix(paramError(param, err))
+		}
+	}
+	for i, param := range params {
+		size := o.blocks[i].Size()
+		tape.Write(param, x[:size])
+		x = x[size:]
+	}
+	return nil
+}
+
+func (o *Objective[T]) checkLength(x []T) error {
+	if len(x) != len(o.start) {
+		return fmt.Errorf("autodiff: x has %d values but the parameters have %d", len(x), len(o.start))
+	}
+	return nil
+}
+
+func appendWeights[T catalyst.Float](x []T, params gorgonia.Nodes) ([]T, error) {
+	for _, param := range params {
+		flat, err := tape.Read(param)
+		if err != nil {
+			return nil, fmt.Errorf("%w; give it one with WithInit, WithValue or Let", paramError(param, err))
+		}
+		weights := flat.([]T)
+		if !kernel.AllFinite(weights) {
+			return nil, paramError(param, tape.CheckFinite(weights, blockOf(param).Cols))
+		}
+		x = append(x, weights...)
+	}
+	return x, nil
+}
+
+func paramError(param *gorgonia.Node, err error) error {
+	return fmt.Errorf("parameter %s: %w", tape.Name(param), err)
+}
+
+func blockOf(param *gorgonia.Node) catalyst.Block {
+	block := catalyst.Block{Name: strings.Trim(tape.Name(param), `"`), Rows: 1, Cols: 1}
+	if shape := param.Shape(); len(shape) > 0 {
+		block.Rows, block.Cols = shape[0], tape.Size(shape[1:])
+	}
+	return block
+}

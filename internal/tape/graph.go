@@ -1,0 +1,138 @@
+package tape
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+)
+
+// Walk returns the nodes that the roots depend on, roots included, in the order
+// in which a depth-first walk, operands left to right, finishes them.
+func Walk(roots ...*gorgonia.Node) gorgonia.Nodes {
+	var order gorgonia.Nodes
+	seen := map[*gorgonia.Node]bool{}
+	var visit func(*gorgonia.Node)
+	visit = func(n *gorgonia.Node) {
+		if seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, operand := range Operands(n) {
+			visit(operand)
+		}
+		order = append(order, n)
+	}
+	for _, root := range roots {
+		visit(root)
+	}
+	return order
+}
+
+// Operands returns the operands of n in order, with any repeats. It does not ask
+// the graph, which answers for the wrong node once a rewrite has removed one.
+func Operands(n *gorgonia.Node) gorgonia.Nodes {
+	children := reflect.ValueOf(n).Elem().FieldByName("children")
+	operands := make(gorgonia.Nodes, children.Len())
+	for i := range operands {
+		operands[i] = (*gorgonia.Node)(children.Index(i).UnsafePointer())
+	}
+	return operands
+}
+
+// Inputs returns the input nodes that cost depends on, parameters included.
+func Inputs(cost *gorgonia.Node) gorgonia.Nodes {
+	return slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !n.IsVar() })
+}
+
+// Leaves returns the inputs and the constants that cost depends on.
+func Leaves(cost *gorgonia.Node) gorgonia.Nodes {
+	return slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !isLeaf(n) })
+}
+
+func isLeaf(n *gorgonia.Node) bool {
+	return n.IsVar() || Kind(n) == "constantScalar" || Kind(n) == "constantTensor"
+}
+
+// Name returns how messages refer to n.
+func Name(n *gorgonia.Node) string {
+	switch {
+	case n.IsVar() && n.Name() == new(gorgonia.Node).Name():
+		return fmt.Sprintf("#%d (unnamed, shape %v)", n.ID(), n.Shape())
+	case Kind(n) == "constantTensor":
+		return fmt.Sprintf("#%d (constant, shape %v)", n.ID(), n.Shape())
+	}
+	return fmt.Sprintf("%q", n.Name())
+}
+
+// Kind returns the name of the type of n's op if that is one of Gorgonia's own,
+// which are unexported, and otherwise "".
+func Kind(n *gorgonia.Node) string {
+	if n.Op() == nil {
+		return ""
+	}
+	t := fields(n).Type()
+	if t.PkgPath() != reflect.TypeFor[gorgonia.Node]().PkgPath() {
+		return ""
+	}
+	return t.Name()
+}
+
+// fields returns n's op, for reading its unexported settings.
+func fields(n *gorgonia.Node) reflect.Value { return reflect.Indirect(reflect.ValueOf(n.Op())) }
+
+// Overwritten returns the inputs whose values a run of Gorgonia's machine on
+// the roots may overwrite: those that reach an op that works in place
+// through ops that share their operand's memory, such as Reshape.
+func Overwritten(roots ...*gorgonia.Node) gorgonia.Nodes {
+	var overwritten gorgonia.Nodes
+	shares := map[*gorgonia.Node]*gorgonia.Node{} // the input whose memory a node holds
+	for _, n := range Walk(roots...) {
+		operands := Operands(n)
+		switch {
+		case len(operands) == 0:
+		case SharesMemory(n) && operands[0].IsVar():
+			shares[n] = operands[0]
+		case SharesMemory(n):
+			shares[n] = shares[operands[0]]
+		case Kind(n) == "elemBinOp" || Kind(n) == "elemUnaryOp" || Kind(n) == "":
+			if i := n.Op().OverwritesInput(); i >= 0 && shares[operands[i]] != nil {
+				overwritten = overwritten.Add(shares[operands[i]])
+			}
+		}
+	}
+	return overwritten
+}
+
+// SharesMemory reports whether the value of n may be its operand's own memory.
+func SharesMemory(n *gorgonia.Node) bool {
+	switch Kind(n) {
+	case "reshapeOp":
+		return true
+	case "concatOp":
+		return len(Operands(n)) == 1
+	case "dropoutOp":
+		return dropoutRate(n) == 0
+	}
+	return false
+}
+
+// dependents returns the nodes of order, which lists operands first, whose
+// values change with those of the sources.
+func dependents(order, sources gorgonia.Nodes) map[*gorgonia.Node]bool {
+	depends := map[*gorgonia.Node]bool{}
+	for _, n := range order {
+		depends[n] = sources.Contains(n) ||
+			Kind(n) != "sizeOp" && slices.ContainsFunc(Operands(n), func(o *gorgonia.Node) bool { return depends[o] })
+	}
+	return depends
+}
+
+// rescue turns a panic, with which Gorgonia reports many errors, into *err.
+// It must be deferred.
+func rescue(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic: %v", cause)
+	}
+}

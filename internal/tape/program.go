@@ -1,0 +1,127 @@
+package tape
+
+import (
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// program runs one cost graph on one batch at a time.
+type program[T kernel.Float] struct {
+	problem  *Problem
+	private  *replica
+	cost     *gorgonia.Node // this and params are in the private graph
+	params   gorgonia.Nodes
+	memory   map[*gorgonia.Node]any // of each leaf of the source graph
+	weights  [][]T
+	feeds    [][]byte // the memory of each input of problem.Data
+	dropouts []dropout[T]
+
+	forward, both *machine // built on first use
+}
+
+// newProgram replays cost. leaf maps the problem's leaves to cost's.
+func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorgonia.Node) *gorgonia.Node) (_ *program[T], err error) {
+	defer rescue(&err)
+	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}}
+	var data gorgonia.Nodes
+	for _, n := range Leaves(p.Cost) {
+		g.memory[leaf(n)] = p.Constants.Values(n)
+	}
+	for _, in := range p.Data.Inputs {
+		flat := blank(in.Node)
+		g.memory[leaf(in.Node)] = flat
+		g.feeds, data = append(g.feeds, bytesOf(flat)), append(data, leaf(in.Node))
+	}
+	for _, param := range p.Params {
+		g.weights = append(g.weights, make([]T, Size(param.Shape())))
+		g.memory[leaf(param)] = g.weights[len(g.weights)-1]
+	}
+
+	onData := dependents(Walk(cost), data)
+	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
+		switch {
+		case isLeaf(n):
+			return g.copyLeaf(n)
+		case Kind(n) == "dropoutOp":
+			return g.copyDropout(n, operands[0], onData[n])
+		}
+		return g.private.copyOp(n, operands)
+	})
+	g.cost = g.private.of[cost]
+	for _, param := range p.Params {
+		g.params = append(g.params, g.private.of[leaf(param)])
+	}
+	return g, err
+}
+
+// copyLeaf adds n's counterpart. A leaf that is not the problem's belongs to
+// the κ graph, which is private already, so it keeps its memory.
+func (g *program[T]) copyLeaf(n *gorgonia.Node) (_ *gorgonia.Node, err error) {
+	if g.memory[n] == nil {
+		g.memory[n], err = Read(n)
+	}
+	return g.private.input(n, "", g.memory[n]), err
+}
+
+// setWeights loads the parameters, which lie end to end in x.
+func (g *program[T]) setWeights(x []T) { spread(g.weights, x) }
+
+func spread[T any](parts [][]T, whole []T) {
+	for _, part := range parts {
+		whole = whole[copy(part, whole):]
+	}
+}
+
+// load fills the inputs and the dropout masks for a whole batch of rows.
+func (g *program[T]) load(rows []int) {
+	for i, in := range g.problem.Data.Inputs {
+		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), bytesOf(in.Values)
+		for slot, row := range rows {
+			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])
+		}
+	}
+	for i, d := range g.dropouts {
+		d.draw(g.problem.Key, i, rows)
+	}
+}
+
+// run returns the cost of a whole batch of rows. Unless sum is nil, it adds
+// weight times the gradient to it.
+func (g *program[T]) run(sum []float64, weight float64, rows []int) (float64, error) {
+	m, err := g.machine(sum != nil)
+	if err != nil {
+		return 0, err
+	}
+	g.load(rows)
+	results, err := m.run()
+	if err != nil {
+		return 0, err
+	}
+	for _, result := range results[1:] {
+		grad := result.([]T)
+		kernel.Accumulate(sum[:len(grad)], weight, grad)
+		sum = sum[len(grad):]
+	}
+	return float64(results[0].([]T)[0]), nil
+}
+
+// machine returns the machine whose outputs are the cost and, if asked for, the gradients.
+func (g *program[T]) machine(withGradient bool) (_ *machine, err error) {
+	if !withGradient {
+		if g.forward == nil {
+			g.forward, err = newMachine(gorgonia.Nodes{g.cost})
+		}
+		return g.forward, err
+	}
+	if g.both == nil {
+		grads, err := backward(g.cost, g.private.input(g.cost, "seed", []T{1}), g.params)
+		if err != nil {
+			return nil, err
+		}
+		if g.both, err = newMachine(append(gorgonia.Nodes{g.cost}, grads...)); err != nil {
+			return nil, err
+		}
+	}
+	return g.both, nil
+}

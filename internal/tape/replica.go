@@ -1,0 +1,71 @@
+package tape
+
+import (
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+)
+
+// replica is a private graph and the counterparts that it has of another's nodes.
+type replica struct {
+	graph  *gorgonia.ExprGraph
+	of     map[*gorgonia.Node]*gorgonia.Node
+	inputs int
+}
+
+func newReplica() *replica {
+	return &replica{graph: gorgonia.NewGraph(), of: map[*gorgonia.Node]*gorgonia.Node{}}
+}
+
+// replay gives every node that the roots depend on a counterpart: the one that
+// build returns, given the counterparts of the node's operands.
+func (r *replica) replay(roots gorgonia.Nodes, build func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error)) error {
+	for _, n := range Walk(roots...) {
+		counterpart, err := build(n, r.all(Operands(n)))
+		if err != nil {
+			return fmt.Errorf("node %s: %w", Name(n), err)
+		}
+		r.of[n] = counterpart
+	}
+	return nil
+}
+
+// all returns the counterparts of nodes.
+func (r *replica) all(nodes gorgonia.Nodes) gorgonia.Nodes {
+	counterparts := make(gorgonia.Nodes, len(nodes))
+	for i, n := range nodes {
+		counterparts[i] = r.of[n]
+	}
+	return counterparts
+}
+
+// input adds an input of like's type and shape, whose value is flat itself
+// unless that is nil. Its name is unique, or Gorgonia would merge it with another.
+func (r *replica) input(like *gorgonia.Node, name string, flat any) *gorgonia.Node {
+	r.inputs++
+	n := r.node(like, gorgonia.WithName(fmt.Sprintf("%s#%d", name, r.inputs)))
+	if flat != nil {
+		_ = gorgonia.Let(n, wrap(like, flat)) // cannot fail: wrap gives it n's shape and type
+	}
+	return n
+}
+
+// apply adds op's result on the operands, with like's type and shape.
+func (r *replica) apply(like *gorgonia.Node, op gorgonia.Op, operands gorgonia.Nodes) *gorgonia.Node {
+	return r.node(like, gorgonia.WithOp(op), gorgonia.WithChildren(operands))
+}
+
+func (r *replica) node(like *gorgonia.Node, opts ...gorgonia.NodeConsOpt) *gorgonia.Node {
+	return gorgonia.NewUniqueNode(append(opts,
+		gorgonia.WithShape(like.Shape()...), gorgonia.WithType(like.Type()), gorgonia.In(r.graph))...)
+}
+
+// copyOp adds the counterpart of n, which is no leaf, with an op that keeps no
+// state in common with n's wherever that can be done.
+func (r *replica) copyOp(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
+	op, err := privateOp(n)
+	if err != nil {
+		return nil, err
+	}
+	return r.apply(n, op, operands), nil
+}

@@ -1,0 +1,132 @@
+package tape
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+// Vet returns an error unless cost is a scalar that can be trained in params.
+func Vet(cost *gorgonia.Node, params gorgonia.Nodes) (err error) {
+	defer rescue(&err)
+	switch {
+	case cost == nil:
+		return errors.New("the cost is nil")
+	case !cost.IsScalar():
+		return fmt.Errorf("the cost %s has shape %v; reduce it to a scalar with Mean or Sum", Name(cost), cost.Shape())
+	case len(params) == 0:
+		return errors.New("there are no parameters to train")
+	}
+	order := Walk(cost)
+	if i := slices.IndexFunc(order, func(n *gorgonia.Node) bool { return Kind(n) == "randomOp" }); i >= 0 {
+		return fmt.Errorf("the random node %s gives a new cost at every run, so steps cannot be compared; "+
+			"make it an input and supply the noise as data, or use Dropout", Name(order[i]))
+	}
+	trained := differentiable(cost, params)
+	for i, p := range params {
+		switch {
+		case p == nil:
+			return fmt.Errorf("parameter %d is nil", i)
+		case !p.IsVar():
+			return fmt.Errorf("parameter %s is not an input node; pass the nodes that hold the weights", Name(p))
+		case slices.Index(params, p) < i:
+			return fmt.Errorf("parameter %s is listed twice; Gorgonia merges inputs of one name and shape, so give each its own name", Name(p))
+		case p.Dtype() != cost.Dtype():
+			return fmt.Errorf("parameter %s is %v but the cost is %v; use one precision", Name(p), p.Dtype(), cost.Dtype())
+		case !order.Contains(p):
+			return fmt.Errorf("the cost does not depend on parameter %s; leave it out of the parameters", Name(p))
+		case !trained.Contains(p):
+			return fmt.Errorf("the cost depends on parameter %s only through ops with no gradient, such as %s; "+
+				"use other ops, or leave it out of the parameters", Name(p), Name(firstBarrier(order, p)))
+		}
+	}
+	return nil
+}
+
+// firstBarrier returns the first node of order that uses param's value but
+// passes no gradient back to it, or else param.
+func firstBarrier(order gorgonia.Nodes, param *gorgonia.Node) *gorgonia.Node {
+	depends := dependents(order, gorgonia.Nodes{param})
+	for _, n := range order {
+		if depends[n] && n != param && !slices.ContainsFunc(smoothOperands(n), func(o *gorgonia.Node) bool { return depends[o] }) {
+			return n
+		}
+	}
+	return param
+}
+
+// CheckIndices returns an error for the first row of data that would make
+// ByIndices, the embedding lookup, read outside its table.
+func CheckIndices(cost *gorgonia.Node, data *rowdata.Set) error {
+	for _, n := range Walk(cost) {
+		if Kind(n) != "byIndicesOp" {
+			continue
+		}
+		table, source := Operands(n)[0], Operands(n)[1]
+		for Kind(source) == "reshapeOp" {
+			source = Operands(source)[0]
+		}
+		in := data.Find(source)
+		if in == nil {
+			continue
+		}
+		indices, _ := in.Values.([]int)
+		limit := table.Shape()[fields(n).FieldByName("axis").Int()]
+		if i := slices.IndexFunc(indices, func(index int) bool { return index < 0 || index >= limit }); i >= 0 {
+			return fmt.Errorf("the data for input %s: row %d (counting from 0) has the index %d, but %s takes 0 to %d",
+				Name(source), i/in.Width, indices[i], Name(table), limit-1)
+		}
+	}
+	return nil
+}
+
+// MixesRows returns a node that, by its op alone, keeps cost from being a sum or
+// mean over the rows of the data, or nil. It is either a BatchNorm in training
+// mode or a curved function of a whole batch's total, such as the root in RMSE.
+// Numbers alone can miss these where the rows' losses are nearly equal.
+func MixesRows(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) *gorgonia.Node {
+	order := Walk(cost)
+	onData, onParams := dependents(order, dataNodes(data)), dependents(order, params)
+	learned := func(n *gorgonia.Node) bool { return onData[n] && onParams[n] }
+	for _, n := range order {
+		if onData[n] && usesBatchStatistics(n) || learned(n) && Size(n.Shape()) == 1 && isCurved(n, learned) {
+			return n
+		}
+	}
+	return nil
+}
+
+// isCurved reports whether n is known not to be linear in its varying operands.
+func isCurved(n *gorgonia.Node, varies func(*gorgonia.Node) bool) bool {
+	if Kind(n) != "elemUnaryOp" && Kind(n) != "elemBinOp" {
+		return false
+	}
+	operands := Operands(n)
+	switch operator, _, _ := strings.Cut(n.Op().String(), " "); operator {
+	case "+", "-", "neg":
+		return false
+	case "⊙":
+		return varies(operands[0]) && varies(operands[1])
+	case "÷":
+		return varies(operands[1])
+	}
+	return slices.ContainsFunc(operands, varies)
+}
+
+func dataNodes(data *rowdata.Set) gorgonia.Nodes {
+	nodes := make(gorgonia.Nodes, len(data.Inputs))
+	for i, in := range data.Inputs {
+		nodes[i] = in.Node
+	}
+	return nodes
+}
+
+// HasDropout reports whether cost depends on a dropout that drops anything.
+func HasDropout(cost *gorgonia.Node) bool {
+	return slices.ContainsFunc(Walk(cost), func(n *gorgonia.Node) bool { return Kind(n) == "dropoutOp" && dropoutRate(n) > 0 })
+}
