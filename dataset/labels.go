@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"errors"
-	"os"
 	"slices"
 	"strings"
 )
@@ -22,7 +21,7 @@ type labeler struct {
 	src      *source
 	notation notation // the features share it
 	exact    bool
-	optional bool // a label may be missing
+	optional bool // the labels only score predictions, and may be missing
 
 	labels []string
 	cache  map[string]*spelling
@@ -128,7 +127,7 @@ func (l *labeler) checkStrayText() error {
 	for _, s := range words {
 		total += s.count
 	}
-	if 2*total >= len(l.labels) {
+	if l.optional || 2*total >= len(l.labels) {
 		return nil
 	}
 	for _, s := range words {
@@ -165,54 +164,4 @@ func (l *labeler) mergeSpellings() {
 			l.labels[i] = class
 		}
 	}
-}
-
-// loadLabels reads opts.LabelFile, which must label the rows of the file called dataName.
-func loadLabels(opts Options, dataName string, rows int) (labels, notes []string, err error) {
-	file, err := os.Open(opts.LabelFile)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer file.Close()
-	src, err := newSource(file, opts.LabelFile, opts.Encoding)
-	if err != nil {
-		return nil, nil, err
-	}
-	l := newLabeler(src, opts)
-	if err := l.readLines(rows + 2); err != nil {
-		return nil, nil, src.blame(err)
-	}
-	if len(l.labels) == rows+1 && len(l.texts) > 0 && !l.texts[0].numeric &&
-		l.texts[0].label == l.labels[0] && l.texts[0].count == 1 { // a header
-		l.labels, l.texts = l.labels[1:], l.texts[1:]
-	}
-	if len(l.labels) > rows {
-		return nil, nil, src.errorf(0, 0, "there are more labels than the %d rows of %s", rows, dataName)
-	}
-	if len(l.labels) < rows {
-		return nil, nil, src.errorf(0, 0, "there are only %d labels for the %d rows of %s", len(l.labels), rows, dataName)
-	}
-	labels, err = l.finish()
-	return labels, src.notes, err
-}
-
-// readLines takes one label from each line, up to a limit.
-func (l *labeler) readLines(limit int) error {
-	for len(l.labels) < limit {
-		line, err := l.src.next()
-		if err != nil || line.text == nil {
-			return err
-		}
-		if isComment(line.text, '\n') && !isMissing(string(line.text)) {
-			continue
-		}
-		text := strings.TrimRight(strings.TrimSpace(string(line.text)), ",;")
-		if !looksNumeric(text) && !strings.HasPrefix(text, `"`) && strings.ContainsAny(text, ",;\t") {
-			return l.src.errorf(line.number, 0, "%s has several cells, and a file of labels has one a line", quote(text))
-		}
-		if err := l.add([]byte(splitCells(text, '\n')[0]), line.number, 0); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -15,17 +15,18 @@ import (
 var libsvmLine = regexp.MustCompile(`^\s*(?:[^\s:#]+\s+)?(?:qid|-?\d+):[^\s:;,]*(?:,\d+)?(?:\s|#|$)`)
 
 // isLIBSVM is whether more lines start with index:value pairs than hold other cells.
-func isLIBSVM(head []line) bool {
-	votes := 0
+// Labels with no pairs at all count only if the training file makes them likely.
+func isLIBSVM(head []line, like *Layout) bool {
+	votes, likely := 0, like != nil && like.Format == "libsvm" && like.Features > 1
 	for _, l := range head {
 		text, _, _ := bytes.Cut(l.text, []byte{'#'})
 		if text = bytes.TrimSpace(text); libsvmLine.Match(text) {
-			votes++
+			votes, likely = votes+1, true
 		} else if bytes.ContainsAny(text, " \t,;|") {
 			votes--
 		}
 	}
-	return votes >= 0 && slices.ContainsFunc(head, func(l line) bool { return libsvmLine.Match(l.text) })
+	return votes >= 0 && likely
 }
 
 // pair is a feature's index, as the file counts, and its value.

@@ -68,4 +68,7 @@ type Layout struct {
 
 	// ZeroBased is whether LIBSVM indices start at 0.
 	ZeroBased bool `json:"zero_based,omitempty"`
+
+	// ExactLabels is [Options.ExactLabels], which [Options.Like] passes on.
+	ExactLabels bool `json:"exact_labels,omitempty"`
 }

@@ -42,6 +42,7 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
+	opts.ExactLabels = opts.ExactLabels || opts.Like != nil && opts.Like.ExactLabels
 	src, err := newSource(r, name, opts.Encoding)
 	if err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 		rd.matrix.expected = countRows(again, rd.matrix.limit)
 	}
 	parse := rd.readTable
-	if opts.Separator == 0 && isLIBSVM(head) {
+	if opts.Separator == 0 && isLIBSVM(head, opts.Like) {
 		parse = rd.readLIBSVM
 	}
 	set, err := parse(head)
@@ -66,13 +67,16 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if set.Labels, err = rd.finishLabels(set.Rows); err != nil {
 		return nil, err
 	}
-	set.Layout.Features, set.Notes = set.Features, src.notes
+	set.Layout.Features, set.Layout.ExactLabels, set.Notes = set.Features, opts.ExactLabels, src.notes
 	return set, nil
 }
 
 func (r *reader[T]) finishLabels(rows int) ([]string, error) {
 	if r.opts.LabelFile == "" {
 		return r.labels.finish()
+	}
+	if r.labels.notation.mark == ',' {
+		r.opts.Decimal = ','
 	}
 	labels, notes, err := loadLabels(r.opts, r.name, rows)
 	r.notes = append(r.notes, notes...)

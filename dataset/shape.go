@@ -40,7 +40,11 @@ func (s *source) detectShape(head []line, opts Options) (*shape, error) {
 		return nil, s.errorf(0, 0, "the file has no rows of data")
 	}
 	sh.measure()
-	if err := s.takeHeader(sh, opts.Header); err != nil {
+	header := opts.Header
+	if header == nil && opts.Like != nil && sh.body[0].hasAll(opts.Like.Names) {
+		header = new(true)
+	}
+	if err := s.takeHeader(sh, header); err != nil {
 		return nil, err
 	}
 	if len(sh.body) == 0 {
@@ -54,7 +58,7 @@ func (s *source) detectShape(head []line, opts Options) (*shape, error) {
 func (sh *shape) measure() {
 	rows := slices.DeleteFunc(slices.Clone(sh.body), func(r record) bool { return !slices.ContainsFunc(r.cells, isValue) })
 	if len(rows) == 0 {
-		rows = sh.body
+		rows = sh.body[1:]
 	}
 	votes := map[int]int{}
 	for _, r := range sh.body {
@@ -83,6 +87,11 @@ func (r record) cell(j int) string {
 		return ""
 	}
 	return r.cells[j]
+}
+
+// hasAll is whether there are names, and the record has each of them.
+func (r record) hasAll(names []string) bool {
+	return names != nil && !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(r.cells, name) })
 }
 
 // isValue is whether a cell can be a feature.
@@ -125,13 +134,15 @@ func (s *source) takeHeader(sh *shape, want *bool) error {
 	}
 	sh.body = sh.body[titles:]
 	first := sh.body[0]
-	switch {
+	switch numbers, words := sh.tally(first); {
+	case want == nil && numbers == 0 && words > 0 && !sh.fits(first.cells):
+		return s.headerMismatch(first, sh.width)
 	case want == nil && at < 0 && sh.isNumbering():
 		s.notef("line %d was taken for a header that numbers the columns; Options.Header overrides that", first.line)
 	case at < 0 && (want == nil || !*want):
 		return nil
 	case !sh.fits(first.cells):
-		return s.errorf(first.line, 0, "the header has %d names, and the rows have %d cells", len(first.cells), sh.width)
+		return s.headerMismatch(first, sh.width)
 	}
 	sh.names, sh.body = make([]string, sh.width), sh.body[1:]
 	for j := range sh.names {
@@ -141,6 +152,10 @@ func (s *source) takeHeader(sh *shape, want *bool) error {
 		}
 	}
 	return nil
+}
+
+func (s *source) headerMismatch(header record, width int) error {
+	return s.errorf(header.line, 0, "the header has %d names, and the rows have %d cells", len(header.cells), width)
 }
 
 // findHeader returns the index of the fullest record above the data that has
