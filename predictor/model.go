@@ -1,0 +1,122 @@
+// Package predictor saves, loads and applies trained models. These are the
+// files that "fourwd train --out" writes and "fourwd predict" reads.
+package predictor
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/models"
+)
+
+// Model is a trained network with all that it takes to go from a file's rows to
+// answers in the file's terms.
+type Model struct {
+	Network *models.Network[float64]
+
+	// Layout is that of the training file. Give it as [dataset.Options.Like] to
+	// read another file's columns in the model's order.
+	Layout dataset.Layout
+
+	// Scaling was applied to the training rows.
+	Scaling dataset.Scaling
+
+	Target Target
+}
+
+// Target says what a network's outputs mean.
+type Target struct {
+	// Classes names a classifier's classes. A binary one has the negative first.
+	Classes []string `json:"classes,omitempty"`
+
+	// Rest is whether the negative class stands for every label but the positive.
+	Rest bool `json:"rest,omitempty"`
+
+	// A regression's estimate is Mean + Deviation · output.
+	Mean      float64 `json:"mean,omitempty"`
+	Deviation float64 `json:"deviation,omitempty"`
+}
+
+// Prediction is a model's answer for one row.
+type Prediction struct {
+	// Label is a classifier's likeliest class, and Probabilities has one entry
+	// for each of [Target.Classes].
+	Label         string
+	Probabilities []float64
+
+	// Value is a regression's estimate.
+	Value float64
+}
+
+// Predict answers for each row of features, which are row-major and unscaled,
+// and stay so. Goroutines may call it at once.
+func (m *Model) Predict(features []float64) ([]Prediction, error) {
+	if err := m.check(); err != nil {
+		return nil, err
+	}
+	spec := m.Network.Spec()
+	if len(features)%spec.Inputs != 0 {
+		return nil, fmt.Errorf("%d values are not whole rows of the model's %d features", len(features), spec.Inputs)
+	}
+	const chunk = 1024 // rows scaled at a time
+	predictions := make([]Prediction, 0, len(features)/spec.Inputs)
+	scaled := dataset.Set[float64]{Features: spec.Inputs}
+	for part := range slices.Chunk(features, chunk*spec.Inputs) {
+		scaled.X, scaled.Rows = append(scaled.X[:0], part...), len(part)/spec.Inputs
+		if err := scaled.Rescale(m.Scaling); err != nil {
+			return nil, err
+		}
+		outputs, err := m.Network.Predict(scaled.X)
+		if err != nil {
+			return nil, err
+		}
+		for i := range scaled.Rows {
+			row := outputs[i*spec.Outputs : (i+1)*spec.Outputs : (i+1)*spec.Outputs]
+			p := m.Target.interpret(spec.Task, row)
+			if !allFinite(scaled.Row(i), row) || !allFinite([]float64{p.Value}) {
+				return nil, fmt.Errorf("row %d has a value that is not finite, or is too large for the model", len(predictions)+1)
+			}
+			predictions = append(predictions, p)
+		}
+	}
+	return predictions, nil
+}
+
+func (t Target) interpret(task models.Task, outputs []float64) Prediction {
+	switch task {
+	case models.Regression:
+		return Prediction{Value: t.Mean + t.Deviation*outputs[0]}
+	case models.Binary:
+		outputs = []float64{1 - outputs[0], outputs[0]}
+	}
+	return Prediction{Label: t.Classes[floats.MaxIdx(outputs)], Probabilities: outputs}
+}
+
+func allFinite(lists ...[]float64) bool {
+	return !slices.ContainsFunc(lists, func(list []float64) bool {
+		return slices.ContainsFunc(list, func(v float64) bool { return math.IsNaN(v - v) })
+	})
+}
+
+// check reports parts that do not belong together.
+func (m *Model) check() error {
+	if m.Network == nil || m.Network.Weights() == nil {
+		return errors.New("the model has no network")
+	}
+	spec := m.Network.Spec()
+	classes := max(spec.Outputs, 2)
+	switch {
+	case m.Layout.Features != spec.Inputs || m.Layout.Names != nil && len(m.Layout.Names) != spec.Inputs:
+		return fmt.Errorf("the model's layout is not for the %d inputs of its network", spec.Inputs)
+	case spec.Task == models.Regression && (spec.Outputs != 1 || !(m.Target.Deviation > 0)):
+		return errors.New("a regression model needs one output and a deviation above zero")
+	case spec.Task != models.Regression && len(m.Target.Classes) != classes:
+		return fmt.Errorf("the model names %d classes, and its network has %d", len(m.Target.Classes), classes)
+	}
+	return (&dataset.Set[float64]{Features: spec.Inputs}).Rescale(m.Scaling)
+}
