@@ -1,0 +1,77 @@
+package optimizer
+
+import (
+	"cmp"
+	"context"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// Fit trains params to lower cost, with no loop of the caller's, and leaves the
+// best point in the parameter nodes. The data is that of [WithData], or else
+// the values now bound to the inputs. gorgonia.Grad need not have been called.
+//
+// When ctx ends, Fit returns the best point's result and ctx's error.
+func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.Nodes) (Result, error) {
+	err := s.config.err
+	switch {
+	case err != nil:
+	case isSingle(cost):
+		s.result, err = fit[float32](ctx, problem{s.config, cost, params})
+	default:
+		s.result, err = fit[float64](ctx, problem{s.config, cost, params})
+	}
+	return s.result, s.note(err)
+}
+
+func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
+	objective, err := newObjective[T](p, p.data)
+	if err != nil {
+		return Result{}, err
+	}
+	settings, err := newSettings[T](p)
+	if err != nil {
+		return Result{}, err
+	}
+	monitor, err := newMonitor[T](p)
+	if err != nil {
+		return Result{}, err
+	}
+	var saver checkpointer
+	if p.checkpoint != "" {
+		if saver, settings.Resume, err = openCheckpoint(p, monitor.stopper.persist); err != nil {
+			return Result{}, err
+		}
+		settings.Save = saver.capture
+	}
+
+	x := objective.Weights()
+	var failure error // of a callback
+	settings.Observer = func(it catalyst.Iteration) (more bool) {
+		if failure = objective.WriteWeights(x); failure == nil {
+			more, failure = monitor.observe(it, x)
+		}
+		if failure == nil && monitor.stall.after(it) {
+			failure = checkGradient(p, objective, p.data)
+		}
+		failure = cmp.Or(failure, saver.commit())
+		return more && failure == nil
+	}
+	outcome, err := catalyst.Minimize(ctx, objective, x, settings)
+	result := Result{Result: outcome}
+	result.Evaluator, result.EvaluatorReason = objective.Evaluator()
+	if !monitor.started {
+		return result, cmp.Or(failure, saver.blame(err))
+	}
+	monitor.stopper.restore(x, &result)
+	failure = cmp.Or(failure, objective.WriteWeights(x), saver.flush())
+	if failure == nil && result.Status == catalyst.PrecisionLimit {
+		failure = checkGradient(p, objective, p.data)
+	}
+	if failure != nil {
+		result.Status = catalyst.Failed
+	}
+	return result, cmp.Or(failure, err)
+}

@@ -1,0 +1,68 @@
+package optimizer
+
+import (
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// An identity tells the problem that a checkpoint belongs to from others, by
+// checksums. It leaves out the starting weights and the names of nodes, which
+// may change on resuming, and the settings, which catalyst checks itself.
+type identity struct{ Graph, Data uint32 }
+
+func (saved identity) match(present identity) error {
+	switch {
+	case saved.Graph != present.Graph:
+		return errors.New("the file was written for another model: the graph, its shapes or its precision differ")
+	case saved.Data != present.Data:
+		return errors.New("the file was written for other data: the rows, the validation rows or a constant differ")
+	}
+	return nil
+}
+
+func identify(p problem) identity {
+	table := crc32.MakeTable(crc32.Castagnoli)
+	graph, data := crc32.New(table), crc32.New(table)
+	position := map[*gorgonia.Node]int{}
+	for i, node := range tape.Walk(p.cost) {
+		position[node] = i
+		param := slices.Index(p.params, node)
+		fmt.Fprintln(graph, param, []int(node.Shape()), opName(node))
+		for _, operand := range tape.Operands(node) {
+			fmt.Fprint(graph, position[operand], " ")
+		}
+		if rows := p.data[node]; rows != nil {
+			writeValue(data, rows)
+		} else if param < 0 && (node.IsVar() || isConstant(node)) {
+			writeValue(data, node.Value())
+		}
+		if rows := p.validation[node]; rows != nil {
+			writeValue(data, rows)
+		}
+	}
+	fmt.Fprint(graph, p.cost.Dtype())
+	return identity{graph.Sum32(), data.Sum32()}
+}
+
+// opName describes an op the same way in every process. A custom op's String
+// may not, so its type stands for it.
+func opName(node *gorgonia.Node) string {
+	if tape.Kind(node) == "" || isConstant(node) {
+		return fmt.Sprintf("%T", node.Op())
+	}
+	return node.Op().String()
+}
+
+// writeValue adds to a checksum a value that an objective has already accepted.
+func writeValue(sum io.Writer, value gorgonia.Value) {
+	if flat, err := tape.Flat(value); err == nil {
+		_, _ = sum.Write(bytesOf(flat))
+	}
+}

@@ -1,0 +1,163 @@
+package optimizer
+
+import (
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// Option configures a [Solver]. Where two set the same thing, the later wins.
+type Option func(*config)
+
+// inputData holds the values behind input nodes.
+type inputData = map[*gorgonia.Node]tensor.Tensor
+
+type config struct {
+	data        inputData
+	validation  inputData
+	patience    int
+	cost        *gorgonia.Node
+	checkpoint  string
+	windowBytes int
+	epochSteps  int
+	maxPasses   float64
+	tolerance   float64
+	seed        uint64
+	workers     int
+	tape        bool
+	schedule    catalyst.Schedule
+	scheme      catalyst.Scheme
+	method      catalyst.Method
+	edit        any // a func(*catalyst.Settings[T])
+	l1, l2      float64
+	penalties   []placedPenalty
+	observer    func(catalyst.Iteration) bool
+	err         error // of the first bad option
+}
+
+// require records the complaint unless ok, and returns ok.
+func (c *config) require(ok bool, format string, args ...any) bool {
+	if !ok && c.err == nil {
+		c.err = fmt.Errorf(format, args...)
+	}
+	return ok
+}
+
+// WithData gives every row behind an input node, and is needed once for each
+// input that holds rows. all has the node's shape but for the number of rows.
+// Leave it unchanged while the solver is in use: as a rule it is not copied.
+func WithData(input *gorgonia.Node, all tensor.Tensor) Option {
+	return func(c *config) { c.bind("WithData", &c.data, input, all) }
+}
+
+// WithValidation gives held-out rows, once for each input as [WithData] does,
+// and turns on early stopping. Training stops when the cost on these rows has
+// not fallen for a while (see [WithPatience]). However the training ends, the
+// weights that did best on them are restored.
+func WithValidation(input *gorgonia.Node, heldOut tensor.Tensor) Option {
+	return func(c *config) { c.bind("WithValidation", &c.validation, input, heldOut) }
+}
+
+func (c *config) bind(option string, data *inputData, input *gorgonia.Node, rows tensor.Tensor) {
+	dense, isDense := rows.(*tensor.Dense)
+	if !c.require(input != nil && rows != nil && (!isDense || dense != nil), "%s needs an input node and a tensor, not nil", option) {
+		return
+	}
+	if *data == nil {
+		*data = inputData{}
+	}
+	if isDense && input.Graph() != nil && overwritable(input.Graph()).Contains(input) {
+		rows = dense.Clone().(*tensor.Dense)
+	}
+	(*data)[input] = rows
+}
+
+// WithPatience sets the number of outer iterations without a new lowest
+// validation loss after which training stops. The default is 10.
+func WithPatience(iterations int) Option {
+	return func(c *config) {
+		c.require(iterations > 0, "WithPatience(%d): the patience is at least one iteration", iterations)
+		c.patience = iterations
+	}
+}
+
+// WithCheckpoint makes Fit keep the weights and all solver state in a file, and
+// resume from that file if it exists. A file that is damaged, or was written for
+// another problem, is an error and is left alone.
+func WithCheckpoint(path string) Option {
+	return func(c *config) {
+		c.require(path != "", "WithCheckpoint needs the path of a file")
+		c.checkpoint = path
+	}
+}
+
+// WithCost names the cost that Step lowers. It is needed only where
+// gorgonia.Grad was called on two costs that depend on the parameters, or on none.
+func WithCost(cost *gorgonia.Node) Option {
+	return func(c *config) {
+		c.require(cost != nil, "WithCost needs a node, not nil")
+		c.cost = cost
+	}
+}
+
+// WithWindow bounds the memory, in bytes, in which Step keeps the batches it has
+// seen; the oldest are dropped first, and two batches are always kept. By default it
+// keeps the last 4,096 batches or 64 MiB, whichever is less, and with
+// [WithEpochSteps] the whole data set.
+func WithWindow(bytes int) Option {
+	return func(c *config) {
+		c.require(bytes > 0, "WithWindow(%d): the bound must be above zero", bytes)
+		c.windowBytes = bytes
+	}
+}
+
+// WithEpochSteps says that the loop calls Step n times for each pass over its
+// data, so that Step can learn the exact data set without [WithData].
+func WithEpochSteps(n int) Option {
+	return func(c *config) {
+		c.require(n > 0, "WithEpochSteps(%d): an epoch has at least one step", n)
+		c.epochSteps = n
+	}
+}
+
+// WithMaxPasses sets the budget, in passes over the data. The default is 300
+// for Fit, and no limit for Step.
+func WithMaxPasses(p float64) Option {
+	return func(c *config) {
+		c.require(p > 0, "WithMaxPasses(%v): the budget must be above zero", p)
+		c.maxPasses = p
+	}
+}
+
+// WithTolerance stops training once the gradient norm is below eps. The
+// default, 0, trains to the budget or to the limit of precision.
+func WithTolerance(eps float64) Option {
+	return func(c *config) {
+		c.require(eps >= 0, "WithTolerance(%v): the tolerance must be zero or more", eps)
+		c.tolerance = eps
+	}
+}
+
+// WithSeed fixes every random choice of the solver. The default is 0.
+func WithSeed(seed uint64) Option { return func(c *config) { c.seed = seed } }
+
+// WithWorkers limits the goroutines at work at once. The default, 0, means
+// GOMAXPROCS. The result does not depend on it.
+func WithWorkers(n int) Option {
+	return func(c *config) {
+		c.require(n >= 0, "WithWorkers(%d): give a positive number, or 0 for every core", n)
+		c.workers = n
+	}
+}
+
+// WithTape evaluates the graph on Gorgonia's own machine only.
+func WithTape() Option { return func(c *config) { c.tape = true } }
+
+// WithObserver shows observe the starting point and each outer iteration, while
+// the parameter nodes hold that point. Returning false stops the training.
+func WithObserver(observe func(catalyst.Iteration) bool) Option {
+	return func(c *config) { c.observer = observe }
+}

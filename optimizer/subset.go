@@ -1,0 +1,63 @@
+package optimizer
+
+import (
+	"math/rand/v2"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// A subset is an objective cut down to a random draw of its rows.
+type subset[T catalyst.Float] struct {
+	catalyst.Objective[T]
+	drawn   *[]int // shared with the forks; empty for every row
+	scratch []int
+}
+
+func newSubset[T catalyst.Float](whole catalyst.Objective[T]) *subset[T] {
+	return &subset[T]{Objective: whole, drawn: new([]int)}
+}
+
+func (s *subset[T]) partial() bool { return len(*s.drawn) > 0 }
+
+// draw picks one row from each of m equal stretches, or every row if that is at
+// most twice as many. It reports whether the terms changed.
+func (s *subset[T]) draw(m int, key uint64) bool {
+	was, n := s.partial(), s.Objective.Len()
+	*s.drawn = (*s.drawn)[:0]
+	if n <= 2*m {
+		return was
+	}
+	rng := rand.New(rand.NewPCG(key, 0))
+	for i := range m {
+		*s.drawn = append(*s.drawn, min(n-1, int((float64(i)+rng.Float64())*float64(n)/float64(m))))
+	}
+	return true
+}
+
+func (s *subset[T]) Len() int {
+	if s.partial() {
+		return len(*s.drawn)
+	}
+	return s.Objective.Len()
+}
+
+func (s *subset[T]) Eval(grad, x []T, rows []int) (float64, error) {
+	if s.partial() {
+		s.scratch = s.scratch[:0]
+		for _, row := range rows {
+			s.scratch = append(s.scratch, (*s.drawn)[row])
+		}
+		rows = s.scratch
+	}
+	return s.Objective.Eval(grad, x, rows)
+}
+
+func (s *subset[T]) BatchSize() int { return s.Objective.(catalyst.Batcher).BatchSize() }
+
+func (s *subset[T]) Fork() catalyst.Objective[T] {
+	fork := s.Objective.(catalyst.Forker[T]).Fork()
+	if fork == nil {
+		return nil
+	}
+	return &subset[T]{Objective: fork, drawn: s.drawn}
+}
