@@ -27,6 +27,8 @@ func portableTable[T Float]() table[T] {
 		squaredDistance: squaredDistanceGo[T],
 		max:             maxGo[T],
 		sumZeroed:       sumZeroedGo[T],
+		maxAbs:          maxAbsGo[T],
+		indexAbs:        indexAbsGo[T],
 		exp:             expGo[T],
 		log:             logGo[T],
 		log1p:           log1pGo[T],

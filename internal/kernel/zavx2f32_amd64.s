@@ -1305,6 +1305,143 @@ DATA cff800000<>+24(SB)/4, $0xff800000
 DATA cff800000<>+28(SB)/4, $0xff800000
 GLOBL cff800000<>(SB), RODATA|NOPTR, $32
 
+// func maxAbsAVX2F32(x []float32) float32
+// Requires: AVX
+TEXT ·maxAbsAVX2F32(SB), NOSPLIT, $0-28
+	VBROADCASTSS c00000000<>+0(SB), Y0
+	VBROADCASTSS c00000000<>+0(SB), Y1
+	MOVQ         x_base+0(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         AX, AX
+	CMPQ         DX, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS (CX)(AX*4), Y2
+	VMOVUPS 32(CX)(AX*4), Y3
+	VANDPS  c7fffffff<>+0(SB), Y2, Y2
+	VANDPS  c7fffffff<>+0(SB), Y3, Y3
+	VMAXPS  Y0, Y2, Y0
+	VMAXPS  Y1, Y3, Y1
+	ADDQ    $+16, AX
+	SUBQ    $+16, DX
+	CMPQ    DX, $+16
+	JGE     loop2
+
+skip1:
+	CMPQ DX, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS (CX)(AX*4), Y2
+	VANDPS  c7fffffff<>+0(SB), Y2, Y2
+	VMAXPS  Y0, Y2, Y0
+	ADDQ    $+8, AX
+	SUBQ    $+8, DX
+	CMPQ    DX, $+8
+	JGE     loop4
+
+skip3:
+	TESTQ      DX, DX
+	JZ         skip5
+	LEAQ       ramp<>+32(SB), BX
+	NEGQ       DX
+	VMOVUPS    (BX)(DX*4), Y2
+	VMASKMOVPS (CX)(AX*4), Y2, Y2
+	VANDPS     c7fffffff<>+0(SB), Y2, Y2
+	VMAXPS     Y0, Y2, Y0
+
+skip5:
+	VMAXPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPS       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VMAXPS       X1, X0, X0
+	VMOVSS       X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffff<>+0(SB)/4, $0x7fffffff
+DATA c7fffffff<>+4(SB)/4, $0x7fffffff
+DATA c7fffffff<>+8(SB)/4, $0x7fffffff
+DATA c7fffffff<>+12(SB)/4, $0x7fffffff
+DATA c7fffffff<>+16(SB)/4, $0x7fffffff
+DATA c7fffffff<>+20(SB)/4, $0x7fffffff
+DATA c7fffffff<>+24(SB)/4, $0x7fffffff
+DATA c7fffffff<>+28(SB)/4, $0x7fffffff
+GLOBL c7fffffff<>(SB), RODATA|NOPTR, $32
+
+// func indexAbsAVX2F32(x []float32, a float32) int
+// Requires: AVX
+TEXT ·indexAbsAVX2F32(SB), NOSPLIT, $0-40
+	VBROADCASTSS a+24(FP), Y0
+	MOVQ         x_base+0(FP), DX
+	MOVQ         x_len+8(FP), BX
+	XORQ         CX, CX
+	CMPQ         BX, $+16
+	JL           skip2
+
+loop3:
+	VMOVUPS   (DX)(CX*4), Y1
+	VMOVUPS   32(DX)(CX*4), Y2
+	VANDPS    c7fffffff<>+0(SB), Y1, Y1
+	VANDPS    c7fffffff<>+0(SB), Y2, Y2
+	VCMPPS    $0x00, Y0, Y1, Y1
+	VMOVMSKPS Y1, AX
+	BSFQ      AX, AX
+	LEAQ      (CX)(AX*1), AX
+	JNZ       done1
+	VCMPPS    $0x00, Y0, Y2, Y1
+	VMOVMSKPS Y1, AX
+	BSFQ      AX, AX
+	LEAQ      8(CX)(AX*1), AX
+	JNZ       done1
+	ADDQ      $+16, CX
+	SUBQ      $+16, BX
+	CMPQ      BX, $+16
+	JGE       loop3
+
+skip2:
+	CMPQ BX, $+8
+	JL   skip4
+
+loop5:
+	VMOVUPS   (DX)(CX*4), Y1
+	VANDPS    c7fffffff<>+0(SB), Y1, Y1
+	VCMPPS    $0x00, Y0, Y1, Y1
+	VMOVMSKPS Y1, AX
+	BSFQ      AX, AX
+	LEAQ      (CX)(AX*1), AX
+	JNZ       done1
+	ADDQ      $+8, CX
+	SUBQ      $+8, BX
+	CMPQ      BX, $+8
+	JGE       loop5
+
+skip4:
+	TESTQ      BX, BX
+	JZ         skip6
+	LEAQ       ramp<>+32(SB), AX
+	NEGQ       BX
+	VMOVUPS    (AX)(BX*4), Y1
+	VMASKMOVPS (DX)(CX*4), Y1, Y1
+	VANDPS     c7fffffff<>+0(SB), Y1, Y1
+	VCMPPS     $0x00, Y0, Y1, Y0
+	VMOVMSKPS  Y0, AX
+	BSFQ       AX, AX
+	LEAQ       (CX)(AX*1), AX
+	JNZ        done1
+
+skip6:
+	MOVQ x_len+8(FP), AX
+
+done1:
+	MOVQ AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func expAVX2F32(dst []float32, x []float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2F32(SB), NOSPLIT, $0-48
@@ -1844,16 +1981,6 @@ DATA c7f800000<>+20(SB)/4, $0x7f800000
 DATA c7f800000<>+24(SB)/4, $0x7f800000
 DATA c7f800000<>+28(SB)/4, $0x7f800000
 GLOBL c7f800000<>(SB), RODATA|NOPTR, $32
-
-DATA c7fffffff<>+0(SB)/4, $0x7fffffff
-DATA c7fffffff<>+4(SB)/4, $0x7fffffff
-DATA c7fffffff<>+8(SB)/4, $0x7fffffff
-DATA c7fffffff<>+12(SB)/4, $0x7fffffff
-DATA c7fffffff<>+16(SB)/4, $0x7fffffff
-DATA c7fffffff<>+20(SB)/4, $0x7fffffff
-DATA c7fffffff<>+24(SB)/4, $0x7fffffff
-DATA c7fffffff<>+28(SB)/4, $0x7fffffff
-GLOBL c7fffffff<>(SB), RODATA|NOPTR, $32
 
 // func log1pAVX2F32(dst []float32, x []float32)
 // Requires: AVX, AVX2, FMA3

@@ -71,6 +71,12 @@ func sumZeroedAVX2F64(x []float64) float64
 func maxAVX2F64(x []float64) float64
 
 //go:noescape
+func maxAbsAVX2F64(x []float64) float64
+
+//go:noescape
+func indexAbsAVX2F64(x []float64, a float64) int
+
+//go:noescape
 func expAVX2F64(dst []float64, x []float64)
 
 //go:noescape
@@ -126,6 +132,8 @@ var tableAVX2F64 = table[float64]{
 	squaredDistance: squaredDistanceAVX2F64,
 	sumZeroed:       sumZeroedAVX2F64,
 	max:             maxAVX2F64,
+	maxAbs:          maxAbsAVX2F64,
+	indexAbs:        indexAbsAVX2F64,
 	exp:             expAVX2F64,
 	log:             logAVX2F64,
 	log1p:           log1pAVX2F64,

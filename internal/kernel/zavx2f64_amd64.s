@@ -1227,6 +1227,137 @@ DATA cfff0000000000000<>+16(SB)/8, $0xfff0000000000000
 DATA cfff0000000000000<>+24(SB)/8, $0xfff0000000000000
 GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $32
 
+// func maxAbsAVX2F64(x []float64) float64
+// Requires: AVX
+TEXT ·maxAbsAVX2F64(SB), NOSPLIT, $0-32
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	MOVQ         x_base+0(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         AX, AX
+	CMPQ         DX, $+8
+	JL           skip1
+
+loop2:
+	VMOVUPD (CX)(AX*8), Y2
+	VMOVUPD 32(CX)(AX*8), Y3
+	VANDPD  c7fffffffffffffff<>+0(SB), Y2, Y2
+	VANDPD  c7fffffffffffffff<>+0(SB), Y3, Y3
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	ADDQ    $+8, AX
+	SUBQ    $+8, DX
+	CMPQ    DX, $+8
+	JGE     loop2
+
+skip1:
+	CMPQ DX, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD (CX)(AX*8), Y2
+	VANDPD  c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMAXPD  Y0, Y2, Y0
+	ADDQ    $+4, AX
+	SUBQ    $+4, DX
+	CMPQ    DX, $+4
+	JGE     loop4
+
+skip3:
+	TESTQ      DX, DX
+	JZ         skip5
+	LEAQ       ramp<>+32(SB), BX
+	NEGQ       DX
+	VMOVUPS    (BX)(DX*8), Y2
+	VMASKMOVPD (CX)(AX*8), Y2, Y2
+	VANDPD     c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMAXPD     Y0, Y2, Y0
+
+skip5:
+	VMAXPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func indexAbsAVX2F64(x []float64, a float64) int
+// Requires: AVX
+TEXT ·indexAbsAVX2F64(SB), NOSPLIT, $0-40
+	VBROADCASTSD a+24(FP), Y0
+	MOVQ         x_base+0(FP), DX
+	MOVQ         x_len+8(FP), BX
+	XORQ         CX, CX
+	CMPQ         BX, $+8
+	JL           skip2
+
+loop3:
+	VMOVUPD   (DX)(CX*8), Y1
+	VMOVUPD   32(DX)(CX*8), Y2
+	VANDPD    c7fffffffffffffff<>+0(SB), Y1, Y1
+	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y2
+	VCMPPD    $0x00, Y0, Y1, Y1
+	VMOVMSKPD Y1, AX
+	BSFQ      AX, AX
+	LEAQ      (CX)(AX*1), AX
+	JNZ       done1
+	VCMPPD    $0x00, Y0, Y2, Y1
+	VMOVMSKPD Y1, AX
+	BSFQ      AX, AX
+	LEAQ      4(CX)(AX*1), AX
+	JNZ       done1
+	ADDQ      $+8, CX
+	SUBQ      $+8, BX
+	CMPQ      BX, $+8
+	JGE       loop3
+
+skip2:
+	CMPQ BX, $+4
+	JL   skip4
+
+loop5:
+	VMOVUPD   (DX)(CX*8), Y1
+	VANDPD    c7fffffffffffffff<>+0(SB), Y1, Y1
+	VCMPPD    $0x00, Y0, Y1, Y1
+	VMOVMSKPD Y1, AX
+	BSFQ      AX, AX
+	LEAQ      (CX)(AX*1), AX
+	JNZ       done1
+	ADDQ      $+4, CX
+	SUBQ      $+4, BX
+	CMPQ      BX, $+4
+	JGE       loop5
+
+skip4:
+	TESTQ      BX, BX
+	JZ         skip6
+	LEAQ       ramp<>+32(SB), AX
+	NEGQ       BX
+	VMOVUPS    (AX)(BX*8), Y1
+	VMASKMOVPD (DX)(CX*8), Y1, Y1
+	VANDPD     c7fffffffffffffff<>+0(SB), Y1, Y1
+	VCMPPD     $0x00, Y0, Y1, Y0
+	VMOVMSKPD  Y0, AX
+	BSFQ       AX, AX
+	LEAQ       (CX)(AX*1), AX
+	JNZ        done1
+
+skip6:
+	MOVQ x_len+8(FP), AX
+
+done1:
+	MOVQ AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func expAVX2F64(dst []float64, x []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2F64(SB), NOSPLIT, $0-48
@@ -1778,12 +1909,6 @@ DATA c7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
 DATA c7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
 DATA c7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
 GLOBL c7ff0000000000000<>(SB), RODATA|NOPTR, $32
-
-DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
-GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $32
 
 // func log1pAVX2F64(dst []float64, x []float64)
 // Requires: AVX, AVX2, FMA3

@@ -1447,6 +1447,162 @@ skip5:
 DATA cff800000<>+0(SB)/4, $0xff800000
 GLOBL cff800000<>(SB), RODATA|NOPTR, $4
 
+// func maxAbsAVX512F32(x []float32) float32
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·maxAbsAVX512F32(SB), NOSPLIT, $0-28
+	VBROADCASTSS c00000000<>+0(SB), Z0
+	VBROADCASTSS c00000000<>+0(SB), Z1
+	VBROADCASTSS c00000000<>+0(SB), Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	MOVQ         x_base+0(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         AX, AX
+	CMPQ         DX, $+64
+	JL           skip1
+
+loop2:
+	VMOVUPS     (CX)(AX*4), Z4
+	VMOVUPS     64(CX)(AX*4), Z5
+	VMOVUPS     128(CX)(AX*4), Z6
+	VMOVUPS     192(CX)(AX*4), Z7
+	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
+	VANDPS.BCST c7fffffff<>+0(SB), Z5, Z5
+	VANDPS.BCST c7fffffff<>+0(SB), Z6, Z6
+	VANDPS.BCST c7fffffff<>+0(SB), Z7, Z7
+	VMAXPS      Z0, Z4, Z0
+	VMAXPS      Z1, Z5, Z1
+	VMAXPS      Z2, Z6, Z2
+	VMAXPS      Z3, Z7, Z3
+	ADDQ        $+64, AX
+	SUBQ        $+64, DX
+	CMPQ        DX, $+64
+	JGE         loop2
+
+skip1:
+	CMPQ DX, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS     (CX)(AX*4), Z4
+	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
+	VMAXPS      Z0, Z4, Z0
+	ADDQ        $+16, AX
+	SUBQ        $+16, DX
+	CMPQ        DX, $+16
+	JGE         loop4
+
+skip3:
+	TESTQ       DX, DX
+	JZ          skip5
+	MOVQ        $-1, BX
+	BZHIQ       DX, BX, BX
+	KMOVW       BX, K1
+	VMOVUPS.Z   (CX)(AX*4), K1, Z4
+	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
+	VMAXPS      Z0, Z4, Z0
+
+skip5:
+	VMAXPS        Z2, Z0, Z0
+	VMAXPS        Z3, Z1, Z1
+	VMAXPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPS        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VMAXPS        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPS        X1, X0, X0
+	VMOVSHDUP     X0, X1
+	VMAXPS        X1, X0, X0
+	VMOVSS        X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffff<>+0(SB)/4, $0x7fffffff
+GLOBL c7fffffff<>(SB), RODATA|NOPTR, $4
+
+// func indexAbsAVX512F32(x []float32, a float32) int
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·indexAbsAVX512F32(SB), NOSPLIT, $0-40
+	VBROADCASTSS a+24(FP), Z0
+	MOVQ         x_base+0(FP), DX
+	MOVQ         x_len+8(FP), BX
+	XORQ         CX, CX
+	CMPQ         BX, $+64
+	JL           skip2
+
+loop3:
+	VMOVUPS     (DX)(CX*4), Z1
+	VMOVUPS     64(DX)(CX*4), Z2
+	VMOVUPS     128(DX)(CX*4), Z3
+	VMOVUPS     192(DX)(CX*4), Z4
+	VANDPS.BCST c7fffffff<>+0(SB), Z1, Z1
+	VANDPS.BCST c7fffffff<>+0(SB), Z2, Z2
+	VANDPS.BCST c7fffffff<>+0(SB), Z3, Z3
+	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
+	VCMPPS      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+	VCMPPS      $0x00, Z0, Z2, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        16(CX)(AX*1), AX
+	JNZ         done1
+	VCMPPS      $0x00, Z0, Z3, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        32(CX)(AX*1), AX
+	JNZ         done1
+	VCMPPS      $0x00, Z0, Z4, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        48(CX)(AX*1), AX
+	JNZ         done1
+	ADDQ        $+64, CX
+	SUBQ        $+64, BX
+	CMPQ        BX, $+64
+	JGE         loop3
+
+skip2:
+	CMPQ BX, $+16
+	JL   skip4
+
+loop5:
+	VMOVUPS     (DX)(CX*4), Z1
+	VANDPS.BCST c7fffffff<>+0(SB), Z1, Z1
+	VCMPPS      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+	ADDQ        $+16, CX
+	SUBQ        $+16, BX
+	CMPQ        BX, $+16
+	JGE         loop5
+
+skip4:
+	TESTQ       BX, BX
+	JZ          skip6
+	MOVQ        $-1, AX
+	BZHIQ       BX, AX, AX
+	KMOVW       AX, K1
+	VMOVUPS.Z   (DX)(CX*4), K1, Z1
+	VANDPS.BCST c7fffffff<>+0(SB), Z1, Z1
+	VCMPPS      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+
+skip6:
+	MOVQ x_len+8(FP), AX
+
+done1:
+	MOVQ AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func expAVX512F32(dst []float32, x []float32)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·expAVX512F32(SB), NOSPLIT, $0-48
@@ -1946,9 +2102,6 @@ GLOBL c3daaaac4<>(SB), RODATA|NOPTR, $4
 
 DATA c7f800000<>+0(SB)/4, $0x7f800000
 GLOBL c7f800000<>(SB), RODATA|NOPTR, $4
-
-DATA c7fffffff<>+0(SB)/4, $0x7fffffff
-GLOBL c7fffffff<>(SB), RODATA|NOPTR, $4
 
 // func log1pAVX512F32(dst []float32, x []float32)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

@@ -1398,6 +1398,160 @@ skip5:
 DATA cfff0000000000000<>+0(SB)/8, $0xfff0000000000000
 GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $8
 
+// func maxAbsAVX512F64(x []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·maxAbsAVX512F64(SB), NOSPLIT, $0-32
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VBROADCASTSD c0000000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	MOVQ         x_base+0(FP), CX
+	MOVQ         x_len+8(FP), DX
+	XORQ         AX, AX
+	CMPQ         DX, $+32
+	JL           skip1
+
+loop2:
+	VMOVUPD     (CX)(AX*8), Z4
+	VMOVUPD     64(CX)(AX*8), Z5
+	VMOVUPD     128(CX)(AX*8), Z6
+	VMOVUPD     192(CX)(AX*8), Z7
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z5, Z5
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z6, Z6
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z7, Z7
+	VMAXPD      Z0, Z4, Z0
+	VMAXPD      Z1, Z5, Z1
+	VMAXPD      Z2, Z6, Z2
+	VMAXPD      Z3, Z7, Z3
+	ADDQ        $+32, AX
+	SUBQ        $+32, DX
+	CMPQ        DX, $+32
+	JGE         loop2
+
+skip1:
+	CMPQ DX, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD     (CX)(AX*8), Z4
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMAXPD      Z0, Z4, Z0
+	ADDQ        $+8, AX
+	SUBQ        $+8, DX
+	CMPQ        DX, $+8
+	JGE         loop4
+
+skip3:
+	TESTQ       DX, DX
+	JZ          skip5
+	MOVQ        $-1, BX
+	BZHIQ       DX, BX, BX
+	KMOVW       BX, K1
+	VMOVUPD.Z   (CX)(AX*8), K1, Z4
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMAXPD      Z0, Z4, Z0
+
+skip5:
+	VMAXPD        Z2, Z0, Z0
+	VMAXPD        Z3, Z1, Z1
+	VMAXPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
+
+// func indexAbsAVX512F64(x []float64, a float64) int
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·indexAbsAVX512F64(SB), NOSPLIT, $0-40
+	VBROADCASTSD a+24(FP), Z0
+	MOVQ         x_base+0(FP), DX
+	MOVQ         x_len+8(FP), BX
+	XORQ         CX, CX
+	CMPQ         BX, $+32
+	JL           skip2
+
+loop3:
+	VMOVUPD     (DX)(CX*8), Z1
+	VMOVUPD     64(DX)(CX*8), Z2
+	VMOVUPD     128(DX)(CX*8), Z3
+	VMOVUPD     192(DX)(CX*8), Z4
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z1, Z1
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z2, Z2
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z3, Z3
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
+	VCMPPD      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+	VCMPPD      $0x00, Z0, Z2, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        8(CX)(AX*1), AX
+	JNZ         done1
+	VCMPPD      $0x00, Z0, Z3, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        16(CX)(AX*1), AX
+	JNZ         done1
+	VCMPPD      $0x00, Z0, Z4, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        24(CX)(AX*1), AX
+	JNZ         done1
+	ADDQ        $+32, CX
+	SUBQ        $+32, BX
+	CMPQ        BX, $+32
+	JGE         loop3
+
+skip2:
+	CMPQ BX, $+8
+	JL   skip4
+
+loop5:
+	VMOVUPD     (DX)(CX*8), Z1
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z1, Z1
+	VCMPPD      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+	ADDQ        $+8, CX
+	SUBQ        $+8, BX
+	CMPQ        BX, $+8
+	JGE         loop5
+
+skip4:
+	TESTQ       BX, BX
+	JZ          skip6
+	MOVQ        $-1, AX
+	BZHIQ       BX, AX, AX
+	KMOVW       AX, K1
+	VMOVUPD.Z   (DX)(CX*8), K1, Z1
+	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z1, Z1
+	VCMPPD      $0x00, Z0, Z1, K1
+	KMOVW       K1, AX
+	BSFQ        AX, AX
+	LEAQ        (CX)(AX*1), AX
+	JNZ         done1
+
+skip6:
+	MOVQ x_len+8(FP), AX
+
+done1:
+	MOVQ AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func expAVX512F64(dst []float64, x []float64)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·expAVX512F64(SB), NOSPLIT, $0-48
@@ -1987,9 +2141,6 @@ GLOBL c3fb55555555555b1<>(SB), RODATA|NOPTR, $8
 
 DATA c7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
 GLOBL c7ff0000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
 
 // func log1pAVX512F64(dst []float64, x []float64)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

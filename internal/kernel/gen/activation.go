@@ -51,7 +51,7 @@ func (e *emitter) tanh(x bundle) (value, slope bundle) {
 	_, r, rounded := e.splitPowerOfTwo(e.apply(opMax, e.constant(saturated), e.add(negative, negative)), e.rounder(0))
 	power := e.shift(opShiftLeft, rounded)
 	m := e.update(opMulAdd213, e.mul(r, e.polynomial(r, e.expSeries())), power, e.sub(power, e.constant(1)))
-	size := e.apply(opAnd, e.div(m, e.add(m, e.constant(2))), e.pattern(1<<(8*e.size-1)-1))
+	size := e.abs(e.div(m, e.add(m, e.constant(2))))
 	value = e.apply(opOr, size, e.apply(opAnd, x, e.signBit()))
 	return value, e.update(opMulSub231, e.clone(e.constant(1)), size, size)
 }

@@ -38,6 +38,8 @@ func (e *emitter) exp(x bundle) bundle {
 
 func (e *emitter) signBit() bundle { return e.pattern(1 << (8*e.size - 1)) }
 
+func (e *emitter) abs(x bundle) bundle { return e.apply(opAnd, x, e.pattern(1<<(8*e.size-1)-1)) }
+
 // decay returns exp(-|x|), or zero where that would be nearly subnormal. It is
 // 2exp(r)·2ⁿ⁻¹: the first factor is above 1, and the second is zero at the limit.
 func (e *emitter) decay(x bundle) bundle {

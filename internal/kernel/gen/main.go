@@ -24,6 +24,7 @@ func generate(dir string) error {
 			e := newEmitter(pkg, set, p)
 			e.elementwise()
 			e.reductions()
+			e.searches()
 			e.functions()
 			e.panel()
 			e.matVec()
