@@ -41,6 +41,9 @@ func (b *bare[T]) iterate() (Winner, error) {
 	if err := b.estimate(); err != nil {
 		return NoStep, err
 	}
+	if b.refreshed {
+		b.keepTable(false)
+	}
 	ceiling := math.Inf(1)
 	if b.pose(b.best.x, b.noKappa, nil); !b.settings.isBaseline() {
 		ceiling, b.sub.known = b.ceiling(), &b.best
@@ -50,9 +53,7 @@ func (b *bare[T]) iterate() (Winner, error) {
 	}
 	copy(b.trial.x, b.best.x)
 	winner, err := b.conclude(b.run, b.method.Solve(b.sub, b.trial.x, 1), ceiling)
-	if table, ok := b.method.(*saga[T]); ok {
-		table.current = winner != NoStep
-	}
+	b.keepTable(winner != NoStep)
 	if err == nil && winner == NoStep && b.sub.exhausted(&b.best, &b.trial, b.sub.Lipschitz) {
 		err = halt(PrecisionLimit)
 	}

@@ -50,8 +50,9 @@ func (b *basic[T]) solveUntil(z *point[T], center []T, share float64) error {
 		if err := b.improve(&b.trial, 1); err != nil {
 			return err
 		}
-		switch {
-		case b.sub.value(&b.trial) < b.sub.value(z):
+		descended := b.sub.value(&b.trial) < b.sub.value(z)
+		switch b.keepTable(descended); {
+		case descended:
 			z.set(&b.trial)
 		case b.sub.exhausted(z, &b.trial, b.sub.Lipschitz):
 			return nil

@@ -72,6 +72,14 @@ func (d *driver[T]) convexKappa(dst []float64) error {
 	return nil
 }
 
+// keepTable tells SAGA whether its table is from steps that led to the present
+// point, and so is worth more than the pass that would refill it.
+func (d *driver[T]) keepTable(keep bool) {
+	if table, ok := d.method.(*saga[T]); ok {
+		table.current = keep
+	}
+}
+
 // pose sets up a subproblem. known is a measured point or nil.
 func (d *driver[T]) pose(center []T, kappa []float64, known *point[T]) {
 	d.sub.Center, d.sub.Kappa, d.sub.known = center, kappa, known

@@ -143,7 +143,6 @@ func (r *run[T]) start() error {
 		return err
 	}
 	given := slices.Clone(r.best.x)
-	r.project(r.best.x)
 	err := r.begin(0)
 	if err != nil {
 		copy(r.best.x, given)
@@ -173,7 +172,7 @@ func (r *run[T]) loop(s scheme) error {
 }
 
 // begin opens an outer iteration: it reseeds, lets the objective change, and
-// evaluates the best point if its loss is not known.
+// projects and evaluates the best point if its loss is not known.
 func (r *run[T]) begin(index int) error {
 	r.index, r.opened, r.spent = index, r.passes, 0
 	r.source.Seed(r.settings.Seed, uint64(index))
@@ -182,6 +181,7 @@ func (r *run[T]) begin(index int) error {
 	if err := r.countRows(); err != nil || !r.refreshed && index > 0 {
 		return err
 	}
+	r.project(r.best.x)
 	if err := r.measure(&r.best); err != nil || finite(r.best.loss) {
 		return err
 	}

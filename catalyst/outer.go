@@ -41,6 +41,7 @@ func (o *outer[T]) persist(c *wire.Codec) {
 func (o *outer[T]) open() error {
 	o.previous.set(&o.best)
 	o.winner = NoStep
+	o.keepTable(false)
 	if o.index > 1 {
 		return nil
 	}
@@ -61,6 +62,7 @@ func (o *outer[T]) restart() {
 func (o *outer[T]) acceptProximal() {
 	o.best.set(&o.proximal)
 	o.winner = ProximalStep
+	o.keepTable(true)
 }
 
 // converged is the stopping criterion, once x̄_k is accepted.

@@ -72,6 +72,18 @@ func CustomPenalty(value func(x []float64) float64, prox func(x []float64, step 
 	return Penalty{kind: customKind, value: value, prox: prox}
 }
 
+// Value returns ψ(x) for a block of that shape. It is +Inf outside a
+// constraint, and NaN if the penalty or x does not fit the block.
+func (p Penalty) Value(b Block, x []float64) float64 {
+	if b.Rows < 1 || b.Cols < 1 || len(x) != b.Size() || p.check(b) != nil {
+		return math.NaN()
+	}
+	if p.kind == noKind {
+		return 0
+	}
+	return newRegularizer[float64](p, b).value(x)
+}
+
 func (p Penalty) check(b Block) error {
 	for _, weight := range []float64{p.l1, p.l2} {
 		if weight != 0 && !positive(weight) {

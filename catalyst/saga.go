@@ -44,13 +44,13 @@ func (wholeGradients[T]) AddDecoded(dst []T, scale T, code []T, _ int) { kernel.
 //
 //	z ← prox(z − η·(∇fᵢ(z) + κ(z − center) − gᵢ + mean(g))),  gᵢ ← ∇fᵢ(z)
 //
-// Each subproblem fills the table at its start, as the method's rate assumes.
+// A call fills the table at its start, unless the scheme says to keep it.
 type saga[T Float] struct {
 	*run[T]
 	codes                 Compact[T]
 	width                 int
 	table                 []T
-	current               bool // the next call may keep the table; only the bare scheme says so
+	current               bool // the next call keeps the table
 	mean, direction, grad []T
 	rows                  sampler
 }
@@ -91,7 +91,7 @@ func (s *saga[T]) persist(c *wire.Codec) {
 func (*saga[T]) Kappa(lipschitz float64, n int) float64 { return 3 * lipschitz / float64(4*n-3) }
 
 func (s *saga[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
-	if !s.current || s.refreshed {
+	if !s.current {
 		if err := s.fill(z); err != nil {
 			return err
 		}
