@@ -9,4 +9,11 @@
 //
 // The graph's parameter nodes hold the network's own weights, so training the
 // graph, with fourwd or any other solver, trains the network.
+//
+// # Dictionary learning
+//
+// [Patches] cuts whitened patches from images. [NewDictionary] starts a
+// dictionary for them, or for any other signals, [Dictionary.Fit] learns its
+// atoms, and [Dictionary.Encode] gives exact sparse codes. [PaperDictionary]
+// has the paper's sizes and penalties. No Gorgonia graph is involved.
 package models

@@ -1,0 +1,124 @@
+package sparse
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// An activeSet finds one code. With the atoms in use and their signs fixed, the
+// problem is a linear system. The method adds the atom that most breaks the
+// optimality conditions, solves, and drops any atom whose weight crosses zero on
+// the way. Each round lowers the objective, so no set comes back.
+type activeSet[T kernel.Float] struct {
+	dictionary *dictionary[T]
+	l1, l2     float64
+
+	atoms          []int
+	signs, weights []float64
+	rows           [][]T // of the Gram matrix, for each atom in use
+	system         cholesky
+
+	correlations []T // of the signal with every atom
+	remaining    []T // of the residual
+	column       []float64
+}
+
+func newActiveSet[T kernel.Float](d *dictionary[T], l1, l2 float64) activeSet[T] {
+	return activeSet[T]{dictionary: d, l1: l1, l2: l2, remaining: kernel.Aligned[T](len(d.known))}
+}
+
+func (s *activeSet[T]) solve(correlations []T) {
+	// The bound on the rounds only guards against a cycle made by rounding.
+	const roundsPerAtom = 8
+	s.atoms, s.signs, s.weights, s.rows = s.atoms[:0], s.signs[:0], s.weights[:0], s.rows[:0]
+	s.system.truncate(0)
+	s.correlations = correlations
+	remaining := correlations
+	for range roundsPerAtom * len(correlations) {
+		j := kernel.ArgMaxAbs(remaining)
+		if j == len(remaining) || math.Abs(float64(remaining[j])) <= s.l1 {
+			return
+		}
+		s.atoms, s.weights = append(s.atoms, j), append(s.weights, 0)
+		s.signs, s.rows = append(s.signs, math.Copysign(1, float64(remaining[j]))), append(s.rows, s.dictionary.gramRow(j))
+		if !s.descend() {
+			return
+		}
+		remaining = s.correlate()
+	}
+}
+
+// descend moves the weights to the best point with the present signs, after an
+// atom has joined. It reports false if that atom cannot move: its claim to join
+// was rounding error.
+func (s *activeSet[T]) descend() bool {
+	for {
+		target := s.target()
+		first, step := s.firstCrossing(target)
+		if first < 0 {
+			copy(s.weights, target)
+			return true
+		}
+		stuck := s.weights[first] == 0 && first == len(s.atoms)-1
+		for i, t := range target {
+			s.weights[i] += step * (t - s.weights[i])
+		}
+		if s.drop(first); stuck {
+			return false
+		}
+	}
+}
+
+// target solves (DᵀD + l2)·α = Dᵀx − l1·signs over the atoms in use.
+func (s *activeSet[T]) target() []float64 {
+	for i := s.system.size(); i < len(s.atoms); i++ {
+		s.column = s.column[:0]
+		for _, j := range s.atoms[:i+1] {
+			s.column = append(s.column, float64(s.rows[i][j]))
+		}
+		s.column[i] += s.l2
+		s.system.extend(s.column, float64(s.correlations[s.atoms[i]])-s.l1*s.signs[i], s.l2)
+	}
+	return s.system.solve()
+}
+
+// firstCrossing returns the weight that reaches zero first on the way to target,
+// and the share of the way; or -1 if all keep their signs.
+func (s *activeSet[T]) firstCrossing(target []float64) (first int, step float64) {
+	first = -1
+	for i, t := range target {
+		if t*s.signs[i] > 0 || math.IsNaN(t) {
+			continue
+		}
+		var share float64
+		if w := s.weights[i]; w*s.signs[i] > 0 {
+			share = w / (w - t)
+		}
+		if first < 0 || share < step {
+			first, step = i, share
+		}
+	}
+	return first, step
+}
+
+func (s *activeSet[T]) drop(i int) {
+	s.atoms, s.rows = slices.Delete(s.atoms, i, i+1), slices.Delete(s.rows, i, i+1)
+	s.signs, s.weights = slices.Delete(s.signs, i, i+1), slices.Delete(s.weights, i, i+1)
+	s.system.truncate(i)
+}
+
+// correlate returns the residual's correlation with each atom not in use, and
+// zero for the others.
+func (s *activeSet[T]) correlate() []T {
+	from := s.correlations
+	for i, row := range s.rows {
+		kernel.Axpby(s.remaining, 1, from, T(-s.weights[i]), row)
+		from = s.remaining
+	}
+	for _, j := range s.atoms {
+		from[j] = 0
+	}
+	return from
+}
