@@ -57,7 +57,9 @@ func backward(root, seed *gorgonia.Node, params gorgonia.Nodes) (gorgonia.Nodes,
 			return nil, fmt.Errorf("differentiating %v: %w", describe(n), err)
 		}
 		if i := slices.Index(params, n); i >= 0 {
-			grads[i] = grad
+			if grads[i] = grad; Size(grad.Shape()) != Size(n.Shape()) {
+				return nil, fmt.Errorf("an op gives a gradient of shape %v for a value of shape %v", grad.Shape(), n.Shape())
+			}
 		}
 	}
 	return grads, nil
