@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -38,14 +39,13 @@ func newLabeler(src *source, opts Options) *labeler {
 func (l *labeler) add(cell []byte, line, column int) error {
 	s, known := l.cache[string(cell)]
 	if !known {
-		text := string(cell)
-		if v, ok := plainNumber(text, l.notation.mark); ok && finite(v) && !l.exact && !isCode(text) {
-			l.labels = append(l.labels, formatNumber(v))
-			if len(l.cache) < maxCachedNumbers {
-				l.cache[text] = &spelling{label: l.labels[len(l.labels)-1]}
+		if label, ok := l.numericLabel(cell); ok {
+			if l.labels = append(l.labels, label); len(l.cache) < maxCachedNumbers {
+				l.cache[string(cell)] = &spelling{label: label}
 			}
 			return nil
 		}
+		text := string(cell)
 		var err error
 		if s, err = l.spell(text, line, column); err != nil {
 			return err
@@ -55,6 +55,15 @@ func (l *labeler) add(cell []byte, line, column int) error {
 	s.count++
 	l.labels = append(l.labels, s.label)
 	return nil
+}
+
+// numericLabel spells a cell that is simply a number.
+func (l *labeler) numericLabel(cell []byte) (string, bool) {
+	v, end := scanNumber(cell, 0, cmp.Or(l.notation.mark, '0')) // as in scanPlain, '0' matches nothing
+	if end == 0 || end < len(cell) || !finite(v) || l.exact || isCode(string(cell)) {
+		return "", false
+	}
+	return formatNumber(v), true
 }
 
 // spell interprets a label that is not simply a number.
@@ -94,7 +103,12 @@ func (l *labeler) spell(cell string, line, column int) (*spelling, error) {
 // isCode is whether text is digits that would not survive as a float64, such as 007.
 func isCode(text string) bool {
 	const exactDigits = 15
-	return (len(text) > exactDigits || len(text) > 1 && text[0] == '0') && strings.Trim(text, "0123456789") == ""
+	for i := range len(text) {
+		if !isDigit(text[i]) {
+			return false
+		}
+	}
+	return len(text) > exactDigits || len(text) > 1 && text[0] == '0'
 }
 
 // labelKey is the same for all the spellings of a class.

@@ -37,6 +37,16 @@ type run[T catalyst.Float] struct {
 	width  int
 }
 
+func newValues[T catalyst.Float](count int) []T {
+	values := make([]T, count)
+	adviseHugePages(bytesOf(values))
+	return values
+}
+
+func bytesOf[T catalyst.Float](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(T(0))))
+}
+
 // check refuses a width at which the rows, read or expected, would pass the limit.
 func (m *matrix[T]) check(width float64) error {
 	rows := max(m.rows+1, m.expected)
@@ -53,7 +63,7 @@ func (m *matrix[T]) reserve(width int) error {
 	if err := m.check(float64(width)); err != nil {
 		return err
 	}
-	m.free = make([]T, m.expected*width)
+	m.free = newValues[T](m.expected * width)
 	return nil
 }
 
@@ -98,7 +108,7 @@ func (m *matrix[T]) gather(from, features int) *Set[T] {
 		s.X = m.runs[0].values[: m.rows*features : m.rows*features]
 		return s
 	}
-	s.X, m.free = make([]T, m.rows*features), nil
+	s.X, m.free = newValues[T](m.rows*features), nil
 	step := max(len(s.X)/8, releaseBytes/int(unsafe.Sizeof(T(0))))
 	row, copied := 0, 0
 	for i, r := range m.runs {

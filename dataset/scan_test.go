@@ -1,7 +1,9 @@
 package dataset
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
@@ -23,6 +25,19 @@ func FuzzNumberAgreesWithStrconv(f *testing.F) {
 			require.Equal(t, math.Float64bits(want), math.Float64bits(got))
 		}
 	})
+}
+
+func TestLongNumbersRoundAsStrconvDoes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 50000 {
+		tie := (rng.Uint64N(1<<53)|1<<53|1)*125 + rng.Uint64N(3) - 1 // in eighths: halfway between two floats, or nearly
+		for _, text := range []string{fmt.Sprintf("0.00%de%d", rng.Uint64N(1e19), rng.IntN(26)), fmt.Sprintf("%de-3", tie)} {
+			want, _ := strconv.ParseFloat(text, 64)
+			if got, _ := plainNumber(text, '.'); got != want {
+				require.Equal(t, want, got, text)
+			}
+		}
+	}
 }
 
 func FuzzFastRowAgreesWithSlow(f *testing.F) {

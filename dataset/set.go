@@ -44,7 +44,7 @@ func (s *Set[T]) Sample(n int, seed uint64) *Set[T] {
 		return s
 	}
 	sample := *s
-	sample.Rows, sample.X, sample.Labels = n, make([]T, 0, n*s.Features), nil
+	sample.Rows, sample.X, sample.Labels = n, newValues[T](n * s.Features)[:0], nil
 	for _, i := range rand.New(rand.NewPCG(seed, sampleStream)).Perm(s.Rows)[:n] {
 		sample.X = append(sample.X, s.Row(i)...)
 		if s.Labels != nil {

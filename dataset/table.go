@@ -30,8 +30,12 @@ func (r *reader[T]) readTable(head []line) (*Set[T], error) {
 	if err := r.matrix.reserve(layout.Features); err != nil {
 		return nil, &Error{File: r.name, Err: err}
 	}
+	defer prefault(bytesOf(r.matrix.free))()
 	t := tableReader[T]{r, cols, &r.labels.notation, layout.LabelColumn, make([]T, layout.Features)}
 	t.learnNotation()
+	if t.labelColumn > 0 {
+		r.labels.labels = make([]string, 0, r.matrix.expected)
+	}
 	for {
 		l, err := r.next()
 		if err != nil {

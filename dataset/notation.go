@@ -1,0 +1,137 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+var (
+	// grouped matches numbers with marks between thousands, by decimal mark.
+	grouped = map[byte]*regexp.Regexp{
+		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?$`),
+		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?$`),
+	}
+	// twoFaced matches numbers whose value depends on the decimal mark.
+	twoFaced = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+)
+
+// numberIn parses a number as people type it, given the decimal mark.
+func numberIn(cell string, mark byte) (float64, bool) {
+	if v, ok := plainNumber(cell, mark); ok || !grouped[mark].MatchString(cell) {
+		return v, ok
+	}
+	return plainNumber(strings.Map(func(r rune) rune {
+		if r != rune(mark) && strings.ContainsRune(".,' ", r) {
+			return -1
+		}
+		return r
+	}, cell), mark)
+}
+
+// asciiNumber replaces typographic signs, spaces and digits.
+func asciiNumber(cell string) string {
+	if !strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		return cell
+	}
+	cell, _ = decodeWestern(cell)
+	return strings.TrimSpace(typography.Replace(strings.Map(func(r rune) rune {
+		if r >= '！' && r <= '～' || r == '\u00a0' || r == '\u202f' || r == '\u2009' {
+			r, _ = utf8.DecodeRuneInString(norm.NFKC.String(string(r)))
+		}
+		return r
+	}, cell)))
+}
+
+// truthValue reads true and false as 1 and 0.
+func truthValue(cell string) (float64, bool) {
+	if strings.EqualFold(cell, "true") {
+		return 1, true
+	}
+	return 0, strings.EqualFold(cell, "false")
+}
+
+// looksNumeric is whether a cell is a number under either decimal mark.
+func looksNumeric(cell string) bool {
+	cell = asciiNumber(cell)
+	_, point := numberIn(cell, '.')
+	if point {
+		return true
+	}
+	_, comma := numberIn(cell, ',')
+	return comma
+}
+
+var errNotNumber = errors.New("is not a number")
+
+// notation is the way one file writes its numbers.
+type notation struct {
+	mark       byte // the decimal mark, or 0 while no number has shown it
+	given      bool // the user named the mark
+	semicolons bool // they separate the cells, as they do where commas are decimal
+}
+
+// learn takes the decimal mark from a cell that can be read in only one way.
+func (n *notation) learn(cell string) {
+	if n.mark != 0 || !strings.ContainsAny(cell, ".,") {
+		return
+	}
+	cell = asciiNumber(cell)
+	_, point := numberIn(cell, '.')
+	_, comma := numberIn(cell, ',')
+	if point && !comma {
+		n.mark = '.'
+	} else if comma && !point {
+		n.mark = ','
+	}
+}
+
+// parse reads a cell. Its errors are [errNotNumber] or say what is ambiguous.
+func (n *notation) parse(cell string) (float64, error) {
+	cell = asciiNumber(cell)
+	n.learn(cell)
+	if !n.given && twoFaced.MatchString(cell) {
+		mark := cell[len(cell)-4]
+		if n.mark == 0 && (mark == '.' || n.semicolons) {
+			n.mark = mark
+		}
+		if mark != n.mark {
+			return 0, fmt.Errorf("%s may have a decimal mark or a thousands mark; name the decimal mark with Options.Decimal", quote(cell))
+		}
+	}
+	mark := n.mark
+	if mark == 0 {
+		mark = '.'
+	}
+	if v, ok := numberIn(cell, mark); ok {
+		return v, nil
+	}
+	if looksNumeric(cell) {
+		return 0, fmt.Errorf("%s does not have the file's decimal mark %q; write all numbers alike", quote(cell), mark)
+	}
+	return 0, fmt.Errorf("%s %w", quote(cell), errNotNumber)
+}
+
+// feature reads a cell as a finite number of type T.
+func feature[T catalyst.Float](n *notation, cell string) (T, error) {
+	v, ok := truthValue(cell)
+	if ok {
+		return T(v), nil
+	}
+	v, err := n.parse(cell)
+	switch {
+	case cell == "":
+		return 0, errors.New("the value is missing; fill it in or remove the row")
+	case isMissing(cell):
+		return 0, fmt.Errorf("the value is missing (%s); fill it in or remove the row", quote(cell))
+	case err == nil && !finite(T(v)):
+		return 0, fmt.Errorf("%s is too large for %T", quote(cell), T(0))
+	}
+	return T(v), err
+}

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package dataset
+
+func adviseHugePages([]byte) {}
+
+func prefault([]byte) (stop func()) { return func() {} }
