@@ -110,7 +110,7 @@ func TestTimeMajorRecurrentNetMatchesBatchMajor(t *testing.T) {
 }
 
 // hold binds the data to the inputs, as a full-batch program does.
-func (m *model) hold(t *testing.T) *model {
+func (m *model) hold(t testing.TB) *model {
 	for node, all := range m.data {
 		require.NoError(t, G.Let(node, all))
 	}

@@ -32,6 +32,7 @@
 //
 // # The paper's tools
 //
-// [NewProximalGraph] adds a subproblem's κ term to a cost graph. [CheckGradient] finds
+// [NewProximalGraph] adds a subproblem's κ term to a cost graph, and
+// [Objective.Lipschitz] estimates each layer's smoothness. [CheckGradient] finds
 // an op whose gradient in Gorgonia is wrong.
 package autodiff

@@ -40,13 +40,18 @@ type Config struct {
 // Objective is a cost graph with its data, as a finite sum. Its x holds the
 // parameters end to end, each row-major. It is a [catalyst.Objective],
 // [catalyst.Forker], [catalyst.Batcher], [catalyst.Refresher] and
-// [catalyst.Proximal].
+// [catalyst.Proximal], and for a linear model also [catalyst.Compact] and
+// [catalyst.Columnar].
 type Objective[T catalyst.Float] struct {
 	*shared[T]
 
 	// One of these is nil.
 	compiled *compiled.Program[T]
 	tape     *tape.Evaluator[T]
+
+	// linear is nil unless the compiled graph was analysed and is a linear model.
+	linear   *compiled.Linear[T]
+	analysed bool
 }
 
 // shared is what an objective has in common with its forks.

@@ -1,0 +1,91 @@
+package autodiff_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+	G "gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+func TestLipschitzIsExactForAScalarPerLayer(t *testing.T) {
+	onBoth(t, func(t *testing.T, onTape bool) {
+		m := build(G.Float64, 4, 11, func(m *model) *G.Node {
+			z := must(G.Add(must(G.Mul(m.input("u"), m.param("a"))), must(G.Mul(m.input("v"), m.param("b")))))
+			return mse(must(G.Add(z, m.param("c"))), m.input("y"))
+		})
+		want := []float64{0, 0, 2} // the second derivatives of (au + bv + c − y)², at the worst row
+		for l, name := range []string{"u", "v"} {
+			for _, feature := range m.data[m.named(name)].Data().([]float64) {
+				want[l] = max(want[l], 2*feature*feature)
+			}
+		}
+		got, err := objective[float64](t, m, onTape).Lipschitz(t.Context(), 1)
+		require.NoError(t, err)
+		assert.InEpsilonSlice(t, want, got, 1e-9)
+	})
+}
+
+func TestLinearModelsReachLeastSquaresOnCompactStructures(t *testing.T) {
+	const rows = 30
+	m := build(G.Float64, 4, rows, regression)
+	var want mat.VecDense
+	require.NoError(t, want.SolveVec(
+		mat.NewDense(rows, 3, m.data[m.named("x")].Data().([]float64)),
+		mat.NewVecDense(rows, m.data[m.named("y")].Data().([]float64))))
+	for _, settings := range []catalyst.Settings[float64]{
+		{Method: catalyst.SAGA, MaxTableBytes: 2 * 8 * rows}, // too small for whole gradients
+		{Method: catalyst.Coordinate},
+	} {
+		o := objective[float64](t, m, false)
+		assert.Equal(t, 1, o.CodeLen())
+		x := o.Weights()
+		_, err := catalyst.Minimize(t.Context(), o, x, settings)
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, want.RawVector().Data, x, 1e-6, settings.Method)
+	}
+}
+
+func TestOtherGraphsOfferNoLinearStructure(t *testing.T) {
+	onBoth(t, func(t *testing.T, onTape bool) {
+		o := objective[float64](t, build(G.Float64, 4, 9, graphs["ReLU and softmax"].cost), onTape)
+		assert.Zero(t, o.CodeLen())
+		assert.ErrorContains(t, o.Track(o.Weights()), "not a compiled linear model")
+	})
+}
+
+func TestPaperScheduleTakesOnePathOnBothEvaluators(t *testing.T) {
+	var ends [][]float64
+	for _, onTape := range []bool{true, false} {
+		o := objective[float64](t, build(G.Float64, 4, 11, graphs["ReLU and softmax"].cost), onTape)
+		x := o.Weights()
+		_, err := catalyst.Minimize(t.Context(), o, x, catalyst.Settings[float64]{Schedule: catalyst.Paper, MaxPasses: 30})
+		require.NoError(t, err)
+		require.NotEqual(t, o.Weights(), x)
+		ends = append(ends, x)
+	}
+	assert.InDeltaSlice(t, ends[0], ends[1], 1e-8)
+}
+
+func TestGraphsTrainOnTheTapeWithAnyNumberOfWorkers(t *testing.T) {
+	for _, name := range []string{"convolution and pooling", "embedding", "recurrent with several inputs", "custom op"} {
+		t.Run(name, func(t *testing.T) {
+			o := objective[float32](t, build(G.Float32, 8, 20, graphs[name].cost), true)
+			start, _ := eval(t, o, o.Weights(), count(20))
+			first := math.NaN()
+			for _, workers := range []int{1, 3} {
+				result, err := catalyst.Minimize(t.Context(), o, o.Weights(), catalyst.Settings[float32]{MaxPasses: 25, Workers: workers})
+				require.NoError(t, err)
+				if workers == 1 {
+					first = result.Loss
+				}
+				assert.Equal(t, first, result.Loss)
+				assert.Less(t, result.Loss, 0.98*start)
+			}
+		})
+	}
+}
