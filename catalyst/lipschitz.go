@@ -14,13 +14,15 @@ const (
 	nearby = 0.01
 	// powerSteps is the number of power iterations in such a probe.
 	powerSteps = 6
+	// estimateStream is a stream of random numbers that no outer iteration uses.
+	estimateStream = math.MaxUint64
 )
 
 // EstimateLipschitz returns one L for each block, as in the paper's "Initial
 // estimates of L". It draws two random sets of weights, changes one block at a
 // time from the first to the second, and takes the largest ratio over the rows of
-// that block's change in gradient to its change in weights. It costs one pass,
-// and one more for each block.
+// the change in gradient to the change in weights. It costs one pass, and one
+// more for each block. The [Paper] schedule finds the same values from the same seed.
 //
 // x gives only the scale: a block is drawn with the root mean square that it
 // has in x, or with Glorot's if that is zero. The ratio is a lower bound, and can
@@ -81,37 +83,42 @@ func newSecant[T Float](r *run[T], x []T) *secant[T] {
 	return s
 }
 
-// ratio moves block l to the given values, and returns its change in gradient
-// over its change in weights, or 0 if that is not finite. base.grad is for the same rows.
-func (s *secant[T]) ratio(l int, to []T, rows []int) (float64, error) {
+// move sets moved.grad to the gradient with block l at the given values, and
+// returns the squared distance to them.
+func (s *secant[T]) move(l int, to []T, rows []int) (float64, error) {
 	from := s.part(s.base.x, l)
 	copy(s.part(s.moved.x, l), to)
 	_, err := s.eval(s.moved.grad, s.moved.x, rows)
 	copy(s.part(s.moved.x, l), from)
-	ratio := math.Sqrt(kernel.SquaredDistance(s.part(s.moved.grad, l), s.part(s.base.grad, l)) / kernel.SquaredDistance(to, from))
-	if !finite(ratio) {
-		return 0, err
+	return kernel.SquaredDistance(to, from), err
+}
+
+// secantRatio divides two lengths given by their squares, or returns 0 if that is not finite.
+func secantRatio(rise, distance float64) float64 {
+	if ratio := math.Sqrt(rise / distance); finite(ratio) {
+		return ratio
 	}
-	return ratio, err
+	return 0
 }
 
 // steepest returns the largest curvature of the rows' mean within block l, by
-// power iteration from a random direction, which it overwrites.
+// power iteration from a random direction, which it overwrites. base.grad is
+// for the same rows.
 func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) {
 	reach := nearby * s.spread(l) * math.Sqrt(float64(len(direction)))
 	var largest float64
-	for range min(powerSteps, len(direction)*len(direction)) {
+	for range powerSteps {
 		scale := T(reach / math.Sqrt(kernel.SumSquares(direction)))
 		if !finite(float64(scale)) {
 			break
 		}
 		kernel.Axpby(direction, scale, direction, 1, s.part(s.base.x, l))
-		ratio, err := s.ratio(l, direction, rows)
+		distance, err := s.move(l, direction, rows)
 		if err != nil {
 			return 0, err
 		}
-		largest = max(largest, ratio)
 		kernel.Sub(direction, s.part(s.moved.grad, l), s.part(s.base.grad, l))
+		largest = max(largest, secantRatio(kernel.SumSquares(direction), distance))
 	}
 	return largest, nil
 }
@@ -120,6 +127,7 @@ func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) 
 // row's curvature; to sharpen the estimate, each block's steepest row is also
 // probed at the start along its steepest direction.
 func (r *run[T]) rowLipschitz(sharpen bool) ([]float64, error) {
+	r.source.Seed(r.settings.Seed, estimateStream)
 	s, second := newSecant(r, r.randomWeights()), r.randomWeights()
 	found, worst := make([]float64, len(r.blocks)), make([]int, len(r.blocks))
 	for i := range r.all {
@@ -128,11 +136,11 @@ func (r *run[T]) rowLipschitz(sharpen bool) ([]float64, error) {
 			return nil, err
 		}
 		for l := range r.blocks {
-			ratio, err := s.ratio(l, r.part(second, l), row)
+			distance, err := s.move(l, r.part(second, l), row)
 			if err != nil {
 				return nil, err
 			}
-			if ratio > found[l] {
+			if ratio := secantRatio(kernel.SquaredDistance(s.moved.grad, s.base.grad), distance); ratio > found[l] {
 				found[l], worst[l] = ratio, i
 			}
 		}

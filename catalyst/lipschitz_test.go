@@ -2,6 +2,7 @@ package catalyst_test
 
 import (
 	"context"
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -11,7 +12,7 @@ import (
 )
 
 // layered has, in row i, the curvature i+1 in its first block, 100/(i+1) in its
-// second and none in its third. The first two are coupled.
+// second and none in its third. The first two are coupled with weight 7.
 func layered(n int) terms {
 	return terms{n, vectors(2, 2, 1), func(grad, x []float64, i int) float64 {
 		first, second := float64(i+1), 100/float64(i+1)
@@ -27,11 +28,13 @@ func layered(n int) terms {
 	}}
 }
 
+var layeredConstants = []float64{math.Hypot(9, 7), math.Hypot(100, 7), math.Hypot(100, 7)}
+
 func TestEstimateLipschitzFindsKnownConstants(t *testing.T) {
 	for seed, x := range [][]float64{{0, 0, 0, 0, 0}, {1e3, 2, 1e-2, 0, 5}} {
 		found, err := catalyst.EstimateLipschitz(t.Context(), layered(9), x, uint64(seed))
 		require.NoError(t, err)
-		assert.InEpsilonSlice(t, []float64{9, 100, 100}, found, 1e-9)
+		assert.InEpsilonSlice(t, layeredConstants, found, 1e-9)
 	}
 }
 
@@ -65,7 +68,7 @@ func firstCall(t *testing.T, o catalyst.Objective[float64], schedule catalyst.Sc
 
 func TestProbesCountAsPasses(t *testing.T) {
 	lipschitz, passes := firstCall(t, layered(9), catalyst.Paper)
-	assert.InEpsilonSlice(t, []float64{9, 100, 100}, lipschitz, 1e-9)
+	assert.InEpsilonSlice(t, layeredConstants, lipschitz, 1e-9)
 	assert.InDelta(t, 1+1+3, passes, 1e-9)
 }
 
@@ -74,6 +77,9 @@ func TestOtherSchedulesSharpenTheEstimate(t *testing.T) {
 	curvature[17] = 5
 	random, _ := firstCall(t, bowl(2, curvature...), catalyst.Paper)
 	sharp, _ := firstCall(t, bowl(2, curvature...), catalyst.Auto)
+	exported, err := catalyst.EstimateLipschitz(t.Context(), bowl(2, curvature...), make([]float64, 400), 0)
+	require.NoError(t, err)
+	assert.Equal(t, exported, random)
 	assert.Less(t, random[0], 1.0)
 	assert.InEpsilon(t, 5, sharp[0], 1e-9)
 }

@@ -235,7 +235,7 @@ func TestProximalObjectiveGivesTheSameRun(t *testing.T) {
 	assert.GreaterOrEqual(t, own.calls, 2*n*iterations)
 }
 
-// Rescaling one block rescales its L, step and κ, and so changes nothing.
+// Rescaling one block and its L rescales its step and κ, and so changes nothing.
 func TestBlocksScaleApart(t *testing.T) {
 	run := func(scale float64) []catalyst.Iteration {
 		o := terms{6, vectors(1, 1), func(grad, x []float64, i int) float64 {
@@ -244,7 +244,9 @@ func TestBlocksScaleApart(t *testing.T) {
 			grad[0], grad[1] = grad[0]+residual*a, grad[1]+residual*b
 			return residual * residual / 2
 		}}
-		_, trace := traced(t, o, []float64{1, 1 / scale}, settings{Schedule: catalyst.Paper, MaxPasses: 60})
+		_, trace := traced(t, o, []float64{1, 1 / scale}, settings{
+			Schedule: catalyst.Paper, Lipschitz: []float64{36, scale * scale}, MaxPasses: 60,
+		})
 		return trace
 	}
 	want, got := run(1), run(1024)
