@@ -15,15 +15,20 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
-// maxPatchSide keeps the eigenproblem of whitening to a few seconds.
-const maxPatchSide = 32
+const (
+	// maxPatchSide keeps the eigenproblem of whitening to a few seconds.
+	maxPatchSide = 32
+	// patchDraws bounds the search for a patch that is not flat.
+	patchDraws = 32
+)
 
 // Patches returns count side×side patches of the images in grey, one row-major
 // patch after another, prepared as in the paper: each has its own mean removed,
-// all are whitened together (ZCA), and each is scaled to unit length. A flat
-// patch comes out as zeros.
+// all are whitened together (ZCA), and each is scaled to unit length.
 //
-// Every position in every image is equally likely, and may be drawn again.
+// Every position in every image is equally likely, and may come up more than
+// once. A flat patch has no direction, so another is drawn in its place; only
+// images that are nearly all flat leave some, which come out as zeros.
 func Patches[T catalyst.Float](images []image.Image, side, count int, seed uint64) ([]T, error) {
 	if side < 2 || side > maxPatchSide {
 		return nil, fmt.Errorf("models: a patch has 2 to %d pixels a side, not %d", maxPatchSide, side)
@@ -38,10 +43,13 @@ func Patches[T catalyst.Float](images []image.Image, side, count int, seed uint6
 	random := rand.New(rand.NewPCG(seed, 1))
 	patches := kernel.NewMatrix[T](count, side*side)
 	for i := range count {
-		which, _ := slices.BinarySearch(ends, 1+random.Int64N(ends[len(ends)-1]))
-		bounds := images[which].Bounds()
-		corner := bounds.Min.Add(image.Pt(random.IntN(bounds.Dx()-side+1), random.IntN(bounds.Dy()-side+1)))
-		cutCentred(patches.Row(i), images[which], corner, side)
+		for range patchDraws {
+			which, _ := slices.BinarySearch(ends, 1+random.Int64N(ends[len(ends)-1]))
+			cutCentred(patches.Row(i), images[which], side, random)
+			if kernel.SumSquares(patches.Row(i)) > 0 {
+				break
+			}
+		}
 	}
 	if err := whiten(patches); err != nil {
 		return nil, err
@@ -74,8 +82,11 @@ func countPositions(images []image.Image, side int) ([]int64, error) {
 	return ends, nil
 }
 
-// cutCentred works on whole grey levels, so that a flat patch gives exact zeros.
-func cutCentred[T catalyst.Float](patch []T, picture image.Image, corner image.Point, side int) {
+// cutCentred cuts a patch at a random place and removes its mean. It works on
+// whole grey levels, so that a flat patch gives exact zeros.
+func cutCentred[T catalyst.Float](patch []T, picture image.Image, side int, random *rand.Rand) {
+	bounds := picture.Bounds()
+	corner := bounds.Min.Add(image.Pt(random.IntN(bounds.Dx()-side+1), random.IntN(bounds.Dy()-side+1)))
 	for i := range patch {
 		patch[i] = T(color.Gray16Model.Convert(picture.At(corner.X+i%side, corner.Y+i/side)).(color.Gray16).Y)
 	}

@@ -61,17 +61,22 @@ func TestPatchesAreCentredWhiteAndOfUnitLength(t *testing.T) {
 	}
 }
 
-func TestFlatPatchesAreZeroAndDrawnInProportion(t *testing.T) {
-	const side, count = 7, 4000
-	patches, err := models.Patches[float32]([]image.Image{flatGrey(200, 588), blurredNoise()}, side, count, 1)
+func TestImagesAreDrawnInProportionAndFlatPatchesPassedOver(t *testing.T) {
+	const side, count = 7, 2000
+	upright := paint(106, 36, func(x, _ int) float64 { return float64(x%2) / 2 })
+	level := paint(106, 16, func(_, y int) float64 { return float64(y%2) / 2 })
+	patches, err := models.Patches[float32]([]image.Image{upright, flatGrey(60, 60), level}, side, count, 1)
 	require.NoError(t, err)
-	flat := 0.0
+	var fromUpright, fromLevel float64
 	for patch := range slices.Chunk(patches, side*side) {
-		if slices.Max(patch) == 0 && slices.Min(patch) == 0 {
-			flat++
+		if patch[0]*patch[1] < 0 {
+			fromUpright++
+		} else if patch[0]*patch[side] < 0 {
+			fromLevel++
 		}
 	}
-	assert.InDelta(t, 0.75, flat/count, 0.03)
+	assert.InDelta(t, 0.75, fromUpright/count, 0.03)
+	assert.EqualValues(t, count, fromUpright+fromLevel)
 
 	patches, err = models.Patches[float32]([]image.Image{flatGrey(side, side)}, side, 3, 1)
 	require.NoError(t, err)
