@@ -21,13 +21,14 @@ type evaluator struct {
 func onCompiled[T kernel.Float](n net) (evaluator, error) {
 	p := newProblem[T](n)
 	program, err := compiled.Compile[T](p.cost, p.params, &p.data)
-	grad, rows := make([]T, len(p.weights)), make([]int, batch)
+	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), make([]int, batch)
+	copy(x, p.weights)
 	for i := range rows {
 		rows[i] = i
 	}
 	return evaluator{
 		run: func() error {
-			program.Eval(grad, p.weights, rows)
+			program.Eval(grad, x, rows)
 			return nil
 		},
 		norm: func() float64 { return kernel.SumSquares(grad) },

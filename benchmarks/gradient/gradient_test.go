@@ -2,14 +2,13 @@ package main
 
 import (
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 )
 
 func TestEvaluatorsTimeTheSameGradient(t *testing.T) {
 	for _, n := range []net{{5, 7, 1}, {5, 7, 6, 3}} {
-		c, err := compare(n, precisions[0], time.Millisecond)
+		c, err := compare(n, precisions[0], 1)
 		require.NoError(t, err)
 		require.Positive(t, c.tape.Norm)
 		require.Error(t, c.check(timing{Norm: 1.01 * c.tape.Norm}))

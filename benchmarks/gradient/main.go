@@ -10,31 +10,31 @@ import (
 	"log"
 	"os"
 	"runtime"
-	"time"
 )
 
 func main() {
 	python := flag.String("python", "/usr/bin/python3", "a Python with PyTorch; empty to leave PyTorch out")
-	budget := flag.Duration("time", 300*time.Millisecond, "time for each measurement")
+	laps := flag.Int("laps", 15, "laps of 20 ms for each evaluator, of which the fastest counts")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	if err := run(os.Stdout, *python, *budget); err != nil {
+	if err := run(os.Stdout, *python, max(*laps, 1)); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(w io.Writer, python string, budget time.Duration) error {
+func run(w io.Writer, python string, laps int) error {
 	var peer peerReport
 	if python != "" {
 		var err error
-		if peer, err = timePeer(python, budget); err != nil {
+		if peer, err = timePeer(python, laps); err != nil {
 			return fmt.Errorf("%w (-python '' leaves it out)", err)
 		}
 	}
 	var comparisons []comparison
+	rates := peaks{}
 	for _, n := range nets {
 		for _, p := range precisions {
-			c, err := compare(n, p, budget)
+			c, err := compare(n, p, laps)
 			if err != nil {
 				return err
 			}
@@ -44,12 +44,13 @@ func run(w io.Writer, python string, budget time.Duration) error {
 				}
 				c.torch = &t
 			}
+			rates.measure(p)
 			comparisons = append(comparisons, c)
 		}
 	}
 	fmt.Fprintf(w, "%s %s/%s. %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, peer.Version)
 	printRivals(w, comparisons)
-	printCompiled(w, comparisons)
+	printCompiled(w, comparisons, rates)
 	return nil
 }
 
@@ -61,22 +62,23 @@ func printRivals(w io.Writer, comparisons []comparison) {
 		if c.torch != nil {
 			torch = fmt.Sprintf("%.2f | %s", c.torch.Micros, c.torch.Setting)
 		}
-		fmt.Fprintf(w, "| %v | %s | %.1f | %.0f | %s |\n", c.net, c.precision, c.tape.Micros, c.tape.allocations, torch)
+		fmt.Fprintf(w, "| %v | %s | %.1f | %d | %s |\n", c.net, c.precision, c.tape.Micros, c.tape.allocations, torch)
 	}
 	fmt.Fprintln(w)
 }
 
-func printCompiled(w io.Writer, comparisons []comparison) {
+func printCompiled(w io.Writer, comparisons []comparison, rates peaks) {
 	fmt.Fprintln(w, "| Kernels | Net | Type | µs/row | × tape | × PyTorch | Share of peak | Peak, GFLOP/s | Allocations |")
 	fmt.Fprintln(w, "|---|---|---|--:|--:|--:|--:|--:|--:|")
 	for set := range comparisons[0].compiled {
 		for _, c := range comparisons {
 			t, torch := c.compiled[set], "–"
+			peak := rates[[2]string{t.Setting, c.precision}]
 			if c.torch != nil {
 				torch = fmt.Sprintf("%.2f", c.torch.Micros/t.Micros)
 			}
-			fmt.Fprintf(w, "| %s | %v | %s | %.3f | %.1f | %s | %.0f%% | %.0f | %.0f |\n", t.Setting, c.net, c.precision,
-				t.Micros, c.tape.Micros/t.Micros, torch, 100*c.net.flops()/(t.Micros*1e-6)/t.peak, t.peak/1e9, t.allocations)
+			fmt.Fprintf(w, "| %s | %v | %s | %.3f | %.1f | %s | %.0f%% | %.0f | %d |\n", t.Setting, c.net, c.precision,
+				t.Micros, c.tape.Micros/t.Micros, torch, 100*c.net.flops()/(t.Micros*1e-6)/peak, peak/1e9, t.allocations)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -15,31 +16,25 @@ type timing struct {
 	Micros  float64 // per row
 	Norm    float64
 
-	allocations float64 // per gradient
-	peak        float64 // in floating-point operations per second
+	allocations uint64 // per gradient
 }
 
-// measure times e in laps of about 20 ms, and reports the fastest.
-func measure(e evaluator, budget time.Duration) (timing, error) {
-	const lap = 20 * time.Millisecond
-	if err := e.run(); err != nil {
-		return timing{}, err
-	}
-	best, total := math.Inf(1), 0
+// lap runs e for about 20 ms, and keeps the time if it is the best so far.
+func (t *timing) lap(e evaluator) error {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	for start := time.Now(); time.Since(start) < budget; {
-		began, runs := time.Now(), 0
-		for ; time.Since(began) < lap; runs++ {
-			if err := e.run(); err != nil {
-				return timing{}, err
-			}
+	began, runs := time.Now(), 0
+	for ; time.Since(began) < 20*time.Millisecond; runs++ {
+		if err := e.run(); err != nil {
+			return err
 		}
-		best, total = min(best, time.Since(began).Seconds()/float64(runs)), total+runs
 	}
+	micros := time.Since(began).Seconds() * 1e6 / float64(runs*batch)
 	runtime.ReadMemStats(&after)
-	allocations := float64(after.Mallocs-before.Mallocs) / float64(total)
-	return timing{Micros: best * 1e6 / batch, Norm: e.norm(), allocations: allocations}, nil
+	if t.Micros == 0 || micros < t.Micros {
+		t.Micros, t.Norm, t.allocations = micros, e.norm(), (after.Mallocs-before.Mallocs)/uint64(runs)
+	}
+	return nil
 }
 
 // comparison is every evaluator's result on one problem.
@@ -51,37 +46,34 @@ type comparison struct {
 	compiled  []timing // by kernel set
 }
 
-func compare(n net, p precision, budget time.Duration) (comparison, error) {
-	c := comparison{net: n, precision: p.name}
-	e, err := p.tape(n)
-	if err != nil {
-		return c, err
-	}
-	if c.tape, err = measure(e, budget); err != nil {
-		return c, err
-	}
-	for _, set := range kernel.Sets() {
-		t, err := measureSet(set, n, p, budget)
-		if err != nil {
-			return c, err
+// compare times the evaluators in turns, so that they meet the same disturbances.
+func compare(n net, p precision, laps int) (comparison, error) {
+	sets := kernel.Sets()
+	c := comparison{net: n, precision: p.name, compiled: make([]timing, len(sets))}
+	tape, tapeErr := p.tape(n)
+	program, err := p.compiled(n)
+	err = errors.Join(tapeErr, err)
+	for ; laps > 0 && err == nil; laps-- {
+		err = c.tape.lap(tape)
+		for i, set := range sets {
+			t, restore := &c.compiled[i], set.Use()
+			t.Setting = set.Name
+			err = errors.Join(err, t.lap(program), c.check(*t))
+			restore()
 		}
-		if err := c.check(t); err != nil {
-			return c, err
-		}
-		c.compiled = append(c.compiled, t)
 	}
-	return c, nil
+	return c, err
 }
 
-func measureSet(set *kernel.Set, n net, p precision, budget time.Duration) (timing, error) {
-	defer set.Use()()
-	e, err := p.compiled(n)
-	if err != nil {
-		return timing{}, err
+// peaks holds the best matrix-product rate seen, by kernel set and precision.
+type peaks map[[2]string]float64
+
+func (best peaks) measure(p precision) {
+	for _, set := range kernel.Sets() {
+		key, restore := [2]string{set.Name, p.name}, set.Use()
+		best[key] = max(best[key], p.peak())
+		restore()
 	}
-	t, err := measure(e, budget)
-	t.Setting, t.peak = set.Name, p.peak()
-	return t, err
 }
 
 // check makes sure that t timed the same gradient as the tape.

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"golang.org/x/sys/cpu"
 )
@@ -39,8 +38,8 @@ func peerSettings() [][]string {
 }
 
 // timePeer returns PyTorch's best time on each problem, over all its settings.
-func timePeer(python string, budget time.Duration) (peerReport, error) {
-	args := []string{"-c", peerScript, strconv.Itoa(batch), fmt.Sprint(budget.Seconds())}
+func timePeer(python string, laps int) (peerReport, error) {
+	args := []string{"-c", peerScript, strconv.Itoa(batch), strconv.Itoa(laps)}
 	for _, n := range nets {
 		args = append(args, n.String())
 	}

@@ -1,6 +1,6 @@
 """Times one gradient of each net in PyTorch, and prints the times as JSON.
 
-Arguments: the batch size, the seconds for each timing, and nets such as 54-100-1.
+Arguments: the batch size, the laps for each timing, and nets such as 54-100-1.
 The weights and data are those of net.go.
 """
 
@@ -43,10 +43,10 @@ def problem(widths, batch, dtype):
     return rectifier_net, (x, rows % widths[-1]), [p for m, n in layers for p in (param(m, n), param(1, n))]
 
 
-def fastest(run, budget):
+def fastest(run, laps):
     """Returns the seconds that run takes, in the fastest lap of 20 ms."""
-    best, start = math.inf, time.perf_counter()
-    while time.perf_counter() - start < budget:
+    best = math.inf
+    for _ in range(laps):
         began, runs = time.perf_counter(), 0
         while time.perf_counter() - began < 0.02:
             run()
@@ -55,7 +55,7 @@ def fastest(run, budget):
     return best
 
 
-def timings(widths, batch, dtype, budget):
+def timings(widths, batch, dtype, laps):
     """Yields the time and the squared gradient, in eager mode and traced."""
     loss, data, params = problem(widths, batch, dtype)
     for mode, f in ("eager", loss), ("traced", torch.jit.trace(loss, (*data, *params))):
@@ -65,7 +65,7 @@ def timings(widths, batch, dtype, budget):
 
         for _ in range(5):
             grads = run()
-        yield fastest(run, budget / 2), mode, sum(float(g.double().square().sum()) for g in grads)
+        yield fastest(run, laps), mode, sum(float(g.double().square().sum()) for g in grads)
 
 
 def openblas(function):
@@ -78,14 +78,14 @@ def openblas(function):
 
 
 def main():
-    batch, budget = int(sys.argv[1]), float(sys.argv[2])
+    batch, laps = int(sys.argv[1]), int(sys.argv[2])
     torch.set_num_threads(1)
     kernels = f"{openblas('openblas_get_corename')}, ATen {os.environ.get('ATEN_CPU_CAPABILITY', 'default')}"
     results = {}
     for net in sys.argv[3:]:
         for name in "float32", "float64":
             widths = [int(width) for width in net.split("-")]
-            seconds, mode, norm = min(timings(widths, batch, getattr(torch, name), budget))
+            seconds, mode, norm = min(timings(widths, batch, getattr(torch, name), laps))
             results[f"{net} {name}"] = {"Setting": f"{kernels}, {mode}", "Micros": seconds * 1e6 / batch, "Norm": norm}
     version = f"PyTorch {torch.__version__}, {' '.join(openblas('openblas_get_config').split()[:2])}"
     json.dump({"Version": version, "Timings": results}, sys.stdout)

@@ -44,6 +44,9 @@ func (b *builder) add(x, y *value) *value {
 	if leak, ok := leakOf(x, y); ok {
 		return b.relu(x.args[0], leak)
 	}
+	if x.op == opProduct && len(x.args) == 2 && y.extent == (extent{width: x.n}) && x.width == x.n {
+		return b.apply(opProduct, x.extent, x.attributes, x.args[0], x.args[1], y)
+	}
 	if a, negated := factor(y); a == -1 && x.extent == y.extent {
 		return b.sub(x, negated)
 	}

@@ -176,6 +176,8 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 	switch {
 	case i == 0:
 		return b.product(full, v.args[1], v.n, v.k, !v.transposed)
+	case i == 2:
+		return b.gather(g, v.extent, v.args[2].extent)
 	case v.transposed:
 		return b.outer(full, x, v.n, v.k)
 	default:

@@ -2,7 +2,6 @@ package compiled
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -50,7 +49,7 @@ func compile[T kernel.Float](cost *gorgonia.Node, from source) (*Program[T], err
 		return nil, err
 	}
 	if size(top.shape) != 1 {
-		return nil, fmt.Errorf("the cost, %s, is not a single number", describe(cost))
+		return nil, refuse(cost, errors.New("the cost is not a single number"))
 	}
 	c := generate[T](l, top.value)
 	if err := c.refresh(0); err != nil {

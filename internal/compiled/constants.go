@@ -7,6 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // constants are the values that change only at a refresh.
@@ -60,5 +61,5 @@ func (c *code[T]) refresh(key uint64) error {
 
 // refuse returns the error for a node that does not compile.
 func refuse(n *gorgonia.Node, cause error) error {
-	return fmt.Errorf("%s does not compile: %w", describe(n), cause)
+	return fmt.Errorf("node %s does not compile: %w", tape.Name(n), cause)
 }

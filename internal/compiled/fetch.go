@@ -1,14 +1,13 @@
 package compiled
 
 import (
-	"errors"
 	"fmt"
 
 	"gorgonia.org/gorgonia"
-	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // consecutive reports whether each of rows is the one after the last.
@@ -19,6 +18,21 @@ func consecutive(rows []int) bool {
 		}
 	}
 	return true
+}
+
+func table[T kernel.Float](values []T, width int) kernel.Matrix[T] {
+	return kernel.Dense(values, len(values)/width, width)
+}
+
+// announce starts to load the first rows of every input, so that one input's
+// wait for memory covers the others'.
+func (m *machine[T]) announce(rows []int) {
+	const first = 16
+	for _, input := range m.data.Inputs {
+		if values, ok := input.Values.([]T); ok {
+			kernel.Prefetch(table(values, input.Width), rows[:min(first, len(rows))])
+		}
+	}
 }
 
 // fetch returns rows of an input: where they lie if it can, and otherwise
@@ -32,7 +46,7 @@ func fetch[T kernel.Float](buffer []T, input *rowdata.Input, rows []int, inOrder
 	case inOrder:
 		return values[rows[0]*width:][:len(rows)*width]
 	default:
-		kernel.Gather(kernel.Dense(buffer, len(rows), width), kernel.Dense(values, len(values)/width, width), rows)
+		kernel.Gather(kernel.Dense(buffer, len(rows), width), table(values, width), rows)
 	}
 	return buffer
 }
@@ -69,24 +83,9 @@ func convertRows[T kernel.Float, S kernel.Float | int | int32 | int64 | uint8](d
 
 // read copies the value of a constant or an input to dst.
 func read[T kernel.Float](dst []T, n *gorgonia.Node) error {
-	v := n.Value()
-	if v == nil {
-		return errors.New("it has neither a value nor data")
+	values, err := tape.Read(n)
+	if err == nil && !convert(dst, values, []int{0}, len(dst)) {
+		return fmt.Errorf("its values are %v", n.Dtype())
 	}
-	if view, ok := v.(tensor.View); ok && view.IsMaterializable() {
-		v = view.Materialize()
-	}
-	values := v.Data()
-	switch one := values.(type) {
-	case float32:
-		values = []float32{one}
-	case float64:
-		values = []float64{one}
-	case int:
-		values = []int{one}
-	}
-	if size(v.Shape()) != len(dst) || !convert(dst, values, []int{0}, len(dst)) {
-		return fmt.Errorf("its value is %v of shape %v", v.Dtype(), v.Shape())
-	}
-	return nil
+	return err
 }

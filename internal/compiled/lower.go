@@ -12,6 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 var errUnknownOp = errors.New("the compiled evaluator has no such operation")
@@ -71,35 +72,6 @@ func (o operation) numbers(name string) []int {
 	return list
 }
 
-// family returns the name of the type of one of Gorgonia's own ops, and "" for
-// a user's op.
-func family(op gorgonia.Op) string {
-	t := reflect.TypeOf(op)
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	if t.PkgPath() != reflect.TypeFor[gorgonia.Node]().PkgPath() {
-		return ""
-	}
-	return t.Name()
-}
-
-// operands returns the children of n. The graph's own From gives those of another
-// node once Gorgonia has rewritten log(1±x), as it does inside BinaryXent.
-func operands(n *gorgonia.Node) gorgonia.Nodes {
-	children := reflect.ValueOf(n).Elem().FieldByName("children")
-	nodes := make(gorgonia.Nodes, children.Len())
-	for i := range nodes {
-		nodes[i] = (*gorgonia.Node)(children.Index(i).UnsafePointer())
-	}
-	return nodes
-}
-
-// describe names a node in an error.
-func describe(n *gorgonia.Node) string {
-	return fmt.Sprintf("node %q of shape %v", n.Name(), n.Shape())
-}
-
 // lower returns the array of n, lowering n's operands first, from left to right.
 func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	if a, ok := l.arrays[n]; ok {
@@ -109,7 +81,7 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	lowerNode := l.leaf
 	if n.Op() != nil && !isConstant(n) && !slices.Contains(l.params, n) && l.data.Find(n) == nil {
 		lowerNode = l.operation
-		for _, operand := range operands(n) {
+		for _, operand := range tape.Operands(n) {
 			arg, err := l.lower(operand)
 			if err != nil {
 				return array{}, err
@@ -131,7 +103,7 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 // operation lowers a node that has an op. Its result need only have the node's
 // size: lower gives it the node's shape.
 func (l *lowering) operation(o operation) (array, error) {
-	switch family(o.node.Op()) {
+	switch tape.Kind(o.node) {
 	case "reshapeOp":
 		return o.args[0], nil
 	case "repeatOp":
@@ -156,7 +128,7 @@ func (l *lowering) operation(o operation) (array, error) {
 
 func (l *lowering) arithmetic(o operation) (array, error) {
 	name, _, _ := strings.Cut(o.node.Op().String(), " ")
-	switch family(o.node.Op()) {
+	switch tape.Kind(o.node) {
 	case "elemUnaryOp":
 		return l.mapOne(name, o.args[0])
 	case "elemBinOp", "minBetween", "maxBetween":

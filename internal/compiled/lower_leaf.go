@@ -8,10 +8,11 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 func isConstant(n *gorgonia.Node) bool {
-	name := family(n.Op())
+	name := tape.Kind(n)
 	return name == "constantScalar" || name == "constantTensor"
 }
 

@@ -51,8 +51,7 @@ func (m *machine[T]) at(v *value) []T {
 
 // groups returns the numbers of v as a matrix of n columns.
 func (m *machine[T]) groups(v *value, n int) kernel.Matrix[T] {
-	data := m.at(v)
-	return kernel.Matrix[T]{Data: data, Rows: len(data) / n, Cols: n, Stride: n}
+	return table(m.at(v), n)
 }
 
 // run carries out the steps of one stage.

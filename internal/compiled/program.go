@@ -62,6 +62,7 @@ func (c *code[T]) block(x []T, id int) []T { return x[c.offsets[id]:c.offsets[id
 
 // evaluate carries out the whole plan and returns the cost.
 func (m *machine[T]) evaluate(x []T, rows []int) float64 {
+	m.announce(rows)
 	m.begin(x, len(rows))
 	var total float64
 	for from := 0; from < len(rows); {

@@ -207,7 +207,7 @@ func TestRefusals(t *testing.T) {
 		"weights on the left": {"place in the batch", func(s *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.Mul(s.param(batch, batch), z)))
 		}},
-		"no value": {"neither a value nor data", func(s *sketch, z *G.Node) *G.Node {
+		"no value": {"has no value", func(s *sketch, z *G.Node) *G.Node {
 			return must(G.Mul(meanSquare(z), s.node(s.dtype, nil)))
 		}},
 		"sparsemax": {"no such operation", func(_ *sketch, z *G.Node) *G.Node { return meanSquare(must(G.Sparsemax(z))) }},

@@ -69,34 +69,28 @@ func (m *machine[T]) elementwise(dst []T, s step) {
 }
 
 func (m *machine[T]) add(dst, x, y []T, s step) {
-	switch rows, n := len(m.rows), s.width; {
+	switch {
 	case len(y) == len(dst):
 		kernel.Add(dst, x, y)
 	case len(y) == 1:
 		kernel.Affine(dst, 1, x, y[0])
 	case s.args[1].perRow:
-		for i, shift := range y {
-			kernel.Affine(dst[i*n:][:n], 1, x[i*n:], shift)
-		}
+		kernel.AddColumn(table(dst, s.width), table(x, s.width), y)
 	default:
-		kernel.AddRow(kernel.Dense(dst, rows, n), kernel.Dense(x, rows, n), y)
+		kernel.AddRow(table(dst, s.width), table(x, s.width), y)
 	}
 }
 
 func (m *machine[T]) mul(dst, x, y []T, s step) {
-	switch n := s.width; {
+	switch {
 	case len(y) == len(dst):
 		kernel.Mul(dst, x, y)
 	case len(y) == 1:
 		kernel.Scale(dst, y[0], x)
 	case s.args[1].perRow:
-		for i, scale := range y {
-			kernel.Scale(dst[i*n:][:n], scale, x[i*n:])
-		}
+		kernel.MulColumn(table(dst, s.width), table(x, s.width), y)
 	default:
-		for i := range m.rows {
-			kernel.Mul(dst[i*n:][:n], x[i*n:], y)
-		}
+		kernel.MulRow(table(dst, s.width), table(x, s.width), y)
 	}
 }
 
@@ -127,17 +121,16 @@ func (m *machine[T]) logSoftmax(dst, softmax, x []T, n int) {
 	}
 	groups := len(x) / n
 	shift, total := m.column[:groups], m.column[groups:][:groups]
-	kernel.RowMax(shift, kernel.Dense(x, groups, n))
-	for i, largest := range shift {
-		kernel.Affine(dst[i*n:][:n], 1, x[i*n:], -largest)
-	}
+	logs, shares := table(dst, n), table(softmax, n)
+	kernel.RowMax(shift, table(x, n))
+	kernel.Scale(shift, -1, shift)
+	kernel.AddColumn(logs, table(x, n), shift)
 	kernel.Exp(softmax, dst)
-	kernel.RowSums(total, kernel.Dense(softmax, groups, n))
+	kernel.RowSums(total, shares)
+	kernel.ScalarDiv(total, 1, total)
+	kernel.MulColumn(shares, shares, total)
 	kernel.Log(shift, total)
-	for i := range groups {
-		kernel.Affine(dst[i*n:][:n], 1, dst[i*n:], -shift[i])
-		kernel.Scale(softmax[i*n:][:n], 1/total[i], softmax[i*n:])
-	}
+	kernel.AddColumn(logs, logs, shift)
 }
 
 // contract computes a sum, a maximum or a matrix product.
@@ -158,7 +151,11 @@ func (m *machine[T]) contract(dst []T, s step) {
 		if s.transposed {
 			form, columns = kernel.ABt, s.k
 		}
-		kernel.Gemm(m.groups(s.value, s.n), m.groups(x, s.k), m.groups(y, columns), form, 1, 0)
+		if len(s.args) == 2 {
+			kernel.Gemm(table(dst, s.n), m.groups(x, s.k), m.groups(y, columns), form, 1, 0)
+		} else {
+			kernel.GemmBias(table(dst, s.n), m.groups(x, s.k), m.groups(s.args[1], columns), form, m.at(y))
+		}
 	case opOuter:
 		var keep T
 		if x.perRow && !m.first {

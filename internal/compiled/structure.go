@@ -55,7 +55,15 @@ func (b *builder) affineParts(v *value, scale float64, width int) ([]part, bool)
 	case opProduct, opMul:
 		x, w := v.args[0], v.args[1]
 		whole := v.op == opProduct && x.width == v.k || width == 1
-		return []part{{w.id, scale, x, v.transposed}}, whole && x.perRow && !x.trained && w.op == opParam
+		if !whole || !x.perRow || x.trained || w.op != opParam {
+			return nil, false
+		}
+		parts := []part{{w.id, scale, x, v.transposed}}
+		if len(v.args) == 2 {
+			return parts, true
+		}
+		intercept, ok := b.affineParts(v.args[2], scale, width)
+		return append(parts, intercept...), ok
 	}
 	return nil, false
 }

@@ -42,7 +42,7 @@ const (
 	opTranspose // of the row-free k×n matrix x
 	opSum       // of each group of n columns
 	opMax       // of each group of n columns
-	opProduct   // each group of k columns of x, times the k×n matrix y
+	opProduct   // each group of k columns of x, times the k×n matrix y, plus any third operand
 	opSumRows   // Σ x over the rows
 	opOuter     // Σ xᵀy over the rows, for groups of k columns of x and n of y
 )

@@ -38,37 +38,3 @@ func (m *Matrix[T]) mustBe(rows, cols int) {
 		panic("kernel: matrix has the wrong shape")
 	}
 }
-
-// AddRow sets dst[i][j] = src[i][j] + row[j].
-func AddRow[T Float](dst, src Matrix[T], row []T) {
-	src.mustBe(dst.Rows, dst.Cols)
-	for i := range dst.Rows {
-		Add(dst.Row(i), src.Row(i), row)
-	}
-}
-
-// AddColumnSums sets dst[j] += Σᵢ m[i][j].
-func AddColumnSums[T Float](dst []T, m Matrix[T]) {
-	m.mustBe(m.Rows, len(dst))
-	sums, ones := operand[T]{dst, 0, 1}, operand[T]{data: []T{1}}
-	p := product[T]{sums, sums, ones, operand[T]{m.Data, m.Stride, 1}, 1, m.Cols, m.Rows, 1, 1}
-	p.run()
-}
-
-// RowSums sets dst[i] = Σⱼ m[i][j].
-func RowSums[T Float](dst []T, m Matrix[T]) {
-	m.mustBe(len(dst), m.Cols)
-	for i := range dst {
-		dst[i] = T(Sum(m.Row(i)))
-	}
-}
-
-// RowMax sets dst[i] = maxⱼ m[i][j]. It passes over NaN, and gives -Inf for a
-// row that holds nothing else.
-func RowMax[T Float](dst []T, m Matrix[T]) {
-	m.mustBe(len(dst), m.Cols)
-	largest := active[T]().max
-	for i := range dst {
-		dst[i] = largest(m.Row(i))
-	}
-}

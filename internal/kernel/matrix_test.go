@@ -66,7 +66,11 @@ func checkRowKernels[T Float](t *testing.T, arena *arena[T], m Matrix[T]) {
 	shifted, shift := arena.matrix(m.Rows, m.Cols, 1), arena.vector(m.Cols)
 	affineGo(shift, shift, 1, -20) // so that a lane of zeros would win the maximum
 	sums, largest := arena.vector(m.Rows), arena.vector(m.Rows)
+	scaled, byColumn, column := arena.matrix(m.Rows, m.Cols, 2), arena.matrix(m.Rows, m.Cols, 0), arena.vector(m.Rows)
 	AddRow(shifted, m, shift)
+	MulRow(scaled, m, shift)
+	MulColumn(byColumn, m, column)
+	AddColumn(byColumn, byColumn, column)
 	RowSums(sums, m)
 	RowMax(largest, shifted)
 	for i := range m.Rows {
@@ -74,6 +78,10 @@ func checkRowKernels[T Float](t *testing.T, arena *arena[T], m Matrix[T]) {
 		addGo(want, m.Row(i), shift)
 		require.Equal(t, want, shifted.Row(i))
 		require.Equal(t, slices.Max(want), largest[i])
+		for j, x := range m.Row(i) {
+			require.Equal(t, x*shift[j], scaled.Row(i)[j])
+			require.Equal(t, T(x*column[i])+column[i], byColumn.Row(i)[j])
+		}
 		require.InDelta(t, sumGo(m.Row(i)), sums[i], 100*epsilon[T]())
 	}
 }

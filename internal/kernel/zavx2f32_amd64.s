@@ -4075,7 +4075,7 @@ done1:
 	RET
 
 // func matVecAVX2F32(p *product[float32])
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·matVecAVX2F32(SB), NOSPLIT, $80-8
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
@@ -4132,10 +4132,20 @@ loop2:
 	ADDQ   BX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
+	LEAQ   4096(DX)(BX*8), R12
 	CMPQ   R11, $+8
 	JL     skip3
 
 loop4:
+	CMPQ       BX, $+4096
+	JG         skip5
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	ADDQ       $+256, R12
+
+skip5:
 	VMOVUPS     (R10), Y9
 	VMOVUPS     (AX), Y10
 	VFMADD231PS Y10, Y9, Y0
@@ -4162,8 +4172,17 @@ loop4:
 	JGE         loop4
 
 skip3:
-	TESTQ       R11, R11
-	JZ          skip5
+	TESTQ      R11, R11
+	JZ         skip6
+	CMPQ       BX, $+4096
+	JG         skip7
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	ADDQ       $+256, R12
+
+skip7:
 	VMASKMOVPS  (R10), Y8, Y9
 	VMASKMOVPS  (AX), Y8, Y10
 	VFMADD231PS Y10, Y9, Y0
@@ -4182,7 +4201,7 @@ skip3:
 	VMASKMOVPS  (R9)(BX*1), Y8, Y10
 	VFMADD231PS Y10, Y9, Y7
 
-skip5:
+skip6:
 	IMUL3Q       $+8, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X9
@@ -4193,12 +4212,12 @@ skip5:
 	VADDPS       X9, X0, X0
 	VMULSS       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip6
+	JE           skip8
 	VMOVSS       (DI), X9
 	VFMADD231SS  64(SP), X9, X0
 	ADDQ         24(SP), DI
 
-skip6:
+skip8:
 	VMOVSS       X0, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y1, X0
@@ -4209,12 +4228,12 @@ skip6:
 	VADDPS       X0, X1, X1
 	VMULSS       56(SP), X1, X1
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip9
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X1
 	ADDQ         24(SP), DI
 
-skip7:
+skip9:
 	VMOVSS       X1, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y2, X0
@@ -4225,12 +4244,12 @@ skip7:
 	VADDPS       X0, X2, X2
 	VMULSS       56(SP), X2, X2
 	CMPQ         64(SP), $+0
-	JE           skip8
+	JE           skip10
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X2
 	ADDQ         24(SP), DI
 
-skip8:
+skip10:
 	VMOVSS       X2, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y3, X0
@@ -4241,12 +4260,12 @@ skip8:
 	VADDPS       X0, X3, X3
 	VMULSS       56(SP), X3, X3
 	CMPQ         64(SP), $+0
-	JE           skip9
+	JE           skip11
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X3
 	ADDQ         24(SP), DI
 
-skip9:
+skip11:
 	VMOVSS       X3, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y4, X0
@@ -4257,12 +4276,12 @@ skip9:
 	VADDPS       X0, X4, X4
 	VMULSS       56(SP), X4, X4
 	CMPQ         64(SP), $+0
-	JE           skip10
+	JE           skip12
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X4
 	ADDQ         24(SP), DI
 
-skip10:
+skip12:
 	VMOVSS       X4, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y5, X0
@@ -4273,12 +4292,12 @@ skip10:
 	VADDPS       X0, X5, X5
 	VMULSS       56(SP), X5, X5
 	CMPQ         64(SP), $+0
-	JE           skip11
+	JE           skip13
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X5
 	ADDQ         24(SP), DI
 
-skip11:
+skip13:
 	VMOVSS       X5, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y6, X0
@@ -4289,12 +4308,12 @@ skip11:
 	VADDPS       X0, X6, X6
 	VMULSS       56(SP), X6, X6
 	CMPQ         64(SP), $+0
-	JE           skip12
+	JE           skip14
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X6
 	ADDQ         24(SP), DI
 
-skip12:
+skip14:
 	VMOVSS       X6, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y7, X0
@@ -4305,12 +4324,12 @@ skip12:
 	VADDPS       X0, X7, X7
 	VMULSS       56(SP), X7, X7
 	CMPQ         64(SP), $+0
-	JE           skip13
+	JE           skip15
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X7
 	ADDQ         24(SP), DI
 
-skip13:
+skip15:
 	VMOVSS X7, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+8, CX
@@ -4319,9 +4338,9 @@ skip13:
 
 skip1:
 	CMPQ CX, $+4
-	JL   skip14
+	JL   skip16
 
-loop15:
+loop17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -4332,9 +4351,9 @@ loop15:
 	MOVQ   32(SP), R9
 	MOVQ   48(SP), R10
 	CMPQ   R10, $+8
-	JL     skip16
+	JL     skip18
 
-loop17:
+loop19:
 	VMOVUPS     (R9), Y4
 	VMOVUPS     (AX), Y5
 	VFMADD231PS Y5, Y4, Y0
@@ -4349,11 +4368,11 @@ loop17:
 	ADDQ        $+32, R9
 	SUBQ        $+8, R10
 	CMPQ        R10, $+8
-	JGE         loop17
+	JGE         loop19
 
-skip16:
+skip18:
 	TESTQ       R10, R10
-	JZ          skip18
+	JZ          skip20
 	VMASKMOVPS  (R9), Y8, Y4
 	VMASKMOVPS  (AX), Y8, Y5
 	VFMADD231PS Y5, Y4, Y0
@@ -4364,7 +4383,7 @@ skip16:
 	VMASKMOVPS  (R8), Y8, Y5
 	VFMADD231PS Y5, Y4, Y3
 
-skip18:
+skip20:
 	IMUL3Q       $+4, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -4375,12 +4394,12 @@ skip18:
 	VADDPS       X4, X0, X0
 	VMULSS       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip19
+	JE           skip21
 	VMOVSS       (DI), X4
 	VFMADD231SS  64(SP), X4, X0
 	ADDQ         24(SP), DI
 
-skip19:
+skip21:
 	VMOVSS       X0, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y1, X0
@@ -4391,12 +4410,12 @@ skip19:
 	VADDPS       X0, X1, X1
 	VMULSS       56(SP), X1, X1
 	CMPQ         64(SP), $+0
-	JE           skip20
+	JE           skip22
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X1
 	ADDQ         24(SP), DI
 
-skip20:
+skip22:
 	VMOVSS       X1, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y2, X0
@@ -4407,12 +4426,12 @@ skip20:
 	VADDPS       X0, X2, X2
 	VMULSS       56(SP), X2, X2
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip23
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X2
 	ADDQ         24(SP), DI
 
-skip21:
+skip23:
 	VMOVSS       X2, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y3, X0
@@ -4423,31 +4442,31 @@ skip21:
 	VADDPS       X0, X3, X3
 	VMULSS       56(SP), X3, X3
 	CMPQ         64(SP), $+0
-	JE           skip22
+	JE           skip24
 	VMOVSS       (DI), X0
 	VFMADD231SS  64(SP), X0, X3
 	ADDQ         24(SP), DI
 
-skip22:
+skip24:
 	VMOVSS X3, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+4, CX
 	CMPQ   CX, $+4
-	JGE    loop15
+	JGE    loop17
 
-skip14:
+skip16:
 	CMPQ CX, $+1
-	JL   skip23
+	JL   skip25
 
-loop24:
+loop26:
 	VXORPS X0, X0, X0
 	MOVQ   DX, AX
 	MOVQ   32(SP), R8
 	MOVQ   48(SP), R9
 	CMPQ   R9, $+8
-	JL     skip25
+	JL     skip27
 
-loop26:
+loop28:
 	VMOVUPS     (R8), Y1
 	VMOVUPS     (AX), Y2
 	VFMADD231PS Y2, Y1, Y0
@@ -4455,16 +4474,16 @@ loop26:
 	ADDQ        $+32, R8
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop26
+	JGE         loop28
 
-skip25:
+skip27:
 	TESTQ       R9, R9
-	JZ          skip27
+	JZ          skip29
 	VMASKMOVPS  (R8), Y8, Y1
 	VMASKMOVPS  (AX), Y8, Y2
 	VFMADD231PS Y2, Y1, Y0
 
-skip27:
+skip29:
 	IMUL3Q       $+1, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X1
@@ -4475,19 +4494,19 @@ skip27:
 	VADDPS       X1, X0, X0
 	VMULSS       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip30
 	VMOVSS       (DI), X1
 	VFMADD231SS  64(SP), X1, X0
 	ADDQ         24(SP), DI
 
-skip28:
+skip30:
 	VMOVSS X0, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+1, CX
 	CMPQ   CX, $+1
-	JGE    loop24
+	JGE    loop26
 
-skip23:
+skip25:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

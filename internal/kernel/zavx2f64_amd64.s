@@ -4135,7 +4135,7 @@ done1:
 	RET
 
 // func matVecAVX2F64(p *product[float64])
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·matVecAVX2F64(SB), NOSPLIT, $80-8
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
@@ -4192,10 +4192,20 @@ loop2:
 	ADDQ   BX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
+	LEAQ   4096(DX)(BX*8), R12
 	CMPQ   R11, $+4
 	JL     skip3
 
 loop4:
+	CMPQ       BX, $+4096
+	JG         skip5
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	ADDQ       $+256, R12
+
+skip5:
 	VMOVUPD     (R10), Y9
 	VMOVUPD     (AX), Y10
 	VFMADD231PD Y10, Y9, Y0
@@ -4222,8 +4232,17 @@ loop4:
 	JGE         loop4
 
 skip3:
-	TESTQ       R11, R11
-	JZ          skip5
+	TESTQ      R11, R11
+	JZ         skip6
+	CMPQ       BX, $+4096
+	JG         skip7
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	ADDQ       $+256, R12
+
+skip7:
 	VMASKMOVPD  (R10), Y8, Y9
 	VMASKMOVPD  (AX), Y8, Y10
 	VFMADD231PD Y10, Y9, Y0
@@ -4242,7 +4261,7 @@ skip3:
 	VMASKMOVPD  (R9)(BX*1), Y8, Y10
 	VFMADD231PD Y10, Y9, Y7
 
-skip5:
+skip6:
 	IMUL3Q       $+8, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X9
@@ -4251,12 +4270,12 @@ skip5:
 	VADDPD       X9, X0, X0
 	VMULSD       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip6
+	JE           skip8
 	VMOVSD       (DI), X9
 	VFMADD231SD  64(SP), X9, X0
 	ADDQ         24(SP), DI
 
-skip6:
+skip8:
 	VMOVSD       X0, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y1, X0
@@ -4265,12 +4284,12 @@ skip6:
 	VADDPD       X0, X1, X1
 	VMULSD       56(SP), X1, X1
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip9
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X1
 	ADDQ         24(SP), DI
 
-skip7:
+skip9:
 	VMOVSD       X1, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y2, X0
@@ -4279,12 +4298,12 @@ skip7:
 	VADDPD       X0, X2, X2
 	VMULSD       56(SP), X2, X2
 	CMPQ         64(SP), $+0
-	JE           skip8
+	JE           skip10
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X2
 	ADDQ         24(SP), DI
 
-skip8:
+skip10:
 	VMOVSD       X2, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y3, X0
@@ -4293,12 +4312,12 @@ skip8:
 	VADDPD       X0, X3, X3
 	VMULSD       56(SP), X3, X3
 	CMPQ         64(SP), $+0
-	JE           skip9
+	JE           skip11
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X3
 	ADDQ         24(SP), DI
 
-skip9:
+skip11:
 	VMOVSD       X3, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y4, X0
@@ -4307,12 +4326,12 @@ skip9:
 	VADDPD       X0, X4, X4
 	VMULSD       56(SP), X4, X4
 	CMPQ         64(SP), $+0
-	JE           skip10
+	JE           skip12
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X4
 	ADDQ         24(SP), DI
 
-skip10:
+skip12:
 	VMOVSD       X4, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y5, X0
@@ -4321,12 +4340,12 @@ skip10:
 	VADDPD       X0, X5, X5
 	VMULSD       56(SP), X5, X5
 	CMPQ         64(SP), $+0
-	JE           skip11
+	JE           skip13
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X5
 	ADDQ         24(SP), DI
 
-skip11:
+skip13:
 	VMOVSD       X5, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y6, X0
@@ -4335,12 +4354,12 @@ skip11:
 	VADDPD       X0, X6, X6
 	VMULSD       56(SP), X6, X6
 	CMPQ         64(SP), $+0
-	JE           skip12
+	JE           skip14
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X6
 	ADDQ         24(SP), DI
 
-skip12:
+skip14:
 	VMOVSD       X6, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y7, X0
@@ -4349,12 +4368,12 @@ skip12:
 	VADDPD       X0, X7, X7
 	VMULSD       56(SP), X7, X7
 	CMPQ         64(SP), $+0
-	JE           skip13
+	JE           skip15
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X7
 	ADDQ         24(SP), DI
 
-skip13:
+skip15:
 	VMOVSD X7, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+8, CX
@@ -4363,9 +4382,9 @@ skip13:
 
 skip1:
 	CMPQ CX, $+4
-	JL   skip14
+	JL   skip16
 
-loop15:
+loop17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -4376,9 +4395,9 @@ loop15:
 	MOVQ   32(SP), R9
 	MOVQ   48(SP), R10
 	CMPQ   R10, $+4
-	JL     skip16
+	JL     skip18
 
-loop17:
+loop19:
 	VMOVUPD     (R9), Y4
 	VMOVUPD     (AX), Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -4393,11 +4412,11 @@ loop17:
 	ADDQ        $+32, R9
 	SUBQ        $+4, R10
 	CMPQ        R10, $+4
-	JGE         loop17
+	JGE         loop19
 
-skip16:
+skip18:
 	TESTQ       R10, R10
-	JZ          skip18
+	JZ          skip20
 	VMASKMOVPD  (R9), Y8, Y4
 	VMASKMOVPD  (AX), Y8, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -4408,7 +4427,7 @@ skip16:
 	VMASKMOVPD  (R8), Y8, Y5
 	VFMADD231PD Y5, Y4, Y3
 
-skip18:
+skip20:
 	IMUL3Q       $+4, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X4
@@ -4417,12 +4436,12 @@ skip18:
 	VADDPD       X4, X0, X0
 	VMULSD       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip19
+	JE           skip21
 	VMOVSD       (DI), X4
 	VFMADD231SD  64(SP), X4, X0
 	ADDQ         24(SP), DI
 
-skip19:
+skip21:
 	VMOVSD       X0, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y1, X0
@@ -4431,12 +4450,12 @@ skip19:
 	VADDPD       X0, X1, X1
 	VMULSD       56(SP), X1, X1
 	CMPQ         64(SP), $+0
-	JE           skip20
+	JE           skip22
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X1
 	ADDQ         24(SP), DI
 
-skip20:
+skip22:
 	VMOVSD       X1, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y2, X0
@@ -4445,12 +4464,12 @@ skip20:
 	VADDPD       X0, X2, X2
 	VMULSD       56(SP), X2, X2
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip23
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X2
 	ADDQ         24(SP), DI
 
-skip21:
+skip23:
 	VMOVSD       X2, (SI)
 	ADDQ         16(SP), SI
 	VEXTRACTF128 $0x01, Y3, X0
@@ -4459,31 +4478,31 @@ skip21:
 	VADDPD       X0, X3, X3
 	VMULSD       56(SP), X3, X3
 	CMPQ         64(SP), $+0
-	JE           skip22
+	JE           skip24
 	VMOVSD       (DI), X0
 	VFMADD231SD  64(SP), X0, X3
 	ADDQ         24(SP), DI
 
-skip22:
+skip24:
 	VMOVSD X3, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+4, CX
 	CMPQ   CX, $+4
-	JGE    loop15
+	JGE    loop17
 
-skip14:
+skip16:
 	CMPQ CX, $+1
-	JL   skip23
+	JL   skip25
 
-loop24:
+loop26:
 	VXORPS X0, X0, X0
 	MOVQ   DX, AX
 	MOVQ   32(SP), R8
 	MOVQ   48(SP), R9
 	CMPQ   R9, $+4
-	JL     skip25
+	JL     skip27
 
-loop26:
+loop28:
 	VMOVUPD     (R8), Y1
 	VMOVUPD     (AX), Y2
 	VFMADD231PD Y2, Y1, Y0
@@ -4491,16 +4510,16 @@ loop26:
 	ADDQ        $+32, R8
 	SUBQ        $+4, R9
 	CMPQ        R9, $+4
-	JGE         loop26
+	JGE         loop28
 
-skip25:
+skip27:
 	TESTQ       R9, R9
-	JZ          skip27
+	JZ          skip29
 	VMASKMOVPD  (R8), Y8, Y1
 	VMASKMOVPD  (AX), Y8, Y2
 	VFMADD231PD Y2, Y1, Y0
 
-skip27:
+skip29:
 	IMUL3Q       $+1, BX, AX
 	ADDQ         AX, DX
 	VEXTRACTF128 $0x01, Y0, X1
@@ -4509,19 +4528,19 @@ skip27:
 	VADDPD       X1, X0, X0
 	VMULSD       56(SP), X0, X0
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip30
 	VMOVSD       (DI), X1
 	VFMADD231SD  64(SP), X1, X0
 	ADDQ         24(SP), DI
 
-skip28:
+skip30:
 	VMOVSD X0, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+1, CX
 	CMPQ   CX, $+1
-	JGE    loop24
+	JGE    loop26
 
-skip23:
+skip25:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

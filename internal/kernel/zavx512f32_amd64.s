@@ -4910,7 +4910,7 @@ done1:
 	RET
 
 // func matVecAVX512F32(p *product[float32])
-// Requires: AVX, AVX512F, AVX512VL, BMI2, FMA3
+// Requires: AVX, AVX512F, AVX512VL, BMI2, FMA3, MMX+
 TEXT ·matVecAVX512F32(SB), NOSPLIT, $80-8
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
@@ -4967,10 +4967,24 @@ loop2:
 	ADDQ   BX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
+	LEAQ   4096(DX)(BX*8), R12
 	CMPQ   R11, $+16
 	JL     skip3
 
 loop4:
+	CMPQ       BX, $+4096
+	JG         skip5
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	ADDQ       $+512, R12
+
+skip5:
 	VMOVUPS     (R10), Z8
 	VMOVUPS     (AX), Z9
 	VFMADD231PS Z9, Z8, Z0
@@ -4997,8 +5011,21 @@ loop4:
 	JGE         loop4
 
 skip3:
-	TESTQ       R11, R11
-	JZ          skip5
+	TESTQ      R11, R11
+	JZ         skip6
+	CMPQ       BX, $+4096
+	JG         skip7
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	ADDQ       $+512, R12
+
+skip7:
 	VMOVUPS.Z   (R10), K1, Z8
 	VMOVUPS.Z   (AX), K1, Z9
 	VFMADD231PS Z9, Z8, Z0
@@ -5017,7 +5044,7 @@ skip3:
 	VMOVUPS.Z   (R9)(BX*1), K1, Z9
 	VFMADD231PS Z9, Z8, Z7
 
-skip5:
+skip6:
 	IMUL3Q        $+8, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y8
@@ -5030,12 +5057,12 @@ skip5:
 	VADDPS        X8, X0, X0
 	VMULSS        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip6
+	JE            skip8
 	VMOVSS        (DI), X8
 	VFMADD231SS   64(SP), X8, X0
 	ADDQ          24(SP), DI
 
-skip6:
+skip8:
 	VMOVSS        X0, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z1, Y8
@@ -5048,12 +5075,12 @@ skip6:
 	VADDPS        X8, X1, X1
 	VMULSS        56(SP), X1, X1
 	CMPQ          64(SP), $+0
-	JE            skip7
+	JE            skip9
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X1
 	ADDQ          24(SP), DI
 
-skip7:
+skip9:
 	VMOVSS        X1, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z2, Y8
@@ -5066,12 +5093,12 @@ skip7:
 	VADDPS        X8, X2, X2
 	VMULSS        56(SP), X2, X2
 	CMPQ          64(SP), $+0
-	JE            skip8
+	JE            skip10
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X2
 	ADDQ          24(SP), DI
 
-skip8:
+skip10:
 	VMOVSS        X2, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z3, Y8
@@ -5084,12 +5111,12 @@ skip8:
 	VADDPS        X8, X3, X3
 	VMULSS        56(SP), X3, X3
 	CMPQ          64(SP), $+0
-	JE            skip9
+	JE            skip11
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X3
 	ADDQ          24(SP), DI
 
-skip9:
+skip11:
 	VMOVSS        X3, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z4, Y8
@@ -5102,12 +5129,12 @@ skip9:
 	VADDPS        X8, X4, X4
 	VMULSS        56(SP), X4, X4
 	CMPQ          64(SP), $+0
-	JE            skip10
+	JE            skip12
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X4
 	ADDQ          24(SP), DI
 
-skip10:
+skip12:
 	VMOVSS        X4, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z5, Y8
@@ -5120,12 +5147,12 @@ skip10:
 	VADDPS        X8, X5, X5
 	VMULSS        56(SP), X5, X5
 	CMPQ          64(SP), $+0
-	JE            skip11
+	JE            skip13
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X5
 	ADDQ          24(SP), DI
 
-skip11:
+skip13:
 	VMOVSS        X5, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z6, Y8
@@ -5138,12 +5165,12 @@ skip11:
 	VADDPS        X8, X6, X6
 	VMULSS        56(SP), X6, X6
 	CMPQ          64(SP), $+0
-	JE            skip12
+	JE            skip14
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X6
 	ADDQ          24(SP), DI
 
-skip12:
+skip14:
 	VMOVSS        X6, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z7, Y8
@@ -5156,12 +5183,12 @@ skip12:
 	VADDPS        X8, X7, X7
 	VMULSS        56(SP), X7, X7
 	CMPQ          64(SP), $+0
-	JE            skip13
+	JE            skip15
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X7
 	ADDQ          24(SP), DI
 
-skip13:
+skip15:
 	VMOVSS X7, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+8, CX
@@ -5170,9 +5197,9 @@ skip13:
 
 skip1:
 	CMPQ CX, $+4
-	JL   skip14
+	JL   skip16
 
-loop15:
+loop17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -5183,9 +5210,9 @@ loop15:
 	MOVQ   32(SP), R9
 	MOVQ   48(SP), R10
 	CMPQ   R10, $+16
-	JL     skip16
+	JL     skip18
 
-loop17:
+loop19:
 	VMOVUPS     (R9), Z4
 	VMOVUPS     (AX), Z5
 	VFMADD231PS Z5, Z4, Z0
@@ -5200,11 +5227,11 @@ loop17:
 	ADDQ        $+64, R9
 	SUBQ        $+16, R10
 	CMPQ        R10, $+16
-	JGE         loop17
+	JGE         loop19
 
-skip16:
+skip18:
 	TESTQ       R10, R10
-	JZ          skip18
+	JZ          skip20
 	VMOVUPS.Z   (R9), K1, Z4
 	VMOVUPS.Z   (AX), K1, Z5
 	VFMADD231PS Z5, Z4, Z0
@@ -5215,7 +5242,7 @@ skip16:
 	VMOVUPS.Z   (R8), K1, Z5
 	VFMADD231PS Z5, Z4, Z3
 
-skip18:
+skip20:
 	IMUL3Q        $+4, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -5228,12 +5255,12 @@ skip18:
 	VADDPS        X4, X0, X0
 	VMULSS        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip19
+	JE            skip21
 	VMOVSS        (DI), X4
 	VFMADD231SS   64(SP), X4, X0
 	ADDQ          24(SP), DI
 
-skip19:
+skip21:
 	VMOVSS        X0, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5246,12 +5273,12 @@ skip19:
 	VADDPS        X4, X1, X1
 	VMULSS        56(SP), X1, X1
 	CMPQ          64(SP), $+0
-	JE            skip20
+	JE            skip22
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X1
 	ADDQ          24(SP), DI
 
-skip20:
+skip22:
 	VMOVSS        X1, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z2, Y4
@@ -5264,12 +5291,12 @@ skip20:
 	VADDPS        X4, X2, X2
 	VMULSS        56(SP), X2, X2
 	CMPQ          64(SP), $+0
-	JE            skip21
+	JE            skip23
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X2
 	ADDQ          24(SP), DI
 
-skip21:
+skip23:
 	VMOVSS        X2, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z3, Y4
@@ -5282,31 +5309,31 @@ skip21:
 	VADDPS        X4, X3, X3
 	VMULSS        56(SP), X3, X3
 	CMPQ          64(SP), $+0
-	JE            skip22
+	JE            skip24
 	VMOVSS        (DI), X0
 	VFMADD231SS   64(SP), X0, X3
 	ADDQ          24(SP), DI
 
-skip22:
+skip24:
 	VMOVSS X3, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+4, CX
 	CMPQ   CX, $+4
-	JGE    loop15
+	JGE    loop17
 
-skip14:
+skip16:
 	CMPQ CX, $+1
-	JL   skip23
+	JL   skip25
 
-loop24:
+loop26:
 	VXORPS X0, X0, X0
 	MOVQ   DX, AX
 	MOVQ   32(SP), R8
 	MOVQ   48(SP), R9
 	CMPQ   R9, $+16
-	JL     skip25
+	JL     skip27
 
-loop26:
+loop28:
 	VMOVUPS     (R8), Z1
 	VMOVUPS     (AX), Z2
 	VFMADD231PS Z2, Z1, Z0
@@ -5314,16 +5341,16 @@ loop26:
 	ADDQ        $+64, R8
 	SUBQ        $+16, R9
 	CMPQ        R9, $+16
-	JGE         loop26
+	JGE         loop28
 
-skip25:
+skip27:
 	TESTQ       R9, R9
-	JZ          skip27
+	JZ          skip29
 	VMOVUPS.Z   (R8), K1, Z1
 	VMOVUPS.Z   (AX), K1, Z2
 	VFMADD231PS Z2, Z1, Z0
 
-skip27:
+skip29:
 	IMUL3Q        $+1, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -5336,19 +5363,19 @@ skip27:
 	VADDPS        X1, X0, X0
 	VMULSS        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip28
+	JE            skip30
 	VMOVSS        (DI), X1
 	VFMADD231SS   64(SP), X1, X0
 	ADDQ          24(SP), DI
 
-skip28:
+skip30:
 	VMOVSS X0, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+1, CX
 	CMPQ   CX, $+1
-	JGE    loop24
+	JGE    loop26
 
-skip23:
+skip25:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

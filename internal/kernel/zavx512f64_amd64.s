@@ -5153,7 +5153,7 @@ done1:
 	RET
 
 // func matVecAVX512F64(p *product[float64])
-// Requires: AVX, AVX512F, AVX512VL, BMI2, FMA3
+// Requires: AVX, AVX512F, AVX512VL, BMI2, FMA3, MMX+
 TEXT ·matVecAVX512F64(SB), NOSPLIT, $80-8
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
@@ -5210,10 +5210,24 @@ loop2:
 	ADDQ   BX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
+	LEAQ   4096(DX)(BX*8), R12
 	CMPQ   R11, $+8
 	JL     skip3
 
 loop4:
+	CMPQ       BX, $+4096
+	JG         skip5
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	ADDQ       $+512, R12
+
+skip5:
 	VMOVUPD     (R10), Z8
 	VMOVUPD     (AX), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -5240,8 +5254,21 @@ loop4:
 	JGE         loop4
 
 skip3:
-	TESTQ       R11, R11
-	JZ          skip5
+	TESTQ      R11, R11
+	JZ         skip6
+	CMPQ       BX, $+4096
+	JG         skip7
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	ADDQ       $+512, R12
+
+skip7:
 	VMOVUPD.Z   (R10), K1, Z8
 	VMOVUPD.Z   (AX), K1, Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -5260,7 +5287,7 @@ skip3:
 	VMOVUPD.Z   (R9)(BX*1), K1, Z9
 	VFMADD231PD Z9, Z8, Z7
 
-skip5:
+skip6:
 	IMUL3Q        $+8, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y8
@@ -5271,12 +5298,12 @@ skip5:
 	VADDPD        X8, X0, X0
 	VMULSD        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip6
+	JE            skip8
 	VMOVSD        (DI), X8
 	VFMADD231SD   64(SP), X8, X0
 	ADDQ          24(SP), DI
 
-skip6:
+skip8:
 	VMOVSD        X0, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z1, Y8
@@ -5287,12 +5314,12 @@ skip6:
 	VADDPD        X8, X1, X1
 	VMULSD        56(SP), X1, X1
 	CMPQ          64(SP), $+0
-	JE            skip7
+	JE            skip9
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X1
 	ADDQ          24(SP), DI
 
-skip7:
+skip9:
 	VMOVSD        X1, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z2, Y8
@@ -5303,12 +5330,12 @@ skip7:
 	VADDPD        X8, X2, X2
 	VMULSD        56(SP), X2, X2
 	CMPQ          64(SP), $+0
-	JE            skip8
+	JE            skip10
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X2
 	ADDQ          24(SP), DI
 
-skip8:
+skip10:
 	VMOVSD        X2, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z3, Y8
@@ -5319,12 +5346,12 @@ skip8:
 	VADDPD        X8, X3, X3
 	VMULSD        56(SP), X3, X3
 	CMPQ          64(SP), $+0
-	JE            skip9
+	JE            skip11
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X3
 	ADDQ          24(SP), DI
 
-skip9:
+skip11:
 	VMOVSD        X3, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z4, Y8
@@ -5335,12 +5362,12 @@ skip9:
 	VADDPD        X8, X4, X4
 	VMULSD        56(SP), X4, X4
 	CMPQ          64(SP), $+0
-	JE            skip10
+	JE            skip12
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X4
 	ADDQ          24(SP), DI
 
-skip10:
+skip12:
 	VMOVSD        X4, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z5, Y8
@@ -5351,12 +5378,12 @@ skip10:
 	VADDPD        X8, X5, X5
 	VMULSD        56(SP), X5, X5
 	CMPQ          64(SP), $+0
-	JE            skip11
+	JE            skip13
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X5
 	ADDQ          24(SP), DI
 
-skip11:
+skip13:
 	VMOVSD        X5, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z6, Y8
@@ -5367,12 +5394,12 @@ skip11:
 	VADDPD        X8, X6, X6
 	VMULSD        56(SP), X6, X6
 	CMPQ          64(SP), $+0
-	JE            skip12
+	JE            skip14
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X6
 	ADDQ          24(SP), DI
 
-skip12:
+skip14:
 	VMOVSD        X6, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z7, Y8
@@ -5383,12 +5410,12 @@ skip12:
 	VADDPD        X8, X7, X7
 	VMULSD        56(SP), X7, X7
 	CMPQ          64(SP), $+0
-	JE            skip13
+	JE            skip15
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X7
 	ADDQ          24(SP), DI
 
-skip13:
+skip15:
 	VMOVSD X7, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+8, CX
@@ -5397,9 +5424,9 @@ skip13:
 
 skip1:
 	CMPQ CX, $+4
-	JL   skip14
+	JL   skip16
 
-loop15:
+loop17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -5410,9 +5437,9 @@ loop15:
 	MOVQ   32(SP), R9
 	MOVQ   48(SP), R10
 	CMPQ   R10, $+8
-	JL     skip16
+	JL     skip18
 
-loop17:
+loop19:
 	VMOVUPD     (R9), Z4
 	VMOVUPD     (AX), Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5427,11 +5454,11 @@ loop17:
 	ADDQ        $+64, R9
 	SUBQ        $+8, R10
 	CMPQ        R10, $+8
-	JGE         loop17
+	JGE         loop19
 
-skip16:
+skip18:
 	TESTQ       R10, R10
-	JZ          skip18
+	JZ          skip20
 	VMOVUPD.Z   (R9), K1, Z4
 	VMOVUPD.Z   (AX), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -5442,7 +5469,7 @@ skip16:
 	VMOVUPD.Z   (R8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip18:
+skip20:
 	IMUL3Q        $+4, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y4
@@ -5453,12 +5480,12 @@ skip18:
 	VADDPD        X4, X0, X0
 	VMULSD        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip19
+	JE            skip21
 	VMOVSD        (DI), X4
 	VFMADD231SD   64(SP), X4, X0
 	ADDQ          24(SP), DI
 
-skip19:
+skip21:
 	VMOVSD        X0, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -5469,12 +5496,12 @@ skip19:
 	VADDPD        X4, X1, X1
 	VMULSD        56(SP), X1, X1
 	CMPQ          64(SP), $+0
-	JE            skip20
+	JE            skip22
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X1
 	ADDQ          24(SP), DI
 
-skip20:
+skip22:
 	VMOVSD        X1, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z2, Y4
@@ -5485,12 +5512,12 @@ skip20:
 	VADDPD        X4, X2, X2
 	VMULSD        56(SP), X2, X2
 	CMPQ          64(SP), $+0
-	JE            skip21
+	JE            skip23
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X2
 	ADDQ          24(SP), DI
 
-skip21:
+skip23:
 	VMOVSD        X2, (SI)
 	ADDQ          16(SP), SI
 	VEXTRACTF64X4 $0x01, Z3, Y4
@@ -5501,31 +5528,31 @@ skip21:
 	VADDPD        X4, X3, X3
 	VMULSD        56(SP), X3, X3
 	CMPQ          64(SP), $+0
-	JE            skip22
+	JE            skip24
 	VMOVSD        (DI), X0
 	VFMADD231SD   64(SP), X0, X3
 	ADDQ          24(SP), DI
 
-skip22:
+skip24:
 	VMOVSD X3, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+4, CX
 	CMPQ   CX, $+4
-	JGE    loop15
+	JGE    loop17
 
-skip14:
+skip16:
 	CMPQ CX, $+1
-	JL   skip23
+	JL   skip25
 
-loop24:
+loop26:
 	VXORPS X0, X0, X0
 	MOVQ   DX, AX
 	MOVQ   32(SP), R8
 	MOVQ   48(SP), R9
 	CMPQ   R9, $+8
-	JL     skip25
+	JL     skip27
 
-loop26:
+loop28:
 	VMOVUPD     (R8), Z1
 	VMOVUPD     (AX), Z2
 	VFMADD231PD Z2, Z1, Z0
@@ -5533,16 +5560,16 @@ loop26:
 	ADDQ        $+64, R8
 	SUBQ        $+8, R9
 	CMPQ        R9, $+8
-	JGE         loop26
+	JGE         loop28
 
-skip25:
+skip27:
 	TESTQ       R9, R9
-	JZ          skip27
+	JZ          skip29
 	VMOVUPD.Z   (R8), K1, Z1
 	VMOVUPD.Z   (AX), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-skip27:
+skip29:
 	IMUL3Q        $+1, BX, AX
 	ADDQ          AX, DX
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -5553,19 +5580,19 @@ skip27:
 	VADDPD        X1, X0, X0
 	VMULSD        56(SP), X0, X0
 	CMPQ          64(SP), $+0
-	JE            skip28
+	JE            skip30
 	VMOVSD        (DI), X1
 	VFMADD231SD   64(SP), X1, X0
 	ADDQ          24(SP), DI
 
-skip28:
+skip30:
 	VMOVSD X0, (SI)
 	ADDQ   16(SP), SI
 	SUBQ   $+1, CX
 	CMPQ   CX, $+1
-	JGE    loop24
+	JGE    loop26
 
-skip23:
+skip25:
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

@@ -18,7 +18,9 @@ func (e *emitter) matVec() {
 func (p product) dotProducts(height int, tail reg.Register) {
 	sums := p.zeroed(height)
 	a, b, left := p.rowPointers(p.a, p.aRow, height), p.copyOf(p.b), p.copyOf(p.k)
+	fetchAhead := p.streamer(height)
 	step := func(mask reg.Register) {
+		fetchAhead()
 		x := p.vector()
 		p.load(at(b), mask, x)
 		for i, sum := range sums {
@@ -37,6 +39,27 @@ func (p product) dotProducts(height int, tail reg.Register) {
 	p.skipRows(height)
 	for _, sum := range sums {
 		p.storeScalar(p.foldLanes(opAdd, sum))
+	}
+}
+
+// streamer returns a function that asks for the next bytes of a, some rows ahead,
+// as many as one step of the dot products reads. Short rows that are read side by
+// side do not look like a stream to the processor, and long ones do.
+func (p product) streamer(height int) func() {
+	const distance, longRow = 4096, 4096
+	if height < 8 {
+		return func() {}
+	}
+	ahead, bytes := p.GP64(), height*p.set.bytes
+	p.LEAQ(at(p.a).Idx(p.aRow, uint8(height)).Offset(distance), ahead)
+	return func() {
+		p.CMPQ(p.aRow, imm(longRow))
+		p.unless(p.JG, func() {
+			for line := 0; line < bytes; line += cacheLine {
+				p.PREFETCHT0(at(ahead).Offset(line))
+			}
+			p.ADDQ(imm(bytes), ahead)
+		})
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+const cacheLine = 64
+
 // transpose writes a function that turns a strip of src, one vector's worth of
 // rows by cols columns, into dst. It moves half a vector's worth of columns at
 // a time, and leaves any that remain.
@@ -47,7 +49,6 @@ func (e *emitter) transposeHalves(rows bundle) bundle {
 // prefetch writes a function that asks for the first cols elements of each of
 // the listed rows. A prefetch of a wrong address does no harm.
 func (e *emitter) prefetch() {
-	const cacheLine = 64
 	e.function("prefetch", "(src *T, stride, cols int, rows []int)", func() {
 		src, stride, bytes := e.integer(e.Param("src")), e.inBytes(e.Param("stride")), e.inBytes(e.Param("cols"))
 		rows := e.integer(e.Param("rows").Base())
