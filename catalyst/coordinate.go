@@ -46,9 +46,15 @@ func newCoordinateDescent[T Float](r *run[T]) (*coordinateDescent[T], error) {
 	}
 	if columns, ok := r.objective.(Columnar[T]); ok && columns.HasColumns() {
 		c.columns = columns
-	} else if float64(size) > r.settings.MaxPasses {
-		return nil, fmt.Errorf("catalyst: the objective offers no columns, as a linear model does, so one epoch of coordinate descent takes %d passes, over the budget of %v; use another method or raise MaxPasses",
-			size, r.settings.MaxPasses)
+		return c, nil
+	}
+	first := size
+	if len(r.settings.Lipschitz) == 0 {
+		first += size // for the probes
+	}
+	if float64(first) > r.settings.MaxPasses {
+		return nil, fmt.Errorf("catalyst: the objective is not a linear model with columns, so the first epoch of coordinate descent takes %d passes, over the budget of %v; use another method or raise MaxPasses",
+			first, r.settings.MaxPasses)
 	}
 	return c, nil
 }

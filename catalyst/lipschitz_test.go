@@ -11,10 +11,10 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
-// layered has, in row i, the curvature i+1 in its first block, 100/(i+1) in its
+// layered has, in row i of 9, the curvature i+1 in its first block, 100/(i+1) in its
 // second and none in its third. The first two are coupled with weight 7.
-func layered(n int) terms {
-	return terms{n, vectors(2, 2, 1), func(grad, x []float64, i int) float64 {
+func layered() terms {
+	return terms{9, vectors(2, 2, 1), func(grad, x []float64, i int) float64 {
 		first, second := float64(i+1), 100/float64(i+1)
 		loss := x[4]
 		for j := range 2 {
@@ -32,18 +32,18 @@ var layeredConstants = []float64{math.Hypot(9, 7), math.Hypot(100, 7), math.Hypo
 
 func TestEstimateLipschitzFindsKnownConstants(t *testing.T) {
 	for seed, x := range [][]float64{{0, 0, 0, 0, 0}, {1e3, 2, 1e-2, 0, 5}} {
-		found, err := catalyst.EstimateLipschitz(t.Context(), layered(9), x, uint64(seed))
+		found, err := catalyst.EstimateLipschitz(t.Context(), layered(), x, uint64(seed))
 		require.NoError(t, err)
 		assert.InEpsilonSlice(t, layeredConstants, found, 1e-9)
 	}
 }
 
 func TestEstimateLipschitzReportsErrors(t *testing.T) {
-	_, err := catalyst.EstimateLipschitz(t.Context(), layered(9), []float64{0}, 0)
+	_, err := catalyst.EstimateLipschitz(t.Context(), layered(), []float64{0}, 0)
 	require.ErrorContains(t, err, "x has 1 values")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = catalyst.EstimateLipschitz(ctx, layered(9), make([]float64, 5), 0)
+	_, err = catalyst.EstimateLipschitz(ctx, layered(), make([]float64, 5), 0)
 	require.ErrorIs(t, err, context.Canceled)
 }
 
@@ -67,7 +67,7 @@ func firstCall(t *testing.T, o catalyst.Objective[float64], schedule catalyst.Sc
 }
 
 func TestProbesCountAsPasses(t *testing.T) {
-	lipschitz, passes := firstCall(t, layered(9), catalyst.Paper)
+	lipschitz, passes := firstCall(t, layered(), catalyst.Paper)
 	assert.InEpsilonSlice(t, layeredConstants, lipschitz, 1e-9)
 	assert.InDelta(t, 1+1+3, passes, 1e-9)
 }

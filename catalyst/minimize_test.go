@@ -257,7 +257,7 @@ func TestBadInputIsNamedAndLeavesX(t *testing.T) {
 		"constant of block 0 is 0":   {Lipschitz: []float64{0}},
 		"2 penalties for 1 blocks":   {Penalties: make([]catalyst.Penalty, 2)},
 		"would take 48 bytes":        {Method: catalyst.SAGA, MaxTableBytes: 47},
-		"takes 2 passes":             {Method: catalyst.Coordinate, MaxPasses: 1},
+		"takes 4 passes":             {Method: catalyst.Coordinate, MaxPasses: 3},
 		"the weight is -1":           with(catalyst.L1(-1)),
 		"the weight is NaN":          with(catalyst.L2(nan)),
 		"from 2 to 1 holds no":       with(catalyst.Box(2, 1)),

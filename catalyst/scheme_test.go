@@ -268,3 +268,17 @@ func TestCatalystCutsPasses(t *testing.T) {
 		assert.Equal(t, catalyst.BudgetSpent, bare.Status, "%v", method)
 	}
 }
+
+func TestSubproblemChecksItsArguments(t *testing.T) {
+	traced(t, bowl(3, 1, 1), []float64{0, 0}, settings{
+		Observer: stopAfter(1),
+		Inner: spy{see: func(p *catalyst.Subproblem[float64], z []float64, _ float64) {
+			_, err := p.Eval(make([]float64, 1), z, []int{0})
+			require.ErrorContains(t, err, "the subproblem has 2")
+			for _, rows := range [][]int{nil, {-1}, {0, 3}} {
+				_, err = p.Eval(nil, z, rows)
+				require.ErrorContains(t, err, "from 0 to 2")
+			}
+		}},
+	})
+}

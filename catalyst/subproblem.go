@@ -1,6 +1,7 @@
 package catalyst
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -51,6 +52,12 @@ func (p *Subproblem[T]) Blocks() []Block { return p.run.blocks }
 // Eval is the objective's Eval with the κ term added. It counts towards the budget.
 func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	r := p.run
+	if size := len(p.Center); len(z) != size || grad != nil && len(grad) != size {
+		return 0, fmt.Errorf("catalyst: the inner method passed %d values and %d for the gradient; the subproblem has %d", len(z), len(grad), size)
+	}
+	if len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= p.Len() {
+		return 0, fmt.Errorf("catalyst: the inner method must pass one or more rows, from 0 to %d", p.Len()-1)
+	}
 	if r.settings.Scheme >= Bare {
 		return r.eval(grad, z, rows)
 	}
