@@ -27,7 +27,7 @@ func portableTable[T Float]() table[T] {
 		squaredDistance: squaredDistanceGo[T],
 		max:             maxGo[T],
 		sumZeroed:       sumZeroedGo[T],
-		maxAbs:          maxAbsGo[T],
+		combine:         combineGo[T],
 		indexAbs:        indexAbsGo[T],
 		exp:             expGo[T],
 		log:             logGo[T],

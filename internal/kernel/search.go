@@ -1,22 +1,31 @@
 package kernel
 
-// ArgMaxAbs returns the first i with the largest |x[i]|, passing over NaN. If x
-// holds nothing else, it returns len(x).
-func ArgMaxAbs[T Float](x []T) int {
-	t := active[T]()
-	return t.indexAbs(x, t.maxAbs(x))
+import "math"
+
+// Combine sets dst[i] = x[i] + Σⱼ weights[j]*rows[j][i], and returns the largest
+// |dst[i]|, passing over NaN.
+func Combine[T Float](dst, x []T, rows [][]T, weights []T) T {
+	for _, row := range rows {
+		like(row, dst)
+	}
+	return active[T]().combine(dst, like(x, dst), rows, weights[:len(weights):len(weights)][:len(rows)])
 }
 
-func maxAbsGo[T Float](x []T) T {
-	var largest T
-	for _, v := range x {
-		if v > largest {
-			largest = v
-		} else if -v > largest {
-			largest = -v
+// IndexAbs returns the first i with |x[i]| = size, or else len(x).
+func IndexAbs[T Float](x []T, size T) int { return active[T]().indexAbs(x, size) }
+
+func combineGo[T Float](dst, x []T, rows [][]T, weights []T) T {
+	copy(dst, x)
+	for j, row := range rows {
+		axpyGo(dst, row, weights[j])
+	}
+	var largest float64
+	for _, v := range dst {
+		if size := math.Abs(float64(v)); size > largest {
+			largest = size
 		}
 	}
-	return largest
+	return T(largest)
 }
 
 func indexAbsGo[T Float](x []T, size T) int {

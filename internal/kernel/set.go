@@ -27,7 +27,7 @@ type table[T Float] struct {
 	sum                  func(x []T) float64
 	dot, squaredDistance func(x, y []T) float64
 	max, sumZeroed       func(x []T) T
-	maxAbs               func(x []T) T
+	combine              func(dst, x []T, rows [][]T, weights []T) T
 	indexAbs             func(x []T, a T) int
 
 	sqrt, exp, log, log1p   func(dst, x []T)

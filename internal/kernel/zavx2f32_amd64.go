@@ -71,7 +71,7 @@ func sumZeroedAVX2F32(x []float32) float32
 func maxAVX2F32(x []float32) float32
 
 //go:noescape
-func maxAbsAVX2F32(x []float32) float32
+func combineAVX2F32(dst []float32, x []float32, rows [][]float32, weights []float32) float32
 
 //go:noescape
 func indexAbsAVX2F32(x []float32, a float32) int
@@ -132,7 +132,7 @@ var tableAVX2F32 = table[float32]{
 	squaredDistance: squaredDistanceAVX2F32,
 	sumZeroed:       sumZeroedAVX2F32,
 	max:             maxAVX2F32,
-	maxAbs:          maxAbsAVX2F32,
+	combine:         combineAVX2F32,
 	indexAbs:        indexAbsAVX2F32,
 	exp:             expAVX2F32,
 	log:             logAVX2F32,

@@ -1305,53 +1305,114 @@ DATA cff800000<>+24(SB)/4, $0xff800000
 DATA cff800000<>+28(SB)/4, $0xff800000
 GLOBL cff800000<>(SB), RODATA|NOPTR, $32
 
-// func maxAbsAVX2F32(x []float32) float32
-// Requires: AVX
-TEXT ·maxAbsAVX2F32(SB), NOSPLIT, $0-28
+// func combineAVX2F32(dst []float32, x []float32, rows [][]float32, weights []float32) float32
+// Requires: AVX, FMA3
+TEXT ·combineAVX2F32(SB), NOSPLIT, $0-100
 	VBROADCASTSS c00000000<>+0(SB), Y0
 	VBROADCASTSS c00000000<>+0(SB), Y1
-	MOVQ         x_base+0(FP), CX
-	MOVQ         x_len+8(FP), DX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
 	XORQ         AX, AX
-	CMPQ         DX, $+16
+	CMPQ         BX, $+16
 	JL           skip1
 
 loop2:
-	VMOVUPS (CX)(AX*4), Y2
-	VMOVUPS 32(CX)(AX*4), Y3
+	VMOVUPS (DX)(AX*4), Y2
+	VMOVUPS 32(DX)(AX*4), Y3
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip3
+
+loop4:
+	VBROADCASTSS (DI), Y4
+	MOVQ         (SI), R9
+	VMOVUPS      (R9)(AX*4), Y5
+	VMOVUPS      32(R9)(AX*4), Y6
+	VFMADD231PS  Y5, Y4, Y2
+	VFMADD231PS  Y6, Y4, Y3
+	ADDQ         $+24, SI
+	ADDQ         $+4, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+skip3:
+	VMOVUPS Y2, (CX)(AX*4)
+	VMOVUPS Y3, 32(CX)(AX*4)
 	VANDPS  c7fffffff<>+0(SB), Y2, Y2
 	VANDPS  c7fffffff<>+0(SB), Y3, Y3
 	VMAXPS  Y0, Y2, Y0
 	VMAXPS  Y1, Y3, Y1
 	ADDQ    $+16, AX
-	SUBQ    $+16, DX
-	CMPQ    DX, $+16
+	SUBQ    $+16, BX
+	CMPQ    BX, $+16
 	JGE     loop2
 
 skip1:
-	CMPQ DX, $+8
-	JL   skip3
+	CMPQ BX, $+8
+	JL   skip5
 
-loop4:
-	VMOVUPS (CX)(AX*4), Y2
+loop6:
+	VMOVUPS (DX)(AX*4), Y2
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip7
+
+loop8:
+	VBROADCASTSS (DI), Y3
+	MOVQ         (SI), R9
+	VMOVUPS      (R9)(AX*4), Y4
+	VFMADD231PS  Y4, Y3, Y2
+	ADDQ         $+24, SI
+	ADDQ         $+4, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop8
+
+skip7:
+	VMOVUPS Y2, (CX)(AX*4)
 	VANDPS  c7fffffff<>+0(SB), Y2, Y2
 	VMAXPS  Y0, Y2, Y0
 	ADDQ    $+8, AX
-	SUBQ    $+8, DX
-	CMPQ    DX, $+8
-	JGE     loop4
-
-skip3:
-	TESTQ      DX, DX
-	JZ         skip5
-	LEAQ       ramp<>+32(SB), BX
-	NEGQ       DX
-	VMOVUPS    (BX)(DX*4), Y2
-	VMASKMOVPS (CX)(AX*4), Y2, Y2
-	VANDPS     c7fffffff<>+0(SB), Y2, Y2
-	VMAXPS     Y0, Y2, Y0
+	SUBQ    $+8, BX
+	CMPQ    BX, $+8
+	JGE     loop6
 
 skip5:
+	TESTQ      BX, BX
+	JZ         skip9
+	LEAQ       ramp<>+32(SB), SI
+	NEGQ       BX
+	VMOVUPS    (SI)(BX*4), Y2
+	VMASKMOVPS (DX)(AX*4), Y2, Y3
+	MOVQ       rows_base+48(FP), DX
+	MOVQ       weights_base+72(FP), BX
+	MOVQ       rows_len+56(FP), SI
+	CMPQ       SI, $+1
+	JL         skip10
+
+loop11:
+	VBROADCASTSS (BX), Y4
+	MOVQ         (DX), DI
+	VMASKMOVPS   (DI)(AX*4), Y2, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         $+24, DX
+	ADDQ         $+4, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop11
+
+skip10:
+	VMASKMOVPS Y3, Y2, (CX)(AX*4)
+	VANDPS     c7fffffff<>+0(SB), Y3, Y2
+	VMAXPS     Y0, Y2, Y0
+
+skip9:
 	VMAXPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPS       X1, X0, X0
@@ -1359,7 +1420,7 @@ skip5:
 	VMAXPS       X1, X0, X0
 	VMOVSHDUP    X0, X1
 	VMAXPS       X1, X0, X0
-	VMOVSS       X0, ret+24(FP)
+	VMOVSS       X0, ret+96(FP)
 	VZEROUPPER
 	RET
 

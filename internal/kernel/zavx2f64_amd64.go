@@ -71,7 +71,7 @@ func sumZeroedAVX2F64(x []float64) float64
 func maxAVX2F64(x []float64) float64
 
 //go:noescape
-func maxAbsAVX2F64(x []float64) float64
+func combineAVX2F64(dst []float64, x []float64, rows [][]float64, weights []float64) float64
 
 //go:noescape
 func indexAbsAVX2F64(x []float64, a float64) int
@@ -132,7 +132,7 @@ var tableAVX2F64 = table[float64]{
 	squaredDistance: squaredDistanceAVX2F64,
 	sumZeroed:       sumZeroedAVX2F64,
 	max:             maxAVX2F64,
-	maxAbs:          maxAbsAVX2F64,
+	combine:         combineAVX2F64,
 	indexAbs:        indexAbsAVX2F64,
 	exp:             expAVX2F64,
 	log:             logAVX2F64,

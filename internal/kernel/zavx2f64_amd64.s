@@ -1227,59 +1227,120 @@ DATA cfff0000000000000<>+16(SB)/8, $0xfff0000000000000
 DATA cfff0000000000000<>+24(SB)/8, $0xfff0000000000000
 GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $32
 
-// func maxAbsAVX2F64(x []float64) float64
-// Requires: AVX
-TEXT ·maxAbsAVX2F64(SB), NOSPLIT, $0-32
+// func combineAVX2F64(dst []float64, x []float64, rows [][]float64, weights []float64) float64
+// Requires: AVX, FMA3
+TEXT ·combineAVX2F64(SB), NOSPLIT, $0-104
 	VBROADCASTSD c0000000000000000<>+0(SB), Y0
 	VBROADCASTSD c0000000000000000<>+0(SB), Y1
-	MOVQ         x_base+0(FP), CX
-	MOVQ         x_len+8(FP), DX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
 	XORQ         AX, AX
-	CMPQ         DX, $+8
+	CMPQ         BX, $+8
 	JL           skip1
 
 loop2:
-	VMOVUPD (CX)(AX*8), Y2
-	VMOVUPD 32(CX)(AX*8), Y3
+	VMOVUPD (DX)(AX*8), Y2
+	VMOVUPD 32(DX)(AX*8), Y3
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip3
+
+loop4:
+	VBROADCASTSD (DI), Y4
+	MOVQ         (SI), R9
+	VMOVUPD      (R9)(AX*8), Y5
+	VMOVUPD      32(R9)(AX*8), Y6
+	VFMADD231PD  Y5, Y4, Y2
+	VFMADD231PD  Y6, Y4, Y3
+	ADDQ         $+24, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+skip3:
+	VMOVUPD Y2, (CX)(AX*8)
+	VMOVUPD Y3, 32(CX)(AX*8)
 	VANDPD  c7fffffffffffffff<>+0(SB), Y2, Y2
 	VANDPD  c7fffffffffffffff<>+0(SB), Y3, Y3
 	VMAXPD  Y0, Y2, Y0
 	VMAXPD  Y1, Y3, Y1
 	ADDQ    $+8, AX
-	SUBQ    $+8, DX
-	CMPQ    DX, $+8
+	SUBQ    $+8, BX
+	CMPQ    BX, $+8
 	JGE     loop2
 
 skip1:
-	CMPQ DX, $+4
-	JL   skip3
+	CMPQ BX, $+4
+	JL   skip5
 
-loop4:
-	VMOVUPD (CX)(AX*8), Y2
+loop6:
+	VMOVUPD (DX)(AX*8), Y2
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip7
+
+loop8:
+	VBROADCASTSD (DI), Y3
+	MOVQ         (SI), R9
+	VMOVUPD      (R9)(AX*8), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         $+24, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop8
+
+skip7:
+	VMOVUPD Y2, (CX)(AX*8)
 	VANDPD  c7fffffffffffffff<>+0(SB), Y2, Y2
 	VMAXPD  Y0, Y2, Y0
 	ADDQ    $+4, AX
-	SUBQ    $+4, DX
-	CMPQ    DX, $+4
-	JGE     loop4
-
-skip3:
-	TESTQ      DX, DX
-	JZ         skip5
-	LEAQ       ramp<>+32(SB), BX
-	NEGQ       DX
-	VMOVUPS    (BX)(DX*8), Y2
-	VMASKMOVPD (CX)(AX*8), Y2, Y2
-	VANDPD     c7fffffffffffffff<>+0(SB), Y2, Y2
-	VMAXPD     Y0, Y2, Y0
+	SUBQ    $+4, BX
+	CMPQ    BX, $+4
+	JGE     loop6
 
 skip5:
+	TESTQ      BX, BX
+	JZ         skip9
+	LEAQ       ramp<>+32(SB), SI
+	NEGQ       BX
+	VMOVUPS    (SI)(BX*8), Y2
+	VMASKMOVPD (DX)(AX*8), Y2, Y3
+	MOVQ       rows_base+48(FP), DX
+	MOVQ       weights_base+72(FP), BX
+	MOVQ       rows_len+56(FP), SI
+	CMPQ       SI, $+1
+	JL         skip10
+
+loop11:
+	VBROADCASTSD (BX), Y4
+	MOVQ         (DX), DI
+	VMASKMOVPD   (DI)(AX*8), Y2, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+24, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop11
+
+skip10:
+	VMASKMOVPD Y3, Y2, (CX)(AX*8)
+	VANDPD     c7fffffffffffffff<>+0(SB), Y3, Y2
+	VMAXPD     Y0, Y2, Y0
+
+skip9:
 	VMAXPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X1, X0, X0
-	VMOVSD       X0, ret+24(FP)
+	VMOVSD       X0, ret+96(FP)
 	VZEROUPPER
 	RET
 

@@ -71,7 +71,7 @@ func sumZeroedAVX512F32(x []float32) float32
 func maxAVX512F32(x []float32) float32
 
 //go:noescape
-func maxAbsAVX512F32(x []float32) float32
+func combineAVX512F32(dst []float32, x []float32, rows [][]float32, weights []float32) float32
 
 //go:noescape
 func indexAbsAVX512F32(x []float32, a float32) int
@@ -126,7 +126,7 @@ var tableAVX512F32 = table[float32]{
 	squaredDistance: squaredDistanceAVX512F32,
 	sumZeroed:       sumZeroedAVX512F32,
 	max:             maxAVX512F32,
-	maxAbs:          maxAbsAVX512F32,
+	combine:         combineAVX512F32,
 	indexAbs:        indexAbsAVX512F32,
 	exp:             expAVX512F32,
 	log:             logAVX512F32,

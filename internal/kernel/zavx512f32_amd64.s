@@ -1447,24 +1447,53 @@ skip5:
 DATA cff800000<>+0(SB)/4, $0xff800000
 GLOBL cff800000<>(SB), RODATA|NOPTR, $4
 
-// func maxAbsAVX512F32(x []float32) float32
+// func combineAVX512F32(dst []float32, x []float32, rows [][]float32, weights []float32) float32
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
-TEXT ·maxAbsAVX512F32(SB), NOSPLIT, $0-28
+TEXT ·combineAVX512F32(SB), NOSPLIT, $0-100
 	VBROADCASTSS c00000000<>+0(SB), Z0
 	VBROADCASTSS c00000000<>+0(SB), Z1
 	VBROADCASTSS c00000000<>+0(SB), Z2
 	VBROADCASTSS c00000000<>+0(SB), Z3
-	MOVQ         x_base+0(FP), CX
-	MOVQ         x_len+8(FP), DX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
 	XORQ         AX, AX
-	CMPQ         DX, $+64
+	CMPQ         BX, $+64
 	JL           skip1
 
 loop2:
-	VMOVUPS     (CX)(AX*4), Z4
-	VMOVUPS     64(CX)(AX*4), Z5
-	VMOVUPS     128(CX)(AX*4), Z6
-	VMOVUPS     192(CX)(AX*4), Z7
+	VMOVUPS (DX)(AX*4), Z4
+	VMOVUPS 64(DX)(AX*4), Z5
+	VMOVUPS 128(DX)(AX*4), Z6
+	VMOVUPS 192(DX)(AX*4), Z7
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip3
+
+loop4:
+	VBROADCASTSS (DI), Z8
+	MOVQ         (SI), R9
+	VMOVUPS      (R9)(AX*4), Z9
+	VMOVUPS      64(R9)(AX*4), Z10
+	VMOVUPS      128(R9)(AX*4), Z11
+	VMOVUPS      192(R9)(AX*4), Z12
+	VFMADD231PS  Z9, Z8, Z4
+	VFMADD231PS  Z10, Z8, Z5
+	VFMADD231PS  Z11, Z8, Z6
+	VFMADD231PS  Z12, Z8, Z7
+	ADDQ         $+24, SI
+	ADDQ         $+4, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+skip3:
+	VMOVUPS     Z4, (CX)(AX*4)
+	VMOVUPS     Z5, 64(CX)(AX*4)
+	VMOVUPS     Z6, 128(CX)(AX*4)
+	VMOVUPS     Z7, 192(CX)(AX*4)
 	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
 	VANDPS.BCST c7fffffff<>+0(SB), Z5, Z5
 	VANDPS.BCST c7fffffff<>+0(SB), Z6, Z6
@@ -1474,34 +1503,72 @@ loop2:
 	VMAXPS      Z2, Z6, Z2
 	VMAXPS      Z3, Z7, Z3
 	ADDQ        $+64, AX
-	SUBQ        $+64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, BX
+	CMPQ        BX, $+64
 	JGE         loop2
 
 skip1:
-	CMPQ DX, $+16
-	JL   skip3
+	CMPQ BX, $+16
+	JL   skip5
 
-loop4:
-	VMOVUPS     (CX)(AX*4), Z4
+loop6:
+	VMOVUPS (DX)(AX*4), Z4
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip7
+
+loop8:
+	VBROADCASTSS (DI), Z5
+	MOVQ         (SI), R9
+	VMOVUPS      (R9)(AX*4), Z6
+	VFMADD231PS  Z6, Z5, Z4
+	ADDQ         $+24, SI
+	ADDQ         $+4, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop8
+
+skip7:
+	VMOVUPS     Z4, (CX)(AX*4)
 	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
 	VMAXPS      Z0, Z4, Z0
 	ADDQ        $+16, AX
-	SUBQ        $+16, DX
-	CMPQ        DX, $+16
-	JGE         loop4
+	SUBQ        $+16, BX
+	CMPQ        BX, $+16
+	JGE         loop6
 
-skip3:
-	TESTQ       DX, DX
-	JZ          skip5
-	MOVQ        $-1, BX
-	BZHIQ       DX, BX, BX
-	KMOVW       BX, K1
-	VMOVUPS.Z   (CX)(AX*4), K1, Z4
+skip5:
+	TESTQ     BX, BX
+	JZ        skip9
+	MOVQ      $-1, SI
+	BZHIQ     BX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPS.Z (DX)(AX*4), K1, Z4
+	MOVQ      rows_base+48(FP), DX
+	MOVQ      weights_base+72(FP), BX
+	MOVQ      rows_len+56(FP), SI
+	CMPQ      SI, $+1
+	JL        skip10
+
+loop11:
+	VBROADCASTSS (BX), Z5
+	MOVQ         (DX), DI
+	VMOVUPS.Z    (DI)(AX*4), K1, Z6
+	VFMADD231PS  Z6, Z5, Z4
+	ADDQ         $+24, DX
+	ADDQ         $+4, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop11
+
+skip10:
+	VMOVUPS     Z4, K1, (CX)(AX*4)
 	VANDPS.BCST c7fffffff<>+0(SB), Z4, Z4
 	VMAXPS      Z0, Z4, Z0
 
-skip5:
+skip9:
 	VMAXPS        Z2, Z0, Z0
 	VMAXPS        Z3, Z1, Z1
 	VMAXPS        Z1, Z0, Z0
@@ -1513,7 +1580,7 @@ skip5:
 	VMAXPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VMAXPS        X1, X0, X0
-	VMOVSS        X0, ret+24(FP)
+	VMOVSS        X0, ret+96(FP)
 	VZEROUPPER
 	RET
 

@@ -71,7 +71,7 @@ func sumZeroedAVX512F64(x []float64) float64
 func maxAVX512F64(x []float64) float64
 
 //go:noescape
-func maxAbsAVX512F64(x []float64) float64
+func combineAVX512F64(dst []float64, x []float64, rows [][]float64, weights []float64) float64
 
 //go:noescape
 func indexAbsAVX512F64(x []float64, a float64) int
@@ -126,7 +126,7 @@ var tableAVX512F64 = table[float64]{
 	squaredDistance: squaredDistanceAVX512F64,
 	sumZeroed:       sumZeroedAVX512F64,
 	max:             maxAVX512F64,
-	maxAbs:          maxAbsAVX512F64,
+	combine:         combineAVX512F64,
 	indexAbs:        indexAbsAVX512F64,
 	exp:             expAVX512F64,
 	log:             logAVX512F64,

@@ -1398,24 +1398,53 @@ skip5:
 DATA cfff0000000000000<>+0(SB)/8, $0xfff0000000000000
 GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $8
 
-// func maxAbsAVX512F64(x []float64) float64
+// func combineAVX512F64(dst []float64, x []float64, rows [][]float64, weights []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
-TEXT ·maxAbsAVX512F64(SB), NOSPLIT, $0-32
+TEXT ·combineAVX512F64(SB), NOSPLIT, $0-104
 	VBROADCASTSD c0000000000000000<>+0(SB), Z0
 	VBROADCASTSD c0000000000000000<>+0(SB), Z1
 	VBROADCASTSD c0000000000000000<>+0(SB), Z2
 	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	MOVQ         x_base+0(FP), CX
-	MOVQ         x_len+8(FP), DX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
 	XORQ         AX, AX
-	CMPQ         DX, $+32
+	CMPQ         BX, $+32
 	JL           skip1
 
 loop2:
-	VMOVUPD     (CX)(AX*8), Z4
-	VMOVUPD     64(CX)(AX*8), Z5
-	VMOVUPD     128(CX)(AX*8), Z6
-	VMOVUPD     192(CX)(AX*8), Z7
+	VMOVUPD (DX)(AX*8), Z4
+	VMOVUPD 64(DX)(AX*8), Z5
+	VMOVUPD 128(DX)(AX*8), Z6
+	VMOVUPD 192(DX)(AX*8), Z7
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip3
+
+loop4:
+	VBROADCASTSD (DI), Z8
+	MOVQ         (SI), R9
+	VMOVUPD      (R9)(AX*8), Z9
+	VMOVUPD      64(R9)(AX*8), Z10
+	VMOVUPD      128(R9)(AX*8), Z11
+	VMOVUPD      192(R9)(AX*8), Z12
+	VFMADD231PD  Z9, Z8, Z4
+	VFMADD231PD  Z10, Z8, Z5
+	VFMADD231PD  Z11, Z8, Z6
+	VFMADD231PD  Z12, Z8, Z7
+	ADDQ         $+24, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+skip3:
+	VMOVUPD     Z4, (CX)(AX*8)
+	VMOVUPD     Z5, 64(CX)(AX*8)
+	VMOVUPD     Z6, 128(CX)(AX*8)
+	VMOVUPD     Z7, 192(CX)(AX*8)
 	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
 	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z5, Z5
 	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z6, Z6
@@ -1425,34 +1454,72 @@ loop2:
 	VMAXPD      Z2, Z6, Z2
 	VMAXPD      Z3, Z7, Z3
 	ADDQ        $+32, AX
-	SUBQ        $+32, DX
-	CMPQ        DX, $+32
+	SUBQ        $+32, BX
+	CMPQ        BX, $+32
 	JGE         loop2
 
 skip1:
-	CMPQ DX, $+8
-	JL   skip3
+	CMPQ BX, $+8
+	JL   skip5
 
-loop4:
-	VMOVUPD     (CX)(AX*8), Z4
+loop6:
+	VMOVUPD (DX)(AX*8), Z4
+	MOVQ    rows_base+48(FP), SI
+	MOVQ    weights_base+72(FP), DI
+	MOVQ    rows_len+56(FP), R8
+	CMPQ    R8, $+1
+	JL      skip7
+
+loop8:
+	VBROADCASTSD (DI), Z5
+	MOVQ         (SI), R9
+	VMOVUPD      (R9)(AX*8), Z6
+	VFMADD231PD  Z6, Z5, Z4
+	ADDQ         $+24, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop8
+
+skip7:
+	VMOVUPD     Z4, (CX)(AX*8)
 	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD      Z0, Z4, Z0
 	ADDQ        $+8, AX
-	SUBQ        $+8, DX
-	CMPQ        DX, $+8
-	JGE         loop4
+	SUBQ        $+8, BX
+	CMPQ        BX, $+8
+	JGE         loop6
 
-skip3:
-	TESTQ       DX, DX
-	JZ          skip5
-	MOVQ        $-1, BX
-	BZHIQ       DX, BX, BX
-	KMOVW       BX, K1
-	VMOVUPD.Z   (CX)(AX*8), K1, Z4
+skip5:
+	TESTQ     BX, BX
+	JZ        skip9
+	MOVQ      $-1, SI
+	BZHIQ     BX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (DX)(AX*8), K1, Z4
+	MOVQ      rows_base+48(FP), DX
+	MOVQ      weights_base+72(FP), BX
+	MOVQ      rows_len+56(FP), SI
+	CMPQ      SI, $+1
+	JL        skip10
+
+loop11:
+	VBROADCASTSD (BX), Z5
+	MOVQ         (DX), DI
+	VMOVUPD.Z    (DI)(AX*8), K1, Z6
+	VFMADD231PD  Z6, Z5, Z4
+	ADDQ         $+24, DX
+	ADDQ         $+8, BX
+	SUBQ         $+1, SI
+	CMPQ         SI, $+1
+	JGE          loop11
+
+skip10:
+	VMOVUPD     Z4, K1, (CX)(AX*8)
 	VANDPD.BCST c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD      Z0, Z4, Z0
 
-skip5:
+skip9:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -1462,7 +1529,7 @@ skip5:
 	VMAXPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, ret+24(FP)
+	VMOVSD        X0, ret+96(FP)
 	VZEROUPPER
 	RET
 

@@ -21,7 +21,8 @@ type activeSet[T kernel.Float] struct {
 	system         cholesky
 
 	correlations []T // of the signal with every atom
-	remaining    []T // of the residual
+	remaining    []T // of the residual, less l2·α
+	factors      []T
 	column       []float64
 }
 
@@ -35,19 +36,32 @@ func (s *activeSet[T]) solve(correlations []T) {
 	s.atoms, s.signs, s.weights, s.rows = s.atoms[:0], s.signs[:0], s.weights[:0], s.rows[:0]
 	s.system.truncate(0)
 	s.correlations = correlations
-	remaining := correlations
 	for range roundsPerAtom * len(correlations) {
-		j := kernel.ArgMaxAbs(remaining)
-		if j == len(remaining) || math.Abs(float64(remaining[j])) <= s.l1 {
+		// The atoms in use come out at l1, so that one of them leads only if no
+		// other passes l1 by more than rounding error.
+		largest := kernel.Combine(s.remaining, correlations, s.rows, s.negated())
+		if float64(largest) <= s.l1 {
 			return
 		}
-		s.atoms, s.weights = append(s.atoms, j), append(s.weights, 0)
-		s.signs, s.rows = append(s.signs, math.Copysign(1, float64(remaining[j]))), append(s.rows, s.dictionary.gramRow(j))
+		j := kernel.IndexAbs(s.remaining, largest)
+		if slices.Contains(s.atoms, j) {
+			return
+		}
+		s.atoms, s.rows = append(s.atoms, j), append(s.rows, s.dictionary.gramRow(j))
+		s.signs, s.weights = append(s.signs, math.Copysign(1, float64(s.remaining[j]))), append(s.weights, 0)
 		if !s.descend() {
 			return
 		}
-		remaining = s.correlate()
 	}
+}
+
+// negated returns minus the weights, until the next call.
+func (s *activeSet[T]) negated() []T {
+	s.factors = s.factors[:0]
+	for _, w := range s.weights {
+		s.factors = append(s.factors, T(-w))
+	}
+	return s.factors
 }
 
 // descend moves the weights to the best point with the present signs, after an
@@ -78,7 +92,6 @@ func (s *activeSet[T]) target() []float64 {
 		for _, j := range s.atoms[:i+1] {
 			s.column = append(s.column, float64(s.rows[i][j]))
 		}
-		s.column[i] += s.l2
 		s.system.extend(s.column, float64(s.correlations[s.atoms[i]])-s.l1*s.signs[i], s.l2)
 	}
 	return s.system.solve()
@@ -107,18 +120,4 @@ func (s *activeSet[T]) drop(i int) {
 	s.atoms, s.rows = slices.Delete(s.atoms, i, i+1), slices.Delete(s.rows, i, i+1)
 	s.signs, s.weights = slices.Delete(s.signs, i, i+1), slices.Delete(s.weights, i, i+1)
 	s.system.truncate(i)
-}
-
-// correlate returns the residual's correlation with each atom not in use, and
-// zero for the others.
-func (s *activeSet[T]) correlate() []T {
-	from := s.correlations
-	for i, row := range s.rows {
-		kernel.Axpby(s.remaining, 1, from, T(-s.weights[i]), row)
-		from = s.remaining
-	}
-	for _, j := range s.atoms {
-		from[j] = 0
-	}
-	return from
 }

@@ -1,6 +1,9 @@
 package sparse
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // cholesky is a positive definite system A·x = b that grows and shrinks at its
 // end. It keeps the factor L of A = L·Lᵀ, and L⁻¹b.
@@ -41,14 +44,16 @@ func (c *cholesky) extend(a []float64, b, least float64) {
 
 // solve returns x, which is valid until the next call.
 func (c *cholesky) solve() []float64 {
-	c.solution = append(c.solution[:0], c.forward...)
-	x := c.solution
-	for i := len(x) - 1; i >= 0; i-- {
-		row := c.row(i)
-		x[i] *= row[i]
-		for j, l := range row[:i] {
-			x[j] -= l * x[i]
+	n := c.size()
+	x := slices.Grow(c.solution[:0], n)[:n]
+	for i := n - 1; i >= 0; i-- {
+		v, at := c.forward[i], len(c.lower)-n+i // up column i from the last row
+		for j := n - 1; j > i; j-- {
+			v -= c.lower[at] * x[j]
+			at -= j
 		}
+		x[i] = v * c.lower[at]
 	}
+	c.solution = x
 	return x
 }

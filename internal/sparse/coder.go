@@ -38,7 +38,7 @@ type Coder[T kernel.Float] struct {
 // be positive.
 func NewCoder[T kernel.Float](features, atoms int, l1, l2 float64) *Coder[T] {
 	c := &Coder[T]{
-		dictionary: newDictionary[T](features, atoms),
+		dictionary: newDictionary(features, atoms, T(l2)),
 		signals:    kernel.NewMatrix[T](tile, features), correlations: kernel.NewMatrix[T](tile, atoms),
 	}
 	c.set = newActiveSet(&c.dictionary, l1, l2)

@@ -7,12 +7,13 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
-// A dictionary serves the atoms of D and the rows of its Gram matrix DᵀD. For a
-// few signals it works out only the rows that they ask for. For many it prepares
-// everything at once, and remembers the last two dictionaries: SVRG comes back
-// to its snapshot at every other call, and a long sum arrives in many calls.
+// A dictionary serves the atoms of D and the rows of its Gram matrix DᵀD + l2·I.
+// For a few signals it works out only the rows that they ask for. For many it
+// prepares everything at once, and remembers the last two dictionaries: SVRG comes
+// back to its snapshot at every other call, and a long sum arrives in many calls.
 type dictionary[T kernel.Float] struct {
 	d      kernel.Matrix[T]
+	l2     T
 	whole  *prepared[T] // nil for a few signals
 	recent [2]*prepared[T]
 
@@ -22,9 +23,9 @@ type dictionary[T kernel.Float] struct {
 
 type prepared[T kernel.Float] struct{ d, atoms, gram kernel.Matrix[T] }
 
-func newDictionary[T kernel.Float](features, atoms int) dictionary[T] {
-	d := dictionary[T]{rows: kernel.NewMatrix[T](atoms, atoms), known: make([]bool, atoms)}
-	for i := range d.recent { // each starts out right for a dictionary of zeros
+func newDictionary[T kernel.Float](features, atoms int, l2 T) dictionary[T] {
+	d := dictionary[T]{l2: l2, rows: kernel.NewMatrix[T](atoms, atoms), known: make([]bool, atoms)}
+	for i := range d.recent { // each starts with a dictionary of zeros, which no code uses
 		d.recent[i] = &prepared[T]{
 			kernel.NewMatrix[T](features, atoms), kernel.NewMatrix[T](atoms, features), kernel.NewMatrix[T](atoms, atoms),
 		}
@@ -49,6 +50,9 @@ func (d *dictionary[T]) use(matrix kernel.Matrix[T], signals int) {
 			copy(p.d.Data, matrix.Data)
 			kernel.Transpose(p.atoms, p.d)
 			kernel.Gemm(p.gram, p.atoms, p.d, kernel.AB, 1, 0)
+			for j := range p.gram.Rows {
+				p.gram.Row(j)[j] += d.l2
+			}
 		}
 	}
 	d.whole = d.recent[0]
@@ -62,13 +66,14 @@ func asBytes[T kernel.Float](x []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), len(x)*int(unsafe.Sizeof(x[0])))
 }
 
-// gramRow returns the product of atom j with every atom.
+// gramRow returns row j of the Gram matrix.
 func (d *dictionary[T]) gramRow(j int) []T {
 	if d.whole != nil {
 		return d.whole.gram.Row(j)
 	}
 	if !d.known[j] {
 		kernel.Gemm(d.rows.RowRange(j, j+1), d.d.ColRange(j, j+1), d.d, kernel.AtB, 1, 0)
+		d.rows.Row(j)[j] += d.l2
 		d.known[j] = true
 	}
 	return d.rows.Row(j)

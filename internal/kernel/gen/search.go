@@ -3,9 +3,21 @@ package main
 import "github.com/mmcloughlin/avo/reg"
 
 func (e *emitter) searches() {
-	e.entry("maxAbs", "(x []T) T", func() {
-		e.reduce([]string{"x"}, opMax, 0, func(c cursor, largest bundle) {
-			e.update(opMax, largest, e.abs(c.read("x")), largest)
+	e.entry("combine", "(dst, x []T, rows [][]T, weights []T) T", func() {
+		e.reduce([]string{"dst", "x"}, opMax, 0, func(c cursor, largest bundle) {
+			const sliceBytes = 24
+			sum := c.read("x")
+			row, weight := e.integer(e.Param("rows").Base()), e.integer(e.Param("weights").Base())
+			e.countDown(e.integer(e.Param("rows").Len()), 1, func() {
+				factor := e.vector()
+				e.emit(opBroadcast, at(weight), factor)
+				c.bases["row"] = e.copyOf(at(row))
+				e.update(opMulAdd231, sum, bundle{factor}, c.read("row"))
+				e.ADDQ(imm(sliceBytes), row)
+				e.ADDQ(imm(e.size), weight)
+			})
+			c.write("dst", sum)
+			e.update(opMax, largest, e.abs(sum), largest)
 		})
 	})
 	e.entry("indexAbs", "(x []T, a T) int", func() {
