@@ -1,0 +1,37 @@
+package main
+
+import (
+	"image"
+	"math/rand/v2"
+	"os/exec"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestCellReportsTheFirstIterationAtTheTarget(t *testing.T) {
+	run := trace{{Loss: 0.5, Passes: 1, Seconds: 1}, {Loss: 0.4, Passes: 5, Seconds: 2}, {Loss: 0.3, Passes: 9, Seconds: 3}}
+	assert.Equal(t, "2.00 s, 5 passes, **6.0×**", cell(run, peerReport{loss: 0.45, Seconds: 12}))
+	assert.Equal(t, "not reached: 0.3000 after 9 passes", cell(run, peerReport{loss: 0.2, Seconds: 12}))
+}
+
+// runPeer fails unless scikit-learn's coder and ours find the same loss.
+func TestScikitLearnAgreesOnTheLoss(t *testing.T) {
+	const python = "/usr/bin/python3"
+	if testing.Short() || exec.Command(python, "-c", "import sklearn").Run() != nil {
+		t.Skip("needs scikit-learn in", python, "and a few seconds")
+	}
+	noise := image.NewGray(image.Rect(0, 0, 60, 60))
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise.Pix)
+	p, err := newProblem([]image.Image{noise}, 400)
+	require.NoError(t, err)
+	start, err := p.loss(p.start, p.rows())
+	require.NoError(t, err)
+	report, err := runPeer(python, p, peerSetting{"cd", 400})
+	require.NoError(t, err)
+	assert.Less(t, report.loss, start)
+
+	report.SampleLoss += 1e-4
+	assert.ErrorContains(t, report.score(p), "finds a loss of")
+}
