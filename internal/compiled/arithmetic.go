@@ -58,7 +58,7 @@ func (b *builder) sub(x, y *value) *value {
 	if x.extent != y.extent || x.op == opLiteral || y.op == opLiteral {
 		return b.add(x, b.neg(y))
 	}
-	return b.apply(opSub, x.extent, attributes{}, x, y)
+	return b.binary(opSub, x, y)
 }
 
 func (b *builder) mul(x, y *value) *value {
@@ -67,23 +67,22 @@ func (b *builder) mul(x, y *value) *value {
 	switch {
 	case y.op == opLiteral:
 		return b.scale(x, y.a)
-	case comparesToZero(y, ">=", x):
+	case comparesToZero(y, opAtLeast, x):
 		return b.relu(x, 0)
-	case comparesToZero(x, ">=", y):
+	case comparesToZero(x, opAtLeast, y):
 		return b.relu(y, 0)
 	}
 	return b.apply(opMul, e, attributes{}, b.expand(x, e), y)
 }
 
 func (b *builder) div(x, y *value) *value {
-	e := x.join(y.extent)
 	switch {
 	case y.op == opLiteral:
 		return b.scale(x, 1/y.a)
-	case y.extent != e:
+	case y.extent != x.join(y.extent):
 		return b.mul(x, b.reciprocal(y))
 	}
-	return b.apply(opDiv, e, attributes{}, b.expand(x, e), y)
+	return b.binary(opDiv, x, y)
 }
 
 func (b *builder) reciprocal(x *value) *value { return b.div(b.literal(1), x) }
@@ -101,5 +100,5 @@ func (b *builder) pow(x, y *value) *value {
 	case y.is(-1):
 		return b.reciprocal(x)
 	}
-	return b.binary("^", x, y)
+	return b.binary(opPow, x, y)
 }

@@ -117,7 +117,7 @@ func (b *builder) pullBackElementwise(v *value, i int, g *value) *value {
 		return b.div(g, b.affine(x, 1, 1))
 	case opSqrt:
 		return b.div(b.scale(g, 0.5), v)
-	case opUnary, opBinary:
+	case opUnary, opPow, opLarger, opBelow, opAtLeast:
 		if d := b.derivative(v, i); d != nil {
 			return b.mul(g, d)
 		}
@@ -129,24 +129,25 @@ func (b *builder) pullBackElementwise(v *value, i int, g *value) *value {
 	}
 }
 
-// derivative returns the derivative of a named function with respect to operand
+// derivative returns the derivative of a function with respect to operand
 // i, or nil if the function is piecewise constant.
 func (b *builder) derivative(v *value, i int) *value {
 	x, y := v.args[0], v.args[len(v.args)-1]
-	switch v.name {
-	case "sin":
+	switch {
+	case v.name == "sin":
 		return b.unary("cos", x)
-	case "cos":
+	case v.name == "cos":
 		return b.neg(b.unary("sin", x))
-	case "expm1":
+	case v.name == "expm1":
 		return b.elementwise(opExp, x)
-	case "^":
-		if i == 0 {
-			return b.mul(y, b.pow(x, b.affine(y, 1, -1)))
-		}
+	case v.op == opPow && i == 0:
+		return b.mul(y, b.pow(x, b.affine(y, 1, -1)))
+	case v.op == opPow:
 		return b.mul(v, b.log(x))
-	case "MinBetween", "MaxBetween":
-		return b.binary([]string{"==", "!="}[i], v, x)
+	case v.op == opLarger && i == 0: // which wins a tie
+		return b.binary(opAtLeast, x, y)
+	case v.op == opLarger:
+		return b.binary(opBelow, x, y)
 	}
 	return nil
 }
@@ -171,7 +172,7 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 	case opSum:
 		return b.repeat(g, v.n)
 	case opMax:
-		return b.mul(b.repeat(g, v.n), b.binary("==", x, b.repeat(v, v.n)))
+		return b.mul(b.repeat(g, v.n), b.binary(opAtLeast, x, b.repeat(v, v.n)))
 	}
 	switch {
 	case i == 0:

@@ -2,6 +2,7 @@ package compiled
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -37,7 +38,12 @@ func CompileInference[T kernel.Float](cost *gorgonia.Node, params gorgonia.Nodes
 	return compile[T](cost, source{params: params, data: data, inference: true})
 }
 
-func compile[T kernel.Float](cost *gorgonia.Node, from source) (*Program[T], error) {
+func compile[T kernel.Float](cost *gorgonia.Node, from source) (_ *Program[T], err error) {
+	defer func() { // Gorgonia builds some graphs whose shapes contradict their ops
+		if cause := recover(); cause != nil {
+			err = refuse(cost, fmt.Errorf("its graph is malformed: %v", cause))
+		}
+	}()
 	l := newLowering[T](from)
 	top, err := l.lower(cost)
 	if errors.Is(err, errVariesInBatch) {

@@ -2,36 +2,9 @@ package compiled
 
 import "math"
 
-// unaryFunctions and binaryFunctions are the functions that have no kernel, by
-// Gorgonia's names for them.
-var (
-	unaryFunctions = map[string]func(x float64) float64{
-		"sign":  func(x float64) float64 { return indicator(x > 0) - indicator(x < 0) },
-		"ceil":  math.Ceil,
-		"floor": math.Floor,
-		"sin":   math.Sin,
-		"cos":   math.Cos,
-		"expm1": math.Expm1,
-	}
-	binaryFunctions = map[string]func(x, y float64) float64{
-		"^":          power,
-		"<":          func(x, y float64) float64 { return indicator(x < y) },
-		">":          func(x, y float64) float64 { return indicator(x > y) },
-		"<=":         func(x, y float64) float64 { return indicator(x <= y) },
-		">=":         func(x, y float64) float64 { return indicator(x >= y) },
-		"==":         func(x, y float64) float64 { return indicator(x == y) },
-		"!=":         func(x, y float64) float64 { return indicator(x != y) },
-		"MinBetween": func(x, y float64) float64 { return min(x, y) },
-		"MaxBetween": func(x, y float64) float64 { return max(x, y) },
-	}
-)
-
-func indicator(holds bool) float64 {
-	var i uint8 // an integer, so that no branch is needed
-	if holds {
-		i = 1
-	}
-	return float64(i)
+// unaryFunctions are the functions that have no kernel, by Gorgonia's names.
+var unaryFunctions = map[string]func(x float64) float64{
+	"ceil": math.Ceil, "floor": math.Floor, "sin": math.Sin, "cos": math.Cos, "expm1": math.Expm1,
 }
 
 // power is math.Pow, with a short cut for a square and for its derivative.
@@ -54,9 +27,19 @@ func (b *builder) unary(name string, x *value) *value {
 	return b.apply(opUnary, x.extent, attributes{name: name}, x)
 }
 
-func (b *builder) binary(name string, x, y *value) *value {
+// binary returns op(x, y) for an opcode that cannot broadcast its operands.
+func (b *builder) binary(op opcode, x, y *value) *value {
 	e := x.join(y.extent)
-	return b.apply(opBinary, e, attributes{name: name}, b.expand(x, e), b.expand(y, e))
+	return b.apply(op, e, attributes{}, b.expand(x, e), b.expand(y, e))
+}
+
+func (b *builder) equal(x, y *value) *value {
+	return b.mul(b.binary(opAtLeast, x, y), b.binary(opAtLeast, y, x))
+}
+
+func (b *builder) sign(x *value) *value {
+	zero := b.literal(0)
+	return b.sub(b.binary(opBelow, zero, x), b.binary(opBelow, x, zero))
 }
 
 // log returns log x, in a form that cannot underflow where x is a probability.
@@ -93,10 +76,9 @@ func (b *builder) relu(x *value, leak float64) *value {
 	return b.apply(opReLU, x.extent, attributes{a: leak}, x)
 }
 
-// comparesToZero reports whether test is the comparison of x with zero that
-// relation names.
-func comparesToZero(test *value, relation string, x *value) bool {
-	if test.op != opBinary || test.name != relation || test.args[0] != x {
+// comparesToZero reports whether test is relation(x, 0).
+func comparesToZero(test *value, relation opcode, x *value) bool {
+	if test.op != relation || test.args[0] != x {
 		return false
 	}
 	bound := test.args[1]
@@ -111,5 +93,5 @@ func leakOf(positive, negative *value) (leak float64, ok bool) {
 		return 0, false
 	}
 	x := positive.args[0]
-	return leak, negative.args[0] == x && comparesToZero(negative.args[1], "<", x)
+	return leak, negative.args[0] == x && comparesToZero(negative.args[1], opBelow, x)
 }

@@ -35,7 +35,9 @@ func (b *builder) function(name string, x *value) *value {
 	case "neg":
 		return b.neg(x)
 	case "abs":
-		return b.mul(x, b.unary("sign", x))
+		return b.mul(x, b.sign(x))
+	case "sign":
+		return b.sign(x)
 	case "square":
 		return b.mul(x, x)
 	case "cube":
@@ -111,9 +113,22 @@ func (b *builder) operator(name string, x, y *value) *value {
 		return b.div(x, y)
 	case "^":
 		return b.pow(x, y)
-	}
-	if _, ok := binaryFunctions[name]; ok {
-		return b.binary(name, x, y)
+	case "<":
+		return b.binary(opBelow, x, y)
+	case ">":
+		return b.binary(opBelow, y, x)
+	case ">=":
+		return b.binary(opAtLeast, x, y)
+	case "<=":
+		return b.binary(opAtLeast, y, x)
+	case "==":
+		return b.equal(x, y)
+	case "!=":
+		return b.affine(b.equal(x, y), -1, 1)
+	case "MaxBetween":
+		return b.binary(opLarger, x, y)
+	case "MinBetween":
+		return b.neg(b.binary(opLarger, b.neg(x), b.neg(y)))
 	}
 	return nil
 }

@@ -217,6 +217,9 @@ func TestRefusals(t *testing.T) {
 		"rounding to integers": {"computes in int", func(s *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.ConvType(must(G.ConvType(z, s.dtype, G.Int)), G.Int, s.dtype)))
 		}},
+		"an axis that is not there": {"malformed", func(_ *sketch, z *G.Node) *G.Node {
+			return meanSquare(must(G.Concat(-1, z, z)))
+		}},
 		"no reduction": {"not a single number", func(_ *sketch, z *G.Node) *G.Node { return z }},
 	} {
 		s := newSketch[float64](1, batch)

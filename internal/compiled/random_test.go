@@ -52,6 +52,10 @@ var layers = []func(s *sketch, x, y *G.Node) *G.Node{
 	func(s *sketch, x, y *G.Node) *G.Node {
 		return must(pick[binaryOp](s, G.MinBetween, G.MaxBetween)(x, s.dense(y, columns(x))))
 	},
+	func(s *sketch, x, _ *G.Node) *G.Node { // a gate, with ties
+		left, right := must(pick[unaryOp](s, G.Sign, G.Floor, G.Ceil)(s.input(columns(x)))), s.labels(columns(x))
+		return must(G.HadamardProd(x, must(pick(s, G.Lt, G.Lte, G.Gt, G.Gte, G.Eq, G.Ne)(left, right, true))))
+	},
 	func(s *sketch, x, _ *G.Node) *G.Node { // a scalar, on either side
 		operands := []*G.Node{s.bounded(x), s.bounded(s.param())}
 		first := s.IntN(2)

@@ -60,11 +60,16 @@ func (m *machine[T]) elementwise(dst []T, s step) {
 		for i := range dst {
 			dst[i] = T(f(float64(x[i])))
 		}
-	case opBinary:
-		f := binaryFunctions[s.name]
+	case opPow:
 		for i := range dst {
-			dst[i] = T(f(float64(x[i]), float64(y[i])))
+			dst[i] = T(power(float64(x[i]), float64(y[i])))
 		}
+	case opLarger:
+		kernel.Larger(dst, x, y)
+	case opBelow:
+		kernel.Below(dst, x, y)
+	case opAtLeast:
+		kernel.AtLeast(dst, x, y)
 	}
 }
 

@@ -25,8 +25,11 @@ const (
 	opLog
 	opLog1p
 	opSqrt
-	opUnary  // unaryFunctions[name](x)
-	opBinary // binaryFunctions[name](x, y)
+	opPow
+	opLarger  // max(x, y)
+	opBelow   // 1 where x < y, else 0
+	opAtLeast // 1 where x ≥ y, else 0
+	opUnary   // unaryFunctions[name](x)
 
 	opSoftplus
 	opSigmoid

@@ -17,6 +17,7 @@ type Set struct {
 type table[T Float] struct {
 	fill                              func(dst []T, a T)
 	add, sub, mul, div, mulAdd        func(dst, x, y []T)
+	below, atLeast, larger            func(dst, x, y []T)
 	scale, divScalar, scalarDiv, axpy func(dst, x []T, a T)
 	affine, meanSquare                func(dst, x []T, a, b T)
 	axpby                             func(dst, x, y []T, a, b T)

@@ -50,6 +50,15 @@ func divRootAVX2F32(dst []float32, x []float32, y []float32, a float32)
 func meanSquareAVX2F32(dst []float32, x []float32, a float32, b float32)
 
 //go:noescape
+func belowAVX2F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func atLeastAVX2F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func largerAVX2F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
 func accumulateAVX2F32(dst []float64, x []float32, a float64)
 
 //go:noescape
@@ -125,6 +134,9 @@ var tableAVX2F32 = table[float32]{
 	sqrt:            sqrtAVX2F32,
 	divRoot:         divRootAVX2F32,
 	meanSquare:      meanSquareAVX2F32,
+	below:           belowAVX2F32,
+	atLeast:         atLeastAVX2F32,
+	larger:          largerAVX2F32,
 	accumulate:      accumulateAVX2F32,
 	narrow:          narrowAVX2F32,
 	sum:             sumAVX2F32,

@@ -850,6 +850,206 @@ DATA c00000000<>+24(SB)/4, $0x00000000
 DATA c00000000<>+28(SB)/4, $0x00000000
 GLOBL c00000000<>(SB), RODATA|NOPTR, $32
 
+// func belowAVX2F32(dst []float32, x []float32, y []float32)
+// Requires: AVX
+TEXT ·belowAVX2F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+16
+	JL   skip1
+
+loop2:
+	VMOVUPS      (DX)(AX*4), Y0
+	VMOVUPS      32(DX)(AX*4), Y1
+	VMOVUPS      (BX)(AX*4), Y2
+	VMOVUPS      32(BX)(AX*4), Y3
+	VBROADCASTSS c3f800000<>+0(SB), Y4
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	VCMPPS       $0x11, Y2, Y0, Y0
+	VBLENDVPS    Y0, Y4, Y5, Y0
+	VCMPPS       $0x11, Y3, Y1, Y1
+	VBLENDVPS    Y1, Y4, Y5, Y1
+	VMOVUPS      Y0, (CX)(AX*4)
+	VMOVUPS      Y1, 32(CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, SI
+	CMPQ         SI, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DX)(AX*4), Y0
+	VMOVUPS      (BX)(AX*4), Y1
+	VBROADCASTSS c3f800000<>+0(SB), Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	VCMPPS       $0x11, Y1, Y0, Y0
+	VBLENDVPS    Y0, Y2, Y3, Y0
+	VMOVUPS      Y0, (CX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), DI
+	NEGQ         SI
+	VMOVUPS      (DI)(SI*4), Y0
+	VMASKMOVPS   (DX)(AX*4), Y0, Y1
+	VMASKMOVPS   (BX)(AX*4), Y0, Y2
+	VBROADCASTSS c3f800000<>+0(SB), Y3
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	VCMPPS       $0x11, Y2, Y1, Y1
+	VBLENDVPS    Y1, Y3, Y4, Y1
+	VMASKMOVPS   Y1, Y0, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c3f800000<>+0(SB)/4, $0x3f800000
+DATA c3f800000<>+4(SB)/4, $0x3f800000
+DATA c3f800000<>+8(SB)/4, $0x3f800000
+DATA c3f800000<>+12(SB)/4, $0x3f800000
+DATA c3f800000<>+16(SB)/4, $0x3f800000
+DATA c3f800000<>+20(SB)/4, $0x3f800000
+DATA c3f800000<>+24(SB)/4, $0x3f800000
+DATA c3f800000<>+28(SB)/4, $0x3f800000
+GLOBL c3f800000<>(SB), RODATA|NOPTR, $32
+
+// func atLeastAVX2F32(dst []float32, x []float32, y []float32)
+// Requires: AVX
+TEXT ·atLeastAVX2F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+16
+	JL   skip1
+
+loop2:
+	VMOVUPS      (DX)(AX*4), Y0
+	VMOVUPS      32(DX)(AX*4), Y1
+	VMOVUPS      (BX)(AX*4), Y2
+	VMOVUPS      32(BX)(AX*4), Y3
+	VBROADCASTSS c3f800000<>+0(SB), Y4
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	VCMPPS       $0x1d, Y2, Y0, Y0
+	VBLENDVPS    Y0, Y4, Y5, Y0
+	VCMPPS       $0x1d, Y3, Y1, Y1
+	VBLENDVPS    Y1, Y4, Y5, Y1
+	VMOVUPS      Y0, (CX)(AX*4)
+	VMOVUPS      Y1, 32(CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, SI
+	CMPQ         SI, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DX)(AX*4), Y0
+	VMOVUPS      (BX)(AX*4), Y1
+	VBROADCASTSS c3f800000<>+0(SB), Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	VCMPPS       $0x1d, Y1, Y0, Y0
+	VBLENDVPS    Y0, Y2, Y3, Y0
+	VMOVUPS      Y0, (CX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), DI
+	NEGQ         SI
+	VMOVUPS      (DI)(SI*4), Y0
+	VMASKMOVPS   (DX)(AX*4), Y0, Y1
+	VMASKMOVPS   (BX)(AX*4), Y0, Y2
+	VBROADCASTSS c3f800000<>+0(SB), Y3
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	VCMPPS       $0x1d, Y2, Y1, Y1
+	VBLENDVPS    Y1, Y3, Y4, Y1
+	VMASKMOVPS   Y1, Y0, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func largerAVX2F32(dst []float32, x []float32, y []float32)
+// Requires: AVX
+TEXT ·largerAVX2F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+16
+	JL   skip1
+
+loop2:
+	VMOVUPS   (BX)(AX*4), Y0
+	VMOVUPS   32(BX)(AX*4), Y1
+	VMOVUPS   (DX)(AX*4), Y2
+	VMOVUPS   32(DX)(AX*4), Y3
+	VMAXPS    Y2, Y0, Y2
+	VMAXPS    Y3, Y1, Y3
+	VCMPPS    $0x00, Y0, Y0, Y4
+	VBLENDVPS Y4, Y2, Y0, Y0
+	VCMPPS    $0x00, Y1, Y1, Y2
+	VBLENDVPS Y2, Y3, Y1, Y1
+	VMOVUPS   Y0, (CX)(AX*4)
+	VMOVUPS   Y1, 32(CX)(AX*4)
+	ADDQ      $+16, AX
+	SUBQ      $+16, SI
+	CMPQ      SI, $+16
+	JGE       loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS   (BX)(AX*4), Y0
+	VMOVUPS   (DX)(AX*4), Y1
+	VMAXPS    Y1, Y0, Y1
+	VCMPPS    $0x00, Y0, Y0, Y2
+	VBLENDVPS Y2, Y1, Y0, Y0
+	VMOVUPS   Y0, (CX)(AX*4)
+	ADDQ      $+8, AX
+	SUBQ      $+8, SI
+	CMPQ      SI, $+8
+	JGE       loop4
+
+skip3:
+	TESTQ      SI, SI
+	JZ         skip5
+	LEAQ       ramp<>+32(SB), DI
+	NEGQ       SI
+	VMOVUPS    (DI)(SI*4), Y0
+	VMASKMOVPS (BX)(AX*4), Y0, Y1
+	VMASKMOVPS (DX)(AX*4), Y0, Y2
+	VMAXPS     Y2, Y1, Y2
+	VCMPPS     $0x00, Y1, Y1, Y3
+	VBLENDVPS  Y3, Y2, Y1, Y1
+	VMASKMOVPS Y1, Y0, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX2F32(dst []float64, x []float32, a float64)
 // Requires: AVX, FMA3
 TEXT ·accumulateAVX2F32(SB), NOSPLIT, $0-56
@@ -1751,16 +1951,6 @@ DATA c3e2aaa3a<>+20(SB)/4, $0x3e2aaa3a
 DATA c3e2aaa3a<>+24(SB)/4, $0x3e2aaa3a
 DATA c3e2aaa3a<>+28(SB)/4, $0x3e2aaa3a
 GLOBL c3e2aaa3a<>(SB), RODATA|NOPTR, $32
-
-DATA c3f800000<>+0(SB)/4, $0x3f800000
-DATA c3f800000<>+4(SB)/4, $0x3f800000
-DATA c3f800000<>+8(SB)/4, $0x3f800000
-DATA c3f800000<>+12(SB)/4, $0x3f800000
-DATA c3f800000<>+16(SB)/4, $0x3f800000
-DATA c3f800000<>+20(SB)/4, $0x3f800000
-DATA c3f800000<>+24(SB)/4, $0x3f800000
-DATA c3f800000<>+28(SB)/4, $0x3f800000
-GLOBL c3f800000<>(SB), RODATA|NOPTR, $32
 
 // func logAVX2F32(dst []float32, x []float32)
 // Requires: AVX, AVX2, FMA3

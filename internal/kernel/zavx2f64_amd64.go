@@ -50,6 +50,15 @@ func divRootAVX2F64(dst []float64, x []float64, y []float64, a float64)
 func meanSquareAVX2F64(dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
+func belowAVX2F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func atLeastAVX2F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func largerAVX2F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
 func accumulateAVX2F64(dst []float64, x []float64, a float64)
 
 //go:noescape
@@ -125,6 +134,9 @@ var tableAVX2F64 = table[float64]{
 	sqrt:            sqrtAVX2F64,
 	divRoot:         divRootAVX2F64,
 	meanSquare:      meanSquareAVX2F64,
+	below:           belowAVX2F64,
+	atLeast:         atLeastAVX2F64,
+	larger:          largerAVX2F64,
 	accumulate:      accumulateAVX2F64,
 	narrow:          narrowAVX2F64,
 	sum:             sumAVX2F64,

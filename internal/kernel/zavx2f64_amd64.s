@@ -842,6 +842,202 @@ DATA c0000000000000000<>+16(SB)/8, $0x0000000000000000
 DATA c0000000000000000<>+24(SB)/8, $0x0000000000000000
 GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $32
 
+// func belowAVX2F64(dst []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·belowAVX2F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+8
+	JL   skip1
+
+loop2:
+	VMOVUPD      (DX)(AX*8), Y0
+	VMOVUPD      32(DX)(AX*8), Y1
+	VMOVUPD      (BX)(AX*8), Y2
+	VMOVUPD      32(BX)(AX*8), Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
+	VBROADCASTSD c0000000000000000<>+0(SB), Y5
+	VCMPPD       $0x11, Y2, Y0, Y0
+	VBLENDVPD    Y0, Y4, Y5, Y0
+	VCMPPD       $0x11, Y3, Y1, Y1
+	VBLENDVPD    Y1, Y4, Y5, Y1
+	VMOVUPD      Y0, (CX)(AX*8)
+	VMOVUPD      Y1, 32(CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DX)(AX*8), Y0
+	VMOVUPD      (BX)(AX*8), Y1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x11, Y1, Y0, Y0
+	VBLENDVPD    Y0, Y2, Y3, Y0
+	VMOVUPD      Y0, (CX)(AX*8)
+	ADDQ         $+4, AX
+	SUBQ         $+4, SI
+	CMPQ         SI, $+4
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), DI
+	NEGQ         SI
+	VMOVUPS      (DI)(SI*8), Y0
+	VMASKMOVPD   (DX)(AX*8), Y0, Y1
+	VMASKMOVPD   (BX)(AX*8), Y0, Y2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x11, Y2, Y1, Y1
+	VBLENDVPD    Y1, Y3, Y4, Y1
+	VMASKMOVPD   Y1, Y0, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $32
+
+// func atLeastAVX2F64(dst []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·atLeastAVX2F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+8
+	JL   skip1
+
+loop2:
+	VMOVUPD      (DX)(AX*8), Y0
+	VMOVUPD      32(DX)(AX*8), Y1
+	VMOVUPD      (BX)(AX*8), Y2
+	VMOVUPD      32(BX)(AX*8), Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
+	VBROADCASTSD c0000000000000000<>+0(SB), Y5
+	VCMPPD       $0x1d, Y2, Y0, Y0
+	VBLENDVPD    Y0, Y4, Y5, Y0
+	VCMPPD       $0x1d, Y3, Y1, Y1
+	VBLENDVPD    Y1, Y4, Y5, Y1
+	VMOVUPD      Y0, (CX)(AX*8)
+	VMOVUPD      Y1, 32(CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DX)(AX*8), Y0
+	VMOVUPD      (BX)(AX*8), Y1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x1d, Y1, Y0, Y0
+	VBLENDVPD    Y0, Y2, Y3, Y0
+	VMOVUPD      Y0, (CX)(AX*8)
+	ADDQ         $+4, AX
+	SUBQ         $+4, SI
+	CMPQ         SI, $+4
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), DI
+	NEGQ         SI
+	VMOVUPS      (DI)(SI*8), Y0
+	VMASKMOVPD   (DX)(AX*8), Y0, Y1
+	VMASKMOVPD   (BX)(AX*8), Y0, Y2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x1d, Y2, Y1, Y1
+	VBLENDVPD    Y1, Y3, Y4, Y1
+	VMASKMOVPD   Y1, Y0, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func largerAVX2F64(dst []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·largerAVX2F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+8
+	JL   skip1
+
+loop2:
+	VMOVUPD   (BX)(AX*8), Y0
+	VMOVUPD   32(BX)(AX*8), Y1
+	VMOVUPD   (DX)(AX*8), Y2
+	VMOVUPD   32(DX)(AX*8), Y3
+	VMAXPD    Y2, Y0, Y2
+	VMAXPD    Y3, Y1, Y3
+	VCMPPD    $0x00, Y0, Y0, Y4
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VCMPPD    $0x00, Y1, Y1, Y2
+	VBLENDVPD Y2, Y3, Y1, Y1
+	VMOVUPD   Y0, (CX)(AX*8)
+	VMOVUPD   Y1, 32(CX)(AX*8)
+	ADDQ      $+8, AX
+	SUBQ      $+8, SI
+	CMPQ      SI, $+8
+	JGE       loop2
+
+skip1:
+	CMPQ SI, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD   (BX)(AX*8), Y0
+	VMOVUPD   (DX)(AX*8), Y1
+	VMAXPD    Y1, Y0, Y1
+	VCMPPD    $0x00, Y0, Y0, Y2
+	VBLENDVPD Y2, Y1, Y0, Y0
+	VMOVUPD   Y0, (CX)(AX*8)
+	ADDQ      $+4, AX
+	SUBQ      $+4, SI
+	CMPQ      SI, $+4
+	JGE       loop4
+
+skip3:
+	TESTQ      SI, SI
+	JZ         skip5
+	LEAQ       ramp<>+32(SB), DI
+	NEGQ       SI
+	VMOVUPS    (DI)(SI*8), Y0
+	VMASKMOVPD (BX)(AX*8), Y0, Y1
+	VMASKMOVPD (DX)(AX*8), Y0, Y2
+	VMAXPD     Y2, Y1, Y2
+	VCMPPD     $0x00, Y1, Y1, Y3
+	VBLENDVPD  Y3, Y2, Y1, Y1
+	VMASKMOVPD Y1, Y0, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX2F64(dst []float64, x []float64, a float64)
 // Requires: AVX, FMA3
 TEXT ·accumulateAVX2F64(SB), NOSPLIT, $0-56
@@ -1683,12 +1879,6 @@ DATA c3fc555555555555b<>+8(SB)/8, $0x3fc555555555555b
 DATA c3fc555555555555b<>+16(SB)/8, $0x3fc555555555555b
 DATA c3fc555555555555b<>+24(SB)/8, $0x3fc555555555555b
 GLOBL c3fc555555555555b<>(SB), RODATA|NOPTR, $32
-
-DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
-GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $32
 
 // func logAVX2F64(dst []float64, x []float64)
 // Requires: AVX, AVX2, FMA3

@@ -50,6 +50,15 @@ func divRootAVX512F32(dst []float32, x []float32, y []float32, a float32)
 func meanSquareAVX512F32(dst []float32, x []float32, a float32, b float32)
 
 //go:noescape
+func belowAVX512F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func atLeastAVX512F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func largerAVX512F32(dst []float32, x []float32, y []float32)
+
+//go:noescape
 func accumulateAVX512F32(dst []float64, x []float32, a float64)
 
 //go:noescape
@@ -119,6 +128,9 @@ var tableAVX512F32 = table[float32]{
 	sqrt:            sqrtAVX512F32,
 	divRoot:         divRootAVX512F32,
 	meanSquare:      meanSquareAVX512F32,
+	below:           belowAVX512F32,
+	atLeast:         atLeastAVX512F32,
+	larger:          largerAVX512F32,
 	accumulate:      accumulateAVX512F32,
 	narrow:          narrowAVX512F32,
 	sum:             sumAVX512F32,

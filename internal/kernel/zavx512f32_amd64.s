@@ -946,6 +946,231 @@ GLOBL c00800000<>(SB), RODATA|NOPTR, $4
 DATA c00000000<>+0(SB)/4, $0x00000000
 GLOBL c00000000<>(SB), RODATA|NOPTR, $4
 
+// func belowAVX512F32(dst []float32, x []float32, y []float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·belowAVX512F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+64
+	JL   skip1
+
+loop2:
+	VMOVUPS      (DX)(AX*4), Z0
+	VMOVUPS      64(DX)(AX*4), Z1
+	VMOVUPS      128(DX)(AX*4), Z2
+	VMOVUPS      192(DX)(AX*4), Z3
+	VMOVUPS      (BX)(AX*4), Z4
+	VMOVUPS      64(BX)(AX*4), Z5
+	VMOVUPS      128(BX)(AX*4), Z6
+	VMOVUPS      192(BX)(AX*4), Z7
+	VBROADCASTSS c3f800000<>+0(SB), Z8
+	VBROADCASTSS c00000000<>+0(SB), Z9
+	VCMPPS       $0x11, Z4, Z0, K1
+	VBLENDMPS    Z8, Z9, K1, Z0
+	VCMPPS       $0x11, Z5, Z1, K1
+	VBLENDMPS    Z8, Z9, K1, Z1
+	VCMPPS       $0x11, Z6, Z2, K1
+	VBLENDMPS    Z8, Z9, K1, Z2
+	VCMPPS       $0x11, Z7, Z3, K1
+	VBLENDMPS    Z8, Z9, K1, Z3
+	VMOVUPS      Z0, (CX)(AX*4)
+	VMOVUPS      Z1, 64(CX)(AX*4)
+	VMOVUPS      Z2, 128(CX)(AX*4)
+	VMOVUPS      Z3, 192(CX)(AX*4)
+	ADDQ         $+64, AX
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DX)(AX*4), Z0
+	VMOVUPS      (BX)(AX*4), Z1
+	VBROADCASTSS c3f800000<>+0(SB), Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS       $0x11, Z1, Z0, K1
+	VBLENDMPS    Z2, Z3, K1, Z0
+	VMOVUPS      Z0, (CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, SI
+	CMPQ         SI, $+16
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPS.Z    (DX)(AX*4), K1, Z0
+	VMOVUPS.Z    (BX)(AX*4), K1, Z1
+	VBROADCASTSS c3f800000<>+0(SB), Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS       $0x11, Z1, Z0, K2
+	VBLENDMPS    Z2, Z3, K2, Z0
+	VMOVUPS      Z0, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c3f800000<>+0(SB)/4, $0x3f800000
+GLOBL c3f800000<>(SB), RODATA|NOPTR, $4
+
+// func atLeastAVX512F32(dst []float32, x []float32, y []float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·atLeastAVX512F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+64
+	JL   skip1
+
+loop2:
+	VMOVUPS      (DX)(AX*4), Z0
+	VMOVUPS      64(DX)(AX*4), Z1
+	VMOVUPS      128(DX)(AX*4), Z2
+	VMOVUPS      192(DX)(AX*4), Z3
+	VMOVUPS      (BX)(AX*4), Z4
+	VMOVUPS      64(BX)(AX*4), Z5
+	VMOVUPS      128(BX)(AX*4), Z6
+	VMOVUPS      192(BX)(AX*4), Z7
+	VBROADCASTSS c3f800000<>+0(SB), Z8
+	VBROADCASTSS c00000000<>+0(SB), Z9
+	VCMPPS       $0x1d, Z4, Z0, K1
+	VBLENDMPS    Z8, Z9, K1, Z0
+	VCMPPS       $0x1d, Z5, Z1, K1
+	VBLENDMPS    Z8, Z9, K1, Z1
+	VCMPPS       $0x1d, Z6, Z2, K1
+	VBLENDMPS    Z8, Z9, K1, Z2
+	VCMPPS       $0x1d, Z7, Z3, K1
+	VBLENDMPS    Z8, Z9, K1, Z3
+	VMOVUPS      Z0, (CX)(AX*4)
+	VMOVUPS      Z1, 64(CX)(AX*4)
+	VMOVUPS      Z2, 128(CX)(AX*4)
+	VMOVUPS      Z3, 192(CX)(AX*4)
+	ADDQ         $+64, AX
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DX)(AX*4), Z0
+	VMOVUPS      (BX)(AX*4), Z1
+	VBROADCASTSS c3f800000<>+0(SB), Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS       $0x1d, Z1, Z0, K1
+	VBLENDMPS    Z2, Z3, K1, Z0
+	VMOVUPS      Z0, (CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, SI
+	CMPQ         SI, $+16
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPS.Z    (DX)(AX*4), K1, Z0
+	VMOVUPS.Z    (BX)(AX*4), K1, Z1
+	VBROADCASTSS c3f800000<>+0(SB), Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS       $0x1d, Z1, Z0, K2
+	VBLENDMPS    Z2, Z3, K2, Z0
+	VMOVUPS      Z0, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func largerAVX512F32(dst []float32, x []float32, y []float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·largerAVX512F32(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+64
+	JL   skip1
+
+loop2:
+	VMOVUPS   (BX)(AX*4), Z0
+	VMOVUPS   64(BX)(AX*4), Z1
+	VMOVUPS   128(BX)(AX*4), Z2
+	VMOVUPS   192(BX)(AX*4), Z3
+	VMOVUPS   (DX)(AX*4), Z4
+	VMOVUPS   64(DX)(AX*4), Z5
+	VMOVUPS   128(DX)(AX*4), Z6
+	VMOVUPS   192(DX)(AX*4), Z7
+	VMAXPS    Z4, Z0, Z4
+	VMAXPS    Z5, Z1, Z5
+	VMAXPS    Z6, Z2, Z6
+	VMAXPS    Z7, Z3, Z7
+	VCMPPS    $0x00, Z0, Z0, K1
+	VBLENDMPS Z4, Z0, K1, Z0
+	VCMPPS    $0x00, Z1, Z1, K1
+	VBLENDMPS Z5, Z1, K1, Z1
+	VCMPPS    $0x00, Z2, Z2, K1
+	VBLENDMPS Z6, Z2, K1, Z2
+	VCMPPS    $0x00, Z3, Z3, K1
+	VBLENDMPS Z7, Z3, K1, Z3
+	VMOVUPS   Z0, (CX)(AX*4)
+	VMOVUPS   Z1, 64(CX)(AX*4)
+	VMOVUPS   Z2, 128(CX)(AX*4)
+	VMOVUPS   Z3, 192(CX)(AX*4)
+	ADDQ      $+64, AX
+	SUBQ      $+64, SI
+	CMPQ      SI, $+64
+	JGE       loop2
+
+skip1:
+	CMPQ SI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS   (BX)(AX*4), Z0
+	VMOVUPS   (DX)(AX*4), Z1
+	VMAXPS    Z1, Z0, Z1
+	VCMPPS    $0x00, Z0, Z0, K1
+	VBLENDMPS Z1, Z0, K1, Z0
+	VMOVUPS   Z0, (CX)(AX*4)
+	ADDQ      $+16, AX
+	SUBQ      $+16, SI
+	CMPQ      SI, $+16
+	JGE       loop4
+
+skip3:
+	TESTQ     SI, SI
+	JZ        skip5
+	MOVQ      $-1, DI
+	BZHIQ     SI, DI, DI
+	KMOVW     DI, K1
+	VMOVUPS.Z (BX)(AX*4), K1, Z0
+	VMOVUPS.Z (DX)(AX*4), K1, Z1
+	VMAXPS    Z1, Z0, Z1
+	VCMPPS    $0x00, Z0, Z0, K2
+	VBLENDMPS Z1, Z0, K2, Z0
+	VMOVUPS   Z0, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX512F32(dst []float64, x []float32, a float64)
 // Requires: AVX, AVX512F, AVX512VL, BMI2
 TEXT ·accumulateAVX512F32(SB), NOSPLIT, $0-56
@@ -1889,9 +2114,6 @@ GLOBL c3d2aaa53<>(SB), RODATA|NOPTR, $4
 
 DATA c3e2aaa3a<>+0(SB)/4, $0x3e2aaa3a
 GLOBL c3e2aaa3a<>(SB), RODATA|NOPTR, $4
-
-DATA c3f800000<>+0(SB)/4, $0x3f800000
-GLOBL c3f800000<>(SB), RODATA|NOPTR, $4
 
 // func logAVX512F32(dst []float32, x []float32)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

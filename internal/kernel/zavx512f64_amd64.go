@@ -50,6 +50,15 @@ func divRootAVX512F64(dst []float64, x []float64, y []float64, a float64)
 func meanSquareAVX512F64(dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
+func belowAVX512F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func atLeastAVX512F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func largerAVX512F64(dst []float64, x []float64, y []float64)
+
+//go:noescape
 func accumulateAVX512F64(dst []float64, x []float64, a float64)
 
 //go:noescape
@@ -119,6 +128,9 @@ var tableAVX512F64 = table[float64]{
 	sqrt:            sqrtAVX512F64,
 	divRoot:         divRootAVX512F64,
 	meanSquare:      meanSquareAVX512F64,
+	below:           belowAVX512F64,
+	atLeast:         atLeastAVX512F64,
+	larger:          largerAVX512F64,
 	accumulate:      accumulateAVX512F64,
 	narrow:          narrowAVX512F64,
 	sum:             sumAVX512F64,

@@ -946,6 +946,231 @@ GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
 DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
 GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $8
 
+// func belowAVX512F64(dst []float64, x []float64, y []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·belowAVX512F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+32
+	JL   skip1
+
+loop2:
+	VMOVUPD      (DX)(AX*8), Z0
+	VMOVUPD      64(DX)(AX*8), Z1
+	VMOVUPD      128(DX)(AX*8), Z2
+	VMOVUPD      192(DX)(AX*8), Z3
+	VMOVUPD      (BX)(AX*8), Z4
+	VMOVUPD      64(BX)(AX*8), Z5
+	VMOVUPD      128(BX)(AX*8), Z6
+	VMOVUPD      192(BX)(AX*8), Z7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VBROADCASTSD c0000000000000000<>+0(SB), Z9
+	VCMPPD       $0x11, Z4, Z0, K1
+	VBLENDMPD    Z8, Z9, K1, Z0
+	VCMPPD       $0x11, Z5, Z1, K1
+	VBLENDMPD    Z8, Z9, K1, Z1
+	VCMPPD       $0x11, Z6, Z2, K1
+	VBLENDMPD    Z8, Z9, K1, Z2
+	VCMPPD       $0x11, Z7, Z3, K1
+	VBLENDMPD    Z8, Z9, K1, Z3
+	VMOVUPD      Z0, (CX)(AX*8)
+	VMOVUPD      Z1, 64(CX)(AX*8)
+	VMOVUPD      Z2, 128(CX)(AX*8)
+	VMOVUPD      Z3, 192(CX)(AX*8)
+	ADDQ         $+32, AX
+	SUBQ         $+32, SI
+	CMPQ         SI, $+32
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DX)(AX*8), Z0
+	VMOVUPD      (BX)(AX*8), Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x11, Z1, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z0
+	VMOVUPD      Z0, (CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPD.Z    (DX)(AX*8), K1, Z0
+	VMOVUPD.Z    (BX)(AX*8), K1, Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x11, Z1, Z0, K2
+	VBLENDMPD    Z2, Z3, K2, Z0
+	VMOVUPD      Z0, K1, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $8
+
+// func atLeastAVX512F64(dst []float64, x []float64, y []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·atLeastAVX512F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+32
+	JL   skip1
+
+loop2:
+	VMOVUPD      (DX)(AX*8), Z0
+	VMOVUPD      64(DX)(AX*8), Z1
+	VMOVUPD      128(DX)(AX*8), Z2
+	VMOVUPD      192(DX)(AX*8), Z3
+	VMOVUPD      (BX)(AX*8), Z4
+	VMOVUPD      64(BX)(AX*8), Z5
+	VMOVUPD      128(BX)(AX*8), Z6
+	VMOVUPD      192(BX)(AX*8), Z7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VBROADCASTSD c0000000000000000<>+0(SB), Z9
+	VCMPPD       $0x1d, Z4, Z0, K1
+	VBLENDMPD    Z8, Z9, K1, Z0
+	VCMPPD       $0x1d, Z5, Z1, K1
+	VBLENDMPD    Z8, Z9, K1, Z1
+	VCMPPD       $0x1d, Z6, Z2, K1
+	VBLENDMPD    Z8, Z9, K1, Z2
+	VCMPPD       $0x1d, Z7, Z3, K1
+	VBLENDMPD    Z8, Z9, K1, Z3
+	VMOVUPD      Z0, (CX)(AX*8)
+	VMOVUPD      Z1, 64(CX)(AX*8)
+	VMOVUPD      Z2, 128(CX)(AX*8)
+	VMOVUPD      Z3, 192(CX)(AX*8)
+	ADDQ         $+32, AX
+	SUBQ         $+32, SI
+	CMPQ         SI, $+32
+	JGE          loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DX)(AX*8), Z0
+	VMOVUPD      (BX)(AX*8), Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x1d, Z1, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z0
+	VMOVUPD      Z0, (CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, SI
+	CMPQ         SI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        SI, SI
+	JZ           skip5
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPD.Z    (DX)(AX*8), K1, Z0
+	VMOVUPD.Z    (BX)(AX*8), K1, Z1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x1d, Z1, Z0, K2
+	VBLENDMPD    Z2, Z3, K2, Z0
+	VMOVUPD      Z0, K1, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func largerAVX512F64(dst []float64, x []float64, y []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·largerAVX512F64(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ y_base+48(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ AX, AX
+	CMPQ SI, $+32
+	JL   skip1
+
+loop2:
+	VMOVUPD   (BX)(AX*8), Z0
+	VMOVUPD   64(BX)(AX*8), Z1
+	VMOVUPD   128(BX)(AX*8), Z2
+	VMOVUPD   192(BX)(AX*8), Z3
+	VMOVUPD   (DX)(AX*8), Z4
+	VMOVUPD   64(DX)(AX*8), Z5
+	VMOVUPD   128(DX)(AX*8), Z6
+	VMOVUPD   192(DX)(AX*8), Z7
+	VMAXPD    Z4, Z0, Z4
+	VMAXPD    Z5, Z1, Z5
+	VMAXPD    Z6, Z2, Z6
+	VMAXPD    Z7, Z3, Z7
+	VCMPPD    $0x00, Z0, Z0, K1
+	VBLENDMPD Z4, Z0, K1, Z0
+	VCMPPD    $0x00, Z1, Z1, K1
+	VBLENDMPD Z5, Z1, K1, Z1
+	VCMPPD    $0x00, Z2, Z2, K1
+	VBLENDMPD Z6, Z2, K1, Z2
+	VCMPPD    $0x00, Z3, Z3, K1
+	VBLENDMPD Z7, Z3, K1, Z3
+	VMOVUPD   Z0, (CX)(AX*8)
+	VMOVUPD   Z1, 64(CX)(AX*8)
+	VMOVUPD   Z2, 128(CX)(AX*8)
+	VMOVUPD   Z3, 192(CX)(AX*8)
+	ADDQ      $+32, AX
+	SUBQ      $+32, SI
+	CMPQ      SI, $+32
+	JGE       loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD   (BX)(AX*8), Z0
+	VMOVUPD   (DX)(AX*8), Z1
+	VMAXPD    Z1, Z0, Z1
+	VCMPPD    $0x00, Z0, Z0, K1
+	VBLENDMPD Z1, Z0, K1, Z0
+	VMOVUPD   Z0, (CX)(AX*8)
+	ADDQ      $+8, AX
+	SUBQ      $+8, SI
+	CMPQ      SI, $+8
+	JGE       loop4
+
+skip3:
+	TESTQ     SI, SI
+	JZ        skip5
+	MOVQ      $-1, DI
+	BZHIQ     SI, DI, DI
+	KMOVW     DI, K1
+	VMOVUPD.Z (BX)(AX*8), K1, Z0
+	VMOVUPD.Z (DX)(AX*8), K1, Z1
+	VMAXPD    Z1, Z0, Z1
+	VCMPPD    $0x00, Z0, Z0, K2
+	VBLENDMPD Z1, Z0, K2, Z0
+	VMOVUPD   Z0, K1, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX512F64(dst []float64, x []float64, a float64)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·accumulateAVX512F64(SB), NOSPLIT, $0-56
@@ -1892,9 +2117,6 @@ GLOBL c3fa5555555555559<>(SB), RODATA|NOPTR, $8
 
 DATA c3fc555555555555b<>+0(SB)/8, $0x3fc555555555555b
 GLOBL c3fc555555555555b<>(SB), RODATA|NOPTR, $8
-
-DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $8
 
 // func logAVX512F64(dst []float64, x []float64)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

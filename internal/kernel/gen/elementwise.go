@@ -59,7 +59,22 @@ func (e *emitter) elementwise() {
 		mean := e.update(opMulAdd231, e.mul(o.a, o.dst()), e.mul(o.b, x), x)
 		return e.where(mean, below, e.smallestNormal(), e.constant(0), mean)
 	})
+	e.comparisons()
 	e.conversions()
+}
+
+func (e *emitter) comparisons() {
+	const binary = "dst, x, y"
+	e.mapping("below", binary, "", func(o operands) bundle {
+		return e.where(o.x(), below, o.y(), e.constant(1), e.constant(0))
+	})
+	e.mapping("atLeast", binary, "", func(o operands) bundle {
+		return e.where(o.x(), atLeast, o.y(), e.constant(1), e.constant(0))
+	})
+	e.mapping("larger", binary, "", func(o operands) bundle {
+		y := o.y()
+		return e.where(y, equal, y, e.apply(opMax, y, o.x()), y)
+	})
 }
 
 func (e *emitter) smallestNormal() bundle { return e.constant(math.Ldexp(1, 1-e.bias)) }
