@@ -147,7 +147,7 @@ func (l *labeler) checkStrayText() error {
 	for _, s := range words {
 		if s.count == 1 || s.count < len(l.labels)/100 {
 			return l.src.errorf(s.line, 0, "the label %s is text among numbers; mend it, "+
-				"or use Options.Header if it names the column, or Options.ExactLabels if it is a class", quote(s.label))
+				"or use Options.ExactLabels if it is a class, or Options.Header if it heads a table", quote(s.label))
 		}
 	}
 	return nil

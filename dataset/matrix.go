@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	labelBytes = 16 // a string's header
+	labelBytes  = 16 // for each row, a string's header
+	columnBytes = 32 // for each feature, what it takes to scale it
 
 	minSlab, maxSlab = 1 << 10, 1 << 20 // in numbers
 
@@ -50,7 +51,7 @@ func bytesOf[T catalyst.Float](values []T) []byte {
 // check refuses a width at which the rows, read or expected, would pass the limit.
 func (m *matrix[T]) check(width float64) error {
 	rows := max(m.rows+1, m.expected)
-	size := float64(rows) * (width*float64(unsafe.Sizeof(T(0))) + labelBytes)
+	size := float64(rows)*(width*float64(unsafe.Sizeof(T(0)))+labelBytes) + width*columnBytes
 	if size <= float64(m.limit) {
 		return nil
 	}
@@ -134,7 +135,7 @@ func countRows(file io.ReaderAt, limit int64) int {
 	for offset := int64(0); offset/maxTextPerByte <= limit; offset += bufferBytes {
 		n, err := file.ReadAt(buffer, offset)
 		for text := buffer[:n]; len(text) > 0; {
-			if c := text[0]; atStart && c != '\n' && c != '\r' && c != '#' {
+			if content := bytes.TrimLeft(text, " \t\r,;"); atStart && len(content) > 0 && content[0] != '\n' && content[0] != '#' {
 				rows++
 			}
 			_, text, atStart = bytes.Cut(text, []byte{'\n'})

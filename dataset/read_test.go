@@ -383,6 +383,11 @@ func TestRandomTablesRoundTrip(t *testing.T) {
 	}
 }
 
+func TestLabelsThatStartLikeCommentsAreKept(t *testing.T) {
+	set := mustRead(t, strings.Repeat("#ff0000,1\n", 5000)+"blue,2\n", options{})
+	assert.Equal(t, map[string]int{"#ff0000": 5000, "blue": 1}, classCounts(set.Labels))
+}
+
 func TestFloat32Overflow(t *testing.T) {
 	for _, text := range []string{"1e39,a\n", "a 1:1e39\n"} {
 		_, err := dataset.Read[float32](strings.NewReader(text), "f", options{})

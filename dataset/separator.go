@@ -19,7 +19,9 @@ func separatorHint(text []byte) (byte, bool) {
 // out the most numbers. Commas come last, since they may be decimal.
 func detectSeparator(head []line) byte {
 	const judged = 24 // the last lines of the head, well below any title
-	head = slices.DeleteFunc(slices.Clone(head), func(l line) bool { return isComment(l.text, ' ') })
+	if rows := slices.DeleteFunc(slices.Clone(head), func(l line) bool { return isComment(l.text, ' ') }); len(rows) > 0 {
+		head = rows
+	}
 	head = head[max(len(head)-judged, 0):]
 	best, most := byte(' '), cut{numbers: -1}
 	for _, separator := range []byte("\t;|,") {

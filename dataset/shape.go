@@ -91,7 +91,11 @@ func (r record) cell(j int) string {
 
 // hasAll is whether there are names, and the record has each of them.
 func (r record) hasAll(names []string) bool {
-	return names != nil && !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(r.cells, name) })
+	cells := slices.Sorted(slices.Values(r.cells))
+	return names != nil && !slices.ContainsFunc(names, func(name string) bool {
+		_, found := slices.BinarySearch(cells, name)
+		return !found
+	})
 }
 
 // isValue is whether a cell can be a feature.

@@ -15,9 +15,10 @@ const (
 	maxLineBytes  = 64 << 20
 
 	// The head, from which a file's layout is judged, has at least this many
-	// lines and this many bytes.
-	headLines = 12
-	headBytes = 32 << 10
+	// rows and this many bytes, unless the rows are huge.
+	headLines    = 12
+	headBytes    = 32 << 10
+	maxHeadBytes = 4 << 20
 
 	maxQuotedLines = 50
 )
@@ -101,12 +102,12 @@ func (s *source) peek() ([]line, error) {
 		if l.text == nil {
 			break
 		}
-		if l.text[0] == '#' && size > headBytes && rows == 0 {
-			continue // a long preface
-		}
 		head = append(head, line{slices.Clone(l.text), l.number})
-		if size += len(l.text); l.text[0] != '#' || size > maxLineBytes {
+		if size += len(l.text); !isComment(l.text, ',') {
 			rows++
+		}
+		if size > maxHeadBytes && rows > 1 || size > maxLineBytes {
+			break
 		}
 	}
 	if len(head) == 0 {

@@ -179,7 +179,11 @@ func (t *tableReader[T]) withMend(err error, j, line int) error {
 	case !errors.Is(err, errNotNumber):
 		return err
 	case !t.numeric[j] || !slices.ContainsFunc(t.body, func(r record) bool { return isValue(r.cell(j)) }):
-		return fmt.Errorf("%w; encode the column as numbers, leave it out with Options.Ignore, or make it the label with Options.Label", err)
+		mend := "encode the column as numbers, leave it out with Options.Ignore, or make it the label with Options.Label"
+		if t.labelColumn > 0 {
+			mend += ", in place of " + t.describe(t.labelColumn-1)
+		}
+		return fmt.Errorf("%w; %s", err, mend)
 	case t.names == nil && line == t.body[0].line:
 		return fmt.Errorf("%w; mend the cell, or use Options.Header if this line names the columns", err)
 	}
