@@ -23,8 +23,7 @@ const (
 	formatVersion = 1
 )
 
-// envelope is a model file. The checksum is of Model without its white space,
-// so the file survives a change of line ends or indentation.
+// envelope is a model file.
 type envelope struct {
 	Format  string          `json:"format"`
 	Version int             `json:"version"`
@@ -67,8 +66,15 @@ func (m *Model) Save(path string) error {
 	})
 }
 
+// checksum hashes body with sorted keys, shortest numbers and no white space, so
+// that a model survives a tool that rewrites JSON. It is empty if body is not JSON.
 func checksum(body []byte) string {
-	sum := sha256.Sum256(body)
+	var tree any
+	if json.Unmarshal(body, &tree) != nil {
+		return ""
+	}
+	canonical, _ := json.Marshal(tree) // what was decoded can be encoded
+	sum := sha256.Sum256(canonical)
 	return hex.EncodeToString(sum[:])
 }
 
@@ -125,12 +131,10 @@ func unwrap(r io.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("the model has format version %d, and this fourwd reads up to %d; update fourwd", e.Version, formatVersion)
 	case e.Version < 1:
 		return nil, damaged(errors.New("it has no version"))
-	}
-	var body bytes.Buffer
-	if json.Compact(&body, e.Model) != nil || checksum(body.Bytes()) != e.SHA256 {
+	case e.SHA256 == "" || checksum(e.Model) != e.SHA256:
 		return nil, damaged(errors.New("its checksum does not match"))
 	}
-	return body.Bytes(), nil
+	return e.Model, nil
 }
 
 func (c *content) model() (*Model, error) {

@@ -30,7 +30,10 @@ func readVersion1(t testing.TB) string {
 
 // sealed puts a body in an envelope with the right checksum.
 func sealed(body string) string {
-	return fmt.Sprintf(`{"format":"fourwd-model","version":1,"sha256":"%x","model":%s}`, sha256.Sum256([]byte(body)), body)
+	var tree any
+	_ = json.Unmarshal([]byte(body), &tree)
+	canonical, _ := json.Marshal(tree)
+	return fmt.Sprintf(`{"format":"fourwd-model","version":1,"sha256":"%x","model":%s}`, sha256.Sum256(canonical), body)
 }
 
 func bodyOf(t testing.TB, file string) string {
@@ -93,7 +96,8 @@ func TestFileSurvivesAnEditorsHabits(t *testing.T) {
 	require.NoError(t, json.Indent(&indented, []byte(readVersion1(t)), "", "\t"))
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(indented.String())
 	require.NoError(t, err)
-	for _, file := range []string{"\ufeff" + indented.String(), strings.ReplaceAll(indented.String(), "\n", "\r\n"), wide} {
+	rewritten := strings.NewReplacer(`"task":"binary","hidden":[2]`, `"hidden":[2],"task":"bin\u0061ry"`, "0.125", "1.25E-1").Replace(readVersion1(t))
+	for _, file := range []string{rewritten, "\ufeff" + indented.String(), strings.ReplaceAll(indented.String(), "\n", "\r\n"), wide} {
 		_, err := predictor.Read(strings.NewReader(file))
 		assert.NoError(t, err)
 	}
