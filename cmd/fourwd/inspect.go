@@ -35,7 +35,7 @@ func (a *app) inspectCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.inspect(set, f.options.LabelFile)
+			return a.inspect(set, f.options)
 		},
 	}
 	cmd.Flags().SortFlags = false
@@ -44,7 +44,7 @@ func (a *app) inspectCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) inspect(set *dataset.Set[float64], labelFile string) error {
+func (a *app) inspect(set *dataset.Set[float64], options dataset.Options) error {
 	result := inspection{Layout: set.Layout, Rows: set.Rows, Classes: classCounts(set.Labels), Means: set.Means()}
 	classes := set.Classes()
 	if len(classes) == 1 {
@@ -55,10 +55,13 @@ func (a *app) inspect(set *dataset.Set[float64], labelFile string) error {
 	if result.Task == models.Multiclass {
 		a.noteLoneRows(result.Classes, classes)
 	}
+	if result.Task == models.Regression {
+		a.noteGuessedRegression(set.Layout, options)
+	}
 	if a.json {
 		return a.printJSON(result)
 	}
-	return printFields(a.stdout, result.fields(classes, labelFile))
+	return printFields(a.stdout, result.fields(classes, options.LabelFile))
 }
 
 func (r inspection) fields(classes []string, labelFile string) []field {
@@ -130,18 +133,4 @@ func classCounts(labels []string) map[string]int {
 		counts[label]++
 	}
 	return counts
-}
-
-// noteLoneRows points out classes of one row, as a typing slip or a file cut
-// short leaves them.
-func (a *app) noteLoneRows(counts map[string]int, classes []string) {
-	var lone []string
-	for _, class := range classes {
-		if counts[class] == 1 {
-			lone = append(lone, fmt.Sprintf("%q", class))
-		}
-	}
-	if lone != nil {
-		a.notef("only one row is labelled %s; check the spelling", abridge(lone))
-	}
 }

@@ -161,3 +161,24 @@ func (q quality) fields(prefix string) []field {
 	}
 	return fields
 }
+
+// noteLoneRows points out classes of one row, as a typing slip or a file cut
+// short leaves them.
+func (a *app) noteLoneRows(counts map[string]int, classes []string) {
+	var lone []string
+	for _, class := range classes {
+		if counts[class] == 1 {
+			lone = append(lone, fmt.Sprintf("%q", class))
+		}
+	}
+	if lone != nil {
+		a.notef("only one row is labelled %s; check the spelling", abridge(lone))
+	}
+}
+
+// noteGuessedRegression warns of what a table with its label first turns into.
+func (a *app) noteGuessedRegression(layout dataset.Layout, options dataset.Options) {
+	if options.Label == "" && layout.LabelColumn > 0 {
+		a.notef("%s was taken for the target of a regression; --label names another column", describeLabel(layout))
+	}
+}
