@@ -29,7 +29,6 @@ var (
 	opSqrt       = opcode{x86.VSQRTPS, x86.VSQRTPD}
 	opAnd        = opcode{x86.VANDPS, x86.VANDPD}
 	opOr         = opcode{x86.VORPS, x86.VORPD}
-	opXor        = opcode{x86.VXORPS, x86.VXORPD}
 	opMove       = opcode{x86.VMOVUPS, x86.VMOVUPD}
 	opBroadcast  = opcode{x86.VBROADCASTSS, x86.VBROADCASTSD}
 	opCompare    = opcode{x86.VCMPPS, x86.VCMPPD}
