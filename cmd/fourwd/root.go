@@ -43,7 +43,7 @@ func (a *app) rootCommand() *cobra.Command {
 		root.Version = build.Main.Version
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print the result as JSON")
-	root.AddCommand(a.trainCommand(), a.predictCommand(), a.inspectCommand())
+	root.AddCommand(a.trainCommand(), a.predictCommand(), a.inspectCommand(), a.compareCommand(), a.reproduceCommand())
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

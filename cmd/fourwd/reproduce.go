@@ -1,0 +1,206 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/study"
+	"github.com/fourwd-catalyst/fourwd/dataset"
+)
+
+// saveEvery bounds the work that a stop loses, beyond the iteration under way.
+const saveEvery = 5 * time.Second
+
+// The parts that --only chooses from.
+const (
+	networkPart    = "network"
+	dictionaryPart = "dictionary"
+	studyPart      = "s"
+)
+
+// photographs are looked for in FOURWD_DATA when there is no --images.
+var photographs = []string{"camera.png", "astronaut.png", "coffee.png"}
+
+type reproduceFlags struct {
+	quick                       bool
+	only, images                []string
+	out                         string
+	covtype, alpha, alphaLabels string
+	seed                        uint64
+	workers                     int
+}
+
+func (a *app) reproduceCommand() *cobra.Command {
+	var f reproduceFlags
+	cmd := &cobra.Command{
+		Use:   "reproduce",
+		Short: "Run the paper's experiments, and draw their figures",
+		Long: "Run the paper's experiments with its baselines: the two-layer network and\n" +
+			"dictionary learning at 1,000, 10,000 and 100,000 rows, and the study of S.\n" +
+			"After a stop, the same command picks up where it was.",
+		Example: "  fourwd reproduce --quick\n" +
+			"  fourwd reproduce --only dictionary --images a.png,b.jpg\n" +
+			"  fourwd reproduce --alpha alpha_train.dat.bz2 --alpha-labels alpha_train.lab.bz2",
+		Args: arguments(0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := f.check(); err != nil {
+				return err
+			}
+			return a.reproduce(cmd.Context(), &f)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.BoolVar(&f.quick, "quick", false, "run small versions, in seconds")
+	flags.StringSliceVar(&f.only, "only", []string{networkPart, studyPart, dictionaryPart}, "the `parts` to run")
+	flags.StringVar(&f.out, "out", "fourwd-reproduce", "the `folder` for the figures, the curves and the saved runs")
+	flags.StringVar(&f.covtype, "covtype", "covtype", "the covtype `file`, if it is not to be found or downloaded")
+	flags.StringVar(&f.alpha, "alpha", "", "alpha's `file` of features; without it, alpha is left out")
+	flags.StringVar(&f.alphaLabels, "alpha-labels", "", "alpha's `file` of labels")
+	flags.StringSliceVar(&f.images, "images", nil, "PNG or JPEG `files` for the dictionary (default: "+
+		strings.Join(photographs, ", ")+" in $FOURWD_DATA, or a synthetic picture)")
+	flags.Uint64Var(&f.seed, "seed", 1, "fixes the choice of rows, the first weights and the training")
+	flags.IntVar(&f.workers, "workers", 0, "use at most `N` cores; the result is the same (default: all)")
+	return cmd
+}
+
+func (f *reproduceFlags) runs(part string) bool { return slices.Contains(f.only, part) }
+
+func (f *reproduceFlags) check() error {
+	unknown := func(part string) bool { return part != networkPart && part != dictionaryPart && part != studyPart }
+	switch {
+	case len(f.only) == 0 || slices.ContainsFunc(f.only, unknown):
+		return usagef("--only takes one or more of %s, %s and %s", networkPart, studyPart, dictionaryPart)
+	case (f.alpha == "") != (f.alphaLabels == ""):
+		return usagef("--alpha and --alpha-labels go together")
+	case f.alpha != "" && !f.runs(networkPart) || f.images != nil && !f.runs(dictionaryPart):
+		return usagef("--only leaves out the part that --alpha or --images is for")
+	}
+	return checkBudget(1, f.workers)
+}
+
+func (a *app) reproduce(ctx context.Context, f *reproduceFlags) error {
+	experiments, err := a.experiments(ctx, f)
+	if err != nil {
+		return err
+	}
+	store := study.Store{Folder: filepath.Join(f.out, "runs"), Seed: f.seed, Workers: f.workers, Every: saveEvery}
+	if err := errors.Join(makeFolder(f.out), makeFolder(store.Folder)); err != nil {
+		return err
+	}
+	ctx, stop := interruptible(ctx)
+	defer stop()
+	var report reproduceReport
+	for _, e := range experiments {
+		outcomes, err := a.runExperiment(ctx, store, e)
+		if err != nil {
+			if ctx.Err() != nil {
+				a.notef("the same command picks up from %s", store.Folder)
+			}
+			return err
+		}
+		if err := report.add(e, outcomes, f.out); err != nil {
+			return err
+		}
+	}
+	return a.printReproduceReport(report)
+}
+
+func (a *app) runExperiment(ctx context.Context, store study.Store, e study.Experiment) ([]study.Outcome, error) {
+	a.sayf("%s: %d runs", e.Name, e.Jobs())
+	bar, done := a.newProgress(), 0.0
+	defer bar.close()
+	return e.Run(func(job study.Job) (race.Run, error) {
+		defer func() { done++ }()
+		return store.Do(ctx, job, func(share float64) {
+			bar.show((done+share)/float64(e.Jobs()), fmt.Sprintf("n = %d, %s", job.Rows, job.Entrant.Name()))
+		})
+	})
+}
+
+// experiments loads all the data first, so that no missing file ends a long run.
+func (a *app) experiments(ctx context.Context, f *reproduceFlags) ([]study.Experiment, error) {
+	plan := study.Full(f.seed)
+	if f.quick {
+		plan = study.Quick(f.seed)
+	}
+	experiments, err := a.networkExperiments(ctx, plan, f)
+	if err != nil || !f.runs(dictionaryPart) {
+		return experiments, err
+	}
+	name, images, err := a.pictures(f)
+	if err != nil {
+		return nil, err
+	}
+	dictionaries, err := plan.Dictionaries(name, images)
+	return append(experiments, dictionaries...), err
+}
+
+func (a *app) networkExperiments(ctx context.Context, plan study.Plan, f *reproduceFlags) (experiments []study.Experiment, err error) {
+	if !f.runs(networkPart) && !f.runs(studyPart) {
+		return nil, nil
+	}
+	add := func(e study.Experiment, failure error) {
+		experiments, err = append(experiments, e), cmp.Or(err, failure)
+	}
+	covtype, err := a.labelled(ctx, f.covtype, "", "2", dataset.Standard)
+	if err != nil {
+		return nil, err
+	}
+	if f.runs(networkPart) {
+		add(plan.Network("network-covtype", covtype))
+	}
+	if f.alpha != "" {
+		alpha, err := a.labelled(ctx, f.alpha, f.alphaLabels, "1", dataset.Unit)
+		if err != nil {
+			return nil, err
+		}
+		add(plan.Network("network-alpha", alpha))
+	} else if f.runs(networkPart) {
+		a.notef("alpha is left out; --alpha and --alpha-labels name its files")
+	}
+	if f.runs(studyPart) {
+		add(plan.StudyOfS(covtype))
+	}
+	return experiments, err
+}
+
+// labelled loads a data set. Figures call it by its file's name, whatever it stands in for.
+func (a *app) labelled(ctx context.Context, data, labelFile, positive string, scale dataset.Scale) (study.Labelled, error) {
+	set, err := load[float32](ctx, a, data, readFlags{header: "auto", options: dataset.Options{LabelFile: labelFile}})
+	return study.Labelled{Set: set, Name: filepath.Base(dataName(data)), Positive: positive, Scale: scale}, err
+}
+
+// pictures returns the dictionary's images, and what to call them.
+func (a *app) pictures(f *reproduceFlags) (name string, images []image.Image, err error) {
+	paths := f.images
+	if folder := os.Getenv("FOURWD_DATA"); paths == nil && folder != "" {
+		for _, file := range photographs {
+			if _, err := os.Stat(filepath.Join(folder, file)); err == nil {
+				paths = append(paths, filepath.Join(folder, file))
+			}
+		}
+	}
+	switch len(paths) {
+	case 0:
+		a.notef("the dictionary learns from a synthetic picture; --images names real ones")
+		return "a synthetic picture", []image.Image{study.DeadLeaves(f.seed)}, nil
+	case 1:
+		name = filepath.Base(paths[0])
+	default:
+		name = fmt.Sprintf("%d images", len(paths))
+	}
+	images, err = dataset.ReadImages(paths...)
+	return name, images, err
+}
