@@ -61,5 +61,5 @@ func (c *code[T]) refresh(key uint64) error {
 
 // refuse returns the error for a node that does not compile.
 func refuse(n *gorgonia.Node, cause error) error {
-	return fmt.Errorf("node %s does not compile: %w", tape.Name(n), cause)
+	return fmt.Errorf("node %s: %w", tape.Name(n), cause)
 }
