@@ -45,8 +45,8 @@ func benchmarkEval[T kernel.Float](b *testing.B, name string, inputs int, cost f
 		for _, rows := range []int{1, 16, 64, 256} {
 			run("random", grad, shuffled, rows)
 		}
-		run("cached", grad, span(0, 129), 128)
-		run("consecutive", grad, span(0, n), chunk)
-		run("loss", nil, span(0, n), chunk)
+		run("cached", grad, firstRows(129), 128)
+		run("consecutive", grad, firstRows(n), chunk)
+		run("loss", nil, firstRows(n), chunk)
 	})
 }

@@ -80,7 +80,7 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	c.lossPlan, c.gradientPlan = l.newPlan(nil, c.cost.operands...), l.newPlan(nil, results...)
 	c.tile = tileRows(c.gradientPlan.rowWidth() * int(l.dtype.Size()))
 	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
-		results = append(results, c.structure.results()...)
+		results = append(results, c.linearResults()...)
 	}
 	c.planConstants(l, results)
 	return c

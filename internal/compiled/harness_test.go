@@ -133,10 +133,10 @@ func flat[T kernel.Float](t testing.TB, nodes ...*G.Node) []T {
 	return all
 }
 
-func span(from, to int) []int {
-	rows := make([]int, to-from)
+func firstRows(n int) []int {
+	rows := make([]int, n)
 	for i := range rows {
-		rows[i] = from + i
+		rows[i] = i
 	}
 	return rows
 }
@@ -234,7 +234,7 @@ func verifyFiniteSum[T kernel.Float](t *testing.T, p *Program[T], x []T, n int) 
 			mean[i] += g / T(n)
 		}
 	}
-	loss := p.Eval(grad, x, slices.Repeat(span(0, n), p.tile/n+2))
+	loss := p.Eval(grad, x, slices.Repeat(firstRows(n), p.tile/n+2))
 	requireClose(t, []float64{meanLoss}, []float64{loss}, tolerance[T](), "mean of single losses")
 	requireClose(t, mean, grad, tolerance[T](), "mean of single gradients")
 }

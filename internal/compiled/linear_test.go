@@ -81,7 +81,7 @@ func verifyColumns(t *testing.T, s *sketch, p *Program[float64], l *Linear[float
 	for moved := range x {
 		x[moved] += s.NormFloat64() / 10
 		l.Move(moved, x[moved])
-		p.Eval(want, x, span(0, s.data.Len))
+		p.Eval(want, x, firstRows(s.data.Len))
 		for j := range got {
 			got[j] = l.Partial(j)
 		}

@@ -28,7 +28,7 @@ func TestEvalDoesNotAllocateOrWriteToItsOperands(t *testing.T) {
 		s := newSketch[float32](1, 6)
 		p, x := build[float32](t, s, m.cost(s))
 		start, grad := slices.Clone(x), make([]float32, len(x))
-		inOrder, shuffled := span(0, s.data.Len), s.Perm(s.data.Len)
+		inOrder, shuffled := firstRows(s.data.Len), s.Perm(s.data.Len)
 		loss := p.Eval(nil, x, inOrder)
 		assert.Zero(t, testing.AllocsPerRun(2, func() {
 			p.Eval(grad, x, shuffled)
@@ -138,7 +138,7 @@ func TestLossesAreStableAtLargeLogits(t *testing.T) {
 func TestOverflowIsReportedAndForgotten(t *testing.T) {
 	s := newSketch[float32](1, 5)
 	p, x := build[float32](t, s, rectifierNet(s, 4, 6, 3))
-	rows, want, grad := span(0, 9), make([]float32, len(x)), make([]float32, len(x))
+	rows, want, grad := firstRows(9), make([]float32, len(x)), make([]float32, len(x))
 	p.Eval(want, x, rows)
 	assert.True(t, math.IsNaN(p.Eval(grad, slices.Repeat([]float32{float32(math.Inf(1))}, len(x)), rows)))
 	p.Eval(grad, x, rows)

@@ -116,7 +116,7 @@ func (s *structure) plan(b *builder, gradients []*value) {
 	s.penaltyPlan = b.newPlan(nil, s.penalties...)
 }
 
-// results returns every value that the plans compute beside the gradients.
-func (s *structure) results() []*value {
+// linearResults returns every value that the plans compute beside the gradients.
+func (s *structure) linearResults() []*value {
 	return slices.Concat([]*value{s.predictions, s.slopes}, s.features(), s.penalties)
 }

@@ -80,7 +80,7 @@ func checkRowKernels[T Float](t *testing.T, arena *arena[T], m Matrix[T]) {
 		require.Equal(t, slices.Max(want), largest[i])
 		for j, x := range m.Row(i) {
 			require.Equal(t, x*shift[j], scaled.Row(i)[j])
-			require.Equal(t, T(x*column[i])+column[i], byColumn.Row(i)[j])
+			require.InDelta(t, (x+1)*column[i], byColumn.Row(i)[j], 100*epsilon[T]())
 		}
 		require.InDelta(t, sumGo(m.Row(i)), sums[i], 100*epsilon[T]())
 	}

@@ -3684,10 +3684,431 @@ skip2:
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
+	CMPQ  R9, $+4
+	JG    skip19
+	MOVQ  $+240, R9
+	KMOVW R9, K2
+	MOVQ  $+3840, R9
+	KMOVW R9, K3
+	MOVQ  $+61440, R9
+	KMOVW R9, K4
 	CMPQ  CX, $+8
-	JL    skip19
+	JL    skip20
 
-loop20:
+loop21:
+	// 8 rows by 1 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop22:
+	VMOVUPS      (R12), Z16
+	VMOVUPS.Z    64(R12), K1, Z17
+	VSHUFF32X4   $0x00, Z17, Z17, Z17
+	VBROADCASTSS (R9), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VBROADCASTSS (R9)(BX*1), Z19
+	VFMADD231PS  Z16, Z19, Z1
+	VBLENDMPS    Z19, Z18, K2, Z18
+	VBROADCASTSS (R9)(BX*2), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VBLENDMPS    Z19, Z18, K3, Z18
+	VBROADCASTSS (R10), Z19
+	VFMADD231PS  Z16, Z19, Z3
+	VBLENDMPS    Z19, Z18, K4, Z18
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R10)(BX*1), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VBROADCASTSS (R10)(BX*2), Z19
+	VFMADD231PS  Z16, Z19, Z5
+	VBLENDMPS    Z19, Z18, K2, Z18
+	VBROADCASTSS (R11), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VBLENDMPS    Z19, Z18, K3, Z18
+	VBROADCASTSS (R11)(BX*1), Z19
+	VFMADD231PS  Z16, Z19, Z7
+	VBLENDMPS    Z19, Z18, K4, Z18
+	VFMADD231PS  Z17, Z18, Z9
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop22
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+64, R9
+	ADDQ         $+64, R10
+	VSHUFF32X4   $0x00, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip23
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip23:
+	CMPQ         64(SP), $+0
+	JE           skip24
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip24:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip25
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip25:
+	CMPQ         64(SP), $+0
+	JE           skip26
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip26:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip27
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip27:
+	CMPQ         64(SP), $+0
+	JE           skip28
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip28:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip29
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip29:
+	CMPQ         64(SP), $+0
+	JE           skip30
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip30:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip31
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip31:
+	CMPQ         64(SP), $+0
+	JE           skip32
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip32:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip33
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip33:
+	CMPQ         64(SP), $+0
+	JE           skip34
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip34:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip35
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip35:
+	CMPQ         64(SP), $+0
+	JE           skip36
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip36:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip37
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip37:
+	CMPQ         64(SP), $+0
+	JE           skip38
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip38:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip39
+	VBROADCASTSS 56(SP), Z16
+	VMULPS       Z16, Z0, Z0
+	VMULPS       Z16, Z1, Z1
+	VMULPS       Z16, Z2, Z2
+	VMULPS       Z16, Z3, Z3
+	VMULPS       Z16, Z4, Z4
+	VMULPS       Z16, Z5, Z5
+	VMULPS       Z16, Z6, Z6
+	VMULPS       Z16, Z7, Z7
+
+skip39:
+	CMPQ         64(SP), $+0
+	JE           skip40
+	VBROADCASTSS 64(SP), Z16
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z0
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z1
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z2
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z3
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z4
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z5
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z6
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z7
+	ADDQ         24(SP), DI
+
+skip40:
+	VMOVUPS Z0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z4, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z5, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z6, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z7, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop21
+
+skip20:
+	CMPQ CX, $+4
+	JL   skip41
+
+loop42:
+	// 4 rows by 1 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop43:
+	VMOVUPS      (R11), Z16
+	VMOVUPS.Z    64(R11), K1, Z17
+	VSHUFF32X4   $0x00, Z17, Z17, Z17
+	VBROADCASTSS (R9), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VBROADCASTSS (R9)(BX*1), Z19
+	VFMADD231PS  Z16, Z19, Z1
+	VBLENDMPS    Z19, Z18, K2, Z18
+	VBROADCASTSS (R9)(BX*2), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VBLENDMPS    Z19, Z18, K3, Z18
+	VBROADCASTSS (R10), Z19
+	VFMADD231PS  Z16, Z19, Z3
+	VBLENDMPS    Z19, Z18, K4, Z18
+	VFMADD231PS  Z17, Z18, Z4
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop43
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+64, R9
+	ADDQ         $+64, R10
+	VSHUFF32X4   $0x00, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip44
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip44:
+	CMPQ         64(SP), $+0
+	JE           skip45
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip45:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip46
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip46:
+	CMPQ         64(SP), $+0
+	JE           skip47
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip47:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip48
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip48:
+	CMPQ         64(SP), $+0
+	JE           skip49
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip49:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip50
+	VBROADCASTSS 56(SP), Z17
+	VMULPS       Z17, Z16, Z16
+
+skip50:
+	CMPQ         64(SP), $+0
+	JE           skip51
+	VBROADCASTSS 64(SP), Z17
+	VMOVUPS.Z    (R10), K1, Z18
+	VFMADD231PS  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip51:
+	VMOVUPS      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip52
+	VBROADCASTSS 56(SP), Z16
+	VMULPS       Z16, Z0, Z0
+	VMULPS       Z16, Z1, Z1
+	VMULPS       Z16, Z2, Z2
+	VMULPS       Z16, Z3, Z3
+
+skip52:
+	CMPQ         64(SP), $+0
+	JE           skip53
+	VBROADCASTSS 64(SP), Z16
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z0
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z1
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z2
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Z17
+	VFMADD231PS  Z17, Z16, Z3
+	ADDQ         24(SP), DI
+
+skip53:
+	VMOVUPS Z0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop42
+
+skip41:
+skip19:
+	CMPQ CX, $+8
+	JL   skip54
+
+loop55:
 	// 8 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3713,7 +4134,7 @@ loop20:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop21:
+loop56:
 	VMOVUPS      (R12), Z16
 	VMOVUPS.Z    64(R12), K1, Z17
 	VBROADCASTSS (R9), Z18
@@ -3745,11 +4166,11 @@ loop21:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop21
+	JNZ          loop56
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip22
+	JE           skip57
 	VBROADCASTSS 56(SP), Z16
 	VMULPS       Z16, Z0, Z0
 	VMULPS       Z16, Z1, Z1
@@ -3768,9 +4189,9 @@ loop21:
 	VMULPS       Z16, Z14, Z14
 	VMULPS       Z16, Z15, Z15
 
-skip22:
+skip57:
 	CMPQ         64(SP), $+0
-	JE           skip23
+	JE           skip58
 	VBROADCASTSS 64(SP), Z16
 	VFMADD231PS  (DI), Z16, Z0
 	VMOVUPS.Z    64(DI), K1, Z17
@@ -3805,7 +4226,7 @@ skip22:
 	VFMADD231PS  Z17, Z16, Z15
 	ADDQ         24(SP), DI
 
-skip23:
+skip58:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
@@ -3832,13 +4253,13 @@ skip23:
 	ADDQ    16(SP), SI
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop20
+	JGE     loop55
 
-skip19:
+skip54:
 	CMPQ CX, $+4
-	JL   skip24
+	JL   skip59
 
-loop25:
+loop60:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3854,7 +4275,7 @@ loop25:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop26:
+loop61:
 	VMOVUPS      (R11), Z8
 	VMOVUPS.Z    64(R11), K1, Z9
 	VBROADCASTSS (R9), Z10
@@ -3873,11 +4294,11 @@ loop26:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop26
+	JNZ          loop61
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip27
+	JE           skip62
 	VBROADCASTSS 56(SP), Z8
 	VMULPS       Z8, Z0, Z0
 	VMULPS       Z8, Z1, Z1
@@ -3888,9 +4309,9 @@ loop26:
 	VMULPS       Z8, Z6, Z6
 	VMULPS       Z8, Z7, Z7
 
-skip27:
+skip62:
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip63
 	VBROADCASTSS 64(SP), Z8
 	VFMADD231PS  (DI), Z8, Z0
 	VMOVUPS.Z    64(DI), K1, Z9
@@ -3909,7 +4330,7 @@ skip27:
 	VFMADD231PS  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip28:
+skip63:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
@@ -3924,13 +4345,13 @@ skip28:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop25
+	JGE     loop60
 
-skip24:
+skip59:
 	CMPQ CX, $+1
-	JL   skip29
+	JL   skip64
 
-loop30:
+loop65:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3938,7 +4359,7 @@ loop30:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop31:
+loop66:
 	VBROADCASTSS (R9), Z2
 	VFMADD231PS  (R10), Z2, Z0
 	VMOVUPS.Z    64(R10), K1, Z3
@@ -3946,47 +4367,530 @@ loop31:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop31
+	JNZ          loop66
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip32
+	JE           skip67
 	VBROADCASTSS 56(SP), Z2
 	VMULPS       Z2, Z0, Z0
 	VMULPS       Z2, Z1, Z1
 
-skip32:
+skip67:
 	CMPQ         64(SP), $+0
-	JE           skip33
+	JE           skip68
 	VBROADCASTSS 64(SP), Z2
 	VFMADD231PS  (DI), Z2, Z0
 	VMOVUPS.Z    64(DI), K1, Z3
 	VFMADD231PS  Z3, Z2, Z1
 	ADDQ         24(SP), DI
 
-skip33:
+skip68:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop30
+	JGE     loop65
 
-skip29:
+skip64:
 	JMP done1
 
 skip18:
 	CMPQ  40(SP), $+48
-	JG    skip34
+	JG    skip69
 	MOVQ  40(SP), R9
 	SUBQ  $+32, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
+	CMPQ  R9, $+4
+	JG    skip70
+	MOVQ  $+240, R9
+	KMOVW R9, K2
+	MOVQ  $+3840, R9
+	KMOVW R9, K3
+	MOVQ  $+61440, R9
+	KMOVW R9, K4
 	CMPQ  CX, $+8
-	JL    skip35
+	JL    skip71
 
-loop36:
+loop72:
+	// 8 rows by 2 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop73:
+	VMOVUPS      (R12), Z24
+	VMOVUPS      64(R12), Z25
+	VMOVUPS.Z    128(R12), K1, Z26
+	VSHUFF32X4   $0x00, Z26, Z26, Z26
+	VBROADCASTSS (R9), Z27
+	VFMADD231PS  Z24, Z27, Z0
+	VFMADD231PS  Z25, Z27, Z1
+	VBROADCASTSS (R9)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z2
+	VFMADD231PS  Z25, Z28, Z3
+	VBLENDMPS    Z28, Z27, K2, Z27
+	VBROADCASTSS (R9)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z4
+	VFMADD231PS  Z25, Z28, Z5
+	VBLENDMPS    Z28, Z27, K3, Z27
+	VBROADCASTSS (R10), Z28
+	VFMADD231PS  Z24, Z28, Z6
+	VFMADD231PS  Z25, Z28, Z7
+	VBLENDMPS    Z28, Z27, K4, Z27
+	VFMADD231PS  Z26, Z27, Z16
+	VBROADCASTSS (R10)(BX*1), Z27
+	VFMADD231PS  Z24, Z27, Z8
+	VFMADD231PS  Z25, Z27, Z9
+	VBROADCASTSS (R10)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z10
+	VFMADD231PS  Z25, Z28, Z11
+	VBLENDMPS    Z28, Z27, K2, Z27
+	VBROADCASTSS (R11), Z28
+	VFMADD231PS  Z24, Z28, Z12
+	VFMADD231PS  Z25, Z28, Z13
+	VBLENDMPS    Z28, Z27, K3, Z27
+	VBROADCASTSS (R11)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z14
+	VFMADD231PS  Z25, Z28, Z15
+	VBLENDMPS    Z28, Z27, K4, Z27
+	VFMADD231PS  Z26, Z27, Z17
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop73
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+128, R9
+	ADDQ         $+128, R10
+	VSHUFF32X4   $0x00, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip74
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip74:
+	CMPQ         64(SP), $+0
+	JE           skip75
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip75:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip76
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip76:
+	CMPQ         64(SP), $+0
+	JE           skip77
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip77:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip78
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip78:
+	CMPQ         64(SP), $+0
+	JE           skip79
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip79:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip80
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip80:
+	CMPQ         64(SP), $+0
+	JE           skip81
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip81:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip82
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip82:
+	CMPQ         64(SP), $+0
+	JE           skip83
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip83:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip84
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip84:
+	CMPQ         64(SP), $+0
+	JE           skip85
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip85:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip86
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip86:
+	CMPQ         64(SP), $+0
+	JE           skip87
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip87:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip88
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip88:
+	CMPQ         64(SP), $+0
+	JE           skip89
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip89:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip90
+	VBROADCASTSS 56(SP), Z24
+	VMULPS       Z24, Z0, Z0
+	VMULPS       Z24, Z1, Z1
+	VMULPS       Z24, Z2, Z2
+	VMULPS       Z24, Z3, Z3
+	VMULPS       Z24, Z4, Z4
+	VMULPS       Z24, Z5, Z5
+	VMULPS       Z24, Z6, Z6
+	VMULPS       Z24, Z7, Z7
+	VMULPS       Z24, Z8, Z8
+	VMULPS       Z24, Z9, Z9
+	VMULPS       Z24, Z10, Z10
+	VMULPS       Z24, Z11, Z11
+	VMULPS       Z24, Z12, Z12
+	VMULPS       Z24, Z13, Z13
+	VMULPS       Z24, Z14, Z14
+	VMULPS       Z24, Z15, Z15
+
+skip90:
+	CMPQ         64(SP), $+0
+	JE           skip91
+	VBROADCASTSS 64(SP), Z24
+	VFMADD231PS  (DI), Z24, Z0
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z1
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z2
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z3
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z4
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z6
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z7
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z8
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z9
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z10
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z11
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z12
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z13
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z14
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z15
+	ADDQ         24(SP), DI
+
+skip91:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z10, (SI)
+	VMOVUPS Z11, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z14, (SI)
+	VMOVUPS Z15, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop72
+
+skip71:
+	CMPQ CX, $+4
+	JL   skip92
+
+loop93:
+	// 4 rows by 2 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop94:
+	VMOVUPS      (R11), Z24
+	VMOVUPS      64(R11), Z25
+	VMOVUPS.Z    128(R11), K1, Z26
+	VSHUFF32X4   $0x00, Z26, Z26, Z26
+	VBROADCASTSS (R9), Z27
+	VFMADD231PS  Z24, Z27, Z0
+	VFMADD231PS  Z25, Z27, Z1
+	VBROADCASTSS (R9)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z2
+	VFMADD231PS  Z25, Z28, Z3
+	VBLENDMPS    Z28, Z27, K2, Z27
+	VBROADCASTSS (R9)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z4
+	VFMADD231PS  Z25, Z28, Z5
+	VBLENDMPS    Z28, Z27, K3, Z27
+	VBROADCASTSS (R10), Z28
+	VFMADD231PS  Z24, Z28, Z6
+	VFMADD231PS  Z25, Z28, Z7
+	VBLENDMPS    Z28, Z27, K4, Z27
+	VFMADD231PS  Z26, Z27, Z8
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop94
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+128, R9
+	ADDQ         $+128, R10
+	VSHUFF32X4   $0x00, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip95
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip95:
+	CMPQ         64(SP), $+0
+	JE           skip96
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip96:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip97
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip97:
+	CMPQ         64(SP), $+0
+	JE           skip98
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip98:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip99
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip99:
+	CMPQ         64(SP), $+0
+	JE           skip100
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip100:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip101
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip101:
+	CMPQ         64(SP), $+0
+	JE           skip102
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip102:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip103
+	VBROADCASTSS 56(SP), Z24
+	VMULPS       Z24, Z0, Z0
+	VMULPS       Z24, Z1, Z1
+	VMULPS       Z24, Z2, Z2
+	VMULPS       Z24, Z3, Z3
+	VMULPS       Z24, Z4, Z4
+	VMULPS       Z24, Z5, Z5
+	VMULPS       Z24, Z6, Z6
+	VMULPS       Z24, Z7, Z7
+
+skip103:
+	CMPQ         64(SP), $+0
+	JE           skip104
+	VBROADCASTSS 64(SP), Z24
+	VFMADD231PS  (DI), Z24, Z0
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z1
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z2
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z3
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z4
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z6
+	VMOVUPS      64(DI), Z25
+	VFMADD231PS  Z25, Z24, Z7
+	ADDQ         24(SP), DI
+
+skip104:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop93
+
+skip92:
+skip70:
+	CMPQ CX, $+8
+	JL   skip105
+
+loop106:
 	// 8 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4020,7 +4924,7 @@ loop36:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop37:
+loop107:
 	VMOVUPS      (R12), Z24
 	VMOVUPS      64(R12), Z25
 	VMOVUPS.Z    128(R12), K1, Z26
@@ -4061,11 +4965,11 @@ loop37:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop37
+	JNZ          loop107
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip38
+	JE           skip108
 	VBROADCASTSS 56(SP), Z24
 	VMULPS       Z24, Z0, Z0
 	VMULPS       Z24, Z1, Z1
@@ -4092,9 +4996,9 @@ loop37:
 	VMULPS       Z24, Z22, Z22
 	VMULPS       Z24, Z23, Z23
 
-skip38:
+skip108:
 	CMPQ         64(SP), $+0
-	JE           skip39
+	JE           skip109
 	VBROADCASTSS 64(SP), Z24
 	VFMADD231PS  (DI), Z24, Z0
 	VFMADD231PS  64(DI), Z24, Z1
@@ -4137,7 +5041,7 @@ skip38:
 	VFMADD231PS  Z25, Z24, Z23
 	ADDQ         24(SP), DI
 
-skip39:
+skip109:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, K1, 128(SI)
@@ -4172,13 +5076,13 @@ skip39:
 	ADDQ    16(SP), SI
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop36
+	JGE     loop106
 
-skip35:
+skip105:
 	CMPQ CX, $+4
-	JL   skip40
+	JL   skip110
 
-loop41:
+loop111:
 	// 4 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4198,7 +5102,7 @@ loop41:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop42:
+loop112:
 	VMOVUPS      (R11), Z12
 	VMOVUPS      64(R11), Z13
 	VMOVUPS.Z    128(R11), K1, Z14
@@ -4222,11 +5126,11 @@ loop42:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop42
+	JNZ          loop112
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip43
+	JE           skip113
 	VBROADCASTSS 56(SP), Z12
 	VMULPS       Z12, Z0, Z0
 	VMULPS       Z12, Z1, Z1
@@ -4241,9 +5145,9 @@ loop42:
 	VMULPS       Z12, Z10, Z10
 	VMULPS       Z12, Z11, Z11
 
-skip43:
+skip113:
 	CMPQ         64(SP), $+0
-	JE           skip44
+	JE           skip114
 	VBROADCASTSS 64(SP), Z12
 	VFMADD231PS  (DI), Z12, Z0
 	VFMADD231PS  64(DI), Z12, Z1
@@ -4266,7 +5170,7 @@ skip43:
 	VFMADD231PS  Z13, Z12, Z11
 	ADDQ         24(SP), DI
 
-skip44:
+skip114:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, K1, 128(SI)
@@ -4285,13 +5189,13 @@ skip44:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop41
+	JGE     loop111
 
-skip40:
+skip110:
 	CMPQ CX, $+2
-	JL   skip45
+	JL   skip115
 
-loop46:
+loop116:
 	// 2 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4303,7 +5207,7 @@ loop46:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop47:
+loop117:
 	VMOVUPS      (R10), Z6
 	VMOVUPS      64(R10), Z7
 	VMOVUPS.Z    128(R10), K1, Z8
@@ -4318,11 +5222,11 @@ loop47:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop47
+	JNZ          loop117
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip48
+	JE           skip118
 	VBROADCASTSS 56(SP), Z6
 	VMULPS       Z6, Z0, Z0
 	VMULPS       Z6, Z1, Z1
@@ -4331,9 +5235,9 @@ loop47:
 	VMULPS       Z6, Z4, Z4
 	VMULPS       Z6, Z5, Z5
 
-skip48:
+skip118:
 	CMPQ         64(SP), $+0
-	JE           skip49
+	JE           skip119
 	VBROADCASTSS 64(SP), Z6
 	VFMADD231PS  (DI), Z6, Z0
 	VFMADD231PS  64(DI), Z6, Z1
@@ -4346,7 +5250,7 @@ skip48:
 	VFMADD231PS  Z7, Z6, Z5
 	ADDQ         24(SP), DI
 
-skip49:
+skip119:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, K1, 128(SI)
@@ -4357,13 +5261,13 @@ skip49:
 	ADDQ    16(SP), SI
 	SUBQ    $+2, CX
 	CMPQ    CX, $+2
-	JGE     loop46
+	JGE     loop116
 
-skip45:
+skip115:
 	CMPQ CX, $+1
-	JL   skip50
+	JL   skip120
 
-loop51:
+loop121:
 	// 1 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4372,7 +5276,7 @@ loop51:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop52:
+loop122:
 	VBROADCASTSS (R9), Z3
 	VFMADD231PS  (R10), Z3, Z0
 	VFMADD231PS  64(R10), Z3, Z1
@@ -4381,19 +5285,19 @@ loop52:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop52
+	JNZ          loop122
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip53
+	JE           skip123
 	VBROADCASTSS 56(SP), Z3
 	VMULPS       Z3, Z0, Z0
 	VMULPS       Z3, Z1, Z1
 	VMULPS       Z3, Z2, Z2
 
-skip53:
+skip123:
 	CMPQ         64(SP), $+0
-	JE           skip54
+	JE           skip124
 	VBROADCASTSS 64(SP), Z3
 	VFMADD231PS  (DI), Z3, Z0
 	VFMADD231PS  64(DI), Z3, Z1
@@ -4401,30 +5305,575 @@ skip53:
 	VFMADD231PS  Z4, Z3, Z2
 	ADDQ         24(SP), DI
 
-skip54:
+skip124:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, K1, 128(SI)
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop51
+	JGE     loop121
 
-skip50:
+skip120:
 	JMP done1
 
-skip34:
+skip69:
 	CMPQ  40(SP), $+64
-	JG    skip55
+	JG    skip125
 	MOVQ  40(SP), R9
 	SUBQ  $+48, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
-	CMPQ  CX, $+6
-	JL    skip56
+	CMPQ  R9, $+4
+	JG    skip126
+	MOVQ  $+240, R9
+	KMOVW R9, K2
+	MOVQ  $+3840, R9
+	KMOVW R9, K3
+	MOVQ  $+61440, R9
+	KMOVW R9, K4
+	CMPQ  CX, $+8
+	JL    skip127
 
-loop57:
+loop128:
+	// 8 rows by 3 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	VXORPS X18, X18, X18
+	VXORPS X19, X19, X19
+	VXORPS X20, X20, X20
+	VXORPS X21, X21, X21
+	VXORPS X22, X22, X22
+	VXORPS X23, X23, X23
+	VXORPS X24, X24, X24
+	VXORPS X25, X25, X25
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop129:
+	VMOVUPS      (R12), Z26
+	VMOVUPS      64(R12), Z27
+	VMOVUPS      128(R12), Z28
+	VMOVUPS.Z    192(R12), K1, Z29
+	VSHUFF32X4   $0x00, Z29, Z29, Z29
+	VBROADCASTSS (R9), Z30
+	VFMADD231PS  Z26, Z30, Z0
+	VFMADD231PS  Z27, Z30, Z1
+	VFMADD231PS  Z28, Z30, Z2
+	VBROADCASTSS (R9)(BX*1), Z31
+	VFMADD231PS  Z26, Z31, Z3
+	VFMADD231PS  Z27, Z31, Z4
+	VFMADD231PS  Z28, Z31, Z5
+	VBLENDMPS    Z31, Z30, K2, Z30
+	VBROADCASTSS (R9)(BX*2), Z31
+	VFMADD231PS  Z26, Z31, Z6
+	VFMADD231PS  Z27, Z31, Z7
+	VFMADD231PS  Z28, Z31, Z8
+	VBLENDMPS    Z31, Z30, K3, Z30
+	VBROADCASTSS (R10), Z31
+	VFMADD231PS  Z26, Z31, Z9
+	VFMADD231PS  Z27, Z31, Z10
+	VFMADD231PS  Z28, Z31, Z11
+	VBLENDMPS    Z31, Z30, K4, Z30
+	VFMADD231PS  Z29, Z30, Z24
+	VBROADCASTSS (R10)(BX*1), Z30
+	VFMADD231PS  Z26, Z30, Z12
+	VFMADD231PS  Z27, Z30, Z13
+	VFMADD231PS  Z28, Z30, Z14
+	VBROADCASTSS (R10)(BX*2), Z31
+	VFMADD231PS  Z26, Z31, Z15
+	VFMADD231PS  Z27, Z31, Z16
+	VFMADD231PS  Z28, Z31, Z17
+	VBLENDMPS    Z31, Z30, K2, Z30
+	VBROADCASTSS (R11), Z31
+	VFMADD231PS  Z26, Z31, Z18
+	VFMADD231PS  Z27, Z31, Z19
+	VFMADD231PS  Z28, Z31, Z20
+	VBLENDMPS    Z31, Z30, K3, Z30
+	VBROADCASTSS (R11)(BX*1), Z31
+	VFMADD231PS  Z26, Z31, Z21
+	VFMADD231PS  Z27, Z31, Z22
+	VFMADD231PS  Z28, Z31, Z23
+	VBLENDMPS    Z31, Z30, K4, Z30
+	VFMADD231PS  Z29, Z30, Z25
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop129
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+192, R9
+	ADDQ         $+192, R10
+	VSHUFF32X4   $0x00, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip130
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip130:
+	CMPQ         64(SP), $+0
+	JE           skip131
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip131:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip132
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip132:
+	CMPQ         64(SP), $+0
+	JE           skip133
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip133:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip134
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip134:
+	CMPQ         64(SP), $+0
+	JE           skip135
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip135:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip136
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip136:
+	CMPQ         64(SP), $+0
+	JE           skip137
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip137:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip138
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip138:
+	CMPQ         64(SP), $+0
+	JE           skip139
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip139:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip140
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip140:
+	CMPQ         64(SP), $+0
+	JE           skip141
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip141:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip142
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip142:
+	CMPQ         64(SP), $+0
+	JE           skip143
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip143:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip144
+	VBROADCASTSS 56(SP), Z27
+	VMULPS       Z27, Z26, Z26
+
+skip144:
+	CMPQ         64(SP), $+0
+	JE           skip145
+	VBROADCASTSS 64(SP), Z27
+	VMOVUPS.Z    (R10), K1, Z28
+	VFMADD231PS  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip145:
+	VMOVUPS      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip146
+	VBROADCASTSS 56(SP), Z26
+	VMULPS       Z26, Z0, Z0
+	VMULPS       Z26, Z1, Z1
+	VMULPS       Z26, Z2, Z2
+	VMULPS       Z26, Z3, Z3
+	VMULPS       Z26, Z4, Z4
+	VMULPS       Z26, Z5, Z5
+	VMULPS       Z26, Z6, Z6
+	VMULPS       Z26, Z7, Z7
+	VMULPS       Z26, Z8, Z8
+	VMULPS       Z26, Z9, Z9
+	VMULPS       Z26, Z10, Z10
+	VMULPS       Z26, Z11, Z11
+	VMULPS       Z26, Z12, Z12
+	VMULPS       Z26, Z13, Z13
+	VMULPS       Z26, Z14, Z14
+	VMULPS       Z26, Z15, Z15
+	VMULPS       Z26, Z16, Z16
+	VMULPS       Z26, Z17, Z17
+	VMULPS       Z26, Z18, Z18
+	VMULPS       Z26, Z19, Z19
+	VMULPS       Z26, Z20, Z20
+	VMULPS       Z26, Z21, Z21
+	VMULPS       Z26, Z22, Z22
+	VMULPS       Z26, Z23, Z23
+
+skip146:
+	CMPQ         64(SP), $+0
+	JE           skip147
+	VBROADCASTSS 64(SP), Z26
+	VFMADD231PS  (DI), Z26, Z0
+	VFMADD231PS  64(DI), Z26, Z1
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z2
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z3
+	VFMADD231PS  64(DI), Z26, Z4
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z6
+	VFMADD231PS  64(DI), Z26, Z7
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z8
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z9
+	VFMADD231PS  64(DI), Z26, Z10
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z11
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z12
+	VFMADD231PS  64(DI), Z26, Z13
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z14
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z15
+	VFMADD231PS  64(DI), Z26, Z16
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z17
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z18
+	VFMADD231PS  64(DI), Z26, Z19
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z20
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z26, Z21
+	VFMADD231PS  64(DI), Z26, Z22
+	VMOVUPS      128(DI), Z27
+	VFMADD231PS  Z27, Z26, Z23
+	ADDQ         24(SP), DI
+
+skip147:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z15, (SI)
+	VMOVUPS Z16, 64(SI)
+	VMOVUPS Z17, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z18, (SI)
+	VMOVUPS Z19, 64(SI)
+	VMOVUPS Z20, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z21, (SI)
+	VMOVUPS Z22, 64(SI)
+	VMOVUPS Z23, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop128
+
+skip127:
+	CMPQ CX, $+4
+	JL   skip148
+
+loop149:
+	// 4 rows by 3 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop150:
+	VMOVUPS      (R11), Z24
+	VMOVUPS      64(R11), Z25
+	VMOVUPS      128(R11), Z26
+	VMOVUPS.Z    192(R11), K1, Z27
+	VSHUFF32X4   $0x00, Z27, Z27, Z27
+	VBROADCASTSS (R9), Z28
+	VFMADD231PS  Z24, Z28, Z0
+	VFMADD231PS  Z25, Z28, Z1
+	VFMADD231PS  Z26, Z28, Z2
+	VBROADCASTSS (R9)(BX*1), Z29
+	VFMADD231PS  Z24, Z29, Z3
+	VFMADD231PS  Z25, Z29, Z4
+	VFMADD231PS  Z26, Z29, Z5
+	VBLENDMPS    Z29, Z28, K2, Z28
+	VBROADCASTSS (R9)(BX*2), Z29
+	VFMADD231PS  Z24, Z29, Z6
+	VFMADD231PS  Z25, Z29, Z7
+	VFMADD231PS  Z26, Z29, Z8
+	VBLENDMPS    Z29, Z28, K3, Z28
+	VBROADCASTSS (R10), Z29
+	VFMADD231PS  Z24, Z29, Z9
+	VFMADD231PS  Z25, Z29, Z10
+	VFMADD231PS  Z26, Z29, Z11
+	VBLENDMPS    Z29, Z28, K4, Z28
+	VFMADD231PS  Z27, Z28, Z12
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop150
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+192, R9
+	ADDQ         $+192, R10
+	VSHUFF32X4   $0x00, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip151
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip151:
+	CMPQ         64(SP), $+0
+	JE           skip152
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip152:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip153
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip153:
+	CMPQ         64(SP), $+0
+	JE           skip154
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip154:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip155
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip155:
+	CMPQ         64(SP), $+0
+	JE           skip156
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip156:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip157
+	VBROADCASTSS 56(SP), Z25
+	VMULPS       Z25, Z24, Z24
+
+skip157:
+	CMPQ         64(SP), $+0
+	JE           skip158
+	VBROADCASTSS 64(SP), Z25
+	VMOVUPS.Z    (R10), K1, Z26
+	VFMADD231PS  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip158:
+	VMOVUPS      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip159
+	VBROADCASTSS 56(SP), Z24
+	VMULPS       Z24, Z0, Z0
+	VMULPS       Z24, Z1, Z1
+	VMULPS       Z24, Z2, Z2
+	VMULPS       Z24, Z3, Z3
+	VMULPS       Z24, Z4, Z4
+	VMULPS       Z24, Z5, Z5
+	VMULPS       Z24, Z6, Z6
+	VMULPS       Z24, Z7, Z7
+	VMULPS       Z24, Z8, Z8
+	VMULPS       Z24, Z9, Z9
+	VMULPS       Z24, Z10, Z10
+	VMULPS       Z24, Z11, Z11
+
+skip159:
+	CMPQ         64(SP), $+0
+	JE           skip160
+	VBROADCASTSS 64(SP), Z24
+	VFMADD231PS  (DI), Z24, Z0
+	VFMADD231PS  64(DI), Z24, Z1
+	VMOVUPS      128(DI), Z25
+	VFMADD231PS  Z25, Z24, Z2
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z3
+	VFMADD231PS  64(DI), Z24, Z4
+	VMOVUPS      128(DI), Z25
+	VFMADD231PS  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z6
+	VFMADD231PS  64(DI), Z24, Z7
+	VMOVUPS      128(DI), Z25
+	VFMADD231PS  Z25, Z24, Z8
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Z24, Z9
+	VFMADD231PS  64(DI), Z24, Z10
+	VMOVUPS      128(DI), Z25
+	VFMADD231PS  Z25, Z24, Z11
+	ADDQ         24(SP), DI
+
+skip160:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop149
+
+skip148:
+skip126:
+	CMPQ CX, $+6
+	JL   skip161
+
+loop162:
 	// 6 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4456,7 +5905,7 @@ loop57:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop58:
+loop163:
 	VMOVUPS      (R11), Z24
 	VMOVUPS      64(R11), Z25
 	VMOVUPS      128(R11), Z26
@@ -4495,11 +5944,11 @@ loop58:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop58
+	JNZ          loop163
 	IMUL3Q       $+6, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip59
+	JE           skip164
 	VBROADCASTSS 56(SP), Z24
 	VMULPS       Z24, Z0, Z0
 	VMULPS       Z24, Z1, Z1
@@ -4526,9 +5975,9 @@ loop58:
 	VMULPS       Z24, Z22, Z22
 	VMULPS       Z24, Z23, Z23
 
-skip59:
+skip164:
 	CMPQ         64(SP), $+0
-	JE           skip60
+	JE           skip165
 	VBROADCASTSS 64(SP), Z24
 	VFMADD231PS  (DI), Z24, Z0
 	VFMADD231PS  64(DI), Z24, Z1
@@ -4567,7 +6016,7 @@ skip59:
 	VFMADD231PS  Z25, Z24, Z23
 	ADDQ         24(SP), DI
 
-skip60:
+skip165:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -4600,13 +6049,13 @@ skip60:
 	ADDQ    16(SP), SI
 	SUBQ    $+6, CX
 	CMPQ    CX, $+6
-	JGE     loop57
+	JGE     loop162
 
-skip56:
+skip161:
 	CMPQ CX, $+4
-	JL   skip61
+	JL   skip166
 
-loop62:
+loop167:
 	// 4 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4630,7 +6079,7 @@ loop62:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop63:
+loop168:
 	VMOVUPS      (R11), Z16
 	VMOVUPS      64(R11), Z17
 	VMOVUPS      128(R11), Z18
@@ -4659,11 +6108,11 @@ loop63:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop63
+	JNZ          loop168
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip64
+	JE           skip169
 	VBROADCASTSS 56(SP), Z16
 	VMULPS       Z16, Z0, Z0
 	VMULPS       Z16, Z1, Z1
@@ -4682,9 +6131,9 @@ loop63:
 	VMULPS       Z16, Z14, Z14
 	VMULPS       Z16, Z15, Z15
 
-skip64:
+skip169:
 	CMPQ         64(SP), $+0
-	JE           skip65
+	JE           skip170
 	VBROADCASTSS 64(SP), Z16
 	VFMADD231PS  (DI), Z16, Z0
 	VFMADD231PS  64(DI), Z16, Z1
@@ -4711,7 +6160,7 @@ skip64:
 	VFMADD231PS  Z17, Z16, Z15
 	ADDQ         24(SP), DI
 
-skip65:
+skip170:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -4734,13 +6183,13 @@ skip65:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop62
+	JGE     loop167
 
-skip61:
+skip166:
 	CMPQ CX, $+2
-	JL   skip66
+	JL   skip171
 
-loop67:
+loop172:
 	// 2 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4754,7 +6203,7 @@ loop67:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop68:
+loop173:
 	VMOVUPS      (R10), Z8
 	VMOVUPS      64(R10), Z9
 	VMOVUPS      128(R10), Z10
@@ -4772,11 +6221,11 @@ loop68:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop68
+	JNZ          loop173
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip69
+	JE           skip174
 	VBROADCASTSS 56(SP), Z8
 	VMULPS       Z8, Z0, Z0
 	VMULPS       Z8, Z1, Z1
@@ -4787,9 +6236,9 @@ loop68:
 	VMULPS       Z8, Z6, Z6
 	VMULPS       Z8, Z7, Z7
 
-skip69:
+skip174:
 	CMPQ         64(SP), $+0
-	JE           skip70
+	JE           skip175
 	VBROADCASTSS 64(SP), Z8
 	VFMADD231PS  (DI), Z8, Z0
 	VFMADD231PS  64(DI), Z8, Z1
@@ -4804,7 +6253,7 @@ skip69:
 	VFMADD231PS  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip70:
+skip175:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -4817,13 +6266,13 @@ skip70:
 	ADDQ    16(SP), SI
 	SUBQ    $+2, CX
 	CMPQ    CX, $+2
-	JGE     loop67
+	JGE     loop172
 
-skip66:
+skip171:
 	CMPQ CX, $+1
-	JL   skip71
+	JL   skip176
 
-loop72:
+loop177:
 	// 1 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4833,7 +6282,7 @@ loop72:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop73:
+loop178:
 	VBROADCASTSS (R9), Z4
 	VFMADD231PS  (R10), Z4, Z0
 	VFMADD231PS  64(R10), Z4, Z1
@@ -4843,20 +6292,20 @@ loop73:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop73
+	JNZ          loop178
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip74
+	JE           skip179
 	VBROADCASTSS 56(SP), Z4
 	VMULPS       Z4, Z0, Z0
 	VMULPS       Z4, Z1, Z1
 	VMULPS       Z4, Z2, Z2
 	VMULPS       Z4, Z3, Z3
 
-skip74:
+skip179:
 	CMPQ         64(SP), $+0
-	JE           skip75
+	JE           skip180
 	VBROADCASTSS 64(SP), Z4
 	VFMADD231PS  (DI), Z4, Z0
 	VFMADD231PS  64(DI), Z4, Z1
@@ -4865,7 +6314,7 @@ skip74:
 	VFMADD231PS  Z5, Z4, Z3
 	ADDQ         24(SP), DI
 
-skip75:
+skip180:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -4873,23 +6322,23 @@ skip75:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop72
+	JGE     loop177
 
-skip71:
+skip176:
 	JMP done1
 
-skip55:
+skip125:
 	CMPQ  40(SP), $+80
-	JG    skip76
+	JG    skip181
 	MOVQ  40(SP), R9
 	SUBQ  $+64, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip77
+	JL    skip182
 
-loop78:
+loop183:
 	// 1 rows by 5 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4900,7 +6349,7 @@ loop78:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop79:
+loop184:
 	VBROADCASTSS (R9), Z5
 	VFMADD231PS  (R10), Z5, Z0
 	VFMADD231PS  64(R10), Z5, Z1
@@ -4911,11 +6360,11 @@ loop79:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop79
+	JNZ          loop184
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip80
+	JE           skip185
 	VBROADCASTSS 56(SP), Z5
 	VMULPS       Z5, Z0, Z0
 	VMULPS       Z5, Z1, Z1
@@ -4923,9 +6372,9 @@ loop79:
 	VMULPS       Z5, Z3, Z3
 	VMULPS       Z5, Z4, Z4
 
-skip80:
+skip185:
 	CMPQ         64(SP), $+0
-	JE           skip81
+	JE           skip186
 	VBROADCASTSS 64(SP), Z5
 	VFMADD231PS  (DI), Z5, Z0
 	VFMADD231PS  64(DI), Z5, Z1
@@ -4935,7 +6384,7 @@ skip80:
 	VFMADD231PS  Z6, Z5, Z4
 	ADDQ         24(SP), DI
 
-skip81:
+skip186:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -4944,23 +6393,23 @@ skip81:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop78
+	JGE     loop183
 
-skip77:
+skip182:
 	JMP done1
 
-skip76:
+skip181:
 	CMPQ  40(SP), $+96
-	JG    skip82
+	JG    skip187
 	MOVQ  40(SP), R9
 	SUBQ  $+80, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip83
+	JL    skip188
 
-loop84:
+loop189:
 	// 1 rows by 6 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4972,7 +6421,7 @@ loop84:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop85:
+loop190:
 	VBROADCASTSS (R9), Z6
 	VFMADD231PS  (R10), Z6, Z0
 	VFMADD231PS  64(R10), Z6, Z1
@@ -4984,11 +6433,11 @@ loop85:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop85
+	JNZ          loop190
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip86
+	JE           skip191
 	VBROADCASTSS 56(SP), Z6
 	VMULPS       Z6, Z0, Z0
 	VMULPS       Z6, Z1, Z1
@@ -4997,9 +6446,9 @@ loop85:
 	VMULPS       Z6, Z4, Z4
 	VMULPS       Z6, Z5, Z5
 
-skip86:
+skip191:
 	CMPQ         64(SP), $+0
-	JE           skip87
+	JE           skip192
 	VBROADCASTSS 64(SP), Z6
 	VFMADD231PS  (DI), Z6, Z0
 	VFMADD231PS  64(DI), Z6, Z1
@@ -5010,7 +6459,7 @@ skip86:
 	VFMADD231PS  Z7, Z6, Z5
 	ADDQ         24(SP), DI
 
-skip87:
+skip192:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -5020,23 +6469,23 @@ skip87:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop84
+	JGE     loop189
 
-skip83:
+skip188:
 	JMP done1
 
-skip82:
+skip187:
 	CMPQ  40(SP), $+112
-	JG    skip88
+	JG    skip193
 	MOVQ  40(SP), R9
 	SUBQ  $+96, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip89
+	JL    skip194
 
-loop90:
+loop195:
 	// 1 rows by 7 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5049,7 +6498,7 @@ loop90:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop91:
+loop196:
 	VBROADCASTSS (R9), Z7
 	VFMADD231PS  (R10), Z7, Z0
 	VFMADD231PS  64(R10), Z7, Z1
@@ -5062,11 +6511,11 @@ loop91:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop91
+	JNZ          loop196
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip92
+	JE           skip197
 	VBROADCASTSS 56(SP), Z7
 	VMULPS       Z7, Z0, Z0
 	VMULPS       Z7, Z1, Z1
@@ -5076,9 +6525,9 @@ loop91:
 	VMULPS       Z7, Z5, Z5
 	VMULPS       Z7, Z6, Z6
 
-skip92:
+skip197:
 	CMPQ         64(SP), $+0
-	JE           skip93
+	JE           skip198
 	VBROADCASTSS 64(SP), Z7
 	VFMADD231PS  (DI), Z7, Z0
 	VFMADD231PS  64(DI), Z7, Z1
@@ -5090,7 +6539,7 @@ skip92:
 	VFMADD231PS  Z8, Z7, Z6
 	ADDQ         24(SP), DI
 
-skip93:
+skip198:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -5101,23 +6550,23 @@ skip93:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop90
+	JGE     loop195
 
-skip89:
+skip194:
 	JMP done1
 
-skip88:
+skip193:
 	CMPQ  40(SP), $+128
-	JG    skip94
+	JG    skip199
 	MOVQ  40(SP), R9
 	SUBQ  $+112, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip95
+	JL    skip200
 
-loop96:
+loop201:
 	// 1 rows by 8 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5131,7 +6580,7 @@ loop96:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop97:
+loop202:
 	VBROADCASTSS (R9), Z8
 	VFMADD231PS  (R10), Z8, Z0
 	VFMADD231PS  64(R10), Z8, Z1
@@ -5145,11 +6594,11 @@ loop97:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop97
+	JNZ          loop202
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip98
+	JE           skip203
 	VBROADCASTSS 56(SP), Z8
 	VMULPS       Z8, Z0, Z0
 	VMULPS       Z8, Z1, Z1
@@ -5160,9 +6609,9 @@ loop97:
 	VMULPS       Z8, Z6, Z6
 	VMULPS       Z8, Z7, Z7
 
-skip98:
+skip203:
 	CMPQ         64(SP), $+0
-	JE           skip99
+	JE           skip204
 	VBROADCASTSS 64(SP), Z8
 	VFMADD231PS  (DI), Z8, Z0
 	VFMADD231PS  64(DI), Z8, Z1
@@ -5175,7 +6624,7 @@ skip98:
 	VFMADD231PS  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip99:
+skip204:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
@@ -5187,12 +6636,12 @@ skip99:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop96
+	JGE     loop201
 
-skip95:
+skip200:
 	JMP done1
 
-skip94:
+skip199:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER

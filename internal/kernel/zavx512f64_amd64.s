@@ -3927,10 +3927,431 @@ skip2:
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
+	CMPQ  R9, $+2
+	JG    skip19
+	MOVQ  $+12, R9
+	KMOVW R9, K2
+	MOVQ  $+48, R9
+	KMOVW R9, K3
+	MOVQ  $+192, R9
+	KMOVW R9, K4
 	CMPQ  CX, $+8
-	JL    skip19
+	JL    skip20
 
-loop20:
+loop21:
+	// 8 rows by 1 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop22:
+	VMOVUPD      (R12), Z16
+	VMOVUPD.Z    64(R12), K1, Z17
+	VSHUFF32X4   $0x00, Z17, Z17, Z17
+	VBROADCASTSD (R9), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VBROADCASTSD (R9)(BX*1), Z19
+	VFMADD231PD  Z16, Z19, Z1
+	VBLENDMPD    Z19, Z18, K2, Z18
+	VBROADCASTSD (R9)(BX*2), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VBLENDMPD    Z19, Z18, K3, Z18
+	VBROADCASTSD (R10), Z19
+	VFMADD231PD  Z16, Z19, Z3
+	VBLENDMPD    Z19, Z18, K4, Z18
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R10)(BX*1), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VBROADCASTSD (R10)(BX*2), Z19
+	VFMADD231PD  Z16, Z19, Z5
+	VBLENDMPD    Z19, Z18, K2, Z18
+	VBROADCASTSD (R11), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VBLENDMPD    Z19, Z18, K3, Z18
+	VBROADCASTSD (R11)(BX*1), Z19
+	VFMADD231PD  Z16, Z19, Z7
+	VBLENDMPD    Z19, Z18, K4, Z18
+	VFMADD231PD  Z17, Z18, Z9
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop22
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+64, R9
+	ADDQ         $+64, R10
+	VSHUFF32X4   $0x00, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip23
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip23:
+	CMPQ         64(SP), $+0
+	JE           skip24
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip24:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip25
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip25:
+	CMPQ         64(SP), $+0
+	JE           skip26
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip26:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip27
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip27:
+	CMPQ         64(SP), $+0
+	JE           skip28
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip28:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z8, Z8, Z16
+	CMPQ         72(SP), $+0
+	JE           skip29
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip29:
+	CMPQ         64(SP), $+0
+	JE           skip30
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip30:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip31
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip31:
+	CMPQ         64(SP), $+0
+	JE           skip32
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip32:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip33
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip33:
+	CMPQ         64(SP), $+0
+	JE           skip34
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip34:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip35
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip35:
+	CMPQ         64(SP), $+0
+	JE           skip36
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip36:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z9, Z9, Z16
+	CMPQ         72(SP), $+0
+	JE           skip37
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip37:
+	CMPQ         64(SP), $+0
+	JE           skip38
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip38:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip39
+	VBROADCASTSD 56(SP), Z16
+	VMULPD       Z16, Z0, Z0
+	VMULPD       Z16, Z1, Z1
+	VMULPD       Z16, Z2, Z2
+	VMULPD       Z16, Z3, Z3
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+
+skip39:
+	CMPQ         64(SP), $+0
+	JE           skip40
+	VBROADCASTSD 64(SP), Z16
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z0
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z1
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z2
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z3
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z4
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z5
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z6
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z7
+	ADDQ         24(SP), DI
+
+skip40:
+	VMOVUPD Z0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z3, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z4, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z5, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z6, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z7, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop21
+
+skip20:
+	CMPQ CX, $+4
+	JL   skip41
+
+loop42:
+	// 4 rows by 1 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop43:
+	VMOVUPD      (R11), Z16
+	VMOVUPD.Z    64(R11), K1, Z17
+	VSHUFF32X4   $0x00, Z17, Z17, Z17
+	VBROADCASTSD (R9), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VBROADCASTSD (R9)(BX*1), Z19
+	VFMADD231PD  Z16, Z19, Z1
+	VBLENDMPD    Z19, Z18, K2, Z18
+	VBROADCASTSD (R9)(BX*2), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VBLENDMPD    Z19, Z18, K3, Z18
+	VBROADCASTSD (R10), Z19
+	VFMADD231PD  Z16, Z19, Z3
+	VBLENDMPD    Z19, Z18, K4, Z18
+	VFMADD231PD  Z17, Z18, Z4
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop43
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+64, R9
+	ADDQ         $+64, R10
+	VSHUFF32X4   $0x00, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip44
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip44:
+	CMPQ         64(SP), $+0
+	JE           skip45
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip45:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip46
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip46:
+	CMPQ         64(SP), $+0
+	JE           skip47
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip47:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip48
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip48:
+	CMPQ         64(SP), $+0
+	JE           skip49
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip49:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z4, Z4, Z16
+	CMPQ         72(SP), $+0
+	JE           skip50
+	VBROADCASTSD 56(SP), Z17
+	VMULPD       Z17, Z16, Z16
+
+skip50:
+	CMPQ         64(SP), $+0
+	JE           skip51
+	VBROADCASTSD 64(SP), Z17
+	VMOVUPD.Z    (R10), K1, Z18
+	VFMADD231PD  Z18, Z17, Z16
+	ADDQ         24(SP), R10
+
+skip51:
+	VMOVUPD      Z16, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip52
+	VBROADCASTSD 56(SP), Z16
+	VMULPD       Z16, Z0, Z0
+	VMULPD       Z16, Z1, Z1
+	VMULPD       Z16, Z2, Z2
+	VMULPD       Z16, Z3, Z3
+
+skip52:
+	CMPQ         64(SP), $+0
+	JE           skip53
+	VBROADCASTSD 64(SP), Z16
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z0
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z1
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z2
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z17, Z16, Z3
+	ADDQ         24(SP), DI
+
+skip53:
+	VMOVUPD Z0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z3, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop42
+
+skip41:
+skip19:
+	CMPQ CX, $+8
+	JL   skip54
+
+loop55:
 	// 8 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3956,7 +4377,7 @@ loop20:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop21:
+loop56:
 	VMOVUPD      (R12), Z16
 	VMOVUPD.Z    64(R12), K1, Z17
 	VBROADCASTSD (R9), Z18
@@ -3988,11 +4409,11 @@ loop21:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop21
+	JNZ          loop56
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip22
+	JE           skip57
 	VBROADCASTSD 56(SP), Z16
 	VMULPD       Z16, Z0, Z0
 	VMULPD       Z16, Z1, Z1
@@ -4011,9 +4432,9 @@ loop21:
 	VMULPD       Z16, Z14, Z14
 	VMULPD       Z16, Z15, Z15
 
-skip22:
+skip57:
 	CMPQ         64(SP), $+0
-	JE           skip23
+	JE           skip58
 	VBROADCASTSD 64(SP), Z16
 	VFMADD231PD  (DI), Z16, Z0
 	VMOVUPD.Z    64(DI), K1, Z17
@@ -4048,7 +4469,7 @@ skip22:
 	VFMADD231PD  Z17, Z16, Z15
 	ADDQ         24(SP), DI
 
-skip23:
+skip58:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
@@ -4075,13 +4496,13 @@ skip23:
 	ADDQ    16(SP), SI
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop20
+	JGE     loop55
 
-skip19:
+skip54:
 	CMPQ CX, $+4
-	JL   skip24
+	JL   skip59
 
-loop25:
+loop60:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4097,7 +4518,7 @@ loop25:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop26:
+loop61:
 	VMOVUPD      (R11), Z8
 	VMOVUPD.Z    64(R11), K1, Z9
 	VBROADCASTSD (R9), Z10
@@ -4116,11 +4537,11 @@ loop26:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop26
+	JNZ          loop61
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip27
+	JE           skip62
 	VBROADCASTSD 56(SP), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
@@ -4131,9 +4552,9 @@ loop26:
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
 
-skip27:
+skip62:
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip63
 	VBROADCASTSD 64(SP), Z8
 	VFMADD231PD  (DI), Z8, Z0
 	VMOVUPD.Z    64(DI), K1, Z9
@@ -4152,7 +4573,7 @@ skip27:
 	VFMADD231PD  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip28:
+skip63:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
@@ -4167,13 +4588,13 @@ skip28:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop25
+	JGE     loop60
 
-skip24:
+skip59:
 	CMPQ CX, $+1
-	JL   skip29
+	JL   skip64
 
-loop30:
+loop65:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4181,7 +4602,7 @@ loop30:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop31:
+loop66:
 	VBROADCASTSD (R9), Z2
 	VFMADD231PD  (R10), Z2, Z0
 	VMOVUPD.Z    64(R10), K1, Z3
@@ -4189,47 +4610,530 @@ loop31:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop31
+	JNZ          loop66
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip32
+	JE           skip67
 	VBROADCASTSD 56(SP), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 
-skip32:
+skip67:
 	CMPQ         64(SP), $+0
-	JE           skip33
+	JE           skip68
 	VBROADCASTSD 64(SP), Z2
 	VFMADD231PD  (DI), Z2, Z0
 	VMOVUPD.Z    64(DI), K1, Z3
 	VFMADD231PD  Z3, Z2, Z1
 	ADDQ         24(SP), DI
 
-skip33:
+skip68:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, K1, 64(SI)
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop30
+	JGE     loop65
 
-skip29:
+skip64:
 	JMP done1
 
 skip18:
 	CMPQ  40(SP), $+24
-	JG    skip34
+	JG    skip69
 	MOVQ  40(SP), R9
 	SUBQ  $+16, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
+	CMPQ  R9, $+2
+	JG    skip70
+	MOVQ  $+12, R9
+	KMOVW R9, K2
+	MOVQ  $+48, R9
+	KMOVW R9, K3
+	MOVQ  $+192, R9
+	KMOVW R9, K4
 	CMPQ  CX, $+8
-	JL    skip35
+	JL    skip71
 
-loop36:
+loop72:
+	// 8 rows by 2 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop73:
+	VMOVUPD      (R12), Z24
+	VMOVUPD      64(R12), Z25
+	VMOVUPD.Z    128(R12), K1, Z26
+	VSHUFF32X4   $0x00, Z26, Z26, Z26
+	VBROADCASTSD (R9), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD (R9)(BX*1), Z28
+	VFMADD231PD  Z24, Z28, Z2
+	VFMADD231PD  Z25, Z28, Z3
+	VBLENDMPD    Z28, Z27, K2, Z27
+	VBROADCASTSD (R9)(BX*2), Z28
+	VFMADD231PD  Z24, Z28, Z4
+	VFMADD231PD  Z25, Z28, Z5
+	VBLENDMPD    Z28, Z27, K3, Z27
+	VBROADCASTSD (R10), Z28
+	VFMADD231PD  Z24, Z28, Z6
+	VFMADD231PD  Z25, Z28, Z7
+	VBLENDMPD    Z28, Z27, K4, Z27
+	VFMADD231PD  Z26, Z27, Z16
+	VBROADCASTSD (R10)(BX*1), Z27
+	VFMADD231PD  Z24, Z27, Z8
+	VFMADD231PD  Z25, Z27, Z9
+	VBROADCASTSD (R10)(BX*2), Z28
+	VFMADD231PD  Z24, Z28, Z10
+	VFMADD231PD  Z25, Z28, Z11
+	VBLENDMPD    Z28, Z27, K2, Z27
+	VBROADCASTSD (R11), Z28
+	VFMADD231PD  Z24, Z28, Z12
+	VFMADD231PD  Z25, Z28, Z13
+	VBLENDMPD    Z28, Z27, K3, Z27
+	VBROADCASTSD (R11)(BX*1), Z28
+	VFMADD231PD  Z24, Z28, Z14
+	VFMADD231PD  Z25, Z28, Z15
+	VBLENDMPD    Z28, Z27, K4, Z27
+	VFMADD231PD  Z26, Z27, Z17
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop73
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+128, R9
+	ADDQ         $+128, R10
+	VSHUFF32X4   $0x00, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip74
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip74:
+	CMPQ         64(SP), $+0
+	JE           skip75
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip75:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip76
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip76:
+	CMPQ         64(SP), $+0
+	JE           skip77
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip77:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip78
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip78:
+	CMPQ         64(SP), $+0
+	JE           skip79
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip79:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z16, Z16, Z24
+	CMPQ         72(SP), $+0
+	JE           skip80
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip80:
+	CMPQ         64(SP), $+0
+	JE           skip81
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip81:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip82
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip82:
+	CMPQ         64(SP), $+0
+	JE           skip83
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip83:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip84
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip84:
+	CMPQ         64(SP), $+0
+	JE           skip85
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip85:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip86
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip86:
+	CMPQ         64(SP), $+0
+	JE           skip87
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip87:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z17, Z17, Z24
+	CMPQ         72(SP), $+0
+	JE           skip88
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip88:
+	CMPQ         64(SP), $+0
+	JE           skip89
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip89:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip90
+	VBROADCASTSD 56(SP), Z24
+	VMULPD       Z24, Z0, Z0
+	VMULPD       Z24, Z1, Z1
+	VMULPD       Z24, Z2, Z2
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z24, Z4, Z4
+	VMULPD       Z24, Z5, Z5
+	VMULPD       Z24, Z6, Z6
+	VMULPD       Z24, Z7, Z7
+	VMULPD       Z24, Z8, Z8
+	VMULPD       Z24, Z9, Z9
+	VMULPD       Z24, Z10, Z10
+	VMULPD       Z24, Z11, Z11
+	VMULPD       Z24, Z12, Z12
+	VMULPD       Z24, Z13, Z13
+	VMULPD       Z24, Z14, Z14
+	VMULPD       Z24, Z15, Z15
+
+skip90:
+	CMPQ         64(SP), $+0
+	JE           skip91
+	VBROADCASTSD 64(SP), Z24
+	VFMADD231PD  (DI), Z24, Z0
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z1
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z2
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z3
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z4
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z6
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z7
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z8
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z9
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z10
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z11
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z12
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z13
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z14
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z15
+	ADDQ         24(SP), DI
+
+skip91:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z2, (SI)
+	VMOVUPD Z3, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z6, (SI)
+	VMOVUPD Z7, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z8, (SI)
+	VMOVUPD Z9, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z10, (SI)
+	VMOVUPD Z11, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z12, (SI)
+	VMOVUPD Z13, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z14, (SI)
+	VMOVUPD Z15, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop72
+
+skip71:
+	CMPQ CX, $+4
+	JL   skip92
+
+loop93:
+	// 4 rows by 2 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop94:
+	VMOVUPD      (R11), Z24
+	VMOVUPD      64(R11), Z25
+	VMOVUPD.Z    128(R11), K1, Z26
+	VSHUFF32X4   $0x00, Z26, Z26, Z26
+	VBROADCASTSD (R9), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VBROADCASTSD (R9)(BX*1), Z28
+	VFMADD231PD  Z24, Z28, Z2
+	VFMADD231PD  Z25, Z28, Z3
+	VBLENDMPD    Z28, Z27, K2, Z27
+	VBROADCASTSD (R9)(BX*2), Z28
+	VFMADD231PD  Z24, Z28, Z4
+	VFMADD231PD  Z25, Z28, Z5
+	VBLENDMPD    Z28, Z27, K3, Z27
+	VBROADCASTSD (R10), Z28
+	VFMADD231PD  Z24, Z28, Z6
+	VFMADD231PD  Z25, Z28, Z7
+	VBLENDMPD    Z28, Z27, K4, Z27
+	VFMADD231PD  Z26, Z27, Z8
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop94
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+128, R9
+	ADDQ         $+128, R10
+	VSHUFF32X4   $0x00, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip95
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip95:
+	CMPQ         64(SP), $+0
+	JE           skip96
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip96:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip97
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip97:
+	CMPQ         64(SP), $+0
+	JE           skip98
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip98:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip99
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip99:
+	CMPQ         64(SP), $+0
+	JE           skip100
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip100:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z8, Z8, Z24
+	CMPQ         72(SP), $+0
+	JE           skip101
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip101:
+	CMPQ         64(SP), $+0
+	JE           skip102
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip102:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip103
+	VBROADCASTSD 56(SP), Z24
+	VMULPD       Z24, Z0, Z0
+	VMULPD       Z24, Z1, Z1
+	VMULPD       Z24, Z2, Z2
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z24, Z4, Z4
+	VMULPD       Z24, Z5, Z5
+	VMULPD       Z24, Z6, Z6
+	VMULPD       Z24, Z7, Z7
+
+skip103:
+	CMPQ         64(SP), $+0
+	JE           skip104
+	VBROADCASTSD 64(SP), Z24
+	VFMADD231PD  (DI), Z24, Z0
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z1
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z2
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z3
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z4
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z6
+	VMOVUPD      64(DI), Z25
+	VFMADD231PD  Z25, Z24, Z7
+	ADDQ         24(SP), DI
+
+skip104:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z2, (SI)
+	VMOVUPD Z3, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z6, (SI)
+	VMOVUPD Z7, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop93
+
+skip92:
+skip70:
+	CMPQ CX, $+8
+	JL   skip105
+
+loop106:
 	// 8 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4263,7 +5167,7 @@ loop36:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop37:
+loop107:
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD.Z    128(R12), K1, Z26
@@ -4304,11 +5208,11 @@ loop37:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop37
+	JNZ          loop107
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip38
+	JE           skip108
 	VBROADCASTSD 56(SP), Z24
 	VMULPD       Z24, Z0, Z0
 	VMULPD       Z24, Z1, Z1
@@ -4335,9 +5239,9 @@ loop37:
 	VMULPD       Z24, Z22, Z22
 	VMULPD       Z24, Z23, Z23
 
-skip38:
+skip108:
 	CMPQ         64(SP), $+0
-	JE           skip39
+	JE           skip109
 	VBROADCASTSD 64(SP), Z24
 	VFMADD231PD  (DI), Z24, Z0
 	VFMADD231PD  64(DI), Z24, Z1
@@ -4380,7 +5284,7 @@ skip38:
 	VFMADD231PD  Z25, Z24, Z23
 	ADDQ         24(SP), DI
 
-skip39:
+skip109:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, K1, 128(SI)
@@ -4415,13 +5319,13 @@ skip39:
 	ADDQ    16(SP), SI
 	SUBQ    $+8, CX
 	CMPQ    CX, $+8
-	JGE     loop36
+	JGE     loop106
 
-skip35:
+skip105:
 	CMPQ CX, $+4
-	JL   skip40
+	JL   skip110
 
-loop41:
+loop111:
 	// 4 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4441,7 +5345,7 @@ loop41:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop42:
+loop112:
 	VMOVUPD      (R11), Z12
 	VMOVUPD      64(R11), Z13
 	VMOVUPD.Z    128(R11), K1, Z14
@@ -4465,11 +5369,11 @@ loop42:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop42
+	JNZ          loop112
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip43
+	JE           skip113
 	VBROADCASTSD 56(SP), Z12
 	VMULPD       Z12, Z0, Z0
 	VMULPD       Z12, Z1, Z1
@@ -4484,9 +5388,9 @@ loop42:
 	VMULPD       Z12, Z10, Z10
 	VMULPD       Z12, Z11, Z11
 
-skip43:
+skip113:
 	CMPQ         64(SP), $+0
-	JE           skip44
+	JE           skip114
 	VBROADCASTSD 64(SP), Z12
 	VFMADD231PD  (DI), Z12, Z0
 	VFMADD231PD  64(DI), Z12, Z1
@@ -4509,7 +5413,7 @@ skip43:
 	VFMADD231PD  Z13, Z12, Z11
 	ADDQ         24(SP), DI
 
-skip44:
+skip114:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, K1, 128(SI)
@@ -4528,13 +5432,13 @@ skip44:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop41
+	JGE     loop111
 
-skip40:
+skip110:
 	CMPQ CX, $+2
-	JL   skip45
+	JL   skip115
 
-loop46:
+loop116:
 	// 2 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4546,7 +5450,7 @@ loop46:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop47:
+loop117:
 	VMOVUPD      (R10), Z6
 	VMOVUPD      64(R10), Z7
 	VMOVUPD.Z    128(R10), K1, Z8
@@ -4561,11 +5465,11 @@ loop47:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop47
+	JNZ          loop117
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip48
+	JE           skip118
 	VBROADCASTSD 56(SP), Z6
 	VMULPD       Z6, Z0, Z0
 	VMULPD       Z6, Z1, Z1
@@ -4574,9 +5478,9 @@ loop47:
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
 
-skip48:
+skip118:
 	CMPQ         64(SP), $+0
-	JE           skip49
+	JE           skip119
 	VBROADCASTSD 64(SP), Z6
 	VFMADD231PD  (DI), Z6, Z0
 	VFMADD231PD  64(DI), Z6, Z1
@@ -4589,7 +5493,7 @@ skip48:
 	VFMADD231PD  Z7, Z6, Z5
 	ADDQ         24(SP), DI
 
-skip49:
+skip119:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, K1, 128(SI)
@@ -4600,13 +5504,13 @@ skip49:
 	ADDQ    16(SP), SI
 	SUBQ    $+2, CX
 	CMPQ    CX, $+2
-	JGE     loop46
+	JGE     loop116
 
-skip45:
+skip115:
 	CMPQ CX, $+1
-	JL   skip50
+	JL   skip120
 
-loop51:
+loop121:
 	// 1 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4615,7 +5519,7 @@ loop51:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop52:
+loop122:
 	VBROADCASTSD (R9), Z3
 	VFMADD231PD  (R10), Z3, Z0
 	VFMADD231PD  64(R10), Z3, Z1
@@ -4624,19 +5528,19 @@ loop52:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop52
+	JNZ          loop122
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip53
+	JE           skip123
 	VBROADCASTSD 56(SP), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
 
-skip53:
+skip123:
 	CMPQ         64(SP), $+0
-	JE           skip54
+	JE           skip124
 	VBROADCASTSD 64(SP), Z3
 	VFMADD231PD  (DI), Z3, Z0
 	VFMADD231PD  64(DI), Z3, Z1
@@ -4644,30 +5548,575 @@ skip53:
 	VFMADD231PD  Z4, Z3, Z2
 	ADDQ         24(SP), DI
 
-skip54:
+skip124:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, K1, 128(SI)
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop51
+	JGE     loop121
 
-skip50:
+skip120:
 	JMP done1
 
-skip34:
+skip69:
 	CMPQ  40(SP), $+32
-	JG    skip55
+	JG    skip125
 	MOVQ  40(SP), R9
 	SUBQ  $+24, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
-	CMPQ  CX, $+6
-	JL    skip56
+	CMPQ  R9, $+2
+	JG    skip126
+	MOVQ  $+12, R9
+	KMOVW R9, K2
+	MOVQ  $+48, R9
+	KMOVW R9, K3
+	MOVQ  $+192, R9
+	KMOVW R9, K4
+	CMPQ  CX, $+8
+	JL    skip127
 
-loop57:
+loop128:
+	// 8 rows by 3 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	VXORPS X18, X18, X18
+	VXORPS X19, X19, X19
+	VXORPS X20, X20, X20
+	VXORPS X21, X21, X21
+	VXORPS X22, X22, X22
+	VXORPS X23, X23, X23
+	VXORPS X24, X24, X24
+	VXORPS X25, X25, X25
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop129:
+	VMOVUPD      (R12), Z26
+	VMOVUPD      64(R12), Z27
+	VMOVUPD      128(R12), Z28
+	VMOVUPD.Z    192(R12), K1, Z29
+	VSHUFF32X4   $0x00, Z29, Z29, Z29
+	VBROADCASTSD (R9), Z30
+	VFMADD231PD  Z26, Z30, Z0
+	VFMADD231PD  Z27, Z30, Z1
+	VFMADD231PD  Z28, Z30, Z2
+	VBROADCASTSD (R9)(BX*1), Z31
+	VFMADD231PD  Z26, Z31, Z3
+	VFMADD231PD  Z27, Z31, Z4
+	VFMADD231PD  Z28, Z31, Z5
+	VBLENDMPD    Z31, Z30, K2, Z30
+	VBROADCASTSD (R9)(BX*2), Z31
+	VFMADD231PD  Z26, Z31, Z6
+	VFMADD231PD  Z27, Z31, Z7
+	VFMADD231PD  Z28, Z31, Z8
+	VBLENDMPD    Z31, Z30, K3, Z30
+	VBROADCASTSD (R10), Z31
+	VFMADD231PD  Z26, Z31, Z9
+	VFMADD231PD  Z27, Z31, Z10
+	VFMADD231PD  Z28, Z31, Z11
+	VBLENDMPD    Z31, Z30, K4, Z30
+	VFMADD231PD  Z29, Z30, Z24
+	VBROADCASTSD (R10)(BX*1), Z30
+	VFMADD231PD  Z26, Z30, Z12
+	VFMADD231PD  Z27, Z30, Z13
+	VFMADD231PD  Z28, Z30, Z14
+	VBROADCASTSD (R10)(BX*2), Z31
+	VFMADD231PD  Z26, Z31, Z15
+	VFMADD231PD  Z27, Z31, Z16
+	VFMADD231PD  Z28, Z31, Z17
+	VBLENDMPD    Z31, Z30, K2, Z30
+	VBROADCASTSD (R11), Z31
+	VFMADD231PD  Z26, Z31, Z18
+	VFMADD231PD  Z27, Z31, Z19
+	VFMADD231PD  Z28, Z31, Z20
+	VBLENDMPD    Z31, Z30, K3, Z30
+	VBROADCASTSD (R11)(BX*1), Z31
+	VFMADD231PD  Z26, Z31, Z21
+	VFMADD231PD  Z27, Z31, Z22
+	VFMADD231PD  Z28, Z31, Z23
+	VBLENDMPD    Z31, Z30, K4, Z30
+	VFMADD231PD  Z29, Z30, Z25
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop129
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+192, R9
+	ADDQ         $+192, R10
+	VSHUFF32X4   $0x00, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip130
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip130:
+	CMPQ         64(SP), $+0
+	JE           skip131
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip131:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip132
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip132:
+	CMPQ         64(SP), $+0
+	JE           skip133
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip133:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip134
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip134:
+	CMPQ         64(SP), $+0
+	JE           skip135
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip135:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z24, Z24, Z26
+	CMPQ         72(SP), $+0
+	JE           skip136
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip136:
+	CMPQ         64(SP), $+0
+	JE           skip137
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip137:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x00, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip138
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip138:
+	CMPQ         64(SP), $+0
+	JE           skip139
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip139:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip140
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip140:
+	CMPQ         64(SP), $+0
+	JE           skip141
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip141:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip142
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip142:
+	CMPQ         64(SP), $+0
+	JE           skip143
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip143:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z25, Z25, Z26
+	CMPQ         72(SP), $+0
+	JE           skip144
+	VBROADCASTSD 56(SP), Z27
+	VMULPD       Z27, Z26, Z26
+
+skip144:
+	CMPQ         64(SP), $+0
+	JE           skip145
+	VBROADCASTSD 64(SP), Z27
+	VMOVUPD.Z    (R10), K1, Z28
+	VFMADD231PD  Z28, Z27, Z26
+	ADDQ         24(SP), R10
+
+skip145:
+	VMOVUPD      Z26, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip146
+	VBROADCASTSD 56(SP), Z26
+	VMULPD       Z26, Z0, Z0
+	VMULPD       Z26, Z1, Z1
+	VMULPD       Z26, Z2, Z2
+	VMULPD       Z26, Z3, Z3
+	VMULPD       Z26, Z4, Z4
+	VMULPD       Z26, Z5, Z5
+	VMULPD       Z26, Z6, Z6
+	VMULPD       Z26, Z7, Z7
+	VMULPD       Z26, Z8, Z8
+	VMULPD       Z26, Z9, Z9
+	VMULPD       Z26, Z10, Z10
+	VMULPD       Z26, Z11, Z11
+	VMULPD       Z26, Z12, Z12
+	VMULPD       Z26, Z13, Z13
+	VMULPD       Z26, Z14, Z14
+	VMULPD       Z26, Z15, Z15
+	VMULPD       Z26, Z16, Z16
+	VMULPD       Z26, Z17, Z17
+	VMULPD       Z26, Z18, Z18
+	VMULPD       Z26, Z19, Z19
+	VMULPD       Z26, Z20, Z20
+	VMULPD       Z26, Z21, Z21
+	VMULPD       Z26, Z22, Z22
+	VMULPD       Z26, Z23, Z23
+
+skip146:
+	CMPQ         64(SP), $+0
+	JE           skip147
+	VBROADCASTSD 64(SP), Z26
+	VFMADD231PD  (DI), Z26, Z0
+	VFMADD231PD  64(DI), Z26, Z1
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z2
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z3
+	VFMADD231PD  64(DI), Z26, Z4
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z6
+	VFMADD231PD  64(DI), Z26, Z7
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z8
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z9
+	VFMADD231PD  64(DI), Z26, Z10
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z11
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z12
+	VFMADD231PD  64(DI), Z26, Z13
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z14
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z15
+	VFMADD231PD  64(DI), Z26, Z16
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z17
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z18
+	VFMADD231PD  64(DI), Z26, Z19
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z20
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z26, Z21
+	VFMADD231PD  64(DI), Z26, Z22
+	VMOVUPD      128(DI), Z27
+	VFMADD231PD  Z27, Z26, Z23
+	ADDQ         24(SP), DI
+
+skip147:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z3, (SI)
+	VMOVUPD Z4, 64(SI)
+	VMOVUPD Z5, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z6, (SI)
+	VMOVUPD Z7, 64(SI)
+	VMOVUPD Z8, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z9, (SI)
+	VMOVUPD Z10, 64(SI)
+	VMOVUPD Z11, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z12, (SI)
+	VMOVUPD Z13, 64(SI)
+	VMOVUPD Z14, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z15, (SI)
+	VMOVUPD Z16, 64(SI)
+	VMOVUPD Z17, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z18, (SI)
+	VMOVUPD Z19, 64(SI)
+	VMOVUPD Z20, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z21, (SI)
+	VMOVUPD Z22, 64(SI)
+	VMOVUPD Z23, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop128
+
+skip127:
+	CMPQ CX, $+4
+	JL   skip148
+
+loop149:
+	// 4 rows by 3 vectors and a quarter
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop150:
+	VMOVUPD      (R11), Z24
+	VMOVUPD      64(R11), Z25
+	VMOVUPD      128(R11), Z26
+	VMOVUPD.Z    192(R11), K1, Z27
+	VSHUFF32X4   $0x00, Z27, Z27, Z27
+	VBROADCASTSD (R9), Z28
+	VFMADD231PD  Z24, Z28, Z0
+	VFMADD231PD  Z25, Z28, Z1
+	VFMADD231PD  Z26, Z28, Z2
+	VBROADCASTSD (R9)(BX*1), Z29
+	VFMADD231PD  Z24, Z29, Z3
+	VFMADD231PD  Z25, Z29, Z4
+	VFMADD231PD  Z26, Z29, Z5
+	VBLENDMPD    Z29, Z28, K2, Z28
+	VBROADCASTSD (R9)(BX*2), Z29
+	VFMADD231PD  Z24, Z29, Z6
+	VFMADD231PD  Z25, Z29, Z7
+	VFMADD231PD  Z26, Z29, Z8
+	VBLENDMPD    Z29, Z28, K3, Z28
+	VBROADCASTSD (R10), Z29
+	VFMADD231PD  Z24, Z29, Z9
+	VFMADD231PD  Z25, Z29, Z10
+	VFMADD231PD  Z26, Z29, Z11
+	VBLENDMPD    Z29, Z28, K4, Z28
+	VFMADD231PD  Z27, Z28, Z12
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop150
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	MOVQ         SI, R9
+	MOVQ         DI, R10
+	ADDQ         $+192, R9
+	ADDQ         $+192, R10
+	VSHUFF32X4   $0x00, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip151
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip151:
+	CMPQ         64(SP), $+0
+	JE           skip152
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip152:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x01, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip153
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip153:
+	CMPQ         64(SP), $+0
+	JE           skip154
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip154:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x02, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip155
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip155:
+	CMPQ         64(SP), $+0
+	JE           skip156
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip156:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	VSHUFF32X4   $0x03, Z12, Z12, Z24
+	CMPQ         72(SP), $+0
+	JE           skip157
+	VBROADCASTSD 56(SP), Z25
+	VMULPD       Z25, Z24, Z24
+
+skip157:
+	CMPQ         64(SP), $+0
+	JE           skip158
+	VBROADCASTSD 64(SP), Z25
+	VMOVUPD.Z    (R10), K1, Z26
+	VFMADD231PD  Z26, Z25, Z24
+	ADDQ         24(SP), R10
+
+skip158:
+	VMOVUPD      Z24, K1, (R9)
+	ADDQ         16(SP), R9
+	CMPQ         72(SP), $+0
+	JE           skip159
+	VBROADCASTSD 56(SP), Z24
+	VMULPD       Z24, Z0, Z0
+	VMULPD       Z24, Z1, Z1
+	VMULPD       Z24, Z2, Z2
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z24, Z4, Z4
+	VMULPD       Z24, Z5, Z5
+	VMULPD       Z24, Z6, Z6
+	VMULPD       Z24, Z7, Z7
+	VMULPD       Z24, Z8, Z8
+	VMULPD       Z24, Z9, Z9
+	VMULPD       Z24, Z10, Z10
+	VMULPD       Z24, Z11, Z11
+
+skip159:
+	CMPQ         64(SP), $+0
+	JE           skip160
+	VBROADCASTSD 64(SP), Z24
+	VFMADD231PD  (DI), Z24, Z0
+	VFMADD231PD  64(DI), Z24, Z1
+	VMOVUPD      128(DI), Z25
+	VFMADD231PD  Z25, Z24, Z2
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z3
+	VFMADD231PD  64(DI), Z24, Z4
+	VMOVUPD      128(DI), Z25
+	VFMADD231PD  Z25, Z24, Z5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z6
+	VFMADD231PD  64(DI), Z24, Z7
+	VMOVUPD      128(DI), Z25
+	VFMADD231PD  Z25, Z24, Z8
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Z24, Z9
+	VFMADD231PD  64(DI), Z24, Z10
+	VMOVUPD      128(DI), Z25
+	VFMADD231PD  Z25, Z24, Z11
+	ADDQ         24(SP), DI
+
+skip160:
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z3, (SI)
+	VMOVUPD Z4, 64(SI)
+	VMOVUPD Z5, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z6, (SI)
+	VMOVUPD Z7, 64(SI)
+	VMOVUPD Z8, 128(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Z9, (SI)
+	VMOVUPD Z10, 64(SI)
+	VMOVUPD Z11, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop149
+
+skip148:
+skip126:
+	CMPQ CX, $+6
+	JL   skip161
+
+loop162:
 	// 6 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4699,7 +6148,7 @@ loop57:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop58:
+loop163:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -4738,11 +6187,11 @@ loop58:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop58
+	JNZ          loop163
 	IMUL3Q       $+6, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip59
+	JE           skip164
 	VBROADCASTSD 56(SP), Z24
 	VMULPD       Z24, Z0, Z0
 	VMULPD       Z24, Z1, Z1
@@ -4769,9 +6218,9 @@ loop58:
 	VMULPD       Z24, Z22, Z22
 	VMULPD       Z24, Z23, Z23
 
-skip59:
+skip164:
 	CMPQ         64(SP), $+0
-	JE           skip60
+	JE           skip165
 	VBROADCASTSD 64(SP), Z24
 	VFMADD231PD  (DI), Z24, Z0
 	VFMADD231PD  64(DI), Z24, Z1
@@ -4810,7 +6259,7 @@ skip59:
 	VFMADD231PD  Z25, Z24, Z23
 	ADDQ         24(SP), DI
 
-skip60:
+skip165:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -4843,13 +6292,13 @@ skip60:
 	ADDQ    16(SP), SI
 	SUBQ    $+6, CX
 	CMPQ    CX, $+6
-	JGE     loop57
+	JGE     loop162
 
-skip56:
+skip161:
 	CMPQ CX, $+4
-	JL   skip61
+	JL   skip166
 
-loop62:
+loop167:
 	// 4 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4873,7 +6322,7 @@ loop62:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop63:
+loop168:
 	VMOVUPD      (R11), Z16
 	VMOVUPD      64(R11), Z17
 	VMOVUPD      128(R11), Z18
@@ -4902,11 +6351,11 @@ loop63:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop63
+	JNZ          loop168
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip64
+	JE           skip169
 	VBROADCASTSD 56(SP), Z16
 	VMULPD       Z16, Z0, Z0
 	VMULPD       Z16, Z1, Z1
@@ -4925,9 +6374,9 @@ loop63:
 	VMULPD       Z16, Z14, Z14
 	VMULPD       Z16, Z15, Z15
 
-skip64:
+skip169:
 	CMPQ         64(SP), $+0
-	JE           skip65
+	JE           skip170
 	VBROADCASTSD 64(SP), Z16
 	VFMADD231PD  (DI), Z16, Z0
 	VFMADD231PD  64(DI), Z16, Z1
@@ -4954,7 +6403,7 @@ skip64:
 	VFMADD231PD  Z17, Z16, Z15
 	ADDQ         24(SP), DI
 
-skip65:
+skip170:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -4977,13 +6426,13 @@ skip65:
 	ADDQ    16(SP), SI
 	SUBQ    $+4, CX
 	CMPQ    CX, $+4
-	JGE     loop62
+	JGE     loop167
 
-skip61:
+skip166:
 	CMPQ CX, $+2
-	JL   skip66
+	JL   skip171
 
-loop67:
+loop172:
 	// 2 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4997,7 +6446,7 @@ loop67:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop68:
+loop173:
 	VMOVUPD      (R10), Z8
 	VMOVUPD      64(R10), Z9
 	VMOVUPD      128(R10), Z10
@@ -5015,11 +6464,11 @@ loop68:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop68
+	JNZ          loop173
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip69
+	JE           skip174
 	VBROADCASTSD 56(SP), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
@@ -5030,9 +6479,9 @@ loop68:
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
 
-skip69:
+skip174:
 	CMPQ         64(SP), $+0
-	JE           skip70
+	JE           skip175
 	VBROADCASTSD 64(SP), Z8
 	VFMADD231PD  (DI), Z8, Z0
 	VFMADD231PD  64(DI), Z8, Z1
@@ -5047,7 +6496,7 @@ skip69:
 	VFMADD231PD  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip70:
+skip175:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5060,13 +6509,13 @@ skip70:
 	ADDQ    16(SP), SI
 	SUBQ    $+2, CX
 	CMPQ    CX, $+2
-	JGE     loop67
+	JGE     loop172
 
-skip66:
+skip171:
 	CMPQ CX, $+1
-	JL   skip71
+	JL   skip176
 
-loop72:
+loop177:
 	// 1 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5076,7 +6525,7 @@ loop72:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop73:
+loop178:
 	VBROADCASTSD (R9), Z4
 	VFMADD231PD  (R10), Z4, Z0
 	VFMADD231PD  64(R10), Z4, Z1
@@ -5086,20 +6535,20 @@ loop73:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop73
+	JNZ          loop178
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip74
+	JE           skip179
 	VBROADCASTSD 56(SP), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
 
-skip74:
+skip179:
 	CMPQ         64(SP), $+0
-	JE           skip75
+	JE           skip180
 	VBROADCASTSD 64(SP), Z4
 	VFMADD231PD  (DI), Z4, Z0
 	VFMADD231PD  64(DI), Z4, Z1
@@ -5108,7 +6557,7 @@ skip74:
 	VFMADD231PD  Z5, Z4, Z3
 	ADDQ         24(SP), DI
 
-skip75:
+skip180:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5116,23 +6565,23 @@ skip75:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop72
+	JGE     loop177
 
-skip71:
+skip176:
 	JMP done1
 
-skip55:
+skip125:
 	CMPQ  40(SP), $+40
-	JG    skip76
+	JG    skip181
 	MOVQ  40(SP), R9
 	SUBQ  $+32, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip77
+	JL    skip182
 
-loop78:
+loop183:
 	// 1 rows by 5 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5143,7 +6592,7 @@ loop78:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop79:
+loop184:
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  (R10), Z5, Z0
 	VFMADD231PD  64(R10), Z5, Z1
@@ -5154,11 +6603,11 @@ loop79:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop79
+	JNZ          loop184
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip80
+	JE           skip185
 	VBROADCASTSD 56(SP), Z5
 	VMULPD       Z5, Z0, Z0
 	VMULPD       Z5, Z1, Z1
@@ -5166,9 +6615,9 @@ loop79:
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z4, Z4
 
-skip80:
+skip185:
 	CMPQ         64(SP), $+0
-	JE           skip81
+	JE           skip186
 	VBROADCASTSD 64(SP), Z5
 	VFMADD231PD  (DI), Z5, Z0
 	VFMADD231PD  64(DI), Z5, Z1
@@ -5178,7 +6627,7 @@ skip80:
 	VFMADD231PD  Z6, Z5, Z4
 	ADDQ         24(SP), DI
 
-skip81:
+skip186:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5187,23 +6636,23 @@ skip81:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop78
+	JGE     loop183
 
-skip77:
+skip182:
 	JMP done1
 
-skip76:
+skip181:
 	CMPQ  40(SP), $+48
-	JG    skip82
+	JG    skip187
 	MOVQ  40(SP), R9
 	SUBQ  $+40, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip83
+	JL    skip188
 
-loop84:
+loop189:
 	// 1 rows by 6 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5215,7 +6664,7 @@ loop84:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop85:
+loop190:
 	VBROADCASTSD (R9), Z6
 	VFMADD231PD  (R10), Z6, Z0
 	VFMADD231PD  64(R10), Z6, Z1
@@ -5227,11 +6676,11 @@ loop85:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop85
+	JNZ          loop190
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip86
+	JE           skip191
 	VBROADCASTSD 56(SP), Z6
 	VMULPD       Z6, Z0, Z0
 	VMULPD       Z6, Z1, Z1
@@ -5240,9 +6689,9 @@ loop85:
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
 
-skip86:
+skip191:
 	CMPQ         64(SP), $+0
-	JE           skip87
+	JE           skip192
 	VBROADCASTSD 64(SP), Z6
 	VFMADD231PD  (DI), Z6, Z0
 	VFMADD231PD  64(DI), Z6, Z1
@@ -5253,7 +6702,7 @@ skip86:
 	VFMADD231PD  Z7, Z6, Z5
 	ADDQ         24(SP), DI
 
-skip87:
+skip192:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5263,23 +6712,23 @@ skip87:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop84
+	JGE     loop189
 
-skip83:
+skip188:
 	JMP done1
 
-skip82:
+skip187:
 	CMPQ  40(SP), $+56
-	JG    skip88
+	JG    skip193
 	MOVQ  40(SP), R9
 	SUBQ  $+48, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip89
+	JL    skip194
 
-loop90:
+loop195:
 	// 1 rows by 7 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5292,7 +6741,7 @@ loop90:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop91:
+loop196:
 	VBROADCASTSD (R9), Z7
 	VFMADD231PD  (R10), Z7, Z0
 	VFMADD231PD  64(R10), Z7, Z1
@@ -5305,11 +6754,11 @@ loop91:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop91
+	JNZ          loop196
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip92
+	JE           skip197
 	VBROADCASTSD 56(SP), Z7
 	VMULPD       Z7, Z0, Z0
 	VMULPD       Z7, Z1, Z1
@@ -5319,9 +6768,9 @@ loop91:
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
 
-skip92:
+skip197:
 	CMPQ         64(SP), $+0
-	JE           skip93
+	JE           skip198
 	VBROADCASTSD 64(SP), Z7
 	VFMADD231PD  (DI), Z7, Z0
 	VFMADD231PD  64(DI), Z7, Z1
@@ -5333,7 +6782,7 @@ skip92:
 	VFMADD231PD  Z8, Z7, Z6
 	ADDQ         24(SP), DI
 
-skip93:
+skip198:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5344,23 +6793,23 @@ skip93:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop90
+	JGE     loop195
 
-skip89:
+skip194:
 	JMP done1
 
-skip88:
+skip193:
 	CMPQ  40(SP), $+64
-	JG    skip94
+	JG    skip199
 	MOVQ  40(SP), R9
 	SUBQ  $+56, R9
 	MOVQ  $-1, R10
 	BZHIQ R9, R10, R10
 	KMOVW R10, K1
 	CMPQ  CX, $+1
-	JL    skip95
+	JL    skip200
 
-loop96:
+loop201:
 	// 1 rows by 8 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5374,7 +6823,7 @@ loop96:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop97:
+loop202:
 	VBROADCASTSD (R9), Z8
 	VFMADD231PD  (R10), Z8, Z0
 	VFMADD231PD  64(R10), Z8, Z1
@@ -5388,11 +6837,11 @@ loop97:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop97
+	JNZ          loop202
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip98
+	JE           skip203
 	VBROADCASTSD 56(SP), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
@@ -5403,9 +6852,9 @@ loop97:
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
 
-skip98:
+skip203:
 	CMPQ         64(SP), $+0
-	JE           skip99
+	JE           skip204
 	VBROADCASTSD 64(SP), Z8
 	VFMADD231PD  (DI), Z8, Z0
 	VFMADD231PD  64(DI), Z8, Z1
@@ -5418,7 +6867,7 @@ skip98:
 	VFMADD231PD  Z9, Z8, Z7
 	ADDQ         24(SP), DI
 
-skip99:
+skip204:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -5430,12 +6879,12 @@ skip99:
 	ADDQ    16(SP), SI
 	SUBQ    $+1, CX
 	CMPQ    CX, $+1
-	JGE     loop96
+	JGE     loop201
 
-skip95:
+skip200:
 	JMP done1
 
-skip94:
+skip199:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER

@@ -36,6 +36,7 @@ func (e *emitter) panel() {
 				inLast := e.copyOf(p.n)
 				e.SUBQ(imm(i*e.lanes()), inLast)
 				p.mask = e.firstLanes(inLast)
+				p.foldedTiles(inLast)
 				for _, height := range heights {
 					e.countDown(p.rowsLeft, height, func() { p.tile(height) })
 				}
@@ -56,21 +57,37 @@ func (p panel) maskOf(j int) reg.Register {
 func (p panel) tile(height int) {
 	p.Commentf("%d rows by %d vectors", height, p.width)
 	sums := p.zeroed(height * p.width)
+	p.overTerms(height, func(a rowPointers, b reg.Register) {
+		if height == 1 {
+			p.addRow(sums, a.row(0), b)
+		} else {
+			p.addOuterProduct(sums, a, b)
+		}
+	})
+	p.scaleAndAdd(sums)
+	p.storeTile(sums)
+}
+
+// overTerms writes the loop of a tile over the columns of a and the rows of b.
+func (p panel) overTerms(height int, body func(a rowPointers, b reg.Register)) {
 	a, b, left := p.rowPointers(p.a, p.aRow, height), p.copyOf(p.b), p.copyOf(p.k)
 	loop := p.newLabel("loop")
 	p.place(loop)
-	if height == 1 {
-		p.addRow(sums, a.row(0), b)
-	} else {
-		p.addOuterProduct(sums, a, b)
-	}
+	body(a, b)
 	p.advance(a, p.aCol)
 	p.ADDQ(p.bRow, b)
 	p.DECQ(left)
 	p.JNZ(loop)
 	p.skipRows(height)
-	p.scaleAndAdd(sums)
-	p.storeTile(sums)
+}
+
+func (p panel) loadRow(b reg.Register) []reg.Register {
+	row := make([]reg.Register, p.width)
+	for j := range row {
+		row[j] = p.vector()
+		p.load(at(b).Offset(j*p.set.bytes), p.maskOf(j), row[j])
+	}
+	return row
 }
 
 // addRow adds a multiple of a row of b to sums.
@@ -91,11 +108,7 @@ func (p panel) addMultiple(sums []vector, factor, row reg.Register) {
 
 // addOuterProduct adds a column of a times a row of b to sums.
 func (p panel) addOuterProduct(sums []vector, a rowPointers, b reg.Register) {
-	row := make([]reg.Register, p.width)
-	for j := range row {
-		row[j] = p.vector()
-		p.load(at(b).Offset(j*p.set.bytes), p.maskOf(j), row[j])
-	}
+	row := p.loadRow(b)
 	for i := range len(sums) / p.width {
 		factor := p.vector()
 		p.emit(opBroadcast, a.row(i), factor)
