@@ -29,38 +29,39 @@ var foreignFormats = []struct{ magic, mend string }{
 	{"\x93NUMPY", "a NumPy array; write it with numpy.savetxt"},
 }
 
-// decompress unpacks gzip and bzip2, and returns which of them it found.
-func decompress(r *bufio.Reader) (*bufio.Reader, string, error) {
+// decompress unpacks gzip and bzip2, and reports whether it did.
+func decompress(r *bufio.Reader) (*bufio.Reader, bool, error) {
 	start, err := r.Peek(sniffBytes)
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
-		return nil, "", err
+		return nil, false, err
 	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
 		unpacked, err := gzip.NewReader(r)
 		if err != nil {
-			return nil, "", archiveError("gzip", err)
+			return nil, false, archiveError("gzip", err)
 		}
-		return bufio.NewReader(&archive{Reader: unpacked, kind: "gzip"}), "gzip", nil
+		return bufio.NewReader(&stream{Reader: unpacked, archive: "gzip"}), true, nil
 	case len(start) > 3 && string(start[:3]) == "BZh" && isDigit(start[3]):
-		return bufio.NewReader(&archive{Reader: bzip2.NewReader(r), kind: "bzip2"}), "bzip2", nil
+		return bufio.NewReader(&stream{Reader: bzip2.NewReader(r), archive: "bzip2"}), true, nil
 	}
-	return r, "", nil
+	return r, false, nil
 }
 
-// archive explains a decompressor's error, and repeats it to every later Read.
-type archive struct {
+// stream repeats its first error to every later Read, so that a peek cannot use
+// up a terminal's end of input. It explains an archive's errors.
+type stream struct {
 	io.Reader
-	kind string
-	err  error
+	archive string // the kind, if it is one
+	err     error
 }
 
-func (a *archive) Read(p []byte) (n int, err error) {
-	if a.err == nil {
-		if n, a.err = a.Reader.Read(p); a.err != nil && !errors.Is(a.err, io.EOF) {
-			a.err = archiveError(a.kind, a.err)
+func (s *stream) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		if n, s.err = s.Reader.Read(p); s.archive != "" && s.err != nil && !errors.Is(s.err, io.EOF) {
+			s.err = archiveError(s.archive, s.err)
 		}
 	}
-	return n, a.err
+	return n, s.err
 }
 
 func archiveError(kind string, err error) error {

@@ -17,15 +17,18 @@ func finite[T catalyst.Float](v T) bool { return v-v == 0 }
 var exactPowers = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
 	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
 
+// signs spares a branch that real data makes hard to predict.
+var signs = [256]int8{'-': -1, '+': 1}
+
 // scanNumber reads the decimal number at text[start:], rounded as
 // [strconv.ParseFloat] rounds it. It returns end == start if there is none.
 func scanNumber[S string | []byte](text S, start int, mark byte) (v float64, end int) {
 	const maxDigits = 19 // in a uint64
-	i, sign := start, 1.0
-	if i < len(text) && (text[i] == '-' || text[i] == '+') {
-		sign = float64(',' - int(text[i])) // the comma lies between the two signs
-		i++
+	if start >= len(text) {
+		return 0, start
 	}
+	signed := signs[text[start]]
+	i, sign := start+int(signed&1), float64(signed|1)
 	var mantissa uint64
 	first := i
 	for ; i < len(text) && isDigit(text[i]); i++ {
@@ -83,8 +86,8 @@ func divideByTens(mantissa uint64, tens int) float64 {
 func scanExponent[S string | []byte](text S, start int) (exponent, end int) {
 	const huge = 1e6
 	i, sign := start+1, 1
-	if i < len(text) && (text[i] == '-' || text[i] == '+') {
-		sign = ',' - int(text[i])
+	if i < len(text) && signs[text[i]] != 0 {
+		sign = int(signs[text[i]])
 		i++
 	}
 	for end = start; i < len(text) && isDigit(text[i]); i++ {

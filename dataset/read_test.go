@@ -388,6 +388,23 @@ func TestLabelsThatStartLikeCommentsAreKept(t *testing.T) {
 	assert.Equal(t, map[string]int{"#ff0000": 5000, "blue": 1}, classCounts(set.Labels))
 }
 
+// terminal gives more input after its end, as a terminal does after Ctrl-D.
+type terminal struct{ *strings.Reader }
+
+func (r terminal) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	if err != nil {
+		r.Reset("typed later")
+	}
+	return n, err
+}
+
+func TestOneEndOfInputIsEnough(t *testing.T) {
+	set, err := dataset.Read[float64](io.LimitReader(terminal{strings.NewReader(clean)}, 1000), "f", options{})
+	require.NoError(t, err)
+	assert.Equal(t, cleanX, set.X)
+}
+
 func TestFloat32Overflow(t *testing.T) {
 	for _, text := range []string{"1e39,a\n", "a 1:1e39\n"} {
 		_, err := dataset.Read[float32](strings.NewReader(text), "f", options{})

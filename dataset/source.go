@@ -44,7 +44,7 @@ type source struct {
 }
 
 func newSource(r io.Reader, name, encodingName string) (*source, error) {
-	unpacked, compression, err := decompress(bufio.NewReader(r))
+	unpacked, archived, err := decompress(bufio.NewReader(&stream{Reader: r}))
 	if err != nil {
 		return nil, &Error{File: name, Err: err}
 	}
@@ -52,7 +52,7 @@ func newSource(r io.Reader, name, encodingName string) (*source, error) {
 	if err != nil {
 		return nil, &Error{File: name, Err: err}
 	}
-	s := &source{name: name, text: unpacked, archived: compression != "", plain: compression == "" && enc == nil}
+	s := &source{name: name, text: unpacked, archived: archived, plain: !archived && enc == nil}
 	if enc != nil {
 		s.text = enc.NewDecoder().Reader(unpacked)
 	}

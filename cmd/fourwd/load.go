@@ -63,16 +63,16 @@ func load[T catalyst.Float](ctx context.Context, a *app, data string, f readFlag
 			return nil, err
 		}
 	}
-	done := a.showStatus("reading " + dataName(data))
 	switch {
 	case data == "-":
 		set, err = dataset.Read[T](a.stdin, dataName(data), f.options)
 	case isFolder(data):
 		err = fmt.Errorf("%s is a folder; name a file in it", data)
 	default:
+		a.showStatus("reading " + data)
 		set, err = dataset.Load[T](data, f.options)
+		a.clearLine()
 	}
-	done()
 	if err != nil {
 		return nil, err
 	}

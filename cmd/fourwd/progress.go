@@ -20,12 +20,11 @@ func (a *app) terminalWidth() int {
 	return max(width, 0)
 }
 
-// showStatus puts text on a terminal's last line until done is called.
-func (a *app) showStatus(text string) (done func()) {
+// showStatus puts text on a terminal's last line until clearLine is called.
+func (a *app) showStatus(text string) {
 	if width := a.terminalWidth(); width > 0 {
 		fmt.Fprintf(a.stderr, "%.*s", width-1, text)
 	}
-	return a.clearLine
 }
 
 func (a *app) clearLine() {
