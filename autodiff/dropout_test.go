@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 )
@@ -50,4 +51,14 @@ func TestInferenceTurnsDropoutOff(t *testing.T) {
 		loss, _ := eval(t, o, o.Weights(), count(11))
 		assert.InDelta(t, plainCost(t, build(G.Float64, 11, 11, dropped(0))), loss, 1e-12)
 	})
+}
+
+func TestDropoutFollowsTheRowThroughImagesAndMergedAxes(t *testing.T) {
+	net := func(m *model) *G.Node {
+		images := must(G.Dropout(m.input("x", 1, 2, 3), 0.3))
+		steps := must(G.Dropout(must(G.Reshape(images, tensor.Shape{2 * m.batch, 3})), 0.3))
+		return must(G.Mean(must(G.Square(must(G.Mul(steps, m.param("w", 3)))))))
+	}
+	want := objective[float64](t, build(G.Float64, 4, 11, net), true)
+	assertSameTerms(t, want, objective[float64](t, build(G.Float64, 5, 11, net), true), want.Weights())
 }

@@ -63,6 +63,13 @@ var graphs = map[string]struct {
 	"embedding": {"tape", func(m *model) *G.Node {
 		return mse(must(G.Mul(must(G.ByIndices(m.param("table", 3, 2), m.indices("word", 3), 0)), m.param("w", 2))), m.input("y"))
 	}},
+	"a loop over the rows": {"tape", func(m *model) *G.Node {
+		errors, total := must(G.Sub(must(G.Mul(m.input("x", 3), m.param("w", 3))), m.input("y"))), G.NewConstant(m.scalar(0))
+		for row := range m.batch {
+			total = must(G.Add(total, must(G.Square(must(G.Slice(errors, G.S(row)))))))
+		}
+		return must(G.Div(total, G.NewConstant(m.scalar(float64(m.batch)))))
+	}},
 	"custom op": {"tape", func(m *model) *G.Node {
 		return mse(must(G.ApplyOp(cube{slope: 3}, must(G.Mul(m.input("x", 3), m.param("w", 3))))), m.input("y"))
 	}},

@@ -188,7 +188,7 @@ func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
 // changed. If a constant has become unusable, Eval returns the error.
 func (o *Objective[T]) Refresh(key uint64) bool {
 	changed, err := o.problem.Constants.Update()
-	if err == nil && changed && o.layout.held {
+	if err == nil && o.layout.held && (changed || o.broken != nil) {
 		o.pending, err = o.layout.load(o.problem.Cost)
 	}
 	if o.pending != nil {

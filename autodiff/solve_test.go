@@ -18,10 +18,11 @@ func TestLipschitzIsExactForAScalarPerLayer(t *testing.T) {
 			z := must(G.Add(must(G.Mul(m.input("u"), m.param("a"))), must(G.Mul(m.input("v"), m.param("b")))))
 			return mse(must(G.Add(z, m.param("c"))), m.input("y"))
 		})
-		want := []float64{0, 0, 2} // the second derivatives of (au + bv + c − y)², at the worst row
-		for l, name := range []string{"u", "v"} {
-			for _, feature := range m.data[m.named(name)].Data().([]float64) {
-				want[l] = max(want[l], 2*feature*feature)
+		// The Hessian of (au + bv + c − y)² is 2zzᵀ for z = (u, v, 1), and L is a column's length.
+		want, v := make([]float64, 3), m.data[m.named("v")].Data().([]float64)
+		for i, u := range m.data[m.named("u")].Data().([]float64) {
+			for l, z := range []float64{u, v[i], 1} {
+				want[l] = max(want[l], 2*math.Abs(z)*math.Sqrt(u*u+v[i]*v[i]+1))
 			}
 		}
 		got, err := objective[float64](t, m, onTape).Lipschitz(t.Context(), 1)

@@ -81,6 +81,6 @@ func checkFinite[T kernel.Float](values []T, width int) error {
 	if kernel.AllFinite(values) {
 		return nil
 	}
-	i := slices.IndexFunc(values, func(v T) bool { return math.IsNaN(float64(v - v)) })
+	i := slices.IndexFunc(values, func(v T) bool { return !(math.Abs(float64(v)) <= math.MaxFloat64) })
 	return fmt.Errorf("row %d, column %d (counting from 0) is %v; replace it with a finite number", i/width, i%width, values[i])
 }

@@ -93,8 +93,12 @@ func MixesRows(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) *g
 	order := Walk(cost)
 	onData, onParams := dependents(order, dataNodes(data)), dependents(order, params)
 	learned := func(n *gorgonia.Node) bool { return onData[n] && onParams[n] }
+	// A single number is a batch's total, unless the graph takes the batch apart.
+	totals := !slices.ContainsFunc(order, func(n *gorgonia.Node) bool {
+		return onData[n] && Kind(n) == "sliceOp" && Operands(n)[0].Shape()[fields(n).FieldByName("along").Int()] == data.Batch
+	})
 	for _, n := range order {
-		if onData[n] && usesBatchStatistics(n) || learned(n) && Size(n.Shape()) == 1 && isCurved(n, learned) {
+		if onData[n] && usesBatchStatistics(n) || totals && learned(n) && Size(n.Shape()) == 1 && isCurved(n, learned) {
 			return n
 		}
 	}
