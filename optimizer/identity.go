@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"reflect"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -54,8 +55,11 @@ func identify(p problem) identity {
 // opName describes an op the same way in every process. A custom op's String
 // may not, so its type stands for it.
 func opName(node *gorgonia.Node) string {
-	if tape.Kind(node) == "" || isConstant(node) {
+	switch kind := tape.Kind(node); {
+	case kind == "" || isConstant(node):
 		return fmt.Sprintf("%T", node.Op())
+	case kind == "dropoutOp": // whose String has the latest machine's mode, and no rate
+		return fmt.Sprint(kind, reflect.ValueOf(node.Op()).Elem().FieldByName("probability"))
 	}
 	return node.Op().String()
 }

@@ -9,9 +9,9 @@ import (
 )
 
 var (
-	compiledQuota = 10.0
+	compiledQuota = 6.0
 	tapeQuota     = 6.0
-	headStart     = 30.0
+	headStart     = 64.0
 	sampleShare   = 1.0 / 40
 	minSample     = 4.0
 )
@@ -39,12 +39,7 @@ func newMeter[T catalyst.Float](objective *autodiff.Objective[T], data inputData
 }
 
 // grant adds one Step's quota.
-func (m *meter) grant(first bool) {
-	m.credit = min(m.credit, m.quota) + m.quota
-	if first {
-		m.credit = max(m.credit, headStart*m.batch)
-	}
-}
+func (m *meter) grant() { m.credit = min(m.credit, 0) + m.quota }
 
 func (m *meter) charge(rows float64) {
 	rows = max(rows, m.grain)

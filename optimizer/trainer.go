@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
@@ -61,7 +60,7 @@ func (t *trainer[T]) adopt(data inputData, stream *stream) error {
 	}
 	t.objective, t.rows, t.stream, t.sample = objective, data, stream, newSubset(objective)
 	t.result.Evaluator, t.result.EvaluatorReason = objective.Evaluator()
-	t.weights = newWeights(objective.Weights())
+	t.weights = newWeights(objective, t.samples() && t.settings.Penalties == nil)
 	t.meter = newMeter(objective, data)
 	t.startOver()
 	return nil
@@ -87,17 +86,30 @@ func (t *trainer[T]) advance() error {
 	if t.ended {
 		return nil
 	}
-	edited, err := t.weights.read(t.objective)
+	edited, bounded, err := t.weights.read()
 	if err != nil {
 		return err
 	}
-	if t.awake = t.awake || edited; !t.awake {
-		if t.awake, err = t.restock(); err != nil || !t.awake {
-			return err
-		}
+	if bounded {
+		t.halt()
 	}
+	if t.awake = t.awake || edited || bounded; !t.awake {
+		t.awake = t.restock()
+	}
+	if t.awake {
+		t.work()
+	}
+	if !t.ended {
+		t.fail(t.weights.bait())
+	}
+	err, t.err = t.err, nil
+	return err
+}
+
+// work spends the quota, on as many runs as that takes.
+func (t *trainer[T]) work() {
 	start := time.Now()
-	t.meter.grant(t.result.Iterations == 0)
+	t.meter.grant()
 	for t.awake && t.err == nil && t.meter.credit > 0 {
 		if t.run == nil {
 			t.run = newCoroutine(t.minimize)
@@ -108,17 +120,16 @@ func (t *trainer[T]) advance() error {
 		t.run = nil
 	}
 	t.result.Seconds += time.Since(start).Seconds()
-	err, t.err = t.err, nil
-	return err
 }
 
 // restock hands the stream's data set to the objective if it has changed.
-func (t *trainer[T]) restock() (bool, error) {
+func (t *trainer[T]) restock() bool {
 	if t.stream == nil || !t.stream.window.infer() {
-		return false, nil
+		return false
 	}
 	t.rows = t.stream.data(t.stream.window.members)
-	return true, t.objective.SetData(t.rows)
+	t.fail(t.objective.SetData(t.rows))
+	return true
 }
 
 // minimize is the coroutine: one run of the solver.
@@ -128,6 +139,9 @@ func (t *trainer[T]) minimize() {
 	settings := t.settings
 	settings.MaxPasses, settings.Seed = math.Inf(1), settings.Seed+t.runs<<32
 	settings.Observer = t.observe
+	if settings.Penalties == nil {
+		settings.Penalties = t.weights.boxes()
+	}
 	settings.Tick = func(rows float64) {
 		if t.spend(rows, 0); t.ended || t.err != nil {
 			cancel()
@@ -163,7 +177,7 @@ func (t *trainer[T]) conclude(outcome catalyst.Result) {
 		t.awake = false
 		t.weights.rewind()
 		t.monitor.stopper.restore(t.weights.x, &t.result)
-		t.fail(t.weights.show(t.objective))
+		t.fail(t.weights.show())
 	case t.err != nil:
 		t.awake, t.waiting, t.result.Status = false, nil, catalyst.Failed
 	case t.waiting == nil && !t.unsettled():
@@ -185,125 +199,12 @@ func (t *trainer[T]) spend(rows, allowance float64) {
 		t.ended = true
 		return
 	}
+	if t.result.Iterations == 0 && t.stream == nil {
+		allowance += headStart * t.meter.batch
+	}
 	for t.meter.credit+allowance <= 0 {
 		t.run.pause()
 	}
 	t.result.Passes = passes
 	t.meter.charge(rows)
 }
-
-// unsettled reports whether the iteration in progress is solving anything but
-// the problem as it now stands.
-func (t *trainer[T]) unsettled() bool {
-	return t.stale || t.weights.edited || t.sample.partial() || t.stream != nil && t.stream.window.dirty
-}
-
-// observe is the run's Observer.
-func (t *trainer[T]) observe(it catalyst.Iteration) bool {
-	if !t.monitor.started {
-		t.report(it)
-	}
-	switch {
-	case it.Index == 0 && slices.Equal(t.weights.x, t.weights.base): // or else it was projected
-	case t.unsettled():
-		t.waiting = &it
-	default:
-		t.publish(it)
-	}
-	return !t.ended && t.err == nil
-}
-
-// publish puts an accepted point in the nodes.
-func (t *trainer[T]) publish(it catalyst.Iteration) {
-	t.result.Iterations++
-	t.fail(t.weights.show(t.objective))
-	t.report(it)
-}
-
-func (t *trainer[T]) report(it catalyst.Iteration) {
-	it.Index, it.Passes, it.Seconds = t.result.Iterations, t.result.Passes, t.result.Seconds
-	t.result.Loss, t.result.GradNorm = it.Loss, it.GradNorm
-	more, err := t.monitor.observe(it, t.weights.shown)
-	if t.fail(err); !more && err == nil {
-		t.ended, t.result.Status = true, catalyst.Stopped
-	}
-	if t.monitor.stall.after(it) {
-		t.fail(checkGradient(t.problem, t.objective, t.rows))
-	}
-}
-
-// refresh is the run's Refresh: between two outer iterations, it takes up all
-// that has changed.
-func (t *trainer[T]) refresh(key uint64) bool {
-	_, err := t.restock()
-	t.fail(err)
-	changed := t.objective.Refresh(key)
-	t.stale = false
-	if t.samples() {
-		changed = t.sample.draw(t.meter.sampleSize(), key) || changed
-	}
-	if it := t.waiting; it != nil {
-		t.waiting = nil
-		t.weights.follow()
-		t.fail(t.check(it))
-		t.publish(*it)
-		return true
-	}
-	return t.weights.follow() || changed
-}
-
-// check tests a point that was found for other rows, constants or weights than
-// the present ones. It halves the move until the loss stops falling, and takes
-// it back altogether unless it beats the weights in the nodes.
-func (t *trainer[T]) check(it *catalyst.Iteration) error {
-	w := &t.weights
-	rows := count(nil, t.sample.Len())
-	from, trial := slices.Clone(w.shown), slices.Clone(w.x)
-	copy(w.x, from)
-	start, err := t.loss(from, rows)
-	best := start
-	for tries := 0; tries < 3 && err == nil; tries++ {
-		var loss float64
-		if loss, err = t.loss(trial, rows); loss < best {
-			best = loss
-			copy(w.x, trial)
-		} else if best < start {
-			break
-		}
-		for j := range trial {
-			trial[j] = (trial[j] + from[j]) / 2
-		}
-	}
-	if it.Loss = best; best == start {
-		it.Winner = catalyst.NoStep
-	}
-	return err
-}
-
-func (t *trainer[T]) loss(x []T, rows []int) (float64, error) {
-	var sum float64
-	for chunk := range slices.Chunk(rows, 4*int(t.meter.batch)) {
-		t.spend(float64(len(chunk))/2, 4*t.meter.quota)
-		loss, err := t.sample.Eval(nil, x, chunk)
-		if err != nil {
-			return math.NaN(), err
-		}
-		sum += loss * float64(len(chunk))
-	}
-	return sum / float64(len(rows)), nil
-}
-
-// whole and sampled are the objective as the run sees it, with the trainer's Refresh.
-type (
-	whole[T catalyst.Float] struct {
-		*autodiff.Objective[T]
-		refresh func(uint64) bool
-	}
-	sampled[T catalyst.Float] struct {
-		*subset[T]
-		refresh func(uint64) bool
-	}
-)
-
-func (w whole[T]) Refresh(key uint64) bool   { return w.refresh(key) }
-func (s sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }

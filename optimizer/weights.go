@@ -10,6 +10,10 @@ import (
 // weights keeps a run's point in step with the parameter nodes, which the user
 // may write to while the run is paused in the middle of an iteration.
 type weights[T catalyst.Float] struct {
+	nodes   *autodiff.Objective[T]
+	offsets []int     // of the blocks
+	clips   []clip[T] // by block; nil if they are not learned
+
 	x       []T  // the run's point
 	shown   []T  // what the nodes hold
 	base    []T  // what they held when x last agreed with them
@@ -17,17 +21,62 @@ type weights[T catalyst.Float] struct {
 	scratch []T
 }
 
-func newWeights[T catalyst.Float](x []T) weights[T] {
-	return weights[T]{x: x, shown: slices.Clone(x), base: slices.Clone(x), scratch: slices.Clone(x)}
+func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], learnClips bool) weights[T] {
+	w := weights[T]{nodes: nodes, x: nodes.Weights(), shown: nodes.Weights(), base: nodes.Weights(), scratch: nodes.Weights()}
+	w.offsets = []int{0}
+	for l, block := range nodes.Blocks() {
+		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
+	}
+	if learnClips {
+		w.clips = slices.Repeat([]clip[T]{noClip[T]()}, len(nodes.Blocks()))
+	}
+	return w
 }
 
-// read looks at the nodes, and reports whether the user has changed them.
-func (w *weights[T]) read(nodes *autodiff.Objective[T]) (bool, error) {
-	if err := nodes.ReadWeights(w.scratch); err != nil || slices.Equal(w.scratch, w.shown) {
-		return false, err
+// read looks at the nodes. It reports whether the user has changed them, and
+// whether that changed what is known of their bounds.
+func (w *weights[T]) read() (edited, bounded bool, err error) {
+	if err := w.nodes.ReadWeights(w.scratch); err != nil {
+		return false, false, err
 	}
-	w.shown, w.scratch, w.edited = w.scratch, w.shown, true
-	return true, nil
+	for l := range w.nodes.Blocks() {
+		before, after := w.block(w.shown, l), w.block(w.scratch, l)
+		same := slices.Equal(before, after)
+		if w.clips != nil && (!same || w.clips[l].seen > 0) {
+			was, now := w.clips[l], w.clips[l].learn(before, after)
+			w.clips[l], bounded = now, bounded || now != was && (now.known() || was.known())
+		}
+		if !same {
+			copy(before, after)
+			edited = true
+		}
+	}
+	w.edited = w.edited || edited
+	return edited, bounded, nil
+}
+
+func (w *weights[T]) block(v []T, l int) []T { return v[w.offsets[l]:w.offsets[l+1]] }
+
+// bait leaves the loop something to clip, where it is known to clip.
+func (w *weights[T]) bait() error {
+	if !slices.ContainsFunc(w.clips, clip[T].known) {
+		return nil
+	}
+	copy(w.scratch, w.shown)
+	for l, c := range w.clips {
+		c.bait(w.block(w.scratch, l))
+	}
+	return w.nodes.WriteWeights(w.scratch)
+}
+
+// boxes returns the known bounds as constraints, or nil if there are none.
+func (w *weights[T]) boxes() (boxes []catalyst.Penalty) {
+	if slices.ContainsFunc(w.clips, clip[T].known) {
+		for _, c := range w.clips {
+			boxes = append(boxes, c.box())
+		}
+	}
+	return boxes
 }
 
 // follow makes the run's move start from the user's weights, and reports whether
@@ -53,9 +102,9 @@ func (w *weights[T]) rewind() {
 }
 
 // show writes x to the nodes.
-func (w *weights[T]) show(nodes *autodiff.Objective[T]) error {
+func (w *weights[T]) show() error {
 	w.follow()
 	copy(w.shown, w.x)
 	copy(w.base, w.x)
-	return nodes.WriteWeights(w.x)
+	return w.nodes.WriteWeights(w.x)
 }
