@@ -80,8 +80,12 @@ func (o *outer[T]) extrapolate() []T {
 func (o *outer[T]) advance() {
 	kernel.Sub(o.v, o.extrapolated.x, o.previous.x)
 	kernel.Axpby(o.v, T(1/o.alpha), o.v, 1, o.previous.x)
-	square := o.alpha * o.alpha
-	o.alpha = (math.Sqrt(square*square+4*square) - square) / 2
+	o.alpha = nextAlpha(o.alpha)
+}
+
+func nextAlpha(alpha float64) float64 {
+	square := alpha * alpha
+	return (math.Sqrt(square*square+4*square) - square) / 2
 }
 
 // choose sets x_k to the better of x̄_k and x̃_k.

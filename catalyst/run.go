@@ -67,10 +67,11 @@ func (r *run[T]) part(v []T, l int) []T { return v[r.offsets[l]:r.offsets[l+1]] 
 
 // eval is the objective's Eval, metered and shared among the workers.
 func (r *run[T]) eval(grad, x []T, rows []int) (float64, error) {
-	if err := r.spend(evalCost(grad, rows)); err != nil {
+	cost := evalCost(grad, rows)
+	if err := r.count(cost); err != nil {
 		return 0, err
 	}
-	return r.sum.eval(grad, x, rows)
+	return r.sum.eval(grad, x, rows, func(share float64) error { return r.tick(share * cost) })
 }
 
 // evalCost returns the per-row gradients that an evaluation counts for.
@@ -81,8 +82,16 @@ func evalCost[T Float](grad []T, rows []int) float64 {
 	return float64(len(rows))
 }
 
-// spend counts that many per-row gradients, or halts if they are not to be had.
+// spend counts and announces work that is done in one piece.
 func (r *run[T]) spend(rows float64) error {
+	if err := r.count(rows); err != nil {
+		return err
+	}
+	return r.tick(rows)
+}
+
+// count adds that many per-row gradients to the passes, or halts if they are not to be had.
+func (r *run[T]) count(rows float64) error {
 	if r.ctx.Err() != nil {
 		return halt(Canceled)
 	}
@@ -91,10 +100,18 @@ func (r *run[T]) spend(rows float64) error {
 		return halt(BudgetSpent)
 	}
 	r.passes, r.spent = passes, r.spent+rows
+	return nil
+}
+
+// tick announces a piece of work, and halts if the context has ended.
+func (r *run[T]) tick(rows float64) error {
 	if r.settings.Tick != nil {
 		from := time.Now()
 		r.settings.Tick(rows)
 		r.clock.skip(from)
+	}
+	if r.ctx.Err() != nil {
+		return halt(Canceled)
 	}
 	return nil
 }
@@ -107,12 +124,14 @@ func (r *run[T]) measure(p *point[T]) error {
 		p.loss, p.gradNorm = math.Inf(1), math.Inf(1)
 		return nil
 	}
+	var loss float64
+	var err error
 	if r.settings.isBaseline() {
 		defer r.clock.skip(time.Now())
-	} else if err := r.spend(float64(len(r.all))); err != nil {
-		return err
+		loss, err = r.sum.eval(p.grad, p.x, r.all, func(float64) error { return nil })
+	} else {
+		loss, err = r.eval(p.grad, p.x, r.all)
 	}
-	loss, err := r.sum.eval(p.grad, p.x, r.all)
 	if err == nil {
 		r.complete(p, loss)
 	}

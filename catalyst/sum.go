@@ -1,16 +1,21 @@
 package catalyst
 
 import (
+	"cmp"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 )
 
 const (
 	// chunkWork is the least rows × parameters worth handing to another core.
-	chunkWork = 1 << 19
+	chunkWork = 1 << 18
+	// rowWork is what fetching a row and taking its loss cost, in parameters.
+	rowWork = 256
 	// chunkRows is the least rows that pay for a gradient buffer of their own.
 	chunkRows = 64
-	// maxChunks bounds the cost of adding the chunks up.
-	maxChunks = 64
+	// maxHands bounds the memory of those buffers.
+	maxHands = 64
 )
 
 // A summer evaluates a set of rows on all the workers. The rows are cut into
@@ -36,14 +41,14 @@ type hand[T Float] struct {
 }
 
 func newSummer[T Float](objective Objective[T], size int, workers *team.Team) *summer[T] {
-	s := &summer[T]{team: workers, grain: max(chunkRows, chunkWork/size), batch: 1, total: make([]float64, size)}
+	s := &summer[T]{team: workers, grain: max(chunkRows, chunkWork/(size+rowWork)), batch: 1, total: kernel.Aligned[float64](size)}
 	if batcher, ok := objective.(Batcher); ok {
 		s.batch = max(batcher.BatchSize(), 1)
 	}
 	forker, canFork := objective.(Forker[T])
 	for objective != nil {
-		s.hands = append(s.hands, hand[T]{objective: objective, buffer: make([]T, size)})
-		if objective = nil; canFork && len(s.hands) < min(workers.Size(), maxChunks) {
+		s.hands = append(s.hands, hand[T]{objective: objective, buffer: kernel.Aligned[T](size)})
+		if objective = nil; canFork && len(s.hands) < min(workers.Size(), maxHands) {
 			objective = forker.Fork()
 		}
 	}
@@ -54,20 +59,26 @@ func newSummer[T Float](objective Objective[T], size int, workers *team.Team) *s
 	return s
 }
 
-// chunk returns the rows in each chunk of n.
+// chunk returns the rows in each chunk of n. Two chunks need a grain each; more
+// are cut only from several grains, since one worker pays for adding them up.
 func (s *summer[T]) chunk(n int) int {
 	chunks := 1
-	for chunks < maxChunks && n >= 2*chunks*s.grain {
-		chunks *= 2
+	if n >= 2*s.grain {
+		chunks = 2 * ceilDiv(n, 16*s.grain)
 	}
 	return ceilDiv(ceilDiv(n, chunks), s.batch) * s.batch
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-func (s *summer[T]) eval(grad, x []T, rows []int) (float64, error) {
+// eval is the objective's Eval. It calls progress with each chunk's share of
+// the rows, in order, while no worker is busy, and stops at its first error.
+func (s *summer[T]) eval(grad, x []T, rows []int, progress func(share float64) error) (float64, error) {
 	n, chunk := len(rows), s.chunk(len(rows))
 	if chunk >= n {
+		if err := progress(1); err != nil {
+			return 0, err
+		}
 		return s.hands[0].objective.Eval(grad, x, rows)
 	}
 	s.x = x
@@ -85,18 +96,14 @@ func (s *summer[T]) eval(grad, x []T, rows []int) (float64, error) {
 		s.team.Run(len(wave), s.job)
 		for i := range wave {
 			h := &wave[i]
-			if h.err != nil {
-				return 0, h.err
-			}
 			share := float64(len(h.rows)) / float64(n)
-			loss += share * h.loss
-			for j, g := range h.grad {
-				s.total[j] += share * float64(g)
+			if err := cmp.Or(h.err, progress(share)); err != nil {
+				return 0, err
 			}
+			loss += share * h.loss
+			kernel.Accumulate(s.total[:len(h.grad)], share, h.grad)
 		}
 	}
-	for j := range grad {
-		grad[j] = T(s.total[j])
-	}
+	kernel.Narrow(grad, 1, s.total)
 	return loss, nil
 }

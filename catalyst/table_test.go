@@ -138,7 +138,7 @@ func TestEveryAlgorithmSolvesEveryProblem(t *testing.T) {
 
 func testTable[T catalyst.Float](t *testing.T, tolerance, rounding float64) {
 	for _, p := range tableProblems[T]() {
-		for _, a := range everyAlgorithm()[1:] {
+		for _, a := range everyAlgorithm() {
 			t.Run(p.name+"/"+a.String(), func(t *testing.T) { testCell(t, p, a, tolerance, rounding) })
 		}
 	}

@@ -1,0 +1,78 @@
+package catalyst
+
+import "math"
+
+const (
+	// epochBatches is the least batches in an epoch, where there are that many rows.
+	epochBatches = 16
+	// batchMultiple keeps the kernels' tiles full.
+	batchMultiple = 16
+
+	// lengthShare is a subproblem's passes over all the passes before it.
+	lengthShare = 0.3
+	// A subproblem has at least fewestSteps. It may reach longSteps however few the rows.
+	fewestSteps, longSteps = 8, 128
+	// driftEpochs bounds a subproblem whose masks or rows are about to change.
+	driftEpochs = 2
+	// rampSteps is how long the very first steps take to reach their full length.
+	rampSteps = 32
+)
+
+// A job is one subproblem, with how to solve it.
+type job[T Float] struct {
+	center  []T
+	pull    float64 // κ·τ
+	steps   int
+	heat    float64 // of the first step
+	cooling float64 // the share of it that the last step has lost
+	ramp    float64 // steps before the heat is full
+}
+
+func (j job[T]) heatAt(t int) float64 {
+	return j.heat * (1 - j.cooling*float64(t)/float64(j.steps)) * min(1, float64(t+1)/j.ramp)
+}
+
+// sizeBatches starts an epoch, with batches that grow as √n.
+func (s *metricSVRG[T]) sizeBatches() {
+	n := len(s.all)
+	s.rows.reset(n)
+	s.batch = max(1, min(int(s.recipe.Batch*math.Sqrt(float64(n))), n/epochBatches))
+	if s.batch > batchMultiple {
+		s.batch = (s.batch + batchMultiple/2) / batchMultiple * batchMultiple
+	}
+	s.batch = min(ceilDiv(s.batch, s.sum.batch)*s.sum.batch, n)
+}
+
+// plan sizes a subproblem. They start short, so that progress shows soon, and
+// shrink again while they keep failing. The last one fills the budget.
+func (a *auto[T]) plan(center []T, failures int) (job[T], error) {
+	cost := float64(a.batch) / float64(len(a.all))
+	left := a.settings.MaxPasses - a.passes - 1 // the answer takes a pass to measure
+	if a.reducing() {
+		cost *= 2
+	} else if a.batch < len(a.all) {
+		left -= mostProbes * cost
+	}
+	longest := max(a.recipe.Epochs, longSteps*cost)
+	if a.refreshed {
+		longest = driftEpochs
+	}
+	epochs := max(math.Ldexp(min(lengthShare*a.passes, longest), -max(failures-1, 0)), 1)
+	steps := max(math.Floor(epochs/cost), fewestSteps)
+	if left < 1.5*steps*cost+1 {
+		steps = math.Floor(left / cost)
+	}
+	if steps < 1 {
+		return job[T]{}, halt(BudgetSpent)
+	}
+	j := job[T]{center: center, steps: int(steps), heat: a.heat, ramp: 1}
+	j.pull = min(math.Ldexp(a.recipe.Pull, failures)/steps, 0.5)
+	if span := a.recipe.Cooling * a.settings.MaxPasses; positive(span) {
+		first, last := min(1, left/span), min(1, (left-steps*cost)/span)
+		j.heat, j.cooling = a.heat*first, 1-last/first
+	}
+	if a.index == 1 {
+		j.ramp = min(rampSteps, steps/2)
+	}
+	return j, nil
+}
