@@ -28,7 +28,9 @@ func (b *builder) differentiate(seeds adjoints, wrt ...*value) []*value {
 		if g == nil || slices.Contains(wrt, v) {
 			continue
 		}
-		for i, arg := range v.args {
+		// Weights come last among operands. Taking them first frees a layer's
+		// input, still in cache, to hold its own adjoint.
+		for i, arg := range slices.Backward(v.args) {
 			if !arg.trained {
 				continue
 			}
@@ -125,8 +127,17 @@ func (b *builder) pullBackElementwise(v *value, i int, g *value) *value {
 	case opLogSoftmax:
 		return b.centre(g, v)
 	default:
-		return b.mul(g, b.slope(v))
+		return b.gate(g, b.slope(v))
 	}
+}
+
+// gate returns g·slope. Below a layer with one output, g is an outer product,
+// which then need not be written out.
+func (b *builder) gate(g, slope *value) *value {
+	if g.op == opProduct && g.k == 1 && len(g.args) == 2 && g.extent == slope.extent {
+		return b.apply(opMulOuter, g.extent, attributes{}, slope, g.args[0], g.args[1])
+	}
+	return b.mul(g, slope)
 }
 
 // derivative returns the derivative of a function with respect to operand

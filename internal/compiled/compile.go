@@ -89,13 +89,14 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 // tileRows returns the rows in a tile whose buffers take rowBytes for each row.
 func tileRows(rowBytes int) int {
 	const (
-		cacheBytes  = 256 << 10 // the share of a core's cache that a tile should fit
+		usual       = 128       // fewer rows would not repay a pass over the weights
+		cacheBytes  = 320 << 10 // the share of a core's cache that a doubled tile must fit
 		memoryBytes = 16 << 20  // the most that a tile may take
-		fewest      = 128       // fewer rows would not repay a pass over the weights
-		most        = 256
 	)
-	rowBytes = max(rowBytes, 1)
-	return max(min(max(cacheBytes/rowBytes, fewest), most, memoryBytes/rowBytes), 1)
+	if 2*usual*rowBytes <= cacheBytes {
+		return 2 * usual
+	}
+	return max(min(usual, memoryBytes/rowBytes), 1)
 }
 
 // capacity returns how many numbers a buffer for e holds.

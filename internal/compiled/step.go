@@ -161,6 +161,8 @@ func (m *machine[T]) contract(dst []T, s step) {
 		} else {
 			kernel.GemmBias(table(dst, s.n), m.groups(x, s.k), m.groups(s.args[1], columns), form, m.at(y))
 		}
+	case opMulOuter:
+		kernel.MulOuter(dst, m.at(x), m.at(s.args[1]), m.at(y))
 	case opOuter:
 		var keep T
 		if x.perRow && !m.first {

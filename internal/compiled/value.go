@@ -46,6 +46,7 @@ const (
 	opSum       // of each group of n columns
 	opMax       // of each group of n columns
 	opProduct   // each group of k columns of x, times the k×n matrix y, plus any third operand
+	opMulOuter  // x times the outer product of y and a row-free third operand
 	opSumRows   // Σ x over the rows
 	opOuter     // Σ xᵀy over the rows, for groups of k columns of x and n of y
 )

@@ -38,6 +38,7 @@ func testMatrixKernels[T Float](t *testing.T) {
 			checkGather(t, arena, m)
 			checkRowKernels(t, arena, m)
 			checkColumnSums(t, arena, m)
+			checkMulOuter(t, arena, rows, cols)
 			arena.requireGuards(t, rows, cols)
 		}
 	}
@@ -84,6 +85,16 @@ func checkRowKernels[T Float](t *testing.T, arena *arena[T], m Matrix[T]) {
 		}
 		require.InDelta(t, sumGo(m.Row(i)), sums[i], 100*epsilon[T]())
 	}
+}
+
+func checkMulOuter[T Float](t *testing.T, arena *arena[T], rows, cols int) {
+	dst, x, column, row := arena.vector(rows*cols), arena.vector(rows*cols), arena.vector(rows), arena.vector(cols)
+	MulOuter(dst, x, column, row)
+	want := make([]T, len(dst))
+	for i := range want {
+		want[i] = x[i] * (column[i/cols] * row[i%cols])
+	}
+	require.Equal(t, want, dst)
 }
 
 func checkColumnSums[T Float](t *testing.T, arena *arena[T], m Matrix[T]) {

@@ -21,6 +21,7 @@ func portableTable[T Float]() table[T] {
 		affine:          affineGo[T],
 		meanSquare:      meanSquareGo[T],
 		axpby:           axpbyGo[T],
+		mulOuter:        mulOuterGo[T],
 		divRoot:         divRootGo[T],
 		accumulate:      accumulateGo[T],
 		narrow:          narrowGo[T],

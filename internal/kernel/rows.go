@@ -52,6 +52,21 @@ func MulColumn[T Float](dst, src Matrix[T], column []T) {
 	}
 }
 
+// MulOuter sets dst[i*len(row)+j] = x[i*len(row)+j] * (column[i] * row[j]).
+func MulOuter[T Float](dst, x, column, row []T) {
+	dst = dst[:len(dst):len(dst)][:len(column)*len(row)]
+	active[T]().mulOuter(dst, like(x, dst), column, row)
+}
+
+func mulOuterGo[T Float](dst, x, column, row []T) {
+	for i, a := range column {
+		to, from := dst[i*len(row):][:len(row)], x[i*len(row):][:len(row)]
+		for j, b := range row {
+			to[j] = from[j] * (a * b)
+		}
+	}
+}
+
 // AddColumnSums sets dst[j] += Σᵢ m[i][j].
 func AddColumnSums[T Float](dst []T, m Matrix[T]) {
 	m.mustBe(m.Rows, len(dst))

@@ -21,6 +21,7 @@ type table[T Float] struct {
 	scale, divScalar, scalarDiv, axpy func(dst, x []T, a T)
 	affine, meanSquare                func(dst, x []T, a, b T)
 	axpby                             func(dst, x, y []T, a, b T)
+	mulOuter                          func(dst, x, column, row []T)
 	divRoot                           func(dst, x, y []T, a T)
 	accumulate                        func(dst []float64, x []T, a float64)
 	narrow                            func(dst []T, x []float64, a float64)

@@ -59,6 +59,9 @@ func atLeastAVX2F32(dst []float32, x []float32, y []float32)
 func largerAVX2F32(dst []float32, x []float32, y []float32)
 
 //go:noescape
+func mulOuterAVX2F32(dst []float32, x []float32, column []float32, row []float32)
+
+//go:noescape
 func accumulateAVX2F32(dst []float64, x []float32, a float64)
 
 //go:noescape
@@ -137,6 +140,7 @@ var tableAVX2F32 = table[float32]{
 	below:           belowAVX2F32,
 	atLeast:         atLeastAVX2F32,
 	larger:          largerAVX2F32,
+	mulOuter:        mulOuterAVX2F32,
 	accumulate:      accumulateAVX2F32,
 	narrow:          narrowAVX2F32,
 	sum:             sumAVX2F32,

@@ -1050,6 +1050,81 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func mulOuterAVX2F32(dst []float32, x []float32, column []float32, row []float32)
+// Requires: AVX
+TEXT ·mulOuterAVX2F32(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ row_base+72(FP), BX
+	MOVQ column_base+48(FP), SI
+	MOVQ row_len+80(FP), DI
+	SHLQ $0x02, DI
+	MOVQ column_len+56(FP), R8
+	CMPQ R8, $+1
+	JL   skip1
+
+loop2:
+	VBROADCASTSS (SI), Y0
+	MOVQ         row_len+80(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+16
+	JL           skip3
+
+loop4:
+	VMOVUPS (DX)(AX*4), Y1
+	VMOVUPS 32(DX)(AX*4), Y2
+	VMOVUPS (BX)(AX*4), Y3
+	VMOVUPS 32(BX)(AX*4), Y4
+	VMULPS  Y3, Y0, Y3
+	VMULPS  Y4, Y0, Y4
+	VMULPS  Y3, Y1, Y1
+	VMULPS  Y4, Y2, Y2
+	VMOVUPS Y1, (CX)(AX*4)
+	VMOVUPS Y2, 32(CX)(AX*4)
+	ADDQ    $+16, AX
+	SUBQ    $+16, R9
+	CMPQ    R9, $+16
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip5
+
+loop6:
+	VMOVUPS (DX)(AX*4), Y1
+	VMOVUPS (BX)(AX*4), Y2
+	VMULPS  Y2, Y0, Y2
+	VMULPS  Y2, Y1, Y1
+	VMOVUPS Y1, (CX)(AX*4)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop6
+
+skip5:
+	TESTQ      R9, R9
+	JZ         skip7
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*4), Y1
+	VMASKMOVPS (DX)(AX*4), Y1, Y2
+	VMASKMOVPS (BX)(AX*4), Y1, Y3
+	VMULPS     Y3, Y0, Y0
+	VMULPS     Y0, Y2, Y0
+	VMASKMOVPS Y0, Y1, (CX)(AX*4)
+
+skip7:
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ $+4, SI
+	SUBQ $+1, R8
+	CMPQ R8, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX2F32(dst []float64, x []float32, a float64)
 // Requires: AVX, FMA3
 TEXT ·accumulateAVX2F32(SB), NOSPLIT, $0-56
@@ -2482,10 +2557,8 @@ loop2:
 	VFMADD213PS  c3daaaa70<>+0(SB), Y7, Y9
 	VFMADD213PS  c3f800000<>+0(SB), Y6, Y8
 	VFMADD213PS  c3f800000<>+0(SB), Y7, Y9
-	VMULPS       Y8, Y2, Y2
-	VMULPS       Y9, Y3, Y3
-	VADDPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y1
+	VFMADD231PS  Y8, Y2, Y0
+	VFMADD231PS  Y9, Y3, Y1
 	VMOVUPS      Y5, (DX)(AX*4)
 	VMOVUPS      Y4, 32(DX)(AX*4)
 	VMOVUPS      Y0, (CX)(AX*4)
@@ -2534,8 +2607,7 @@ loop4:
 	VFMADD213PS  c3c4ced7c<>+0(SB), Y3, Y4
 	VFMADD213PS  c3daaaa70<>+0(SB), Y3, Y4
 	VFMADD213PS  c3f800000<>+0(SB), Y3, Y4
-	VMULPS       Y4, Y1, Y1
-	VADDPS       Y1, Y0, Y0
+	VFMADD231PS  Y4, Y1, Y0
 	VMOVUPS      Y2, (DX)(AX*4)
 	VMOVUPS      Y0, (CX)(AX*4)
 	ADDQ         $+8, AX
@@ -2583,8 +2655,7 @@ skip3:
 	VFMADD213PS  c3c4ced7c<>+0(SB), Y4, Y5
 	VFMADD213PS  c3daaaa70<>+0(SB), Y4, Y5
 	VFMADD213PS  c3f800000<>+0(SB), Y4, Y5
-	VMULPS       Y5, Y2, Y2
-	VADDPS       Y2, Y1, Y1
+	VFMADD231PS  Y5, Y2, Y1
 	VMASKMOVPS   Y3, Y0, (DX)(AX*4)
 	VMASKMOVPS   Y1, Y0, (CX)(AX*4)
 

@@ -59,6 +59,9 @@ func atLeastAVX2F64(dst []float64, x []float64, y []float64)
 func largerAVX2F64(dst []float64, x []float64, y []float64)
 
 //go:noescape
+func mulOuterAVX2F64(dst []float64, x []float64, column []float64, row []float64)
+
+//go:noescape
 func accumulateAVX2F64(dst []float64, x []float64, a float64)
 
 //go:noescape
@@ -137,6 +140,7 @@ var tableAVX2F64 = table[float64]{
 	below:           belowAVX2F64,
 	atLeast:         atLeastAVX2F64,
 	larger:          largerAVX2F64,
+	mulOuter:        mulOuterAVX2F64,
 	accumulate:      accumulateAVX2F64,
 	narrow:          narrowAVX2F64,
 	sum:             sumAVX2F64,

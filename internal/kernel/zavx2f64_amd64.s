@@ -1038,6 +1038,81 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func mulOuterAVX2F64(dst []float64, x []float64, column []float64, row []float64)
+// Requires: AVX
+TEXT ·mulOuterAVX2F64(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ row_base+72(FP), BX
+	MOVQ column_base+48(FP), SI
+	MOVQ row_len+80(FP), DI
+	SHLQ $0x03, DI
+	MOVQ column_len+56(FP), R8
+	CMPQ R8, $+1
+	JL   skip1
+
+loop2:
+	VBROADCASTSD (SI), Y0
+	MOVQ         row_len+80(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+8
+	JL           skip3
+
+loop4:
+	VMOVUPD (DX)(AX*8), Y1
+	VMOVUPD 32(DX)(AX*8), Y2
+	VMOVUPD (BX)(AX*8), Y3
+	VMOVUPD 32(BX)(AX*8), Y4
+	VMULPD  Y3, Y0, Y3
+	VMULPD  Y4, Y0, Y4
+	VMULPD  Y3, Y1, Y1
+	VMULPD  Y4, Y2, Y2
+	VMOVUPD Y1, (CX)(AX*8)
+	VMOVUPD Y2, 32(CX)(AX*8)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+4
+	JL   skip5
+
+loop6:
+	VMOVUPD (DX)(AX*8), Y1
+	VMOVUPD (BX)(AX*8), Y2
+	VMULPD  Y2, Y0, Y2
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y1, (CX)(AX*8)
+	ADDQ    $+4, AX
+	SUBQ    $+4, R9
+	CMPQ    R9, $+4
+	JGE     loop6
+
+skip5:
+	TESTQ      R9, R9
+	JZ         skip7
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*8), Y1
+	VMASKMOVPD (DX)(AX*8), Y1, Y2
+	VMASKMOVPD (BX)(AX*8), Y1, Y3
+	VMULPD     Y3, Y0, Y0
+	VMULPD     Y0, Y2, Y0
+	VMASKMOVPD Y0, Y1, (CX)(AX*8)
+
+skip7:
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ $+8, SI
+	SUBQ $+1, R8
+	CMPQ R8, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
 // func accumulateAVX2F64(dst []float64, x []float64, a float64)
 // Requires: AVX, FMA3
 TEXT ·accumulateAVX2F64(SB), NOSPLIT, $0-56
@@ -2450,10 +2525,8 @@ loop2:
 	VFMADD213PD  c3fb5555555555525<>+0(SB), Y7, Y9
 	VFMADD213PD  c3ff0000000000000<>+0(SB), Y6, Y8
 	VFMADD213PD  c3ff0000000000000<>+0(SB), Y7, Y9
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y9, Y3, Y3
-	VADDPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y1
+	VFMADD231PD  Y8, Y2, Y0
+	VFMADD231PD  Y9, Y3, Y1
 	VMOVUPD      Y5, (DX)(AX*8)
 	VMOVUPD      Y4, 32(DX)(AX*8)
 	VMOVUPD      Y0, (CX)(AX*8)
@@ -2514,8 +2587,7 @@ loop4:
 	VFMADD213PD  c3f899999999a201b<>+0(SB), Y3, Y4
 	VFMADD213PD  c3fb5555555555525<>+0(SB), Y3, Y4
 	VFMADD213PD  c3ff0000000000000<>+0(SB), Y3, Y4
-	VMULPD       Y4, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VFMADD231PD  Y4, Y1, Y0
 	VMOVUPD      Y2, (DX)(AX*8)
 	VMOVUPD      Y0, (CX)(AX*8)
 	ADDQ         $+4, AX
@@ -2575,8 +2647,7 @@ skip3:
 	VFMADD213PD  c3f899999999a201b<>+0(SB), Y4, Y5
 	VFMADD213PD  c3fb5555555555525<>+0(SB), Y4, Y5
 	VFMADD213PD  c3ff0000000000000<>+0(SB), Y4, Y5
-	VMULPD       Y5, Y2, Y2
-	VADDPD       Y2, Y1, Y1
+	VFMADD231PD  Y5, Y2, Y1
 	VMASKMOVPD   Y3, Y0, (DX)(AX*8)
 	VMASKMOVPD   Y1, Y0, (CX)(AX*8)
 

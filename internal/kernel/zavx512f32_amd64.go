@@ -59,6 +59,9 @@ func atLeastAVX512F32(dst []float32, x []float32, y []float32)
 func largerAVX512F32(dst []float32, x []float32, y []float32)
 
 //go:noescape
+func mulOuterAVX512F32(dst []float32, x []float32, column []float32, row []float32)
+
+//go:noescape
 func accumulateAVX512F32(dst []float64, x []float32, a float64)
 
 //go:noescape
@@ -131,6 +134,7 @@ var tableAVX512F32 = table[float32]{
 	below:           belowAVX512F32,
 	atLeast:         atLeastAVX512F32,
 	larger:          largerAVX512F32,
+	mulOuter:        mulOuterAVX512F32,
 	accumulate:      accumulateAVX512F32,
 	narrow:          narrowAVX512F32,
 	sum:             sumAVX512F32,

@@ -59,6 +59,9 @@ func atLeastAVX512F64(dst []float64, x []float64, y []float64)
 func largerAVX512F64(dst []float64, x []float64, y []float64)
 
 //go:noescape
+func mulOuterAVX512F64(dst []float64, x []float64, column []float64, row []float64)
+
+//go:noescape
 func accumulateAVX512F64(dst []float64, x []float64, a float64)
 
 //go:noescape
@@ -131,6 +134,7 @@ var tableAVX512F64 = table[float64]{
 	below:           belowAVX512F64,
 	atLeast:         atLeastAVX512F64,
 	larger:          largerAVX512F64,
+	mulOuter:        mulOuterAVX512F64,
 	accumulate:      accumulateAVX512F64,
 	narrow:          narrowAVX512F64,
 	sum:             sumAVX512F64,

@@ -18,7 +18,7 @@ func (e *emitter) functions() {
 
 // activation stores the slope first, since it may share memory with the value.
 func (e *emitter) activation(f func(x bundle) (value, slope bundle)) {
-	e.sweep([]string{"value", "slope", "x"}, func(c cursor) {
+	e.cursor("value", "slope", "x").sweep("value", e.set.longBundle, func(c cursor) {
 		value, slope := f(c.read("x"))
 		c.write("slope", slope)
 		c.write("value", value)
@@ -34,7 +34,8 @@ func (e *emitter) softplus(x bundle) (value, slope bundle) {
 	d := e.decay(x)
 	slope = e.div(e.oneUnlessNegative(x, d), e.add(d, e.constant(1)))
 	positive := e.apply(opMax, x, e.constant(0))
-	return e.add(positive, e.logNearOne(d, logSeries(pick(e, 4, 10), 0.667))), slope
+	s, ratio := e.logNearOne(d, logSeries(pick(e, 4, 10), 0.667))
+	return e.update(opMulAdd231, positive, s, ratio), slope
 }
 
 func (e *emitter) sigmoid(x bundle) (value, slope bundle) {

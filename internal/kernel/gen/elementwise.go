@@ -60,7 +60,26 @@ func (e *emitter) elementwise() {
 		return e.where(mean, below, e.smallestNormal(), e.constant(0), mean)
 	})
 	e.comparisons()
+	e.mulOuter()
 	e.conversions()
+}
+
+// mulOuter writes a sweep along each row of two dense matrices.
+func (e *emitter) mulOuter() {
+	e.entry("mulOuter", "(dst, x, column, row []T)", func() {
+		c, column := e.cursor("dst", "x", "row"), e.integer(e.Param("column").Base())
+		rowBytes := e.inBytes(e.Param("row").Len())
+		e.countDown(e.integer(e.Param("column").Len()), 1, func() {
+			factor := e.vector()
+			e.emit(opBroadcast, at(column), factor)
+			c.sweep("row", e.set.bundle, func(c cursor) {
+				c.write("dst", e.mul(c.read("x"), e.mul(bundle{factor}, c.read("row"))))
+			})
+			e.ADDQ(rowBytes, c.bases["dst"])
+			e.ADDQ(rowBytes, c.bases["x"])
+			e.ADDQ(imm(e.size), column)
+		})
+	})
 }
 
 func (e *emitter) comparisons() {

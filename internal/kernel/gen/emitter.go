@@ -15,14 +15,15 @@ import (
 
 // instructionSet describes a family of processors.
 type instructionSet struct {
-	name   string
-	bytes  int // in a vector
-	bundle int // vectors that a loop works on at once, to hide latency
+	name       string
+	bytes      int // in a vector
+	bundle     int // vectors that a loop works on at once, to hide latency
+	longBundle int // the same for the long chains of an activation
 }
 
 var (
-	avx512 = instructionSet{"AVX512", 64, 4}
-	avx2   = instructionSet{"AVX2", 32, 2}
+	avx512 = instructionSet{"AVX512", 64, 4, 6}
+	avx2   = instructionSet{"AVX2", 32, 2, 2}
 )
 
 // precision describes a floating-point format.

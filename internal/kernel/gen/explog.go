@@ -52,11 +52,11 @@ func (e *emitter) decay(x bundle) bundle {
 	return e.mul(e.polynomial(r, doubled), e.shift(opShiftLeft, rounded))
 }
 
-// logNearOne returns log(1+f) = 2·atanh(s/2), where s = f/(1+f/2).
-func (e *emitter) logNearOne(f bundle, series []float64) bundle {
-	s := e.div(f, e.mulAdd(f, e.constant(0.5), e.constant(1)))
+// logNearOne returns two factors of log(1+f) = 2·atanh(s/2), where s = f/(1+f/2).
+func (e *emitter) logNearOne(f bundle, series []float64) (s, ratio bundle) {
+	s = e.div(f, e.mulAdd(f, e.constant(0.5), e.constant(1)))
 	square := e.mulAdd(s, s, e.smallestNormal()) // never subnormal
-	return e.mul(s, e.polynomial(square, series))
+	return s, e.polynomial(square, series)
 }
 
 // logNormal returns log(x·2^-scaled) + extra for a positive normal x, which it
@@ -70,7 +70,7 @@ func (e *emitter) logNormal(x, scaled, extra bundle) bundle {
 		k = e.sub(k, scaled)
 	}
 	m := e.apply(opAddBits, e.apply(opAnd, shifted, e.pattern(1<<e.mantissa-1)), e.pattern(rootHalf))
-	y := e.logNearOne(e.sub(m, e.constant(1)), logSeries(pick(e, 3, 7), 0.344))
+	y := e.mul(e.logNearOne(e.sub(m, e.constant(1)), logSeries(pick(e, 3, 7), 0.344)))
 	if extra != nil {
 		y = e.add(y, extra)
 	}

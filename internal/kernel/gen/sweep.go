@@ -13,24 +13,33 @@ type cursor struct {
 	mask        reg.Register // nil but for the last, partial vector
 }
 
-// sweep writes a loop over the named slices, which have one length: whole
-// bundles, then single vectors, then a masked one.
+// sweep writes a loop over the named slices, which have one length.
 func (e *emitter) sweep(names []string, body func(cursor)) {
+	e.cursor(names...).sweep(names[0], e.set.bundle, body)
+}
+
+func (e *emitter) cursor(names ...string) cursor {
 	c := cursor{emitter: e, bases: map[string]reg.Register{}, index: e.GP64()}
 	for _, name := range names {
 		c.bases[name] = e.integer(e.Param(name).Base())
 	}
-	c.left = e.integer(e.Param(names[0]).Len())
-	e.XORQ(c.index, c.index)
-	for _, e.count = range []int{e.set.bundle, 1} {
-		e.countDown(c.left, e.count*e.lanes(), func() {
+	return c
+}
+
+// sweep writes a loop as long as the named slice: bundles of the given number of
+// vectors, then single vectors, then a masked one.
+func (c cursor) sweep(name string, vectors int, body func(cursor)) {
+	c.left = c.integer(c.Param(name).Len())
+	c.XORQ(c.index, c.index)
+	for _, c.count = range []int{vectors, 1} {
+		c.countDown(c.left, c.count*c.lanes(), func() {
 			body(c)
-			e.ADDQ(imm(e.count*e.lanes()), c.index)
+			c.ADDQ(imm(c.count*c.lanes()), c.index)
 		})
 	}
-	e.TESTQ(c.left, c.left)
-	e.unless(e.JZ, func() {
-		c.mask = e.firstLanes(c.left)
+	c.TESTQ(c.left, c.left)
+	c.unless(c.JZ, func() {
+		c.mask = c.firstLanes(c.left)
 		body(c)
 	})
 }
