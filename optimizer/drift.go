@@ -10,8 +10,8 @@ const (
 	driftAlarm = 4
 )
 
-// A driftAlarm-sized rise in the cost of unseen batches, which the user's own
-// run computes for free, shows that the stream has moved away from the window.
+// A drift watches the cost of unseen batches, which the user's own run computes
+// anyway. A lasting rise shows that the stream has moved away from the window.
 type drift struct {
 	batches              int
 	last                 float64
@@ -31,9 +31,10 @@ func (d *drift) rose(cost float64) bool {
 		*d = drift{}
 		return true
 	}
-	d.long += (cost - d.long) / float64(min(d.batches, driftLong))
+	span := min(1+float64(d.batches)/4, driftLong) // costs fall fast at first
+	d.long += (cost - d.long) / min(float64(d.batches), span)
 	if d.batches > 1 {
-		d.jitter += (math.Abs(cost-d.last) - d.jitter) / float64(min(d.batches-1, driftLong))
+		d.jitter += (math.Abs(cost-d.last) - d.jitter) / min(float64(d.batches-1), span)
 	}
 	if d.last = cost; d.batches <= driftLong/2 || d.long < d.lowest {
 		d.lowest = d.long

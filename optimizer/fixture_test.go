@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
 var must = G.Must
@@ -222,3 +224,27 @@ func (m *model) requireWeights(want []float64, delta float64) {
 }
 
 func newRand() *rand.Rand { return rand.New(rand.NewPCG(5, 5)) }
+
+// settle repeats turn, which takes some Steps, until the solver rests.
+func (m *model) settle(solver *Solver, turn func()) {
+	m.Helper()
+	for range 5000 {
+		turn()
+		if status := solver.Result().Status; status == catalyst.Converged || status == catalyst.PrecisionLimit {
+			return
+		}
+	}
+	require.Fail(m, "the solver never came to rest")
+}
+
+// converge runs the loop with whatever is bound until the solver rests.
+func (m *model) converge(solver *Solver) {
+	m.Helper()
+	m.settle(solver, func() { m.steps(solver, 8) })
+}
+
+// cycle runs the loop over d until the solver rests.
+func (m *model) cycle(solver *Solver, d table) {
+	m.Helper()
+	m.settle(solver, func() { m.epochs(solver, d, 4, nil) })
+}

@@ -60,7 +60,7 @@ func TestReshapedLabelsTrain(t *testing.T) {
 		t.Run("bound once, "+name, func(t *testing.T) {
 			m := newReshaped(t, G.Float64, 48, squaredMiss).compile(options...)
 			m.let(d)
-			m.steps(New(), 100)
+			m.converge(New())
 			m.requireWeights(d.ridge(0), 1e-6)
 			require.InEpsilon(t, d.lossAt(d.ridge(0)), valuesOf(m.cost)[0], 1e-9)
 		})
@@ -69,12 +69,13 @@ func TestReshapedLabelsTrain(t *testing.T) {
 		m := newReshaped(t, G.Float64, 16, squaredMiss).compile()
 		x, y := m.tensors(d)
 		solver := New(WithData(m.x, x), WithData(m.y, y))
-		for step := range 300 {
-			from := step % 3 * 16
+		from := 0
+		m.settle(solver, func() {
+			from = (from + 16) % 48
 			m.let(d.span(from, from+16))
 			require.NoError(t, G.Let(m.y, tensor.New(tensor.WithBacking(y.Float64s()[from:from+16]))))
 			m.steps(solver, 1)
-		}
+		})
 		m.requireWeights(d.ridge(0), 1e-6)
 	})
 }
@@ -91,7 +92,7 @@ func TestReshapedWeightsTrain(t *testing.T) {
 	twice := must(G.Mul(must(G.Reshape(m.w, tensor.Shape{features, 1})), G.NewConstant(2.0)))
 	m.cost = meanSquare(must(G.Ravel(must(G.Mul(m.x, twice)))), m.y)
 	m.let(d)
-	m.steps(New(), 100)
+	m.converge(New())
 	w := d.ridge(0)
 	m.requireWeights([]float64{w[0] / 2, w[1] / 2, w[2] / 2}, 1e-6)
 }

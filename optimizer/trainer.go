@@ -96,7 +96,7 @@ func (t *trainer[T]) advance() error {
 	if t.awake = t.awake || edited || bounded; !t.awake {
 		t.awake = t.restock()
 	}
-	if t.awake {
+	if t.awake && (t.meter.grant() || edited) {
 		t.work()
 	}
 	if !t.ended {
@@ -109,7 +109,6 @@ func (t *trainer[T]) advance() error {
 // work spends the quota, on as many runs as that takes.
 func (t *trainer[T]) work() {
 	start := time.Now()
-	t.meter.grant()
 	for t.awake && t.err == nil && t.meter.credit > 0 {
 		if t.run == nil {
 			t.run = newCoroutine(t.minimize)

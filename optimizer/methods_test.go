@@ -1,0 +1,118 @@
+package optimizer
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	G "gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// descent is an inner method of the user's own.
+type descent struct{ calls *int }
+
+func (descent) Kappa(lipschitz float64, _ int) float64 { return lipschitz / 10 }
+
+func (d descent) Solve(p *catalyst.Subproblem[float64], z []float64, epochs float64) error {
+	*d.calls++
+	grad := make([]float64, len(z))
+	for range 4 * int(math.Ceil(epochs)) {
+		if _, err := p.Eval(grad, z, count(nil, p.Len())); err != nil {
+			return err
+		}
+		for j := range z {
+			z[j] -= grad[j] / (2*p.Lipschitz[0] + p.Kappa[0])
+		}
+	}
+	return nil
+}
+
+func TestEveryMethodTrainsInFitAndStep(t *testing.T) {
+	d, calls := newTable(1, 24), 0
+	rate := WithSettings(func(s *catalyst.Settings[float64]) { s.Rate, s.BatchSize = 0.1, 12 })
+	cases := map[string][]Option{
+		"paper":    {WithPaperSchedule()},
+		"theory":   {WithSchedule(catalyst.Theory), WithMethod(catalyst.Gradient)},
+		"baseline": {WithScheme(catalyst.BareMinibatch)},
+		"SGD":      {WithMethod(catalyst.SGD), rate},
+		"Adam":     {WithMethod(catalyst.Adam), rate},
+		"own":      {WithSettings(func(s *catalyst.Settings[float64]) { s.Inner = descent{&calls} })},
+	}
+	for _, method := range []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Gradient, catalyst.Coordinate} {
+		for _, scheme := range []catalyst.Scheme{catalyst.Adaptive, catalyst.Basic, catalyst.Bare} {
+			cases[fmt.Sprint(scheme, method)] = []Option{WithScheme(scheme), WithMethod(method)}
+		}
+	}
+	for name, options := range cases {
+		t.Run(name, func(t *testing.T) {
+			m := newLinear(t, G.Float64, 8)
+			_, err := m.fit(d, append(options, WithMaxPasses(3000), WithTolerance(1e-3))...)
+			require.NoError(t, err)
+			m.requireWeights(d.ridge(0), 0.1)
+
+			m = newLinear(t, G.Float64, 8)
+			m.epochs(New(options...), d, 300, newRand())
+			m.requireWeights(d.ridge(0), 0.1)
+		})
+	}
+	require.Positive(t, calls)
+}
+
+func TestPenaltiesMeetTheirOptimalityConditions(t *testing.T) {
+	d := newTable(2, 64)
+	for name, train := range map[string]func(*model, ...Option) Result{
+		"Fit": func(m *model, options ...Option) Result {
+			result, err := m.fit(d, options...)
+			require.NoError(m, err)
+			return result
+		},
+		"Step": func(m *model, options ...Option) Result {
+			solver := New(append(options, WithEpochSteps(4))...)
+			m.cycle(solver, d)
+			return solver.Result()
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := newLinear(t, G.Float64, 16)
+			result := train(m, WithL2(0.7))
+			w := d.ridge(0.7)
+			m.requireWeights(w, 1e-5)
+			require.InEpsilon(t, d.lossAt(w)+0.35*(w[0]*w[0]+w[1]*w[1]+w[2]*w[2]), result.Loss, 1e-9)
+
+			m = newLinear(t, G.Float64, 16)
+			train(m, WithL2(0.7), WithPenalty(catalyst.Penalty{}, m.w))
+			m.requireWeights(d.ridge(0), 1e-5)
+
+			_, slopes := d.loss(make([]float64, features))
+			l1 := 0.8 * max(math.Abs(slopes[0]), math.Abs(slopes[1]), math.Abs(slopes[2]))
+			m = newLinear(t, G.Float64, 16)
+			train(m, WithL1(l1))
+			requireStationary(t, d, valuesOf(m.w), l1, math.Inf(1))
+			require.Contains(t, valuesOf(m.w), 0.0)
+
+			m = newLinear(t, G.Float64, 16)
+			train(m, WithPenalty(catalyst.Box(-0.3, 0.3)))
+			requireStationary(t, d, valuesOf(m.w), 0, 0.3)
+		})
+	}
+}
+
+// requireStationary checks w against the loss plus l1·‖w‖₁, within ±bound.
+func requireStationary(t *testing.T, d table, w []float64, l1, bound float64) {
+	t.Helper()
+	_, grad := d.loss(w)
+	for j, g := range grad {
+		switch {
+		case w[j] == 0:
+			require.LessOrEqual(t, math.Abs(g), l1)
+		case math.Abs(w[j]) >= bound:
+			require.Equal(t, bound, math.Abs(w[j]))
+			require.Negative(t, g*w[j])
+		default:
+			require.InDelta(t, -math.Copysign(l1, w[j]), g, 1e-4)
+		}
+	}
+}
