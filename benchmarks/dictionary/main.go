@@ -2,7 +2,7 @@
 // MiniBatchDictionaryLearning has after 10 passes, on the same patches and from
 // the same atoms. It prints a Markdown table.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/dictionary [-patches N] [-python PATH] [IMAGE...]
+//	FOURWD_DATA=folder go run ./benchmarks/dictionary [-patches N] [-lars=false] [-python PATH] [IMAGE...]
 //
 // With no images it reads camera.png, astronaut.png and coffee.png in the folder.
 package main
@@ -40,20 +40,25 @@ var methods = []struct {
 func main() {
 	count := flag.Int("patches", 10_000, "the number of patches")
 	python := flag.String("python", "/usr/bin/python3", "a Python that has scikit-learn")
+	lars := flag.Bool("lars", true, "also run scikit-learn's default coder, which is its slowest")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(flag.Args(), *count, *python); err != nil {
+	rivals := []peerSetting{{"cd", 64}, {"cd", 256}, {"cd", 1024}}
+	if *lars {
+		rivals = append(rivals, peerSetting{"lars", 256})
+	}
+	if err := run(flag.Args(), *count, *python, rivals); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(paths []string, count int, python string) error {
+func run(paths []string, count int, python string, rivals []peerSetting) error {
 	p, err := load(paths, count)
 	if err != nil {
 		return err
 	}
-	reports, lowest := make([]peerReport, len(peerSettings)), math.Inf(1)
-	for i, setting := range peerSettings {
+	reports, lowest := make([]peerReport, len(rivals)), math.Inf(1)
+	for i, setting := range rivals {
 		log.Println("scikit-learn:", setting)
 		if reports[i], err = runPeer(python, p, setting); err != nil {
 			return err
@@ -95,8 +100,8 @@ func printTable(reports []peerReport, traces []trace) {
 		fmt.Printf(" %s |", method.name)
 	}
 	fmt.Printf("\n|%s\n", strings.Repeat("---|", 3+len(methods)))
-	for i, report := range reports {
-		fmt.Printf("| %v | %.4f | %.1f s |", peerSettings[i], report.loss, report.Seconds)
+	for _, report := range reports {
+		fmt.Printf("| %v | %.4f | %.1f s |", report.setting, report.loss, report.Seconds)
 		for _, t := range traces {
 			fmt.Printf(" %s |", cell(t, report))
 		}

@@ -27,10 +27,6 @@ type peerSetting struct {
 
 func (s peerSetting) String() string { return fmt.Sprintf("%s, batch %d", s.coder, s.batch) }
 
-// peerSettings has scikit-learn's default coder, and its faster one at batch
-// sizes around the default.
-var peerSettings = []peerSetting{{"lars", 256}, {"cd", 64}, {"cd", 256}, {"cd", 1024}}
-
 // peerReport is what peer.py prints, and the loss of its dictionary.
 type peerReport struct {
 	Version    string
@@ -39,7 +35,8 @@ type peerReport struct {
 	SampleRows int
 	SampleLoss float64 // of the first rows, by scikit-learn's own coder
 
-	loss float64
+	setting peerSetting
+	loss    float64
 }
 
 // runPeer runs scikit-learn on one thread, from the problem's starting atoms.
@@ -65,6 +62,7 @@ func runPeer(python string, p problem, setting peerSetting) (report peerReport, 
 	if err := json.Unmarshal(output, &report); err != nil {
 		return report, fmt.Errorf("reading scikit-learn's result: %w", err)
 	}
+	report.setting = setting
 	err = report.score(p)
 	return report, err
 }
