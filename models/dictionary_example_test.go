@@ -20,8 +20,7 @@ func ExampleDictionary() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	settings := catalyst.Settings[float64]{Schedule: catalyst.Paper, Method: catalyst.SAGA}
-	if _, err := dictionary.Fit(context.Background(), signals, settings); err != nil {
+	if _, err := dictionary.Fit(context.Background(), signals, catalyst.Settings[float64]{}); err != nil {
 		log.Fatal(err)
 	}
 	codes, err := dictionary.Encode(signals)

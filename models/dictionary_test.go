@@ -118,6 +118,7 @@ func TestLipschitzIsTheLongestCodeSquared(t *testing.T) {
 }
 
 var dictionaryRuns = map[string]catalyst.Settings[float64]{
+	"default":    {},
 	"SAGA":       {Method: catalyst.SAGA, MaxTableBytes: 200_000}, // a tenth of a table of whole gradients
 	"paper SVRG": {Schedule: catalyst.Paper},
 	"paper SAGA": {Schedule: catalyst.Paper, Method: catalyst.SAGA},
@@ -162,7 +163,7 @@ func TestFitCountsTheEstimateOfL(t *testing.T) {
 
 func TestDictionaryRunsResumeAndIgnoreTheWorkerCount(t *testing.T) {
 	signals := plantedSignals(2500) // enough to be shared out
-	for _, name := range []string{"paper SVRG", "paper SAGA"} {
+	for _, name := range []string{"default", "paper SAGA"} {
 		settings := dictionaryRuns[name]
 		settings.MaxPasses, settings.Workers = 16, 1
 		whole, _ := startDictionary(t, signals)

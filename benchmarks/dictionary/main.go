@@ -8,16 +8,14 @@
 package main
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"log"
 	"math"
-	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
@@ -79,12 +77,12 @@ func run(paths []string, count int, python string, rivals []peerSetting) error {
 
 func load(paths []string, count int) (problem, error) {
 	if len(paths) == 0 {
-		folder := os.Getenv("FOURWD_DATA")
-		if folder == "" {
-			return problem{}, errors.New("name some images, or set FOURWD_DATA to the folder of camera.png, astronaut.png and coffee.png")
-		}
 		for _, name := range []string{"camera.png", "astronaut.png", "coffee.png"} {
-			paths = append(paths, filepath.Join(folder, name))
+			path, err := suite.Path(name)
+			if err != nil {
+				return problem{}, err
+			}
+			paths = append(paths, path)
 		}
 	}
 	images, err := dataset.ReadImages(paths...)
