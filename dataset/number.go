@@ -11,7 +11,7 @@ import (
 
 func isDigit(c byte) bool { return c-'0' < 10 }
 
-func finite[T catalyst.Float](v T) bool { return v-v == 0 }
+func finite[T catalyst.Float](v T) bool { return math.Abs(float64(v)) <= math.MaxFloat64 }
 
 // exactPowers are the powers of ten that a float64 holds exactly.
 var exactPowers = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,

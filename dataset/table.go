@@ -136,22 +136,22 @@ func (t *tableReader[T]) scanPlain(text []byte) (label []byte, ok bool) {
 			i++
 		}
 		if i < len(text) && text[i] != separator {
-			next := skipBlanks(text, i, separator)
-			if separator == ' ' && next > i {
-				next--
-			} else if next < len(text) && text[next] != separator {
+			if i, ok = findSeparator(text, i, separator); !ok {
 				return nil, false
 			}
-			i = next
 		}
 		i++
 	}
-	for ; i < len(text); i++ {
-		if text[i] != separator && text[i] != ' ' {
-			return nil, false
-		}
+	return label, i >= len(text) || !slices.ContainsFunc(text[i:], func(c byte) bool { return c != separator && c != ' ' })
+}
+
+// findSeparator passes the blanks at text[i:], which must lead to the separator or the end.
+func findSeparator(text []byte, i int, separator byte) (int, bool) {
+	next := skipBlanks(text, i, separator)
+	if separator == ' ' {
+		return next - 1, next > i
 	}
-	return label, true
+	return next, next == len(text) || text[next] == separator
 }
 
 func (t *tableReader[T]) parseCells(cells []string, line int) error {

@@ -65,15 +65,14 @@ func (a *app) trainCommand() *cobra.Command {
 }
 
 func (f *trainFlags) check(args []string) error {
+	if err := checkBudget(f.passes, f.workers); err != nil {
+		return err
+	}
 	switch {
-	case !(f.passes > 0) || math.IsInf(f.passes, 1):
-		return usagef("--passes must be a number above zero")
 	case !(f.tolerance >= 0):
 		return usagef("--tolerance must be zero or more")
 	case !(f.l2 >= 0) || math.IsInf(f.l2, 1):
 		return usagef("--l2 must be a number, zero or more")
-	case f.workers < 0:
-		return usagef("--workers must not be negative")
 	}
 	inputs := append([]string{f.options.LabelFile}, args...)
 	if err := checkOutput("--checkpoint", f.checkpoint, inputs...); err != nil {

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -98,7 +99,7 @@ func TestInterruptedRunKeepsItsModelAndResumes(t *testing.T) {
 	whole, resumed, checkpoint := filepath.Join(dir, "whole"), filepath.Join(dir, "resumed"), filepath.Join(dir, "checkpoint")
 	common := []string{"train", "--rows", "300", "--passes", "200"}
 	want := resultOf[trainReport](t, append(common, "--out", whole)...)
-	args := append(common, "--out", resumed, "--checkpoint", checkpoint, "--json")
+	args := slices.Concat(common, []string{"--out", resumed, "--checkpoint", checkpoint, "--json"})
 
 	ctx, cancel := context.WithCancel(t.Context())
 	var stdout bytes.Buffer

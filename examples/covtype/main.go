@@ -1,0 +1,59 @@
+// Covtype trains the paper's network to tell class 2 of the UCI Covertype data
+// (doi:10.24432/C50K5N) from the other six.
+//
+//	go run ./examples/covtype covtype.data.gz
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/models"
+	"github.com/fourwd-catalyst/fourwd/optimizer"
+)
+
+const seed = 1
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: covtype covtype.data.gz")
+	}
+	all, err := dataset.Load[float32](os.Args[1], dataset.Options{})
+	check(err)
+	train, holdout, err := all.Sample(100000, seed).Split(0.2, seed)
+	check(err)
+	scaling, err := dataset.FitScaling(train, dataset.Standard)
+	check(errors.Join(err, train.Rescale(scaling), holdout.Rescale(scaling)))
+	signs, err := train.Signs("2")
+	check(err)
+
+	net, err := models.New[float32](models.TwoLayer(train.Features), seed)
+	check(err)
+	graph, err := net.Graph(32)
+	check(err)
+	x, y, err := net.Data(train.X, signs)
+	check(err)
+	solver := optimizer.New(optimizer.WithData(graph.X, x), optimizer.WithData(graph.Y, y), optimizer.WithMaxPasses(100))
+	result, err := solver.Fit(context.Background(), graph.Cost, graph.Params)
+	check(err)
+
+	probabilities, err := net.Predict(holdout.X)
+	check(err)
+	right := 0
+	for i, p := range probabilities {
+		if (p > 0.5) == (holdout.Labels[i] == "2") {
+			right++
+		}
+	}
+	fmt.Printf("loss %.4f after %.0f passes; %d of %d held-out rows right\n", result.Loss, result.Passes, right, holdout.Rows)
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
