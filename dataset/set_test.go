@@ -134,7 +134,7 @@ func TestSynthetic(t *testing.T) {
 	set := generate(2000, 2, 1)
 	assert.Equal(t, set.X[:600], generate(100, 2, 1).X)
 	assert.NotEqual(t, set.X[:600], generate(100, 2, 2).X)
-	assert.InDelta(t, 1000, classCounts(set.Labels)["1"], 100)
+	assert.InDelta(t, 1000, classCounts(set.Labels)["1"], 200, "each class has 40 to 60 percent")
 	assert.Equal(t, []string{"0", "1", "2"}, generate(200, 3, 1).Classes())
 	assert.Len(t, generate(200, 0, 1).Classes(), 200)
 

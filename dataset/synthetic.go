@@ -14,6 +14,10 @@ import (
 const (
 	teacherUnits = 8
 	teacherNoise = 0.05
+
+	// meanMagnitude is that of a standard normal number. Taking it from each
+	// unit keeps the classes about even.
+	meanMagnitude = math.Sqrt2 / math.SqrtPi
 )
 
 // Synthetic generates standard normal features, labelled by a small random
@@ -42,7 +46,7 @@ func Synthetic[T catalyst.Float](rows, features, classes int, seed uint64) (*Set
 			row[j] = T(x[j])
 		}
 		for u, w := range first {
-			hidden[u] = math.Sin(2 * floats.Dot(w, x)) // odd, so the classes are about even
+			hidden[u] = math.Abs(floats.Dot(w, x)) - meanMagnitude
 		}
 		for k, w := range second {
 			scores[k] = floats.Dot(w, hidden) + teacherNoise*rng.NormFloat64()

@@ -114,6 +114,9 @@ func train[T catalyst.Float](ctx context.Context, a *app, args []string, f *trai
 	if err := errors.Join(saveErr, a.printTrainReport(report, p.fields())); err != nil {
 		return err
 	}
+	if report.overfits() && !f.earlyStop {
+		a.notef("the model does much better on the training rows than on the others; try --early-stop or --l2")
+	}
 	if interruption != nil && f.checkpoint != "" {
 		a.notef("the same command resumes from %s", f.checkpoint)
 	}

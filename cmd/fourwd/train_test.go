@@ -75,6 +75,7 @@ func TestRegressionAnswersInTheFilesUnit(t *testing.T) {
 func TestEarlyStopAndL2HoldBackOverfitting(t *testing.T) {
 	args := []string{"train", "--rows", "200", "--passes", "1000", "--hidden", "20"}
 	free := resultOf[trainReport](t, args...)
+	assert.Contains(t, succeed(t, args...).stderr, "try --early-stop")
 	early := resultOf[trainReport](t, append(args, "--early-stop")...)
 	assert.Less(t, early.Passes, free.Passes)
 	assert.Greater(t, early.Loss, free.Loss)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -45,6 +46,13 @@ func newTrainReport[T catalyst.Float](p *problem[T], net *models.Network[T], res
 		TrainAccuracy: train.accuracy, TrainRMSE: train.rmse, TrainR2: train.r2,
 		HoldoutAccuracy: holdout.accuracy, HoldoutRMSE: holdout.rmse, HoldoutR2: holdout.r2,
 	}, errors.Join(trainErr, holdoutErr)
+}
+
+// overfits is whether the held-out score is far below the training score.
+func (r trainReport) overfits() bool {
+	const gap = 0.1
+	train, holdout := cmp.Or(r.TrainAccuracy, r.TrainR2), cmp.Or(r.HoldoutAccuracy, r.HoldoutR2)
+	return train != nil && holdout != nil && *train-*holdout > gap
 }
 
 func (a *app) printTrainReport(r trainReport, problem []field) error {
