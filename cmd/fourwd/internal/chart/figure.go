@@ -42,7 +42,7 @@ func (f Figure) Save(base string) error {
 	names := f.names()
 	width := max(leastWidth, panelWidth*vg.Length(len(f.Panels[0])))
 	legend := layOut(names, width-2*margin)
-	height := panelHeight*vg.Length(len(f.Panels)) + lineHeight*vg.Length(1+len(legend)) + 2*margin
+	height := panelHeight*vg.Length(len(f.Panels)) + lineHeight*vg.Length(2+len(legend)) + 2*margin
 	for i, canvas := range []vg.CanvasWriterTo{
 		vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))},
 		vgsvg.New(width, height),
@@ -95,9 +95,11 @@ func (f Figure) draw(c draw.Canvas, names []string, legend [][]string) error {
 		}
 	}
 	tiles := draw.Tiles{Rows: len(plots), Cols: len(plots[0]), PadX: margin, PadY: margin}
-	for i, row := range plot.Align(plots, tiles, draw.Crop(c, 0, 0, lineHeight*vg.Length(len(legend)), -lineHeight)) {
+	for i, row := range plot.Align(plots, tiles, draw.Crop(c, 0, 0, lineHeight*vg.Length(len(legend)), -2*lineHeight)) {
 		for j, cell := range row {
 			plots[i][j].Draw(cell)
+			area := plots[i][j].DataCanvas(cell) // a plot's own title would not line up with its neighbours'
+			c.FillText(title, vg.Point{X: area.Center().X, Y: area.Max.Y + margin}, f.Panels[i][j].Title)
 		}
 	}
 	return nil

@@ -49,9 +49,23 @@ func lineStyle(index int, faint bool) draw.LineStyle {
 	return draw.LineStyle{Color: shade, Width: 1.3, Dashes: dashes[(index-2)%len(dashes)]}
 }
 
+// mostPoints is as many as a panel can show of a line that jumps about.
+const mostPoints = 80
+
+// thin keeps the first points, where a line falls fastest, the last, and evenly
+// spaced ones between. It does not smooth them.
+func thin(points []Point) (kept plotter.XYs) {
+	stride := (len(points) + mostPoints - 1) / mostPoints
+	for i, at := range points {
+		if i < min(stride, 4) || i%stride == 0 || i == len(points)-1 {
+			kept = append(kept, at)
+		}
+	}
+	return kept
+}
+
 func (panel Panel) plot(names []string) (*plot.Plot, error) {
 	p := plot.New()
-	p.Title.Text, p.Title.TextStyle.Font = panel.Title, sans(12)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(grid)
@@ -62,7 +76,7 @@ func (panel Panel) plot(names []string) (*plot.Plot, error) {
 		if len(points) == 0 {
 			continue
 		}
-		line, err := plotter.NewLine(plotter.XYs(points))
+		line, err := plotter.NewLine(thin(points))
 		if err != nil {
 			return nil, err
 		}

@@ -22,6 +22,9 @@ const baselineBatch = 32
 type Size struct {
 	Rows                int
 	Network, Dictionary float64
+
+	// Catalyst is the dictionary's [Case.CatalystPasses].
+	Catalyst float64
 }
 
 // Plan is the scale of the experiments.
@@ -36,11 +39,13 @@ type Plan struct {
 
 // Full has the paper's sizes.
 func Full(seed uint64) Plan {
-	return Plan{[]Size{{1000, 1000, 200}, {10000, 500, 100}, {100000, 150, 30}}, 10000, 50, seed}
+	return Plan{[]Size{{1000, 1000, 200, 0}, {10000, 500, 100, 0}, {100000, 150, 30, 80}}, 10000, 50, seed}
 }
 
 // Quick shows every experiment in a few seconds.
-func Quick(seed uint64) Plan { return Plan{[]Size{{300, 100, 20}, {1000, 100, 20}}, 300, 10, seed} }
+func Quick(seed uint64) Plan {
+	return Plan{[]Size{{300, 100, 20, 0}, {1000, 100, 20, 40}}, 300, 10, seed}
+}
 
 // Labelled is a data set for the network, which sets the Positive label against the rest.
 type Labelled struct {
@@ -59,11 +64,10 @@ func curve(label string, names ...string) Curve {
 func incremental(method string) []Curve {
 	name, wrapped := strings.ToUpper(method), map[string]string{"svrg": "paper", "saga": "paper-saga"}[method]
 	return []Curve{
-		curve("fourwd's default", "fourwd"),
 		curve("4WD-Catalyst "+name, wrapped),
 		curve(name+", step 1/L", method),
-		curve(name+", step 1/(L·n^⅔)", method+"-small"),
-		curve(name+", batch n^⅔", method+"-minibatch"),
+		curve(name+", step 1/(L·n^(2/3))", method+"-small"),
+		curve(name+", batch n^(2/3)", method+"-minibatch"),
 	}
 }
 
@@ -80,7 +84,7 @@ func (p Plan) Network(name string, data Labelled) (Experiment, error) {
 		if err != nil {
 			return e, err
 		}
-		if e.Cases = append(e.Cases, Case{problem, Budget{Passes: size.Network}}); size.Rows >= data.Rows {
+		if e.Cases = append(e.Cases, Case{Problem: problem, Budget: Budget{Passes: size.Network}}); size.Rows >= data.Rows {
 			break
 		}
 	}
@@ -97,7 +101,7 @@ func (p Plan) StudyOfS(data Labelled) (Experiment, error) {
 	problem, err := p.networkProblem(data, p.StudyRows)
 	return Experiment{
 		Name: "study-of-s", Title: "4WD-Catalyst SVRG on " + data.Name + ", with S inner steps for the extrapolated subproblem",
-		Cases: []Case{{problem, Budget{math.Inf(1), p.StudyIterations}}},
+		Cases: []Case{{Problem: problem, Budget: Budget{math.Inf(1), p.StudyIterations}}},
 		Curves: []Curve{
 			length("n", func(int) float64 { return 1 }),
 			length("n·log(k+1)", func(k int) float64 { return math.Log(float64(k + 1)) }),
@@ -144,7 +148,7 @@ func (p Plan) Dictionaries(name string, images []image.Image) ([]Experiment, err
 			}
 			return dictionary.Fit(ctx, patches, s)
 		}
-		cases = append(cases, Case{Problem{"dictionary", checksum(patches), size.Rows, fit}, Budget{Passes: size.Dictionary}})
+		cases = append(cases, Case{Problem{"dictionary", checksum(patches), size.Rows, fit}, Budget{Passes: size.Dictionary}, size.Catalyst})
 	}
 	var experiments []Experiment
 	for _, method := range []string{"svrg", "saga"} {

@@ -3,6 +3,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"hash/crc32"
@@ -51,6 +52,10 @@ type Curve struct {
 type Case struct {
 	Problem
 	Budget
+
+	// CatalystPasses, if set, replaces Passes for the first curve, which is
+	// 4WD-Catalyst's. It is for cases where one iteration would outlast the budget.
+	CatalystPasses float64
 }
 
 // Experiment is one figure: every curve on every case.
@@ -85,10 +90,14 @@ func (e Experiment) Jobs() (count int) {
 func (e Experiment) Run(do func(Job) (race.Run, error)) ([]Outcome, error) {
 	var outcomes []Outcome
 	for _, c := range e.Cases {
-		for _, curve := range e.Curves {
+		for i, curve := range e.Curves {
 			var runs []race.Run
 			for _, entrant := range curve.Entrants {
-				run, err := do(Job{c, entrant})
+				job := Job{c, entrant}
+				if i == 0 {
+					job.Passes = cmp.Or(c.CatalystPasses, c.Passes)
+				}
+				run, err := do(job)
 				if err != nil {
 					return nil, fmt.Errorf("%s, n = %d, %s: %w", e.Name, c.Rows, entrant.Name(), err)
 				}

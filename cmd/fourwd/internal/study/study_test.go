@@ -15,7 +15,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
-var tiny = Plan{Sizes: []Size{{20, 90, 30}, {40, 90, 30}, {80, 90, 30}}, StudyRows: 20, StudyIterations: 4, Seed: 1}
+var tiny = Plan{Sizes: []Size{{20, 90, 30, 0}, {40, 90, 30, 50}, {80, 90, 30, 0}}, StudyRows: 20, StudyIterations: 4, Seed: 1}
 
 func synthetic(t *testing.T, seed uint64) Labelled {
 	set, err := dataset.Synthetic[float32](30, 3, 2, seed)
@@ -43,7 +43,7 @@ func TestStoppedRunGoesOnToTheSameCurve(t *testing.T) {
 	dictionaries, err := tiny.Dictionaries("leaves", []image.Image{DeadLeaves(1)})
 	require.NoError(t, err)
 	for _, e := range []Experiment{network(t, 1), dictionaries[1]} {
-		for _, curve := range []Curve{e.Curves[1], e.Curves[len(e.Curves)-1]} {
+		for _, curve := range []Curve{e.Curves[0], e.Curves[len(e.Curves)-1]} {
 			job := Job{e.Cases[0], curve.Entrants[0]}
 			whole, err := Store{Folder: t.TempDir(), Every: 1 << 60}.Do(t.Context(), job, quietly)
 			require.NoError(t, err)
@@ -100,10 +100,20 @@ func TestEachCurveIsItsBestRate(t *testing.T) {
 	})
 	require.NoError(t, err)
 	var names []string
-	for _, outcome := range outcomes[:8] {
+	for _, outcome := range outcomes[:7] {
 		names = append(names, outcome.Run.Optimizer)
 	}
-	assert.Equal(t, []string{"fourwd", "paper", "svrg", "svrg-small", "svrg-minibatch", "sgd:0.1", "adagrad:0.1", "adam:0.01"}, names)
+	assert.Equal(t, []string{"paper", "svrg", "svrg-small", "svrg-minibatch", "sgd:0.1", "adagrad:0.1", "adam:0.01"}, names)
+}
+
+func TestOnlyCatalystGetsItsLongerBudget(t *testing.T) {
+	dictionaries, err := tiny.Dictionaries("leaves", []image.Image{DeadLeaves(1)})
+	require.NoError(t, err)
+	_, err = dictionaries[0].Run(func(job Job) (race.Run, error) {
+		assert.Equal(t, job.Rows == 40 && job.Entrant.Family == "paper", job.Passes == 50)
+		return race.Run{Points: make([]race.Point, 1)}, nil
+	})
+	require.NoError(t, err)
 }
 
 func TestLongerSCostsMorePassesForTheSameIterations(t *testing.T) {
@@ -127,7 +137,7 @@ func TestVersion1RecordIsRead(t *testing.T) {
 
 func TestUnusableRecordIsNamedAndLeftAlone(t *testing.T) {
 	e, store := network(t, 1), Store{Folder: t.TempDir()}
-	job := Job{e.Cases[0], e.Curves[1].Entrants[0]}
+	job := Job{e.Cases[0], e.Curves[0].Entrants[0]}
 	for _, content := range []string{`{"version":1,"sta`, `{"version":2}`, `{"version":1,"status":"converged"}`, `{"version":1,"state":"AAAA"}`} {
 		require.NoError(t, os.WriteFile(store.path(job), []byte(content), 0o600))
 		_, err := store.Do(t.Context(), job, quietly)
