@@ -48,5 +48,13 @@ func benchmarkEval[T kernel.Float](b *testing.B, name string, inputs int, cost f
 		run("cached", grad, firstRows(129), 128)
 		run("consecutive", grad, firstRows(n), chunk)
 		run("loss", nil, firstRows(n), chunk)
+		b.Run("read", func(b *testing.B) { // the speed of memory
+			for b.Loop() {
+				for _, in := range s.data.Inputs {
+					kernel.AllFinite(in.Values.([]T))
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/row")
+		})
 	})
 }
