@@ -45,7 +45,7 @@ func (d table) pick(rows ...int) (part table) {
 	return part
 }
 
-func (d table) span(from, to int) table { return d.pick(count(nil, to)[from:]...) }
+func (d table) span(from, to int) table { return d.pick(count(to)[from:]...) }
 
 // ridge minimises the mean squared error plus l2/2·‖w‖².
 func (d table) ridge(l2 float64) []float64 {
@@ -206,7 +206,7 @@ func (m *model) steps(solver G.Solver, n int) {
 
 // epochs runs the loop over d, shuffled unless rng is nil, dropping the tail.
 func (m *model) epochs(solver G.Solver, d table, n int, rng *rand.Rand) {
-	order, batch := count(nil, d.len()), m.x.Shape()[0]
+	order, batch := count(d.len()), m.x.Shape()[0]
 	for range n {
 		if rng != nil {
 			order = rng.Perm(d.len())

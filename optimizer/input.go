@@ -42,7 +42,8 @@ func (in *input) read() ([]byte, error) {
 func (in *input) take(raw []byte) {
 	in.changed = in.now != nil && !bytes.Equal(raw, in.now)
 	if in.changed || in.now == nil {
-		in.before, in.now = in.now, append(in.before[:0], raw...)
+		in.before, in.now = in.now, in.before
+		in.now = append(in.now[:0], raw...)
 	}
 	in.changedBefore = in.changedBefore || in.changed
 }

@@ -20,7 +20,7 @@ func (d descent) Solve(p *catalyst.Subproblem[float64], z []float64, epochs floa
 	*d.calls++
 	grad := make([]float64, len(z))
 	for range 4 * int(math.Ceil(epochs)) {
-		if _, err := p.Eval(grad, z, count(nil, p.Len())); err != nil {
+		if _, err := p.Eval(grad, z, count(p.Len())); err != nil {
 			return err
 		}
 		for j := range z {

@@ -13,7 +13,7 @@ const recheckTries = 3
 // back altogether unless it beats the weights in the nodes. It returns the loss
 // at the point that it leaves in x, and whether that point is a new one.
 func (t *trainer[T]) recheck() (loss float64, moved bool) {
-	x, rows := t.weights.x, count(nil, t.sample.Len())
+	x, rows := t.weights.x, count(t.sample.Len())
 	from, trial := slices.Clone(t.weights.shown), slices.Clone(x)
 	if _, feasible := t.penalty(from); !feasible {
 		return t.loss(trial, rows), true

@@ -40,7 +40,7 @@ func New(options ...Option) *Solver {
 			option(s.config)
 		}
 	}
-	s.note(s.config.err)
+	_ = s.note(s.config.err) // for Err
 	return s
 }
 

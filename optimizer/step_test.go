@@ -70,7 +70,7 @@ func TestStepSleepsAndWakes(t *testing.T) {
 
 func TestStepFindsTheExactSum(t *testing.T) {
 	distinct := newTable(3, 67)
-	d := distinct.pick(append(count(nil, 67), 4, 4, 9)...) // 70 rows, some repeated
+	d := distinct.pick(append(count(67), 4, 4, 9)...) // 70 rows, some repeated
 	const batch = 16
 	for _, c := range []struct {
 		name    string

@@ -39,16 +39,17 @@ func newStopper[T catalyst.Float](p problem) (*stopper[T], error) {
 	if err != nil {
 		return nil, fmt.Errorf("validation data: %w", err)
 	}
-	s.x, s.rows = s.heldOut.Weights(), count(nil, s.heldOut.Len())
+	s.x, s.rows = s.heldOut.Weights(), count(s.heldOut.Len())
 	return s, nil
 }
 
-// count returns 0, …, n-1, extending such a list.
-func count(rows []int, n int) []int {
-	for len(rows) < n {
-		rows = append(rows, len(rows))
+// count returns 0, …, n-1.
+func count(n int) []int {
+	rows := make([]int, n)
+	for i := range rows {
+		rows[i] = i
 	}
-	return rows[:n]
+	return rows
 }
 
 // observe scores x, and reports whether there is patience left. Seeing an

@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -77,5 +78,5 @@ func TestDriftIgnoresNoiseAndSeesARise(t *testing.T) {
 	for i := range 20000 {
 		require.False(t, d.rose(cost(1+50/float64(i+1))), i)
 	}
-	require.True(t, d.rose(cost(10)) || d.rose(cost(10)) || d.rose(cost(10)))
+	require.True(t, slices.ContainsFunc([]float64{cost(10), cost(10), cost(10)}, d.rose))
 }
