@@ -75,7 +75,8 @@ func (a *auto[T]) open() error {
 		if err != nil {
 			return err
 		}
-		a.thermostat, a.guard = newThermostat(heat), a.best.gradNorm*(a.best.gradNorm/heat)
+		a.thermostat = newThermostat(heat)
+		a.guard = a.best.gradNorm * (a.best.gradNorm / max(heat, a.lossScale()))
 	}
 	if a.refreshed {
 		a.drift(a.lossScale())

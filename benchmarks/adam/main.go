@@ -1,7 +1,7 @@
 // Command adam compares the default schedule's training loss with Adam's, pass
 // for pass, on ten problems. The grid takes about half an hour.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp]
+//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|ablation|scale]
 package main
 
 import (
@@ -11,27 +11,21 @@ import (
 	"regexp"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/catalyst"
-)
-
-const (
-	shortPasses = 30
-	// tie is the loss below which two runs count as equal.
-	tie = 1e-3
 )
 
 func main() {
 	keep := flag.String("keep", "", "file that keeps Adam's runs, so that the grid runs only once")
 	only := flag.String("only", "", "run the problems whose names match this regular expression")
 	seeds := flag.Int("seeds", 3, "number of seeds")
+	table := flag.String("table", "loss", "the table to print: loss, ablation or scale")
 	flag.Parse()
-	if err := compare(*keep, *only, max(*seeds, 1)); err != nil {
+	if err := run(*table, *keep, *only, max(*seeds, 1)); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func compare(keep, only string, seeds int) error {
-	chosen, err := regexp.Compile(only)
+func run(table, keep, only string, seeds int) error {
+	problems, err := load(only)
 	if err != nil {
 		return err
 	}
@@ -39,80 +33,32 @@ func compare(keep, only string, seeds int) error {
 	if err != nil {
 		return err
 	}
-	fmt.Println("| Problem | Passes | fourwd | Tuned Adam | Its tuning | The paper's Adam | fourwd, 30 passes | The paper's Adam, 30 passes |")
-	fmt.Println("|---|---|---|---|---|---|---|---|")
-	var s score
+	switch table {
+	case "loss":
+		return compare(problems, r)
+	case "ablation":
+		return ablate(problems, seeds)
+	case "scale":
+		return rescale(problems, r)
+	}
+	return fmt.Errorf("there is no table %q; choose loss, ablation or scale", table)
+}
+
+func load(only string) ([]*suite.Data, error) {
+	chosen, err := regexp.Compile(only)
+	if err != nil {
+		return nil, err
+	}
+	var problems []*suite.Data
 	loader := suite.Loader{}
 	for _, p := range suite.Problems() {
-		if !chosen.MatchString(p.Name) {
-			continue
+		if chosen.MatchString(p.Name) {
+			d, err := loader.Load(p)
+			if err != nil {
+				return nil, err
+			}
+			problems = append(problems, d)
 		}
-		d, err := loader.Load(p)
-		if err != nil {
-			return err
-		}
-		row, err := measure(d, r)
-		if err != nil {
-			return fmt.Errorf("%s: %w", p.Name, err)
-		}
-		row.print(p)
-		s.add(row)
 	}
-	fmt.Printf("\nAt or below tuned Adam on %d of %d; the worst ratio is %.2f. At %d passes, at or below the paper's Adam on %d.\n",
-		s.long, s.problems, s.worst, shortPasses, s.short)
-	return nil
-}
-
-// row holds the medians of one problem.
-type row struct {
-	ours, tuned, paper, oursShort, paperShort suite.Outcome
-	tuning                                    adam
-}
-
-func measure(d *suite.Data, r *rivals) (row row, err error) {
-	ours := func(passes float64) (suite.Outcome, error) {
-		return suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) {
-			return d.Run(catalyst.Settings[float32]{MaxPasses: passes, Seed: seed})
-		})
-	}
-	if row.tuning, row.tuned, err = r.best(d, d.Passes, tunedAdams); err != nil {
-		return row, err
-	}
-	if _, row.paper, err = r.best(d, d.Passes, paperAdams); err != nil {
-		return row, err
-	}
-	if _, row.paperShort, err = r.best(d, shortPasses, paperAdams); err != nil {
-		return row, err
-	}
-	if row.ours, err = ours(d.Passes); err != nil {
-		return row, err
-	}
-	row.oursShort, err = ours(shortPasses)
-	return row, err
-}
-
-func (r row) print(p suite.Problem) {
-	cell := func(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }
-	if p.Unseen {
-		p.Name += " †"
-	}
-	fmt.Printf("| %s | %g | %s | %s | %v | %s | %s | %s |\n",
-		p.Name, p.Passes, cell(r.ours), cell(r.tuned), r.tuning, cell(r.paper), cell(r.oursShort), cell(r.paperShort))
-}
-
-type score struct {
-	problems, long, short int
-	worst                 float64
-}
-
-func (s *score) add(r row) {
-	ratio := func(ours, rival suite.Outcome) float64 { return max(ours.Loss, tie) / max(rival.Loss, tie) }
-	s.problems++
-	s.worst = max(s.worst, ratio(r.ours, r.tuned))
-	if ratio(r.ours, r.tuned) <= 1 {
-		s.long++
-	}
-	if ratio(r.oursShort, r.paperShort) <= 1 {
-		s.short++
-	}
+	return problems, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -83,7 +84,7 @@ func (r *rivals) run(d *suite.Data, passes float64, a adam, seed uint64) (suite.
 	if o, ok := r.runs[key]; ok {
 		return o, nil
 	}
-	o, err := d.Run(catalyst.Settings[float32]{
+	o, err := d.Run(context.Background(), catalyst.Settings[float32]{
 		Method: catalyst.Adam, Rate: a.rate, BatchSize: a.batch, CosineDecay: a.cosine,
 		MaxPasses: passes, Seed: seed, Workers: 1,
 	})

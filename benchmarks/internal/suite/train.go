@@ -11,6 +11,9 @@ import (
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
+// GraphBatch is the batch of a graph that only our evaluator runs, which is not bound to it.
+const GraphBatch = 32
+
 // Model is a network at its starting weights, with its graph and training data.
 type Model struct {
 	*models.Graph
@@ -39,20 +42,30 @@ func (m *Model) Objective() (*autodiff.Objective[float32], error) {
 	})
 }
 
-// Outcome is where a run ended.
+// Minimize trains the model on our evaluator.
+func (m *Model) Minimize(ctx context.Context, settings catalyst.Settings[float32]) (catalyst.Result, error) {
+	objective, err := m.Objective()
+	if err != nil {
+		return catalyst.Result{}, err
+	}
+	return catalyst.Minimize(ctx, objective, m.Net.Weights(), settings)
+}
+
+// Until returns an observer that stops a run at that loss.
+func Until(loss float64) func(catalyst.Iteration) bool {
+	return func(it catalyst.Iteration) bool { return it.Loss > loss }
+}
+
+// Outcome is where a run ended. Accuracy is on the held-out rows.
 type Outcome struct{ Loss, Accuracy, Seconds float64 }
 
 // Run runs an optimizer on our evaluator, from the weights that settings.Seed gives.
-func (d *Data) Run(settings catalyst.Settings[float32]) (Outcome, error) {
-	m, err := d.Model(settings.Seed, 32)
+func (d *Data) Run(ctx context.Context, settings catalyst.Settings[float32]) (Outcome, error) {
+	m, err := d.Model(settings.Seed, GraphBatch)
 	if err != nil {
 		return Outcome{}, err
 	}
-	objective, err := m.Objective()
-	if err != nil {
-		return Outcome{}, err
-	}
-	result, err := catalyst.Minimize(context.Background(), objective, m.Net.Weights(), settings)
+	result, err := m.Minimize(ctx, settings)
 	if err != nil {
 		return Outcome{}, err
 	}

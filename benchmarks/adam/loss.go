@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+const (
+	shortPasses = 30
+	// tie is the loss below which two runs count as equal.
+	tie = 1e-3
+)
+
+// compare prints the default's loss and accuracy beside Adam's.
+func compare(problems []*suite.Data, r *rivals) error {
+	fmt.Println("| Problem | Passes | fourwd | Tuned Adam | Its tuning | The paper's Adam | fourwd, 30 passes | The paper's Adam, 30 passes |")
+	fmt.Println("|---|---|---|---|---|---|---|---|")
+	var s score
+	for _, d := range problems {
+		row, err := measure(d, r)
+		if err != nil {
+			return fmt.Errorf("%s: %w", d.Name, err)
+		}
+		row.print(d.Problem)
+		s.add(row)
+	}
+	fmt.Printf("\nAt or below tuned Adam on %d of %d; the worst ratio is %.2f. At %d passes, at or below the paper's Adam on %d.\n",
+		s.long, s.problems, s.worst, shortPasses, s.short)
+	return nil
+}
+
+// row holds the medians of one problem.
+type row struct {
+	ours, tuned, paper, oursShort, paperShort suite.Outcome
+	tuning                                    adam
+}
+
+func measure(d *suite.Data, r *rivals) (row row, err error) {
+	ours := func(passes float64) (suite.Outcome, error) {
+		return suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) {
+			return d.Run(context.Background(), catalyst.Settings[float32]{MaxPasses: passes, Seed: seed})
+		})
+	}
+	if row.tuning, row.tuned, err = r.best(d, d.Passes, tunedAdams); err != nil {
+		return row, err
+	}
+	if _, row.paper, err = r.best(d, d.Passes, paperAdams); err != nil {
+		return row, err
+	}
+	if _, row.paperShort, err = r.best(d, shortPasses, paperAdams); err != nil {
+		return row, err
+	}
+	if row.ours, err = ours(d.Passes); err != nil {
+		return row, err
+	}
+	row.oursShort, err = ours(shortPasses)
+	return row, err
+}
+
+func (r row) print(p suite.Problem) {
+	cell := func(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }
+	if p.Unseen {
+		p.Name += " †"
+	}
+	fmt.Printf("| %s | %g | %s | %s | %v | %s | %s | %s |\n",
+		p.Name, p.Passes, cell(r.ours), cell(r.tuned), r.tuning, cell(r.paper), cell(r.oursShort), cell(r.paperShort))
+}
+
+type score struct {
+	problems, long, short int
+	worst                 float64
+}
+
+func (s *score) add(r row) {
+	ratio := func(ours, rival suite.Outcome) float64 { return max(ours.Loss, tie) / max(rival.Loss, tie) }
+	s.problems++
+	s.worst = max(s.worst, ratio(r.ours, r.tuned))
+	if ratio(r.ours, r.tuned) <= 1 {
+		s.long++
+	}
+	if ratio(r.oursShort, r.paperShort) <= 1 {
+		s.short++
+	}
+}

@@ -1,0 +1,101 @@
+package metric
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/team"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
+)
+
+func normal(rng *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = rng.NormFloat64()
+	}
+	return v
+}
+
+// mixer returns a random orthogonal matrix with column j scaled by decay^j.
+func mixer(rng *rand.Rand, n int, decay float64) *mat.Dense {
+	var qr mat.QR
+	var q mat.Dense
+	qr.Factorize(mat.NewDense(n, n, normal(rng, n*n)))
+	qr.QTo(&q)
+	q.Apply(func(_, j int, v float64) float64 { return v * math.Pow(decay, float64(j)) }, &q)
+	return &q
+}
+
+// Gradients A·Z·Bᵀ have the second moment AAᵀ ⊗ BBᵀ, so Aᵀ·M⁻¹(A·Z·Bᵀ)·B is Z again.
+func TestLearnsAKroneckerCovariance(t *testing.T) {
+	for _, shape := range [][2]int{{6, 5}, {7, 1}, {1, 7}} {
+		rows, cols, rng := shape[0], shape[1], rand.New(rand.NewPCG(1, 2))
+		a, b := mixer(rng, rows, 0.6), mixer(rng, cols, 0.6)
+		m := New[float64]([]Layer{{rows, cols, Rotated}}, 0, team.New(1))
+		var z, g mat.Dense
+		for range 3000 {
+			z = *mat.NewDense(rows, cols, normal(rng, rows*cols))
+			g.Product(a, &z, b.T())
+			m.Learn(g.RawMatrix().Data)
+		}
+		step := mat.NewDense(rows, cols, nil)
+		m.Step(step.RawMatrix().Data, g.RawMatrix().Data, false)
+		var back mat.Dense
+		back.Product(a.T(), step, b)
+		back.Sub(&back, &z)
+		assert.Less(t, mat.Norm(&back, 2), 0.4*mat.Norm(&z, 2), "%d×%d", rows, cols)
+		assert.InEpsilon(t, rows*cols, m.Energy(), 0.3)
+	}
+}
+
+var awkward = []Layer{{70, 90, Rotated}, {300, 20, Rotated}, {3, 200, Rotated}, {1, 1, Rotated}, {9, 4, Diagonal}, {5, 5, Uniform}}
+
+// steps feeds m seeded gradients, many of whose entries are zero, and returns the last step.
+func steps(m *Metric[float32], seed uint64, count int, scale float64) []float32 {
+	rng, g, step := rand.New(rand.NewPCG(seed, 0)), make([]float32, m.size), make([]float32, m.size)
+	for range count {
+		for j := range g {
+			g[j] = float32(scale * rng.NormFloat64() * float64(j%5))
+		}
+		m.Step(step, g, true)
+	}
+	return step
+}
+
+func TestWorkersAndRestoringChangeNoBit(t *testing.T) {
+	one, three := New[float32](awkward, 0.9, team.New(1)), New[float32](awkward, 0.9, team.New(3))
+	require.Equal(t, 3, three.parts)
+	want := steps(one, 1, 12, 1)
+	require.True(t, kernel.AllFinite(want))
+	require.Equal(t, want, steps(three, 1, 12, 1))
+
+	restored := New[float32](awkward, 0.9, team.New(1))
+	require.NoError(t, wire.Decode(wire.Encode(one.Persist), restored.Persist))
+	require.Equal(t, steps(one, 2, 6, 1), steps(restored, 2, 6, 1))
+}
+
+func TestStepsScaleInverselyWithTheGradients(t *testing.T) {
+	layers := []Layer{{8, 6, Rotated}, {5, 1, Diagonal}}
+	want := steps(New[float32](layers, 0.9, team.New(1)), 1, 100, 1)
+	for _, scale := range []float64{0x1p-70, 0x1p70} {
+		got := steps(New[float32](layers, 0.9, team.New(1)), 1, 100, scale)
+		kernel.Scale(got, float32(scale), got)
+		assert.Equal(t, want, got)
+	}
+}
+
+func TestBasesStaySmallBesideTheLayer(t *testing.T) {
+	for _, shape := range [][2]int{{54, 100}, {500, 100}, {784, 256}, {2000, 1}, {100_000, 1}, {50_000, 16}, {1024, 1024}} {
+		var held int
+		for _, b := range New[float32]([]Layer{{shape[0], shape[1], Rotated}}, 0, team.New(1)).bases {
+			held += b.size() * b.size()
+		}
+		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], widestPanel*widestPanel), "%v", shape)
+	}
+}
