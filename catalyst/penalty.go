@@ -128,7 +128,7 @@ func newRegularizer[T Float](p Penalty, b Block) regularizer[T] {
 	case ballKind:
 		return &columnBall[T]{rows: b.Rows, squares: make([]T, b.Cols), products: make([]T, b.Cols)}
 	case customKind:
-		return &customized[T]{penalty: p, wide: make([]float64, b.Size())}
+		return &customized[T]{penalty: p, wide: make([]float64, b.Size()), exact: make([]float64, b.Size())}
 	}
 	return nil
 }

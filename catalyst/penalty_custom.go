@@ -9,8 +9,8 @@ import (
 
 // customized runs the caller's own penalty, in float64.
 type customized[T Float] struct {
-	penalty Penalty
-	wide    []float64
+	penalty     Penalty
+	wide, exact []float64
 }
 
 func (c *customized[T]) widen(x []T) []float64 {
@@ -35,15 +35,25 @@ func (c *customized[T]) prox(x []T, step float64) {
 // residual has only the prox to go by. With x⁺ = prox(x − η·grad), the vector
 // (x − x⁺)/η + ∇f₀(x⁺) − ∇f₀(x) is a subgradient at x⁺. As η → 0, x⁺ becomes x,
 // the gradients cancel, and its length rises to dist(0, ∂f(x)). So η is as short
-// as rounding allows: a step of √ε relative to x.
+// as float64 allows, in either precision.
 func (c *customized[T]) residual(x, grad []T) float64 {
 	size, slope := cmp.Or(kernel.SumSquares(x), 1), cmp.Or(kernel.SumSquares(grad), 1)
-	step := math.Sqrt(roundoff[T]() * size / slope)
+	step := math.Sqrt(roundoff[float64]() * size / slope)
 	if !positive(step) {
 		return math.Inf(1)
 	}
-	kernel.Accumulate(c.widen(x), -step, grad)
+	c.unround(x, grad)
+	copy(c.wide, c.exact)
+	kernel.Accumulate(c.wide, -step, grad)
 	c.penalty.prox(c.wide, step)
-	kernel.Accumulate(c.wide, -1, x)
-	return kernel.SumSquares(c.wide) / step / step
+	return kernel.SquaredDistance(c.wide, c.exact) / step / step
+}
+
+// unround sets exact to x, put back on any boundary that rounding to T took it
+// off: each value moves downhill by one rounding error, and all are projected.
+func (c *customized[T]) unround(x, grad []T) {
+	for j, v := range x {
+		c.exact[j] = float64(v) - math.Copysign(roundoff[T]()*float64(v), float64(grad[j]))
+	}
+	c.penalty.prox(c.exact, vanishingStep)
 }

@@ -115,3 +115,21 @@ func TestL1GivesExactZeros(t *testing.T) {
 		assert.Zero(t, x[3])
 	})
 }
+
+func TestCustomStationarityInFloat32(t *testing.T) {
+	b := catalyst.Block{Rows: 3, Cols: 1}
+	distance := func(p catalyst.Penalty, x, grad []float32) float64 {
+		return math.Sqrt(catalyst.ResidualOf(p, b, x, grad))
+	}
+	// A value close to the kink is not on it.
+	lasso := customReference(elasticReference(0.5, 0)).penalty
+	assert.InDelta(t, 0.75, distance(lasso, []float32{1, 1e-6, 0}, []float32{-0.5, 0.25, 0.25}), 1e-6)
+
+	// float32 rounds the bound 0.7 inwards and the bound −0.1 outwards.
+	box := catalyst.CustomPenalty(nil, func(x []float64, _ float64) {
+		for j, v := range x {
+			x[j] = min(max(v, -0.1), 0.7)
+		}
+	})
+	assert.InDelta(t, 0, distance(box, []float32{0.7, 0.7, -0.1}, []float32{-1, -1e-3, 1}), 1e-6)
+}
