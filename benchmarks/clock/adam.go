@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+const adamEpochs, adamBatch = 100, 128
+
+// raceAdam times the way to the loss that Gorgonia's Adam has after 100 epochs.
+func raceAdam(loader suite.Loader) error {
+	d, err := loader.Load(suite.Covtype10k)
+	if err != nil {
+		return err
+	}
+	goal, rivalSeconds, bestRate := math.Inf(1), 0.0, 0.0
+	for _, rate := range []float64{0.01, 0.001} {
+		loss, seconds, err := builtinAdam(d, rate)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("Gorgonia's Adam at %g: loss %.4f, %.2f s\n", rate, loss, seconds)
+		if loss < goal {
+			goal, rivalSeconds, bestRate = loss, seconds, rate
+		}
+	}
+	o, err := d.Run(context.Background(), catalyst.Settings[float32]{
+		Method: catalyst.Adam, Rate: bestRate, BatchSize: adamBatch, Seed: 1, Workers: 1, Observer: suite.Until(goal),
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Printf("The same Adam on our evaluator: loss %.4f, %.3f s\n", o.Loss, o.Seconds)
+	return reach(d, goal, rivalSeconds)
+}
+
+// builtinAdam runs the usual loop on shuffled batches, and returns the loss over all rows.
+func builtinAdam(d *suite.Data, rate float64) (loss, seconds float64, err error) {
+	m, err := d.Model(1, adamBatch)
+	if err != nil {
+		return 0, 0, err
+	}
+	if _, err := gorgonia.Grad(m.Cost, m.Params...); err != nil {
+		return 0, 0, err
+	}
+	width, rng := d.Spec.Inputs, rand.New(rand.NewPCG(1, 0))
+	x, y := make([]float32, adamBatch*width), make([]float32, adamBatch)
+	if err := errors.Join(
+		gorgonia.Let(m.X, tensor.New(tensor.WithShape(adamBatch, width), tensor.WithBacking(x))),
+		gorgonia.Let(m.Y, tensor.New(tensor.WithShape(adamBatch, 1), tensor.WithBacking(y))),
+	); err != nil {
+		return 0, 0, err
+	}
+	machine := gorgonia.NewTapeMachine(m.Cost.Graph(), gorgonia.BindDualValues(m.Params...))
+	solver, start := gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate)), time.Now()
+	for range adamEpochs {
+		for order := rng.Perm(d.Rows); len(order) >= adamBatch; order = order[adamBatch:] {
+			for i, row := range order[:adamBatch] {
+				copy(x[i*width:][:width], d.Train.Features[row*width:])
+				y[i] = d.Train.Labels[row]
+			}
+			if err := errors.Join(machine.RunAll(), solver.Step(gorgonia.NodesToValueGrads(m.Params))); err != nil {
+				return 0, 0, err
+			}
+			machine.Reset()
+		}
+	}
+	seconds = time.Since(start).Seconds()
+	objective, err := m.Objective()
+	if err != nil {
+		return 0, 0, err
+	}
+	loss, err = objective.Eval(nil, objective.Weights(), rng.Perm(d.Rows))
+	return loss, seconds, err
+}
