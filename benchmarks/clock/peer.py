@@ -14,7 +14,10 @@ def read(dtype, rows, width):
 def liblinear_runs(rows, width):
     """Times the solver alone, at ever tighter tolerances."""
     import scipy.sparse
-    from liblinear import liblinearutil
+    try:
+        from liblinear import liblinearutil
+    except ImportError:  # releases before 2.40 have no package
+        import liblinearutil
 
     x, y, _ = read("<f8", rows, width)
     problem = liblinearutil.problem(y, scipy.sparse.csr_matrix(x))
