@@ -11,18 +11,22 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
+// scaleSeeds is many because rounding alone sends a network's run another way,
+// as another seed would. A power of two does not round, and is the control.
+const scaleSeeds = 11
+
 // rescale prints the median passes to the paper's Adam's final loss, with the
 // cost in the graph multiplied by a constant.
 func rescale(problems []*suite.Data, r *rivals) error {
-	fmt.Println("| Problem | Loss to reach | Cost × 1 | × 1e6 | × 1e-6 |\n|---|--:|--:|--:|--:|")
+	fmt.Println("| Problem | Loss to reach | Cost × 1 | × 1e6 | × 1e-6 | × 2²⁰ |\n|---|--:|--:|--:|--:|--:|")
 	for _, d := range problems {
 		_, goal, err := r.best(d, d.Passes, paperAdams)
 		if err != nil {
 			return err
 		}
 		fmt.Printf("| %s | %#.3g |", d.Name, goal.Loss)
-		for _, factor := range []float64{1, 1e6, 1e-6} {
-			passes := make([]float64, r.seeds)
+		for _, factor := range []float64{1, 1e6, 1e-6, 0x1p20} {
+			passes := make([]float64, scaleSeeds)
 			for i := range passes {
 				if passes[i], err = passesTo(d, goal.Loss, factor, uint64(i+1)); err != nil {
 					return err

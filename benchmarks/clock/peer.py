@@ -16,7 +16,8 @@ def liblinear_runs(rows, width):
     import scipy.sparse
     try:
         from liblinear import liblinearutil
-    except ImportError:  # releases before 2.40 have no package
+    except ImportError:  # releases before 2.40 have no package, and look for NumPy's names in SciPy
+        scipy.ctypeslib = np.ctypeslib
         import liblinearutil
 
     x, y, _ = read("<f8", rows, width)
