@@ -22,7 +22,7 @@ def liblinear_runs(rows, width):
 
     x, y, _ = read("<f8", rows, width)
     problem = liblinearutil.problem(y, scipy.sparse.csr_matrix(x))
-    for eps in (1e-4, 1e-5, 1e-6, 1e-7):
+    for eps in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4):
         options = f"-s 0 -c 100 -e {eps} -q"
         start = time.perf_counter()
         model = liblinearutil.train(problem, liblinearutil.parameter(options))
