@@ -100,9 +100,6 @@ func TestAnInfeasibleStartIsProjected(t *testing.T) {
 // With the identity for a Hessian, the lasso's answer is a soft threshold.
 func TestL1GivesExactZeros(t *testing.T) {
 	forEachAlgorithm(t, func(t *testing.T, a algorithm, s settings) {
-		if a == (algorithm{}) {
-			t.Skip("the default schedule has no penalties yet")
-		}
 		o := bowl(8, 2, 0.2, 1, 0.4)
 		x := []float64{3, 3, -3, -3}
 		s.Penalties, s.Tolerance, s.MaxPasses = []catalyst.Penalty{catalyst.L1(0.5)}, 1e-6, 1e4

@@ -259,7 +259,7 @@ func TestBlocksScaleApart(t *testing.T) {
 func TestCatalystCutsPasses(t *testing.T) {
 	o, minimizer := solvedLeastSquares(t, 20, 6, 0.35)
 	optimum, _ := smoothPart(t, o, minimizer)
-	for method := catalyst.SAGA; method <= catalyst.Coordinate; method++ {
+	for method := catalyst.SVRG; method <= catalyst.Coordinate; method++ {
 		s := settings{Method: method, MaxPasses: 1e5, Observer: func(it catalyst.Iteration) bool { return it.Loss > optimum+1e-5 }}
 		wrapped, _ := traced(t, o, parameters(o), s)
 		require.Equal(t, catalyst.Stopped, wrapped.Status, "%v", method)

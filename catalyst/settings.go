@@ -153,7 +153,9 @@ type Settings[T Float] struct {
 	// Resume is a state from Save. The run continues from it, bit for bit as
 	// the saved run would have, and the x given to Minimize is overwritten.
 	// MaxPasses, Tolerance, Workers and the callbacks may differ from the saved
-	// run's. Other changes, and a damaged state, are refused with x untouched.
+	// run's, though the default schedule paces itself by MaxPasses and takes
+	// another path with another. Other changes, and a damaged state,
+	// are refused with x untouched.
 	Resume []byte
 }
 

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/linear"
+)
+
+const (
+	rows, features = 200, 30
+	targetGap      = 1e-6
+	budget         = 1e6
+)
+
+var methods = []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Gradient, catalyst.Coordinate}
+
+// A quadratic is a least-squares problem whose optimum and constants are known.
+type quadratic struct {
+	model     *linear.Model[float64]
+	optimum   float64
+	start     float64 // the loss at zero
+	lipschitz map[catalyst.Method]float64
+}
+
+// newQuadratic spaces the Hessian's eigenvalues geometrically over the given
+// range, in a random basis. Rows have unit length.
+func newQuadratic(condition float64) (*quadratic, error) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	gaussian := func(rows, cols int) *mat.Dense {
+		m := mat.NewDense(rows, cols, nil)
+		m.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, m)
+		return m
+	}
+	var qr mat.QR
+	var basis, data mat.Dense
+	qr.Factorize(gaussian(features, features))
+	qr.QTo(&basis)
+	basis.Apply(func(i, _ int, v float64) float64 { return v * math.Pow(condition, -0.5*float64(i)/(features-1)) }, &basis)
+	data.Mul(gaussian(rows, features), &basis)
+	for i := range rows {
+		row := data.RowView(i).(*mat.VecDense)
+		row.ScaleVec(1/row.Norm(2), row)
+	}
+	return solveQuadratic(&data, gaussian(rows, 1))
+}
+
+// solveQuadratic finds the optimum and the constants by linear algebra.
+func solveQuadratic(data, targets *mat.Dense) (*quadratic, error) {
+	var solution mat.Dense
+	if err := solution.Solve(data, targets); err != nil {
+		return nil, err
+	}
+	var fitted mat.Dense
+	fitted.Mul(data, &solution)
+	total, explained := math.Pow(targets.Norm(2), 2), math.Pow(fitted.Norm(2), 2)
+	q := &quadratic{
+		model:   linear.New(data.RawMatrix().Data, targets.RawMatrix().Data, linear.Squared),
+		optimum: (total - explained) / (2 * rows), start: total / (2 * rows),
+		lipschitz: map[catalyst.Method]float64{catalyst.SVRG: 1, catalyst.SAGA: 1},
+	}
+	var svd mat.SVD
+	svd.Factorize(data, mat.SVDNone)
+	q.lipschitz[catalyst.Gradient] = math.Pow(svd.Values(nil)[0], 2) / rows
+	for j := range features {
+		q.lipschitz[catalyst.Coordinate] = max(q.lipschitz[catalyst.Coordinate], math.Pow(mat.Norm(data.ColView(j), 2), 2)/rows)
+	}
+	return q, nil
+}
+
+// passes returns the passes that close all but targetGap of the starting gap,
+// or +Inf if the run blows up or the budget ends first.
+func (q *quadratic) passes(ctx context.Context, s catalyst.Settings[float64]) (float64, error) {
+	target := q.optimum + targetGap*(q.start-q.optimum)
+	s.Observer = func(it catalyst.Iteration) bool { return it.Loss > target && it.Loss < 1e6*q.start }
+	result, err := catalyst.Minimize(ctx, q.model, make([]float64, features), s)
+	if result.Loss > target {
+		return math.Inf(1), err
+	}
+	return result.Passes, err
+}
+
+// row returns the method's passes: bare, bare at its best step, in Algorithm 1,
+// in Algorithm 2 with the paper's settings, and with nothing set but the method.
+func (q *quadratic) row(ctx context.Context, method catalyst.Method) ([]float64, error) {
+	paper := func(scheme catalyst.Scheme, stretch float64) catalyst.Settings[float64] {
+		return catalyst.Settings[float64]{
+			Schedule: catalyst.Paper, Scheme: scheme, Method: method,
+			Lipschitz: []float64{q.lipschitz[method] / stretch}, MaxPasses: budget,
+		}
+	}
+	var counts []float64
+	for _, s := range []catalyst.Settings[float64]{
+		paper(catalyst.Bare, 1),
+		paper(catalyst.Basic, 1),
+		paper(catalyst.Adaptive, 1),
+		{Method: method, MaxPasses: budget},
+	} {
+		count, err := q.passes(ctx, s)
+		if err != nil {
+			return nil, err
+		}
+		counts = append(counts, count)
+	}
+	tuned := counts[0]
+	for _, stretch := range []float64{8, 6, 4, 3, 2.5, 1.95, 1.5} {
+		s := paper(catalyst.Bare, stretch)
+		s.MaxPasses = min(tuned, budget)
+		count, err := q.passes(ctx, s)
+		if err != nil {
+			return nil, err
+		}
+		tuned = min(tuned, count)
+	}
+	return slices.Insert(counts, 1, tuned), nil
+}
+
+func printPasses(ctx context.Context, out io.Writer) error {
+	fmt.Fprintln(out, "| Condition | Method | Bare | Bare, best step | Algorithm 1 | Algorithm 2 | Algorithm 2, `Auto` |\n|---|---|--:|--:|--:|--:|--:|")
+	for _, condition := range []float64{1e3, 1e5} {
+		q, err := newQuadratic(condition)
+		if err != nil {
+			return err
+		}
+		for _, method := range methods {
+			counts, err := q.row(ctx, method)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(out, "| %.0e | %v |", condition, method)
+			for _, count := range counts {
+				fmt.Fprintf(out, " %.0f |", count)
+			}
+			fmt.Fprintln(out)
+		}
+	}
+	return nil
+}
