@@ -1,7 +1,6 @@
 package catalyst_test
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -59,7 +58,7 @@ func TestDefaultConvergesWhateverTheBatchesSay(t *testing.T) {
 	assert.Equal(t, catalyst.Converged, result.Status)
 	for k := 1; k < len(trace); k++ {
 		// L is 4, so κ stays under 8.
-		require.GreaterOrEqual(t, trace[k-1].Loss-trace[k].Loss, math.Pow(trace[k].GradNorm, 2)/(8*1024*8))
+		require.GreaterOrEqual(t, trace[k-1].Loss-trace[k].Loss, trace[k].GradNorm*trace[k].GradNorm/(8*1024*8))
 	}
 }
 
