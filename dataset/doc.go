@@ -10,8 +10,8 @@
 // # Preparing
 //
 // [Set.Sample] and [Set.Split] choose rows at random. [FitScaling] measures the
-// training rows, and [Set.Rescale] then scales any rows alike. [Set.Signs],
-// [Set.OneHot] and [Set.Values] turn labels into targets.
+// training rows, and [Set.Rescale] then scales any rows alike. [Set.Signs]
+// and [Set.Values] turn labels into targets.
 //
 // # Generating
 //

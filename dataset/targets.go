@@ -60,26 +60,6 @@ func (s *Set[T]) Signs(positive string) ([]T, error) {
 	return signs, nil
 }
 
-// OneHot returns a Rows × len(classes) matrix with a 1 at each row's class.
-func (s *Set[T]) OneHot(classes []string) ([]T, error) {
-	if s.Labels == nil {
-		return nil, errNoLabels
-	}
-	columns := map[string]int{}
-	targets := make([]T, len(s.Labels)*len(classes))
-	for i, label := range s.Labels {
-		k, known := columns[label]
-		if !known {
-			if k = FindClass(classes, label); k < 0 {
-				return nil, fmt.Errorf("the label %q is not one of the classes %s", label, listOf(classes))
-			}
-			columns[label] = k
-		}
-		targets[i*len(classes)+k] = 1
-	}
-	return targets, nil
-}
-
 // Values returns the labels as numbers, for regression.
 func (s *Set[T]) Values() ([]T, error) {
 	if s.Labels == nil {
