@@ -28,7 +28,7 @@ func BenchmarkTape(b *testing.B) {
 		m := build(G.Float32, 128, 128, cost)
 		b.Run(name+"/private", func(b *testing.B) {
 			o := objective[float32](b, m, true)
-			for x, rows := o.Weights(), count(128); b.Loop(); {
+			for x, rows := o.InitialWeights(), count(128); b.Loop(); {
 				eval(b, o, x, rows)
 			}
 		})

@@ -76,7 +76,7 @@ func TestRowsAreFoundInEveryForm(t *testing.T) {
 						return mse(must(G.Mul(w, xNode)), yNode)
 					}
 				})
-				assertSameTerms(t, want, objective[float64](t, m, onTape), want.Weights())
+				assertSameTerms(t, want, objective[float64](t, m, onTape), want.InitialWeights())
 			})
 		})
 	}
@@ -105,7 +105,7 @@ func TestTimeMajorRecurrentNetMatchesBatchMajor(t *testing.T) {
 	}
 	onBoth(t, func(t *testing.T, onTape bool) {
 		want := objective[float64](t, rnn(false), true)
-		assertSameTerms(t, want, objective[float64](t, rnn(true), onTape), want.Weights())
+		assertSameTerms(t, want, objective[float64](t, rnn(true), onTape), want.InitialWeights())
 	})
 }
 
@@ -125,7 +125,7 @@ func TestHeldValuesAreTheDataAndAreReadAgainAtRefresh(t *testing.T) {
 		assert.Equal(t, map[bool]int{true: 1, false: 7}[onTape], o.Len())
 		fork := o.Fork()
 		loss := func() float64 {
-			loss, _ := eval(t, fork, o.Weights(), count(o.Len()))
+			loss, _ := eval(t, fork, o.InitialWeights(), count(o.Len()))
 			return loss
 		}
 		assert.InDelta(t, plainCost(t, m), loss(), 1e-12)
@@ -141,7 +141,7 @@ func TestHeldValuesAreTheDataAndAreReadAgainAtRefresh(t *testing.T) {
 
 		require.NoError(t, G.Let(m.named("lambda"), math.NaN()))
 		assert.True(t, o.Refresh(3))
-		_, err := fork.Eval(nil, o.Weights(), count(1))
+		_, err := fork.Eval(nil, o.InitialWeights(), count(1))
 		assert.ErrorContains(t, err, `"lambda"`)
 	})
 }
@@ -174,7 +174,7 @@ func TestNewDataTakesEffectAtRefreshInEveryFork(t *testing.T) {
 		require.NoError(t, o.SetData(stack(3)))
 		assert.Equal(t, 4, fork.Len())
 		assert.True(t, o.Refresh(1))
-		assertSameTerms(t, whole, fork, o.Weights())
+		assertSameTerms(t, whole, fork, o.InitialWeights())
 
 		assert.ErrorContains(t, o.SetData(map[*G.Node]tensor.Tensor{x: m.data[x]}), "same inputs")
 		assert.ErrorContains(t, o.SetData(map[*G.Node]tensor.Tensor{x: stack(2)[x], y: stack(3)[y]}), "must agree")
@@ -213,7 +213,7 @@ func TestCostThatMixesRowsTrainsOnWholeBatchesOnly(t *testing.T) {
 				m = build(G.Float64, 4, 4, mixer.cost)
 				one := objective[float64](t, m, onTape)
 				require.Equal(t, 1, one.Len())
-				loss, _ := eval(t, one, one.Weights(), count(1))
+				loss, _ := eval(t, one, one.InitialWeights(), count(1))
 				assert.InDelta(t, plainCost(t, m), loss, 1e-12)
 
 				for node, all := range m.data {
@@ -223,9 +223,9 @@ func TestCostThatMixesRowsTrainsOnWholeBatchesOnly(t *testing.T) {
 				}
 				stack := objective[float64](t, m, onTape)
 				require.Equal(t, 2, stack.Len())
-				second, _ := eval(t, stack, one.Weights(), []int{1})
+				second, _ := eval(t, stack, one.InitialWeights(), []int{1})
 				assert.InDelta(t, loss, second, 1e-12)
-				assertSlopes(t, stack, one.Weights(), count(2))
+				assertSlopes(t, stack, one.InitialWeights(), count(2))
 			})
 		})
 	}

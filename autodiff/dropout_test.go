@@ -28,7 +28,7 @@ func TestDropoutIsRepeatableAndHasTheRightGradient(t *testing.T) {
 			compiled := objective[float64](t, build(G.Float64, 5, 11, dropped(rate)), false)
 			evaluator, reason := compiled.Evaluator()
 			require.Equal(t, "compiled", evaluator, reason)
-			x, fork, losses := onTape.Weights(), onTape.Fork(), map[float64]bool{}
+			x, fork, losses := onTape.InitialWeights(), onTape.Fork(), map[float64]bool{}
 			for _, key := range []uint64{1, 2, 1} {
 				assert.Equal(t, rate > 0, onTape.Refresh(key))
 				compiled.Refresh(key)
@@ -48,7 +48,7 @@ func TestInferenceTurnsDropoutOff(t *testing.T) {
 		o, err := autodiff.New[float64](m.cost, m.params, autodiff.Config{Data: m.data, Tape: onTape, Inference: true})
 		require.NoError(t, err)
 		assert.False(t, o.Refresh(5))
-		loss, _ := eval(t, o, o.Weights(), count(11))
+		loss, _ := eval(t, o, o.InitialWeights(), count(11))
 		assert.InDelta(t, plainCost(t, build(G.Float64, 11, 11, dropped(0))), loss, 1e-12)
 	})
 }
@@ -60,5 +60,5 @@ func TestDropoutFollowsTheRowThroughImagesAndMergedAxes(t *testing.T) {
 		return must(G.Mean(must(G.Square(must(G.Mul(steps, m.param("w", 3)))))))
 	}
 	want := objective[float64](t, build(G.Float64, 4, 11, net), true)
-	assertSameTerms(t, want, objective[float64](t, build(G.Float64, 5, 11, net), true), want.Weights())
+	assertSameTerms(t, want, objective[float64](t, build(G.Float64, 5, 11, net), true), want.InitialWeights())
 }

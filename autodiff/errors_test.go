@@ -82,12 +82,11 @@ func TestBadCallsAreErrors(t *testing.T) {
 	assert.ErrorContains(t, err, "the cost is float64")
 
 	o := objective[float64](t, m, false)
-	x, failure := o.Weights(), func(_ float64, err error) error { return err }
+	x, failure := o.InitialWeights(), func(_ float64, err error) error { return err }
 	assert.ErrorContains(t, failure(o.Eval(nil, x[:2], count(1))), "x has 2 values")
 	assert.ErrorContains(t, failure(o.Eval(x[:1], x, count(1))), "room for 1")
 	assert.ErrorContains(t, failure(o.Eval(nil, x, nil)), "no rows")
 	assert.ErrorContains(t, failure(o.Eval(nil, x, []int{9})), "no row 9")
-	assert.ErrorContains(t, failure(o.EvalProximal(nil, x, count(1), x, nil)), "κ has 0")
 	assert.ErrorContains(t, o.WriteWeights(nil), "x has 0 values")
 }
 

@@ -28,7 +28,7 @@ func ExampleNew() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	weights := objective.Weights()
+	weights := objective.InitialWeights()
 	if _, err := catalyst.Minimize(context.Background(), objective, weights, catalyst.Settings[float64]{}); err != nil {
 		log.Fatal(err)
 	}

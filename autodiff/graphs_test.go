@@ -11,6 +11,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // graphs are costs in the styles that people write. All are means over rows.
@@ -95,12 +96,12 @@ func TestLossIsThatOfOneBigBatchAndGradientIsItsSlope(t *testing.T) {
 					assert.Equal(t, graph.evaluator, evaluator, reason)
 				}
 				require.Equal(t, rows, o.Len())
-				loss, grad := eval(t, o, o.Weights(), count(rows))
+				loss, grad := eval(t, o, o.InitialWeights(), count(rows))
 				assert.InDelta(t, want, loss, 1e-9)
-				assertSlopes(t, o, o.Weights(), count(rows))
+				assertSlopes(t, o, o.InitialWeights(), count(rows))
 
 				single := objective[float32](t, build(G.Float32, batch, rows, graph.cost), onTape)
-				loss32, grad32 := eval(t, single, single.Weights(), count(rows))
+				loss32, grad32 := eval(t, single, single.InitialWeights(), count(rows))
 				assert.InDelta(t, want, loss32, 1e-5)
 				assert.InDeltaSlice(t, grad, grad32, 1e-4)
 			})
@@ -117,7 +118,7 @@ func TestForksRunAtOnceAndGiveTheSameBits(t *testing.T) {
 					assert.True(t, o.Fork() == nil, "a custom op may keep state")
 					return
 				}
-				x, center, kappa := o.Weights(), make([]float32, len(o.Weights())), make([]float64, len(o.Blocks()))
+				x, center, kappa := o.InitialWeights(), make([]float32, len(o.InitialWeights())), make([]float64, len(o.Blocks()))
 				loss, grad := eval(t, o, x, count(11))
 				var workers sync.WaitGroup
 				for _, fork := range []catalyst.Objective[float32]{o, o.Fork(), o.Fork()} {
@@ -127,7 +128,7 @@ func TestForksRunAtOnceAndGiveTheSameBits(t *testing.T) {
 						assert.NoError(t, err)
 						assert.Equal(t, loss, forkLoss)
 						assert.Equal(t, grad, forkGrad)
-						_, err = fork.(catalyst.Proximal[float32]).EvalProximal(forkGrad, x, count(4), center, kappa)
+						_, err = hook.ShortcutsOf[float32](fork).EvalProximal(forkGrad, x, count(4), center, kappa)
 						assert.NoError(t, err)
 					})
 				}
@@ -143,7 +144,7 @@ func TestKappaGraphAndFusedTermAgreeWithTheFormula(t *testing.T) {
 			onBoth(t, func(t *testing.T, onTape bool) {
 				m := build(G.Float64, 4, 11, graph.cost)
 				o := objective[float64](t, m, onTape)
-				x, rows := o.Weights(), []int{9, 2, 2, 5, 0, 1, 7}
+				x, rows := o.InitialWeights(), []int{9, 2, 2, 5, 0, 1, 7}
 				for round := range 2 { // κ and the centers change without a rebuild
 					want, wantGrad := eval(t, o, x, rows)
 					var center, kappa []float64
@@ -156,11 +157,11 @@ func TestKappaGraphAndFusedTermAgreeWithTheFormula(t *testing.T) {
 						}
 					}
 					grad := make([]float64, len(x))
-					loss, err := o.EvalProximal(grad, x, rows, center, kappa)
+					loss, err := hook.ShortcutsOf[float64](o).EvalProximal(grad, x, rows, center, kappa)
 					require.NoError(t, err)
 					assert.InDelta(t, want, loss, 1e-9)
 					assert.InDeltaSlice(t, wantGrad, grad, 1e-9)
-					loss, err = o.EvalProximal(nil, x, rows, center, kappa)
+					loss, err = hook.ShortcutsOf[float64](o).EvalProximal(nil, x, rows, center, kappa)
 					require.NoError(t, err)
 					assert.InDelta(t, want, loss, 1e-9)
 				}
@@ -182,7 +183,7 @@ func TestEveryRowCountsExactly(t *testing.T) {
 					return must(reduce(must(G.Square(must(G.Sub(must(G.Mul(m.input("x", 3), m.param("w", 3))), m.input("y")))))))
 				})
 				o := objective[float64](t, m, onTape)
-				w, x, y := o.Weights(), m.data[m.named("x")].Data().([]float64), m.data[m.named("y")].Data().([]float64)
+				w, x, y := o.InitialWeights(), m.data[m.named("x")].Data().([]float64), m.data[m.named("y")].Data().([]float64)
 				for size := 1; size <= 2*batch+1; size++ {
 					picked, want, wantGrad := make([]int, size), 0.0, make([]float64, 3)
 					for i := range picked {

@@ -106,7 +106,7 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			err = use(o)
 		}
 		if err == nil {
-			return o, nil
+			return o.withShortcuts(), nil
 		}
 		first = cmp.Or(first, err)
 	}

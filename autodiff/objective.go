@@ -9,7 +9,6 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
@@ -37,21 +36,18 @@ type Config struct {
 	Inference bool
 }
 
-// Objective is a cost graph with its data, as a finite sum. Its x holds the
-// parameters end to end, each row-major. It is a [catalyst.Objective],
-// [catalyst.Forker], [catalyst.Batcher], [catalyst.Refresher] and
-// [catalyst.Proximal], and for a linear model also [catalyst.Compact] and
-// [catalyst.Columnar].
+// Objective is a cost graph with its data, as a finite sum; [New] makes one. Its
+// x holds the parameters end to end, each row-major. It is a [catalyst.Objective],
+// [catalyst.Forker], [catalyst.Batcher] and [catalyst.Refresher]. If the graph
+// compiles to a linear model, [catalyst.SAGA] keeps a compact table for it and
+// [catalyst.Coordinate] reads one column a step. One goroutine uses it at a time.
 type Objective[T catalyst.Float] struct {
 	*shared[T]
+	carrier[T]
 
 	// One of these is nil.
 	compiled *compiled.Program[T]
 	tape     *tape.Evaluator[T]
-
-	// linear is nil unless the compiled graph was analysed and is a linear model.
-	linear   *compiled.Linear[T]
-	analysed bool
 }
 
 // shared is what an objective has in common with its forks.
@@ -71,7 +67,7 @@ type shared[T catalyst.Float] struct {
 func (o *Objective[T]) Len() int { return o.problem.Data.Len }
 
 // Blocks returns a block for each parameter. One with more than two axes is
-// taken as a matrix with a row for each index of its first.
+// taken as a matrix with a row for each index of its first. The slice is o's own.
 func (o *Objective[T]) Blocks() []catalyst.Block { return o.blocks }
 
 // BatchSize returns the graph's batch size on the tape, which pays for whole
@@ -104,31 +100,6 @@ func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	return loss, prefix(err)
 }
 
-// EvalProximal is Eval with Σₗ kappa[l]/2·‖xₗ − centerₗ‖² added. The tape runs
-// the graph of [NewProximalGraph]; the compiled evaluator adds the term directly.
-func (o *Objective[T]) EvalProximal(grad, x []T, rows []int, center []T, kappa []float64) (float64, error) {
-	if err := o.checkCall(grad, x, rows); err != nil {
-		return 0, err
-	}
-	if len(center) != len(x) || len(kappa) != len(o.blocks) {
-		return 0, fmt.Errorf("autodiff: the center has %d values and κ has %d; they need %d and %d", len(center), len(kappa), len(x), len(o.blocks))
-	}
-	if o.tape != nil {
-		loss, err := o.tape.EvalProximal(grad, x, rows, center, kappa)
-		return loss, prefix(err)
-	}
-	loss, from := o.compiled.Eval(grad, x, rows), 0
-	for l, block := range o.blocks {
-		to := from + block.Size()
-		loss += kappa[l] / 2 * kernel.SquaredDistance(x[from:to], center[from:to])
-		for i := from; i < to && grad != nil; i++ {
-			grad[i] += T(kappa[l]) * (x[i] - center[i])
-		}
-		from = to
-	}
-	return loss, nil
-}
-
 func (o *Objective[T]) checkCall(grad, x []T, rows []int) error {
 	if o.broken != nil {
 		return o.broken
@@ -155,13 +126,13 @@ func (o *Objective[T]) checkCall(grad, x []T, rows []int) error {
 // can run at the same time. It returns nil if the tape would run an op that may
 // keep state, such as a custom one.
 func (o *Objective[T]) Fork() catalyst.Objective[T] {
+	fork := &Objective[T]{shared: o.shared}
 	if o.tape == nil {
-		return &Objective[T]{shared: o.shared, compiled: o.compiled.Fork()}
+		fork.compiled = o.compiled.Fork()
+	} else if fork.tape = o.tape.Fork(); fork.tape == nil {
+		return nil
 	}
-	if fork := o.tape.Fork(); fork != nil {
-		return &Objective[T]{shared: o.shared, tape: fork}
-	}
-	return nil
+	return fork.withShortcuts()
 }
 
 // SetData checks new data for the same inputs, in the same form but with any

@@ -56,7 +56,7 @@ func TestPrivateTapeMatchesAPlainMachineOpByOp(t *testing.T) {
 				return must(G.Sum(must(G.Ravel(weighted))))
 			}).hold(t)
 			o := objective[float64](t, m, true)
-			loss, grad := eval(t, o, o.Weights(), count(1))
+			loss, grad := eval(t, o, o.InitialWeights(), count(1))
 
 			grads, err := G.Grad(m.cost, m.params...)
 			require.NoError(t, err)

@@ -2,13 +2,16 @@ package autodiff_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
@@ -43,8 +46,7 @@ func TestLinearModelsReachLeastSquaresOnCompactStructures(t *testing.T) {
 		{Method: catalyst.Coordinate},
 	} {
 		o := objective[float64](t, m, false)
-		assert.Equal(t, 1, o.CodeLen())
-		x := o.Weights()
+		x := o.InitialWeights()
 		_, err := catalyst.Minimize(t.Context(), o, x, settings)
 		require.NoError(t, err)
 		assert.InDeltaSlice(t, want.RawVector().Data, x, 1e-6, settings.Method)
@@ -54,19 +56,42 @@ func TestLinearModelsReachLeastSquaresOnCompactStructures(t *testing.T) {
 func TestOtherGraphsOfferNoLinearStructure(t *testing.T) {
 	onBoth(t, func(t *testing.T, onTape bool) {
 		o := objective[float64](t, build(G.Float64, 4, 9, graphs["ReLU and softmax"].cost), onTape)
-		assert.Zero(t, o.CodeLen())
-		assert.ErrorContains(t, o.Track(o.Weights()), "not a compiled linear model")
+		_, err := catalyst.Minimize(t.Context(), o, o.InitialWeights(), catalyst.Settings[float64]{Method: catalyst.Coordinate, MaxPasses: 5})
+		assert.ErrorContains(t, err, "not a linear model")
 	})
+}
+
+// shifted is a graph's objective as a function of x − 1.
+type shifted struct{ *autodiff.Objective[float64] }
+
+func (s shifted) Eval(grad, x []float64, rows []int) (float64, error) {
+	moved := slices.Clone(x)
+	floats.AddConst(-1, moved)
+	return s.Objective.Eval(grad, moved, rows)
+}
+
+func TestAnObjectiveThatEmbedsAGraphKeepsItsOwnEval(t *testing.T) {
+	o := objective[float64](t, build(G.Float64, 4, 30, regression), false)
+	for _, method := range []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Coordinate} {
+		settings := catalyst.Settings[float64]{Schedule: catalyst.Paper, Method: method, MaxPasses: 2000}
+		want, got := o.InitialWeights(), o.InitialWeights()
+		_, err := catalyst.Minimize(t.Context(), o, want, settings)
+		require.NoError(t, err)
+		_, err = catalyst.Minimize(t.Context(), shifted{o}, got, settings)
+		require.NoError(t, err)
+		floats.AddConst(1, want)
+		assert.InDeltaSlice(t, want, got, 1e-5, method)
+	}
 }
 
 func TestPaperScheduleTakesOnePathOnBothEvaluators(t *testing.T) {
 	var ends [][]float64
 	for _, onTape := range []bool{true, false} {
 		o := objective[float64](t, build(G.Float64, 4, 11, graphs["ReLU and softmax"].cost), onTape)
-		x := o.Weights()
+		x := o.InitialWeights()
 		_, err := catalyst.Minimize(t.Context(), o, x, catalyst.Settings[float64]{Schedule: catalyst.Paper, MaxPasses: 30})
 		require.NoError(t, err)
-		require.NotEqual(t, o.Weights(), x)
+		require.NotEqual(t, o.InitialWeights(), x)
 		ends = append(ends, x)
 	}
 	assert.InDeltaSlice(t, ends[0], ends[1], 1e-8)
@@ -76,10 +101,10 @@ func TestGraphsTrainOnTheTapeWithAnyNumberOfWorkers(t *testing.T) {
 	for _, name := range []string{"convolution and pooling", "embedding", "recurrent with several inputs", "custom op"} {
 		t.Run(name, func(t *testing.T) {
 			o := objective[float32](t, build(G.Float32, 8, 20, graphs[name].cost), true)
-			start, _ := eval(t, o, o.Weights(), count(20))
+			start, _ := eval(t, o, o.InitialWeights(), count(20))
 			first := math.NaN()
 			for _, workers := range []int{1, 3} {
-				result, err := catalyst.Minimize(t.Context(), o, o.Weights(), catalyst.Settings[float32]{MaxPasses: 25, Workers: workers})
+				result, err := catalyst.Minimize(t.Context(), o, o.InitialWeights(), catalyst.Settings[float32]{MaxPasses: 25, Workers: workers})
 				require.NoError(t, err)
 				if workers == 1 {
 					first = result.Loss

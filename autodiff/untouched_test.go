@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // state prints everything that the user can see of a model.
@@ -52,10 +53,10 @@ func TestUsersGraphValuesAndDataAreLeftAlone(t *testing.T) {
 
 			for _, onTape := range []bool{true, false} {
 				o := objective[float64](t, m, onTape)
-				x := make([]float64, len(o.Weights()))
+				x := make([]float64, len(o.InitialWeights()))
 				o.Refresh(1)
 				eval(t, o, x, count(1))
-				_, err := o.EvalProximal(x, o.Weights(), count(1), o.Weights(), make([]float64, len(m.params)))
+				_, err := hook.ShortcutsOf[float64](o).EvalProximal(x, o.InitialWeights(), count(1), o.InitialWeights(), make([]float64, len(m.params)))
 				require.NoError(t, err)
 			}
 			require.NoError(t, autodiff.CheckGradient(m.cost, m.params, m.config(true)))
@@ -72,7 +73,7 @@ func TestProximalGraphRunsOnAPlainMachine(t *testing.T) {
 	_, err := G.Grad(m.cost, m.params...) // after this, a term added in place would get no gradient
 	require.NoError(t, err)
 	o := objective[float64](t, m, false)
-	w := o.Weights()
+	w := o.InitialWeights()
 	loss, grad := eval(t, o, w, count(4))
 
 	proximal, err := autodiff.NewProximalGraph(m.cost, m.params)
@@ -108,7 +109,7 @@ func TestWeightsAreReadAndWrittenInPlace(t *testing.T) {
 		return must(G.Add(must(G.Add(must(G.Sum(columns)), zeroD)), m.param("scalar")))
 	})
 	scalar, o := m.params[2].Value(), objective[float64](t, m, false)
-	assert.Equal(t, []float64{2, 3, 5, 6, 0, 0.25}, o.Weights())
+	assert.Equal(t, []float64{2, 3, 5, 6, 0, 0.25}, o.InitialWeights())
 
 	want, got := []float64{10, 20, 30, 40, 50, 60}, make([]float64, 6)
 	require.NoError(t, o.WriteWeights(want))
@@ -131,5 +132,5 @@ func TestGradientSurvivesASolverZeroingGorgoniasGlobalOne(t *testing.T) {
 	*one = 0 // as a built-in solver's Step would
 	defer func() { *one = 1 }()
 	o := objective[float64](t, build(G.Float64, 4, 9, regression), true)
-	assertSlopes(t, o, o.Weights(), count(9))
+	assertSlopes(t, o, o.InitialWeights(), count(9))
 }

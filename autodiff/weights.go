@@ -12,10 +12,11 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
-// Weights returns a copy of the weights that the parameters held when o was made.
-func (o *Objective[T]) Weights() []T { return slices.Clone(o.start) }
+// InitialWeights returns a copy of the weights that the parameters held when o
+// was made: an x to start from.
+func (o *Objective[T]) InitialWeights() []T { return slices.Clone(o.start) }
 
-// ReadWeights copies the parameter nodes' values into x.
+// ReadWeights copies the parameter nodes' present values into x.
 func (o *Objective[T]) ReadWeights(x []T) error {
 	if err := o.checkLength(x); err != nil {
 		return err

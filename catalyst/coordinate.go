@@ -13,9 +13,6 @@ import (
 // costs one column of the data, and counts as 1/len(x) of a pass. Without it,
 // each step costs a pass.
 type Columnar[T Float] interface {
-	// HasColumns reports whether the other methods may be called.
-	HasColumns() bool
-
 	// Track starts to follow a copy of x. It counts as half a pass. It is
 	// called again after any Eval or Refresh.
 	Track(x []T) error
@@ -44,8 +41,10 @@ func newCoordinateDescent[T Float](r *run[T]) (*coordinateDescent[T], error) {
 	for j := range c.indices {
 		c.indices[j] = j
 	}
-	if columns, ok := r.objective.(Columnar[T]); ok && columns.HasColumns() {
-		c.columns = columns
+	if c.columns, _ = r.objective.(Columnar[T]); c.columns == nil {
+		c.columns = r.linear()
+	}
+	if c.columns != nil {
 		return c, nil
 	}
 	first := size

@@ -136,7 +136,9 @@ func (cyclic) Solve(p *catalyst.Subproblem[float64], z []float64, epochs float64
 		for j := range z {
 			z[j] -= step * grad[j]
 		}
-		p.Prox(z, []float64{step})
+		if err := p.Prox(z, []float64{step}); err != nil {
+			return err
+		}
 	}
 	return nil
 }

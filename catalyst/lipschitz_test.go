@@ -50,18 +50,17 @@ func TestEstimateLipschitzReportsErrors(t *testing.T) {
 // firstCall returns the L that an inner method is first given, and the passes spent by then.
 func firstCall(t *testing.T, o catalyst.Objective[float64], schedule catalyst.Schedule) (lipschitz []float64, passes float64) {
 	t.Helper()
-	traced(t, o, parameters(o), settings{
+	ticked(t, o, parameters(o), settings{
 		Schedule: schedule, Observer: stopAfter(1),
-		Tick: func(rows float64) {
-			if lipschitz == nil {
-				passes += rows / float64(o.Len())
-			}
-		},
 		Inner: spy{see: func(p *catalyst.Subproblem[float64], _ []float64, _ float64) {
 			if lipschitz == nil {
 				lipschitz = append(lipschitz, p.Lipschitz...)
 			}
 		}},
+	}, func(rows float64) {
+		if lipschitz == nil {
+			passes += rows / float64(o.Len())
+		}
 	})
 	return lipschitz, passes
 }

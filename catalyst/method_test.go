@@ -172,3 +172,20 @@ func TestCodesAndColumnsChangeOnlyTheCost(t *testing.T) {
 	assert.InDelta(t, 3*width, slowPasses, 1e-9)
 	assert.InDelta(t, 3*1.5, fastPasses, 1e-9)
 }
+
+func TestProxRefusesWhatDoesNotFit(t *testing.T) {
+	calls := 0
+	traced(t, bowl(3, 1, 1), []float64{4, 5}, settings{
+		Observer: stopAfter(1), Penalties: []catalyst.Penalty{catalyst.L1(1)},
+		Inner: spy{see: func(p *catalyst.Subproblem[float64], _ []float64, _ float64) {
+			calls++
+			z := []float64{3, -1}
+			require.ErrorContains(t, p.Prox(z[:1], []float64{1}), "passed 1 values")
+			require.ErrorContains(t, p.Prox(z, nil), "a step for each of 1 blocks")
+			require.ErrorContains(t, p.Prox(z, []float64{-1}), "is -1")
+			require.NoError(t, p.Prox(z, []float64{2}))
+			assert.Equal(t, []float64{1, 0}, z)
+		}},
+	})
+	assert.Positive(t, calls)
+}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
@@ -105,6 +106,8 @@ func newRun[T Float](ctx context.Context, objective Objective[T], x []T, setting
 	settings.MaxPasses = cmp.Or(settings.MaxPasses, defaultPasses)
 	r := &run[T]{
 		ctx: ctx, objective: objective, settings: settings, blocks: blocks,
+		shortcuts: hook.ShortcutsOf[T](objective),
+		onTick:    hook.Tick(ctx),
 		offsets:   make([]int, len(blocks)+1),
 		penalties: make([]regularizer[T], len(blocks)),
 		team:      team.New(min(cmp.Or(settings.Workers, runtime.GOMAXPROCS(0)), mostWorkers)),

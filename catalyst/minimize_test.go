@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 func forEachAlgorithm(t *testing.T, test func(t *testing.T, a algorithm, s settings)) {
@@ -40,7 +41,7 @@ func (a algorithm) isBaseline() bool {
 func TestEveryEvaluationCounts(t *testing.T) {
 	const n, budget = 32, 40.5
 	forEachAlgorithm(t, func(t *testing.T, a algorithm, s settings) {
-		var evaluated, ticked float64
+		var evaluated, announced float64
 		model := leastSquares[float64](n, 6, 0.3)
 		o := watched{model, func(grad, _ []float64, rows []int) error {
 			if evaluated += float64(len(rows)); grad == nil {
@@ -48,12 +49,12 @@ func TestEveryEvaluationCounts(t *testing.T) {
 			}
 			return nil
 		}}
-		s.MaxPasses, s.Tick = budget, func(rows float64) { ticked += rows }
+		s.MaxPasses = budget
 		x := parameters(o)
-		result, trace := traced(t, o, x, s)
+		result, trace := ticked(t, o, x, s, func(rows float64) { announced += rows })
 		assert.Equal(t, catalyst.BudgetSpent, result.Status)
 		assert.LessOrEqual(t, result.Passes, budget)
-		assert.InDelta(t, ticked/n, result.Passes, 1e-9)
+		assert.InDelta(t, announced/n, result.Passes, 1e-9)
 		if reports := evaluated/n - result.Passes; a.isBaseline() {
 			// A last, partial epoch is measured too.
 			assert.Contains(t, []float64{0, 1}, math.Round(1e6*reports)/1e6-float64(len(trace)))
@@ -123,8 +124,7 @@ func TestNonFiniteTrialsRollBack(t *testing.T) {
 		if a.hasRate() {
 			s.Rate = 100
 		}
-		s.Tick = func(float64) { require.Positive(t, x[0]) }
-		result, _ := traced(t, o, x, s)
+		result, _ := ticked(t, o, x, s, func(float64) { require.Positive(t, x[0]) })
 		assert.True(t, overshot || a == algorithm{})
 		if assert.Positive(t, x[0]); !a.isBaseline() {
 			assert.Equal(t, catalyst.Converged, result.Status)
@@ -216,8 +216,8 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	for method := catalyst.SVRG; method <= catalyst.Adam; method++ {
 		allocations := func(passes float64) float64 {
 			return testing.AllocsPerRun(1, func() {
-				result, _ := catalyst.Minimize(t.Context(), o, parameters(o), catalyst.Settings[float32]{
-					Schedule: catalyst.Paper, Method: method, MaxPasses: passes, Tick: func(float64) {},
+				result, _ := catalyst.Minimize(hook.WithTick(t.Context(), func(float64) {}), o, parameters(o), catalyst.Settings[float32]{
+					Schedule: catalyst.Paper, Method: method, MaxPasses: passes,
 					Penalties: []catalyst.Penalty{catalyst.L1(1e-4)},
 				})
 				require.Equal(t, catalyst.BudgetSpent, result.Status)

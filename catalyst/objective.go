@@ -14,8 +14,8 @@ type Block struct {
 func (b Block) Size() int { return b.Rows * b.Cols }
 
 // Objective is a finite sum f(x) = (1/n) Σ fᵢ(x) of smooth terms, one per row
-// of data. It may also implement [Forker], [Batcher], [Refresher] and
-// [Proximal]. Its methods are called from one goroutine at a time.
+// of data. It may also implement [Forker], [Batcher], [Refresher], [Compact] and
+// [Columnar]. Its methods are called from one goroutine at a time.
 type Objective[T Float] interface {
 	// Len returns n.
 	Len() int
@@ -39,7 +39,8 @@ type Forker[T Float] interface {
 	Fork() Objective[T]
 }
 
-// Batcher is an [Objective] that pays for rows in whole batches.
+// Batcher is an [Objective] that pays for rows in whole batches. Large
+// evaluations are then cut at multiples of its batch.
 type Batcher interface {
 	// BatchSize returns the number of rows in a batch; 1 means no preference.
 	BatchSize() int
@@ -52,11 +53,4 @@ type Refresher interface {
 	// Refresh is called before each outer iteration and reports whether the
 	// terms, or Len, changed. Random choices must depend on key alone.
 	Refresh(key uint64) bool
-}
-
-// Proximal is an [Objective] that adds the κ term of a subproblem itself.
-type Proximal[T Float] interface {
-	// EvalProximal is Eval for fᵢ(x) + Σₗ kappa[l]/2·‖xₗ − centerₗ‖², where l
-	// runs over the blocks.
-	EvalProximal(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
 )
 
@@ -136,13 +137,19 @@ func widened[T catalyst.Float](x []T) []float64 {
 // traced minimizes, and returns the result and what the observer saw.
 func traced[T catalyst.Float](t *testing.T, o catalyst.Objective[T], x []T, s catalyst.Settings[T]) (catalyst.Result, []catalyst.Iteration) {
 	t.Helper()
+	return ticked(t, o, x, s, nil)
+}
+
+// ticked is traced, with tick called for each piece of work.
+func ticked[T catalyst.Float](t *testing.T, o catalyst.Objective[T], x []T, s catalyst.Settings[T], tick func(rows float64)) (catalyst.Result, []catalyst.Iteration) {
+	t.Helper()
 	var trace []catalyst.Iteration
 	observer := s.Observer
 	s.Observer = func(it catalyst.Iteration) bool {
 		trace = append(trace, it)
 		return observer == nil || observer(it)
 	}
-	result, err := catalyst.Minimize(t.Context(), o, x, s)
+	result, err := catalyst.Minimize(hook.WithTick(t.Context(), tick), o, x, s)
 	require.NoError(t, err)
 	return result, trace
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 )
@@ -37,7 +38,9 @@ func (p *point[T]) set(q *point[T]) {
 type run[T Float] struct {
 	ctx       context.Context
 	objective Objective[T]
+	shortcuts hook.Shortcuts[T]
 	settings  Settings[T]
+	onTick    func(rows float64) // or nil
 	blocks    []Block
 	offsets   []int            // where each block starts, and then len(x)
 	penalties []regularizer[T] // one for each block; nil where there is none
@@ -64,6 +67,14 @@ type run[T Float] struct {
 
 // part returns block l of a vector laid out like x.
 func (r *run[T]) part(v []T, l int) []T { return v[r.offsets[l]:r.offsets[l+1]] }
+
+// linear returns the linear model that a graph compiled to, or nil.
+func (r *run[T]) linear() hook.Linear[T] {
+	if r.shortcuts.Linear == nil {
+		return nil
+	}
+	return r.shortcuts.Linear()
+}
 
 // eval is the objective's Eval, metered and shared among the workers.
 func (r *run[T]) eval(grad, x []T, rows []int) (float64, error) {
@@ -105,9 +116,9 @@ func (r *run[T]) count(rows float64) error {
 
 // tick announces a piece of work, and halts if the context has ended.
 func (r *run[T]) tick(rows float64) error {
-	if r.settings.Tick != nil {
+	if r.onTick != nil {
 		from := time.Now()
-		r.settings.Tick(rows)
+		r.onTick(rows)
 		r.clock.skip(from)
 	}
 	if r.ctx.Err() != nil {

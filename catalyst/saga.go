@@ -63,6 +63,8 @@ func newSAGA[T Float](r *run[T]) (*saga[T], error) {
 	}
 	if compact, ok := r.objective.(Compact[T]); ok && compact.CodeLen() > 0 {
 		s.codes = compact
+	} else if linear := r.linear(); linear != nil {
+		s.codes = linear
 	}
 	s.width = s.codes.CodeLen()
 	return s, s.allocate()

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
 )
 
@@ -113,13 +114,13 @@ func TestNonConvexBound(t *testing.T) {
 		least := math.Inf(1)
 		s := settingsOf[float64](a)
 		s.MaxPasses, s.Tolerance = 1e5, 1e-5
-		s.Tick = func(float64) {
+		tick := func(float64) {
 			if proximal == nil && !slices.Equal(x, previous) {
 				proximal = slices.Clone(x)
 			}
 		}
 		s.Observer = func(it catalyst.Iteration) bool {
-			if s.Tick(0); it.Index == 0 {
+			if tick(0); it.Index == 0 {
 				first = it
 			} else {
 				_, grad := smoothPart(t, o, proximal)
@@ -130,7 +131,7 @@ func TestNonConvexBound(t *testing.T) {
 			last, proximal, previous = it, nil, slices.Clone(x)
 			return true
 		}
-		result, _ := traced(t, o, x, s)
+		result, _ := ticked(t, o, x, s, tick)
 		assert.Equal(t, catalyst.Converged, result.Status, "%v", a)
 	}
 }
@@ -206,6 +207,7 @@ func TestCompositeSubproblemsStartWithAProxGradientStep(t *testing.T) {
 // selfPulled adds the κ term itself, and counts how often.
 type selfPulled struct {
 	catalyst.Objective[float64]
+	hook.Carrier[float64]
 	calls int
 }
 
@@ -228,6 +230,7 @@ func TestProximalObjectiveGivesTheSameRun(t *testing.T) {
 	o.Layout = vectors(2, 3)
 	s := settings{Schedule: catalyst.Paper, Lipschitz: []float64{20, 3}, Observer: stopAfter(iterations)}
 	plain, pulled, own := parameters(o), parameters(o), &selfPulled{Objective: o}
+	own.Carrier = hook.Carry(own, hook.Shortcuts[float64]{EvalProximal: own.EvalProximal})
 	want, _ := traced(t, o, plain, s)
 	got, _ := traced(t, own, pulled, s)
 	assert.InDeltaSlice(t, plain, pulled, 1e-12)

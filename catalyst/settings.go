@@ -140,11 +140,6 @@ type Settings[T Float] struct {
 	// holds that iteration's point. Returning false ends the run as [Stopped].
 	Observer func(Iteration) bool
 
-	// Tick is called for each piece of work that counts, with the number of
-	// rows that it costs, on the goroutine that called Minimize. A long
-	// evaluation comes in many pieces. Tick may block.
-	Tick func(rows float64)
-
 	// Save is called after each outer iteration, before Observer. The function
 	// it is given encodes x and all solver state, and is valid during the call
 	// only. An error ends the run.

@@ -15,9 +15,9 @@ type InnerMethod[T Float] interface {
 	Kappa(lipschitz float64, n int) float64
 
 	// Solve moves z towards the subproblem's minimum, with about that many
-	// sweeps over the data. It returns at once any error from p.Eval, which is
-	// how a run ends. It keeps neither p nor z. A resumed run is exact if no
-	// call depends on an earlier one.
+	// sweeps over the data. It returns at once any error from p, which is how a
+	// run ends. It keeps neither p nor z. A resumed run is exact if no call
+	// depends on an earlier one.
 	Solve(p *Subproblem[T], z []T, epochs float64) error
 }
 
@@ -61,11 +61,11 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	if r.settings.Scheme >= Bare {
 		return r.eval(grad, z, rows)
 	}
-	if proximal, ok := r.objective.(Proximal[T]); ok {
+	if r.shortcuts.EvalProximal != nil {
 		if err := r.spend(evalCost(grad, rows)); err != nil {
 			return 0, err
 		}
-		return proximal.EvalProximal(grad, z, rows, p.Center, p.Kappa)
+		return r.shortcuts.EvalProximal(grad, z, rows, p.Center, p.Kappa)
 	}
 	loss, err := r.eval(grad, z, rows)
 	if grad != nil {
@@ -74,8 +74,21 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	return loss + p.distance(z)/2, err
 }
 
-// Prox applies the penalties' proximal operators to z, with one step for each block.
-func (p *Subproblem[T]) Prox(z []T, steps []float64) {
+// Prox applies the penalties' proximal operators to z, with one step for each
+// block. It costs no passes. After an error z is as it was.
+func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
+	if len(z) != len(p.Center) || len(steps) != len(p.Kappa) {
+		return fmt.Errorf("catalyst: the inner method passed %d values and %d steps; the subproblem has %d values, and needs a step for each of %d blocks",
+			len(z), len(steps), len(p.Center), len(p.Kappa))
+	}
+	if l := slices.IndexFunc(steps, func(step float64) bool { return !(step >= 0) }); l >= 0 {
+		return fmt.Errorf("catalyst: the inner method's step for %s is %v; it must be 0 or more", blockName(p.run.blocks, l), steps[l])
+	}
+	p.prox(z, steps)
+	return nil
+}
+
+func (p *Subproblem[T]) prox(z []T, steps []float64) {
 	for l, step := range steps {
 		p.run.prox(l, p.run.part(z, l), step)
 	}
@@ -129,7 +142,7 @@ func (p *Subproblem[T]) descend(z, direction []T) {
 	for l, step := range p.steps {
 		kernel.Axpy(p.run.part(z, l), T(-step), p.run.part(direction, l))
 	}
-	p.Prox(z, p.steps)
+	p.prox(z, p.steps)
 }
 
 // distance returns κ‖z − center‖², summed over the blocks.

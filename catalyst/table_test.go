@@ -79,7 +79,9 @@ func (plainSteps[T]) Solve(p *catalyst.Subproblem[T], z []T, epochs float64) err
 				z[j] -= T(steps[l]) * grad[j]
 			}
 		}
-		p.Prox(z, steps)
+		if err := p.Prox(z, steps); err != nil {
+			return err
+		}
 	}
 	return nil
 }

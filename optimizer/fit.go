@@ -47,7 +47,7 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 		settings.Save = saver.capture
 	}
 
-	x := objective.Weights()
+	x := objective.InitialWeights()
 	var failure error // of a callback
 	settings.Observer = func(it catalyst.Iteration) (more bool) {
 		if failure = objective.WriteWeights(x); failure == nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // This file has what a trainer does between two outer iterations: it hands the
@@ -80,6 +81,7 @@ func (t *trainer[T]) refresh(key uint64) bool {
 type (
 	whole[T catalyst.Float] struct {
 		*autodiff.Objective[T]
+		hook.Carrier[T]
 		refresh func(uint64) bool
 	}
 	sampled[T catalyst.Float] struct {
@@ -88,5 +90,11 @@ type (
 	}
 )
 
-func (w whole[T]) Refresh(key uint64) bool   { return w.refresh(key) }
+func newWhole[T catalyst.Float](objective *autodiff.Objective[T], refresh func(uint64) bool) *whole[T] {
+	w := &whole[T]{Objective: objective, refresh: refresh}
+	w.Carrier = hook.Carry(w, hook.ShortcutsOf[T](objective))
+	return w
+}
+
+func (w *whole[T]) Refresh(key uint64) bool  { return w.refresh(key) }
 func (s sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }

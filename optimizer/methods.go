@@ -81,8 +81,8 @@ func newSettings[T catalyst.Float](p problem) (s catalyst.Settings[T], err error
 	if !ok {
 		return s, fmt.Errorf("WithSettings has the wrong precision: the graph is %[1]v, so take a *catalyst.Settings[%[1]v]", p.cost.Dtype())
 	}
-	if edit(&s); s.Observer != nil || s.Tick != nil || s.Save != nil || s.Resume != nil {
-		return s, errors.New("WithSettings may not set Observer, Tick, Save or Resume; use WithObserver and WithCheckpoint")
+	if edit(&s); s.Observer != nil || s.Save != nil || s.Resume != nil {
+		return s, errors.New("WithSettings may not set Observer, Save or Resume; use WithObserver and WithCheckpoint")
 	}
 	return s, nil
 }

@@ -39,7 +39,7 @@ func newStopper[T catalyst.Float](p problem) (*stopper[T], error) {
 	if err != nil {
 		return nil, fmt.Errorf("validation data: %w", err)
 	}
-	s.x, s.rows = s.heldOut.Weights(), count(s.heldOut.Len())
+	s.x, s.rows = s.heldOut.InitialWeights(), count(s.heldOut.Len())
 	return s, nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // A trainer runs catalyst.Minimize a slice at a time, one for each Step. The run
@@ -141,17 +142,17 @@ func (t *trainer[T]) minimize() {
 	if settings.Penalties == nil {
 		settings.Penalties = t.weights.boxes()
 	}
-	settings.Tick = func(rows float64) {
+	ctx = hook.WithTick(ctx, func(rows float64) {
 		if t.spend(rows, 0); t.ended || t.err != nil {
 			cancel()
 		}
-	}
+	})
 	t.runs++
 	t.result.Status = catalyst.BudgetSpent
 	if t.waiting == nil {
 		t.weights.rewind()
 	}
-	var objective catalyst.Objective[T] = whole[T]{t.objective, t.refresh}
+	var objective catalyst.Objective[T] = newWhole(t.objective, t.refresh)
 	if t.samples() {
 		objective = sampled[T]{t.sample, t.refresh}
 	}

@@ -22,7 +22,7 @@ type weights[T catalyst.Float] struct {
 }
 
 func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], learnClips bool) weights[T] {
-	w := weights[T]{nodes: nodes, x: nodes.Weights(), shown: nodes.Weights(), base: nodes.Weights(), scratch: nodes.Weights()}
+	w := weights[T]{nodes: nodes, x: nodes.InitialWeights(), shown: nodes.InitialWeights(), base: nodes.InitialWeights(), scratch: nodes.InitialWeights()}
 	w.offsets = []int{0}
 	for l, block := range nodes.Blocks() {
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())

@@ -80,6 +80,6 @@ func builtinAdam(d *suite.Data, rate float64) (loss, seconds float64, err error)
 	if err != nil {
 		return 0, 0, err
 	}
-	loss, err = objective.Eval(nil, objective.Weights(), rng.Perm(d.Rows))
+	loss, err = objective.Eval(nil, objective.InitialWeights(), rng.Perm(d.Rows))
 	return loss, seconds, err
 }

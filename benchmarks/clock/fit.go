@@ -54,7 +54,7 @@ func barePass(d *suite.Data) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	x, grad, all, best := objective.Weights(), objective.Weights(), make([]int, d.Rows), math.Inf(1)
+	x, grad, all, best := objective.InitialWeights(), objective.InitialWeights(), make([]int, d.Rows), math.Inf(1)
 	for i := range all {
 		all[i] = i
 	}

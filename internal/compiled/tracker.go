@@ -20,9 +20,6 @@ type tracker[T kernel.Float] struct {
 	moved             bool // since sloped and the penalties were computed
 }
 
-// HasColumns reports that the methods below may be called.
-func (*Linear[T]) HasColumns() bool { return true }
-
 // Track starts to follow a copy of x. It keeps a copy of the features, by column.
 func (l *Linear[T]) Track(x []T) error {
 	if l.point == nil {

@@ -95,9 +95,6 @@ func (m *Model[T]) AddDecoded(dst []T, scale T, code []T, row int) {
 	kernel.Axpy(dst, scale*code[0], m.rows.Row(row))
 }
 
-// HasColumns implements [catalyst.Columnar].
-func (m *Model[T]) HasColumns() bool { return true }
-
 // Track implements [catalyst.Columnar].
 func (m *Model[T]) Track(x []T) error {
 	if n := m.Len(); m.point == nil {

@@ -1,0 +1,49 @@
+package autodiff
+
+import (
+	"sync"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// carrier keeps the embedded field's name unexported.
+type carrier[T catalyst.Float] = hook.Carrier[T]
+
+// withShortcuts offers o's shortcuts to package catalyst, and returns o.
+func (o *Objective[T]) withShortcuts() *Objective[T] {
+	o.carrier = hook.Carry(o, hook.Shortcuts[T]{EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear)})
+	return o
+}
+
+func (o *Objective[T]) linear() hook.Linear[T] {
+	if o.compiled != nil {
+		if linear := o.compiled.Linear(); linear != nil {
+			return linear
+		}
+	}
+	return nil
+}
+
+// evalProximal is Eval with Σₗ kappa[l]/2·‖xₗ − centerₗ‖² added. The tape runs
+// the graph of [NewProximalGraph]; the compiled evaluator adds the term directly.
+func (o *Objective[T]) evalProximal(grad, x []T, rows []int, center []T, kappa []float64) (float64, error) {
+	if err := o.checkCall(grad, x, rows); err != nil {
+		return 0, err
+	}
+	if o.tape != nil {
+		loss, err := o.tape.EvalProximal(grad, x, rows, center, kappa)
+		return loss, prefix(err)
+	}
+	loss, from := o.compiled.Eval(grad, x, rows), 0
+	for l, block := range o.blocks {
+		to := from + block.Size()
+		loss += kappa[l] / 2 * kernel.SquaredDistance(x[from:to], center[from:to])
+		for i := from; i < to && grad != nil; i++ {
+			grad[i] += T(kappa[l]) * (x[i] - center[i])
+		}
+		from = to
+	}
+	return loss, nil
+}

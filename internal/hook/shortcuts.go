@@ -1,0 +1,48 @@
+package hook
+
+import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+
+// Shortcuts are a graph's ways around its Eval. Either may be nil.
+type Shortcuts[T kernel.Float] struct {
+	// EvalProximal is Eval for fᵢ(x) + Σₗ kappa[l]/2·‖xₗ − centerₗ‖², where l
+	// runs over the blocks.
+	EvalProximal func(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
+
+	// Linear returns the graph as a linear model, or nil if it is not one.
+	Linear func() Linear[T]
+}
+
+// Linear is a catalyst.Compact and a catalyst.Columnar.
+type Linear[T kernel.Float] interface {
+	CodeLen() int
+	Encode(grad, code, x []T, row int) error
+	AddDecoded(dst []T, scale T, code []T, row int)
+	Track(x []T) error
+	Partial(j int) float64
+	Move(j int, value T)
+}
+
+// objective stands for catalyst.Objective, which this package cannot import.
+type objective interface{ Len() int }
+
+// A Carrier, embedded in an objective, gives it shortcuts and no exported name.
+type Carrier[T kernel.Float] struct {
+	owner     objective
+	shortcuts Shortcuts[T]
+}
+
+// Carry returns the carrier for owner, a pointer, to embed.
+func Carry[T kernel.Float](owner objective, shortcuts Shortcuts[T]) Carrier[T] {
+	return Carrier[T]{owner, shortcuts}
+}
+
+func (c *Carrier[T]) carrier() *Carrier[T] { return c }
+
+// ShortcutsOf returns o's own shortcuts. An objective that embeds another does
+// not inherit them, since they would go around any Eval that it defines.
+func ShortcutsOf[T kernel.Float](o objective) Shortcuts[T] {
+	if c, ok := o.(interface{ carrier() *Carrier[T] }); ok && c.carrier().owner == o {
+		return c.carrier().shortcuts
+	}
+	return Shortcuts[T]{}
+}
