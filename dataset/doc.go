@@ -11,7 +11,7 @@
 //
 // [Set.Sample] and [Set.Split] choose rows at random. [FitScaling] measures the
 // training rows, and [Set.Rescale] then scales any rows alike. [Set.Signs]
-// and [Set.Values] turn labels into targets.
+// and [Set.NumericLabels] turn labels into targets.
 //
 // # Generating
 //

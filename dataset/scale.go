@@ -30,6 +30,9 @@ type Scaling struct {
 
 // FitScaling measures the rows of train, and leaves them as they are.
 func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
+	if err := train.check(); err != nil {
+		return Scaling{}, err
+	}
 	switch {
 	case scale == Unit || scale == None:
 		return Scaling{Scale: scale}, nil
@@ -81,6 +84,9 @@ func standardize[T catalyst.Float](s *Scaling, train *Set[T]) {
 
 // Rescale applies a scaling to the rows of s, in place.
 func (s *Set[T]) Rescale(by Scaling) error {
+	if err := s.check(); err != nil {
+		return err
+	}
 	switch by.Scale {
 	case None:
 	case Unit:

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,7 +10,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
-// Set is a dense matrix of features with one label per row.
+// Set is a dense matrix of features with one label per row. To make one of your
+// own numbers, fill in X, Rows, Features and any Labels.
 type Set[T catalyst.Float] struct {
 	// X holds Rows × Features finite numbers, row after row.
 	X              []T
@@ -34,6 +36,19 @@ const (
 	syntheticStream
 )
 
+// check reports a set, made by hand, whose fields disagree.
+func (s *Set[T]) check() error {
+	switch {
+	case s == nil:
+		return errors.New("the set is nil")
+	case s.Rows < 0 || s.Features < 0 || float64(s.Rows)*float64(s.Features) != float64(len(s.X)):
+		return fmt.Errorf("the set's X has %d values, not %d rows of %d features", len(s.X), s.Rows, s.Features)
+	case s.Labels != nil && len(s.Labels) != s.Rows:
+		return fmt.Errorf("the set has %d labels for %d rows", len(s.Labels), s.Rows)
+	}
+	return nil
+}
+
 // Row returns the features of row i, as a part of X.
 func (s *Set[T]) Row(i int) []T { return s.X[i*s.Features : (i+1)*s.Features] }
 
@@ -57,6 +72,9 @@ func (s *Set[T]) Sample(n int, seed uint64) *Set[T] {
 // Split shuffles the rows of s in place and divides them, holding out the given
 // fraction, rounded down. The two parts share their memory with s.
 func (s *Set[T]) Split(fraction float64, seed uint64) (train, holdout *Set[T], err error) {
+	if err := s.check(); err != nil {
+		return nil, nil, err
+	}
 	if !(fraction >= 0 && fraction < 1) {
 		return nil, nil, fmt.Errorf("cannot hold out a fraction of %g: it must be at least 0 and below 1", fraction)
 	}

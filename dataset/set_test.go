@@ -34,7 +34,7 @@ func column(set *dataset.Set[float64], j int) []float64 {
 // rowNumbers checks that the rows of a numbered set are whole, and returns them.
 func rowNumbers(t *testing.T, set *dataset.Set[float64]) []float64 {
 	t.Helper()
-	numbers, err := set.Values()
+	numbers, err := set.NumericLabels()
 	require.NoError(t, err)
 	for i, n := range numbers {
 		require.Equal(t, []float64{n, -n}, set.Row(i))
@@ -114,7 +114,7 @@ func TestTargets(t *testing.T) {
 
 	_, err = set.Signs("c")
 	require.ErrorContains(t, err, `the labels are "2", "10", "b"`)
-	_, err = set.Values()
+	_, err = set.NumericLabels()
 	require.ErrorContains(t, err, `"b" is not a float32 number`)
 	_, err = numbered(1).Signs("0")
 	require.ErrorContains(t, err, "needs two classes")
@@ -137,4 +137,18 @@ func TestSynthetic(t *testing.T) {
 	require.ErrorContains(t, err, "two classes or none")
 	_, err = dataset.Synthetic[float64](math.MaxInt, 2, 2, 1)
 	require.ErrorContains(t, err, "do not fit")
+}
+
+func TestASetWhoseFieldsDisagreeIsAnError(t *testing.T) {
+	for want, set := range map[string]*dataset.Set[float64]{
+		"5 values, not 2 rows of 3": {X: make([]float64, 5), Rows: 2, Features: 3},
+		"1 labels for 2 rows":       {X: make([]float64, 6), Rows: 2, Features: 3, Labels: []string{"a"}},
+		"is nil":                    nil,
+	} {
+		_, _, err := set.Split(0.5, 1)
+		assert.ErrorContains(t, err, want)
+		_, err = dataset.FitScaling(set, dataset.Standard)
+		assert.ErrorContains(t, err, want)
+		assert.ErrorContains(t, set.Rescale(dataset.Scaling{Scale: dataset.Unit}), want)
+	}
 }

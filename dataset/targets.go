@@ -28,7 +28,9 @@ func (s *Set[T]) Classes() []string {
 	return append(numbers, slices.Sorted(maps.Keys(texts))...)
 }
 
-// FindClass returns the index in classes of label, however it is spelled, or -1.
+// FindClass returns the index in classes of label, or -1. A class that is spelled
+// the same comes first, then one that differs only as "+1" and "1.0" or "Cat" and
+// "cat" do. It matches one file's labels to another's classes, or to a model's.
 func FindClass(classes []string, label string) int {
 	if i := slices.Index(classes, label); i >= 0 {
 		return i
@@ -60,8 +62,8 @@ func (s *Set[T]) Signs(positive string) ([]T, error) {
 	return signs, nil
 }
 
-// Values returns the labels as numbers, for regression.
-func (s *Set[T]) Values() ([]T, error) {
+// NumericLabels returns the labels as numbers, for regression.
+func (s *Set[T]) NumericLabels() ([]T, error) {
 	if s.Labels == nil {
 		return nil, errNoLabels
 	}

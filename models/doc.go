@@ -2,9 +2,9 @@
 //
 // # Networks and linear models
 //
-// A [Spec] describes a dense network. [TwoLayer] is the paper's, [MLP] has any
-// hidden layers, and [Linear] and [Logistic] have none. [New] draws its weights
-// from a seed, [Network.Graph] gives the Gorgonia cost to minimise, and
+// A [NetworkSpec] describes a dense network. [TwoLayer] is the paper's, [MLP] has
+// any hidden layers, and [Linear] and [Logistic] have none. [NewNetwork] draws its
+// weights from a seed, [Network.Graph] gives the Gorgonia cost to minimise, and
 // [Network.Predict] applies the weights to any number of rows without a graph.
 //
 // The graph's parameter nodes hold the network's own weights, so training the

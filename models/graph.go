@@ -20,10 +20,16 @@ type Graph struct {
 	X, Y *gorgonia.Node
 }
 
-// Graph builds a new graph that takes batch rows at once. fourwd counts every
-// row exactly whatever the batch is, and its compiled evaluator is not bound to
-// it, so a small batch such as 32, which is quick to check at start-up, serves.
+// DefaultBatch suits a graph that optimizer.Solver.Fit trains. Fit counts every
+// row exactly whatever the batch is, and a small one is quick to check at start-up.
+const DefaultBatch = 32
+
+// Graph builds a new graph that takes batch rows at once: the size of your own
+// loop's batches, or else [DefaultBatch].
 func (n *Network[T]) Graph(batch int) (*Graph, error) {
+	if n.layers == nil {
+		return nil, errEmptyNetwork
+	}
 	if batch < 1 {
 		return nil, fmt.Errorf("models: a batch needs at least 1 row, not %d", batch)
 	}

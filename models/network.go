@@ -1,6 +1,7 @@
 package models
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,9 +12,11 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
-// Network is a dense network with its weights.
+var errEmptyNetwork = errors.New("models: the network is empty; make it with NewNetwork")
+
+// Network is a dense network with its weights; [NewNetwork] makes one.
 type Network[T catalyst.Float] struct {
-	spec       Spec
+	spec       NetworkSpec
 	weights    []T
 	layers     []layer[T]
 	activation activation[T]
@@ -25,38 +28,57 @@ type layer[T catalyst.Float] struct {
 	bias   []T              // nil without biases
 }
 
-// New returns a network with Glorot's uniform weights and zero biases. One seed
+// NewNetwork returns a network with Glorot's uniform weights and zero biases. One seed
 // gives the same weights, up to rounding, in both precisions.
-func New[T catalyst.Float](spec Spec, seed uint64) (*Network[T], error) {
+func NewNetwork[T catalyst.Float](spec NetworkSpec, seed uint64) (*Network[T], error) {
 	size, err := spec.Size()
 	if err != nil {
 		return nil, err
 	}
-	spec.Hidden = slices.Clone(spec.Hidden)
-	n := &Network[T]{spec: spec, weights: make([]T, size), activation: activations[T]()[spec.Activation]}
-	rest := n.weights
-	take := func(count int) (part []T) {
-		part, rest = rest[:count:count], rest[count:]
-		return part
-	}
-	random, widths := rand.New(rand.NewPCG(seed, 0)), spec.widths()
-	for i, out := range widths[1:] {
-		in := widths[i]
-		l := layer[T]{matrix: kernel.Dense(take(in*out), in, out)}
-		limit := math.Sqrt(6 / float64(in+out))
+	n, random := layOut(spec, make([]T, size)), rand.New(rand.NewPCG(seed, 0))
+	for _, l := range n.layers {
+		limit := math.Sqrt(6 / float64(l.matrix.Rows+l.matrix.Cols))
 		for j := range l.matrix.Data {
 			l.matrix.Data[j] = T(limit * (2*random.Float64() - 1))
 		}
+	}
+	return n, nil
+}
+
+// layOut cuts weights into the layers of spec.
+func layOut[T catalyst.Float](spec NetworkSpec, weights []T) *Network[T] {
+	spec.Hidden = slices.Clone(spec.Hidden)
+	n := &Network[T]{spec: spec, weights: weights, activation: activations[T]()[spec.Activation]}
+	take := func(count int) (part []T) {
+		part, weights = weights[:count:count], weights[count:]
+		return part
+	}
+	widths := spec.widths()
+	for i, out := range widths[1:] {
+		l := layer[T]{matrix: kernel.Dense(take(widths[i]*out), widths[i], out)}
 		if spec.Bias {
 			l.bias = take(out)
 		}
 		n.layers = append(n.layers, l)
 	}
-	return n, nil
+	return n
+}
+
+// Float64 returns a copy of the network in double precision, as a
+// predictor.Model holds it.
+func (n *Network[T]) Float64() *Network[float64] {
+	if n.layers == nil {
+		return new(Network[float64])
+	}
+	weights := make([]float64, len(n.weights))
+	for i, w := range n.weights {
+		weights[i] = float64(w)
+	}
+	return layOut(n.spec, weights)
 }
 
 // Spec returns the network's description.
-func (n *Network[T]) Spec() Spec {
+func (n *Network[T]) Spec() NetworkSpec {
 	spec := n.spec
 	spec.Hidden = slices.Clone(spec.Hidden)
 	return spec

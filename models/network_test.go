@@ -14,7 +14,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-var specs = map[string]models.Spec{
+var specs = map[string]models.NetworkSpec{
 	"two-layer":  models.TwoLayer(5),
 	"linear":     models.Linear(1),
 	"logistic":   models.Logistic(4),
@@ -24,7 +24,7 @@ var specs = map[string]models.Spec{
 }
 
 // randomRows returns features and labels that suit spec.
-func randomRows(spec models.Spec, rows int) (features, labels []float64) {
+func randomRows(spec models.NetworkSpec, rows int) (features, labels []float64) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range rows * spec.Inputs {
 		features = append(features, random.NormFloat64())
@@ -59,7 +59,7 @@ func TestGraphOnGorgoniasMachineAgreesWithPredict(t *testing.T) {
 	for name, spec := range specs {
 		for _, rows := range []int{1, 2, 131} {
 			t.Run(fmt.Sprint(name, "/", rows), func(t *testing.T) {
-				net, err := models.New[float64](spec, 3)
+				net, err := models.NewNetwork[float64](spec, 3)
 				require.NoError(t, err)
 				graph, err := net.Graph(rows)
 				require.NoError(t, err)
@@ -97,11 +97,11 @@ func TestGraphOnGorgoniasMachineAgreesWithPredict(t *testing.T) {
 
 func TestSeedFixesGlorotWeightsInBothPrecisions(t *testing.T) {
 	weights := func(seed uint64) []float64 {
-		net, err := models.New[float64](models.TwoLayer(54), seed)
+		net, err := models.NewNetwork[float64](models.TwoLayer(54), seed)
 		require.NoError(t, err)
 		return net.Weights()
 	}
-	single, err := models.New[float32](models.TwoLayer(54), 1)
+	single, err := models.NewNetwork[float32](models.TwoLayer(54), 1)
 	require.NoError(t, err)
 	assert.Equal(t, weights(1), weights(1))
 	assert.NotEqual(t, weights(1), weights(2))
@@ -112,7 +112,7 @@ func TestSeedFixesGlorotWeightsInBothPrecisions(t *testing.T) {
 }
 
 func TestPredictSurvivesHugeScores(t *testing.T) {
-	net, err := models.New[float32](models.MLP(models.Multiclass, 1, nil, 2), 1)
+	net, err := models.NewNetwork[float32](models.MLP(models.Multiclass, 1, nil, 2), 1)
 	require.NoError(t, err)
 	copy(net.Weights(), []float32{1, -1})
 	p, err := net.Predict([]float32{1e4, -1e4})
@@ -121,7 +121,7 @@ func TestPredictSurvivesHugeScores(t *testing.T) {
 }
 
 func TestBadSpecsAndDataAreNamed(t *testing.T) {
-	for want, spec := range map[string]models.Spec{
+	for want, spec := range map[string]models.NetworkSpec{
 		"unknown task":       {},
 		"at least 1":         models.MLP(models.Binary, 3, []int{0}, 1),
 		"1 output":           models.MLP(models.Binary, 3, nil, 2),
@@ -129,11 +129,11 @@ func TestBadSpecsAndDataAreNamed(t *testing.T) {
 		"unknown activation": {Task: models.Binary, Inputs: 1, Hidden: []int{2}, Outputs: 1},
 		"smaller layers":     models.MLP(models.Binary, math.MaxInt, []int{math.MaxInt}, 1),
 	} {
-		_, err := models.New[float32](spec, 1)
+		_, err := models.NewNetwork[float32](spec, 1)
 		assert.ErrorContains(t, err, want)
 	}
 
-	net, err := models.New[float64](models.MLP(models.Multiclass, 2, nil, 3), 1)
+	net, err := models.NewNetwork[float64](models.MLP(models.Multiclass, 2, nil, 3), 1)
 	require.NoError(t, err)
 	for want, data := range map[string][2][]float64{
 		"whole rows":    {{1, 2, 3}, {0}},
@@ -150,4 +150,29 @@ func TestBadSpecsAndDataAreNamed(t *testing.T) {
 	assert.ErrorContains(t, err, "at least 1 row")
 	_, err = net.Predict([]float64{1})
 	assert.ErrorContains(t, err, "whole rows")
+}
+
+func TestFloat64IsACopyThatPredictsAlike(t *testing.T) {
+	single, err := models.NewNetwork[float32](models.MLP(models.Multiclass, 2, []int{4}, 3), 1)
+	require.NoError(t, err)
+	for i := range single.Weights() {
+		single.Weights()[i] += 0.25 // so that the biases count
+	}
+	want, err := single.Predict([]float32{1, -2})
+	require.NoError(t, err)
+	double := single.Float64()
+	clear(single.Weights())
+	got, err := double.Predict([]float64{1, -2})
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, want, got, 1e-6)
+}
+
+func TestTheZeroNetworkIsAnError(t *testing.T) {
+	net := new(models.Network[float32]).Float64()
+	_, err := net.Predict([]float64{1})
+	assert.ErrorContains(t, err, "NewNetwork")
+	_, _, err = net.Data([]float64{1}, []float64{1})
+	assert.ErrorContains(t, err, "NewNetwork")
+	_, err = net.Graph(1)
+	assert.ErrorContains(t, err, "NewNetwork")
 }

@@ -33,6 +33,9 @@ func (n *Network[T]) Predict(features []T) ([]T, error) {
 }
 
 func (n *Network[T]) countRows(features []T) (int, error) {
+	if n.layers == nil {
+		return 0, errEmptyNetwork
+	}
 	if len(features)%n.spec.Inputs != 0 {
 		return 0, fmt.Errorf("models: %d values are not whole rows of %d features", len(features), n.spec.Inputs)
 	}

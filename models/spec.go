@@ -28,8 +28,8 @@ const (
 	Sigmoid  Activation = "sigmoid"
 )
 
-// Spec describes a dense network.
-type Spec struct {
+// NetworkSpec describes a dense network.
+type NetworkSpec struct {
 	Task Task
 
 	// Inputs is the number of features.
@@ -50,23 +50,23 @@ type Spec struct {
 }
 
 // TwoLayer is the paper's binary classifier: 100 softplus units and no biases.
-func TwoLayer(inputs int) Spec {
-	return Spec{Task: Binary, Inputs: inputs, Hidden: []int{100}, Outputs: 1, Activation: Softplus}
+func TwoLayer(inputs int) NetworkSpec {
+	return NetworkSpec{Task: Binary, Inputs: inputs, Hidden: []int{100}, Outputs: 1, Activation: Softplus}
 }
 
 // MLP is a network of ReLU layers with biases.
-func MLP(task Task, inputs int, hidden []int, outputs int) Spec {
-	return Spec{Task: task, Inputs: inputs, Hidden: hidden, Outputs: outputs, Activation: ReLU, Bias: true}
+func MLP(task Task, inputs int, hidden []int, outputs int) NetworkSpec {
+	return NetworkSpec{Task: task, Inputs: inputs, Hidden: hidden, Outputs: outputs, Activation: ReLU, Bias: true}
 }
 
 // Linear is least-squares regression with an intercept.
-func Linear(inputs int) Spec {
-	return Spec{Task: Regression, Inputs: inputs, Outputs: 1, Bias: true}
+func Linear(inputs int) NetworkSpec {
+	return NetworkSpec{Task: Regression, Inputs: inputs, Outputs: 1, Bias: true}
 }
 
 // Logistic is binary logistic regression with an intercept.
-func Logistic(inputs int) Spec {
-	return Spec{Task: Binary, Inputs: inputs, Outputs: 1, Bias: true}
+func Logistic(inputs int) NetworkSpec {
+	return NetworkSpec{Task: Binary, Inputs: inputs, Outputs: 1, Bias: true}
 }
 
 // maxWeights keeps every size and offset within an int on all platforms.
@@ -74,7 +74,7 @@ const maxWeights = 1 << 28
 
 // Size returns the number of weights, or an error that says what is wrong with
 // the description. It allocates nothing for them.
-func (s Spec) Size() (int, error) {
+func (s NetworkSpec) Size() (int, error) {
 	if err := s.validate(); err != nil {
 		return 0, fmt.Errorf("models: %w", err)
 	}
@@ -91,7 +91,7 @@ func (s Spec) Size() (int, error) {
 	return int(size), nil
 }
 
-func (s Spec) validate() error {
+func (s NetworkSpec) validate() error {
 	_, known := activations[float64]()[s.Activation]
 	switch {
 	case s.Task != Binary && s.Task != Multiclass && s.Task != Regression:
@@ -109,6 +109,6 @@ func (s Spec) validate() error {
 }
 
 // widths returns the sizes of the input, hidden and output layers.
-func (s Spec) widths() []int {
+func (s NetworkSpec) widths() []int {
 	return slices.Concat([]int{s.Inputs}, s.Hidden, []int{s.Outputs})
 }

@@ -138,7 +138,7 @@ func unwrap(r io.Reader) ([]byte, error) {
 }
 
 func (c *content) model() (*Model, error) {
-	spec := models.Spec{
+	spec := models.NetworkSpec{
 		Task: c.Task, Inputs: c.Layout.Features, Hidden: c.Hidden, Outputs: c.Outputs, Activation: c.Activation, Bias: c.Bias,
 	}
 	size, err := spec.Size()
@@ -149,7 +149,7 @@ func (c *content) model() (*Model, error) {
 		return nil, fmt.Errorf("it has %d weights for a network of %d", len(c.Weights), size)
 	}
 	m := &Model{Layout: c.Layout, Target: c.Target, Scaling: dataset.Scaling{Scale: c.Scale, Offset: c.Offset, Factor: c.Factor}}
-	if m.Network, err = models.New[float64](spec, 0); err != nil {
+	if m.Network, err = models.NewNetwork[float64](spec, 0); err != nil {
 		return nil, err
 	}
 	copy(m.Network.Weights(), c.Weights)

@@ -15,17 +15,21 @@ import (
 )
 
 // Model is a trained network with all that it takes to go from a file's rows to
-// answers in the file's terms.
+// answers in the file's terms. [Load] and [Read] return one. To save your own,
+// fill in every field; Save and Predict refuse parts that do not belong together.
 type Model struct {
+	// Network was trained in either precision; see [models.Network.Float64].
 	Network *models.Network[float64]
 
 	// Layout is that of the training file. Give it as [dataset.Options.Like] to
 	// read another file's columns in the model's order.
 	Layout dataset.Layout
 
-	// Scaling was applied to the training rows.
+	// Scaling was applied to the training rows. Its Scale is [dataset.None] if
+	// they were left as they were.
 	Scaling dataset.Scaling
 
+	// Target needs Classes for a classifier, and Deviation for a regression.
 	Target Target
 }
 
@@ -37,7 +41,8 @@ type Target struct {
 	// Rest is whether the negative class stands for every label but the positive.
 	Rest bool `json:"rest,omitempty"`
 
-	// A regression's estimate is Mean + Deviation · output.
+	// A regression's estimate is Mean + Deviation · output. Deviation is above
+	// zero, and is 1 if the labels were trained on as they were.
 	Mean      float64 `json:"mean,omitempty"`
 	Deviation float64 `json:"deviation,omitempty"`
 }

@@ -66,14 +66,14 @@ func TestSavedModelPredictsTheSameBits(t *testing.T) {
 	scaling, err := dataset.FitScaling(rows, dataset.Standard)
 	require.NoError(t, err)
 	for _, c := range []struct {
-		spec   models.Spec
+		spec   models.NetworkSpec
 		target predictor.Target
 	}{
 		{models.TwoLayer(3), predictor.Target{Classes: []string{"not <é>", "<é>"}, Rest: true}},
 		{models.MLP(models.Multiclass, 3, []int{5, 4}, 3), predictor.Target{Classes: []string{"a", "b", "c"}}},
 		{models.Linear(3), predictor.Target{Mean: 100, Deviation: 7}},
 	} {
-		net, err := models.New[float64](c.spec, 5)
+		net, err := models.NewNetwork[float64](c.spec, 5)
 		require.NoError(t, err)
 		model := predictor.Model{Network: net, Layout: rows.Layout, Scaling: scaling, Target: c.target}
 		path := filepath.Join(t.TempDir(), "model")

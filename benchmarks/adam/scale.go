@@ -9,6 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/models"
 )
 
 // scaleSeeds is many because rounding alone sends a network's run another way,
@@ -40,7 +41,7 @@ func rescale(problems []*suite.Data, r *rivals) error {
 }
 
 func passesTo(d *suite.Data, goal, factor float64, seed uint64) (float64, error) {
-	m, err := d.Model(seed, suite.GraphBatch)
+	m, err := d.Model(seed, models.DefaultBatch)
 	if err != nil {
 		return 0, err
 	}

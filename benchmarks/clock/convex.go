@@ -49,12 +49,12 @@ func raceLiblinear(suite.Loader) error {
 func fitLogistic(set *dataset.Set[float64], signs []float64, seed uint64) error {
 	spec := models.Logistic(set.Features)
 	spec.Bias = false
-	net, err := models.New[float64](spec, seed)
+	net, err := models.NewNetwork[float64](spec, seed)
 	if err != nil {
 		return err
 	}
 	clear(net.Weights())
-	graph, graphErr := net.Graph(suite.GraphBatch)
+	graph, graphErr := net.Graph(models.DefaultBatch)
 	x, y, err := net.Data(set.X, signs)
 	if err := errors.Join(graphErr, err); err != nil {
 		return err

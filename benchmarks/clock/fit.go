@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -46,7 +47,7 @@ func timeFit(loader suite.Loader) error {
 
 // barePass returns the best time of the gradients of one pass, in batches taken in order.
 func barePass(d *suite.Data) (float64, error) {
-	m, err := d.Model(1, suite.GraphBatch)
+	m, err := d.Model(1, models.DefaultBatch)
 	if err != nil {
 		return 0, err
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -42,7 +43,7 @@ func main() {
 
 // fit trains as a user would, and times the whole call, start-up included.
 func fit(d *suite.Data, seed uint64, options ...optimizer.Option) (optimizer.Result, float64, error) {
-	m, err := d.Model(seed, suite.GraphBatch)
+	m, err := d.Model(seed, models.DefaultBatch)
 	if err != nil {
 		return optimizer.Result{}, 0, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -29,7 +30,7 @@ func raceTorch(loader suite.Loader) error {
 			bestRate, lowest = rate, result.Loss
 		}
 	}
-	m, err := d.Model(1, suite.GraphBatch)
+	m, err := d.Model(1, models.DefaultBatch)
 	if err != nil {
 		return err
 	}

@@ -163,7 +163,7 @@ func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem[T], entr
 
 // runOnce fills in run, and returns the held-out quality that it ends with.
 func runOnce[T catalyst.Float](ctx context.Context, p *problem[T], e race.Entrant, run *race.Run, f *compareFlags, show func(catalyst.Iteration)) (quality, error) {
-	net, err := models.New[T](p.spec, run.Seed)
+	net, err := models.NewNetwork[T](p.spec, run.Seed)
 	if err != nil {
 		return quality{}, err
 	}

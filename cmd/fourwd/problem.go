@@ -72,7 +72,7 @@ func (f *problemFlags) check() error {
 // problem is scaled data and the description of a network to fit it.
 type problem[T catalyst.Float] struct {
 	name           string
-	spec           models.Spec
+	spec           models.NetworkSpec
 	target         predictor.Target
 	scaling        dataset.Scaling
 	train, holdout part[T]
@@ -167,7 +167,7 @@ func (p *problem[T]) setUp(set *dataset.Set[T], f *problemFlags) error {
 
 // spec is the paper's network for a binary task, unless --hidden asks for
 // another. Every other network has biases.
-func (f *problemFlags) spec(task models.Task, features, classes int) models.Spec {
+func (f *problemFlags) spec(task models.Task, features, classes int) models.NetworkSpec {
 	spec := models.TwoLayer(features)
 	spec.Task, spec.Activation, spec.Bias = task, f.activation, task != models.Binary || f.hidden != nil
 	if f.hidden != nil {

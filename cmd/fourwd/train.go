@@ -15,9 +15,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
-// graphBatch is the graph's batch size, which does not bind the solver.
-const graphBatch = 32
-
 type trainFlags struct {
 	problemFlags
 	passes, tolerance float64
@@ -89,7 +86,7 @@ func train[T catalyst.Float](ctx context.Context, a *app, args []string, f *trai
 	if f.earlyStop && p.holdout.Rows == 0 {
 		return usagef("--early-stop needs held-out rows; raise --holdout")
 	}
-	net, err := models.New[T](p.spec, f.seed)
+	net, err := models.NewNetwork[T](p.spec, f.seed)
 	if err != nil {
 		return err
 	}
@@ -125,7 +122,7 @@ func train[T catalyst.Float](ctx context.Context, a *app, args []string, f *trai
 
 // fit trains net in place, showing its progress.
 func fit[T catalyst.Float](ctx context.Context, a *app, p *problem[T], net *models.Network[T], f *trainFlags) (optimizer.Result, error) {
-	graph, err := net.Graph(graphBatch)
+	graph, err := net.Graph(models.DefaultBatch)
 	if err != nil {
 		return optimizer.Result{}, err
 	}
@@ -171,13 +168,6 @@ func save[T catalyst.Float](p *problem[T], net *models.Network[T], path string) 
 	if path == "" {
 		return nil
 	}
-	wide, err := models.New[float64](p.spec, 0)
-	if err != nil {
-		return err
-	}
-	for i, w := range net.Weights() {
-		wide.Weights()[i] = float64(w)
-	}
-	model := predictor.Model{Network: wide, Layout: p.train.Layout, Scaling: p.scaling, Target: p.target}
+	model := predictor.Model{Network: net.Float64(), Layout: p.train.Layout, Scaling: p.scaling, Target: p.target}
 	return model.Save(path)
 }

@@ -37,7 +37,7 @@ func TestTrainWithNoDataSaysSo(t *testing.T) {
 func TestSavedClassifiersScoreAsTheyDidInTraining(t *testing.T) {
 	for name, c := range map[string]struct {
 		labels, flags []string
-		spec          models.Spec
+		spec          models.NetworkSpec
 	}{
 		"binary":       {[]string{"no", "yes"}, nil, models.TwoLayer(3)},
 		"paper":        {[]string{"-1", "+1"}, []string{"--schedule", "paper", "--float64"}, models.TwoLayer(3)},

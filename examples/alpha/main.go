@@ -38,11 +38,11 @@ func train(features, labels, out string) error {
 		return err
 	}
 
-	net, err := models.New[float64](models.TwoLayer(set.Features), 1)
+	net, err := models.NewNetwork[float64](models.TwoLayer(set.Features), 1)
 	if err != nil {
 		return err
 	}
-	graph, graphErr := net.Graph(32)
+	graph, graphErr := net.Graph(models.DefaultBatch)
 	x, y, dataErr := net.Data(set.X, signs)
 	if err := errors.Join(graphErr, dataErr); err != nil {
 		return err

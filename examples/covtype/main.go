@@ -31,9 +31,9 @@ func main() {
 	signs, err := train.Signs("2")
 	check(err)
 
-	net, err := models.New[float32](models.TwoLayer(train.Features), seed)
+	net, err := models.NewNetwork[float32](models.TwoLayer(train.Features), seed)
 	check(err)
-	graph, err := net.Graph(32)
+	graph, err := net.Graph(models.DefaultBatch)
 	check(err)
 	x, y, err := net.Data(train.X, signs)
 	check(err)

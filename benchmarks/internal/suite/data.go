@@ -26,7 +26,7 @@ type Rows struct{ Features, Labels []float32 }
 // Data is a problem, loaded.
 type Data struct {
 	Problem
-	Spec           models.Spec
+	Spec           models.NetworkSpec
 	Train, Holdout Rows
 }
 
@@ -79,7 +79,7 @@ func (l Loader) read(p Problem) (*dataset.Set[float32], error) {
 	return set, err
 }
 
-func (p Problem) spec(features, classes int) models.Spec {
+func (p Problem) spec(features, classes int) models.NetworkSpec {
 	spec := models.TwoLayer(features)
 	if p.Hidden != nil {
 		spec = models.MLP(models.Binary, features, p.Hidden, 1)
@@ -104,7 +104,7 @@ func (p Problem) rows(set *dataset.Set[float32], scaling dataset.Scaling, classe
 			rows.Labels = append(rows.Labels, float32(slices.Index(classes, label)))
 		}
 	default:
-		rows.Labels, err = set.Values()
+		rows.Labels, err = set.NumericLabels()
 	}
 	return rows, err
 }

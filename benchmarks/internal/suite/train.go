@@ -11,9 +11,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-// GraphBatch is the batch of a graph that only our evaluator runs, which is not bound to it.
-const GraphBatch = 32
-
 // Model is a network at its starting weights, with its graph and training data.
 type Model struct {
 	*models.Graph
@@ -23,7 +20,7 @@ type Model struct {
 
 // Model builds the problem's network from a seed, on a graph of batch rows.
 func (d *Data) Model(seed uint64, batch int) (*Model, error) {
-	net, err := models.New[float32](d.Spec, seed)
+	net, err := models.NewNetwork[float32](d.Spec, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +58,7 @@ type Outcome struct{ Loss, Accuracy, Seconds float64 }
 
 // Run runs an optimizer on our evaluator, from the weights that settings.Seed gives.
 func (d *Data) Run(ctx context.Context, settings catalyst.Settings[float32]) (Outcome, error) {
-	m, err := d.Model(settings.Seed, GraphBatch)
+	m, err := d.Model(settings.Seed, models.DefaultBatch)
 	if err != nil {
 		return Outcome{}, err
 	}

@@ -13,9 +13,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-// graphBatch is the batch size of a graph for fourwd, which it does not bind.
-const graphBatch = 32
-
 // Network is a network with its training rows, as [models.Network.Data] takes them.
 type Network[T catalyst.Float] struct {
 	*models.Network[T]
@@ -23,7 +20,7 @@ type Network[T catalyst.Float] struct {
 }
 
 func (n Network[T]) objective() (*autodiff.Objective[T], error) {
-	graph, graphErr := n.Graph(graphBatch)
+	graph, graphErr := n.Graph(models.DefaultBatch)
 	x, y, dataErr := n.Data(n.Features, n.Labels)
 	if err := errors.Join(graphErr, dataErr); err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ import (
 // finish runs one optimizer on five rows, and returns its curve and weights.
 func finish(t *testing.T, name string, batch int, passes float64) (Run, []float64) {
 	t.Helper()
-	net, err := models.New[float64](models.MLP(models.Regression, 1, []int{6}, 1), 1)
+	net, err := models.NewNetwork[float64](models.MLP(models.Regression, 1, []int{6}, 1), 1)
 	require.NoError(t, err)
 	parsed, err := Parse(batch, name)
 	require.NoError(t, err)

@@ -124,7 +124,7 @@ func (p Plan) networkProblem(data Labelled, rows int) (Problem, error) {
 		return Problem{}, fmt.Errorf("%s: %w", data.Name, err)
 	}
 	return Problem{"network", checksum(set.X, labels), set.Rows, func(ctx context.Context, s Settings) (catalyst.Result, error) {
-		net, err := models.New[float32](models.TwoLayer(set.Features), s.Seed)
+		net, err := models.NewNetwork[float32](models.TwoLayer(set.Features), s.Seed)
 		if err != nil {
 			return catalyst.Result{}, err
 		}
