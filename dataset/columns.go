@@ -117,10 +117,12 @@ func (c *columns) guessLabel() {
 	if c.named("x") < 0 {
 		guesses = append(guesses, c.named("y"))
 	}
-	guesses = append(guesses, last)
-	label := guesses[slices.IndexFunc(guesses, func(j int) bool { return j >= 0 })]
-	if c.roles[label] = roleLabel; label != last {
-		c.src.notef("%s was taken for the label; Options.Label names another", c.describe(label))
+	i := slices.IndexFunc(guesses, func(j int) bool { return j >= 0 })
+	if i < 0 {
+		c.roles[last] = roleLabel
+		c.src.notef("%s was taken for the label because it comes last; Options.Label names another", c.describe(last))
+	} else if c.roles[guesses[i]] = roleLabel; guesses[i] != last {
+		c.src.notef("%s was taken for the label; Options.Label names another", c.describe(guesses[i]))
 	}
 }
 

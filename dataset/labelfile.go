@@ -2,8 +2,18 @@ package dataset
 
 import (
 	"os"
+	"slices"
 	"strings"
 )
+
+// maxHeading is the most lines of title and header above a file's labels.
+const maxHeading = 10
+
+// labelLine is a line of a label file, trimmed.
+type labelLine struct {
+	text   string
+	number int
+}
 
 // loadLabels reads opts.LabelFile, which must label the rows of the file called dataName.
 func loadLabels(opts Options, dataName string, rows int) (labels, notes []string, err error) {
@@ -16,13 +26,20 @@ func loadLabels(opts Options, dataName string, rows int) (labels, notes []string
 	if err != nil {
 		return nil, nil, err
 	}
-	l := newLabeler(src, opts)
-	if err := l.readLines(rows + 2); err != nil {
+	lines, err := readLabelLines(src, rows+maxHeading+1)
+	if err != nil {
 		return nil, nil, src.blame(err)
 	}
-	if len(l.labels) == rows+1 && len(l.texts) > 0 && !l.texts[0].numeric &&
-		l.texts[0].label == l.labels[0] && l.texts[0].count == 1 { // a header
-		l.labels, l.texts = l.labels[1:], l.texts[1:]
+	if extra := len(lines) - rows; extra > 0 && extra <= maxHeading && isHeading(lines[:extra], lines[extra:]) {
+		if lines = lines[extra:]; extra > 1 {
+			src.notef("skipped the title above line %d", lines[0].number)
+		}
+	}
+	l := newLabeler(src, opts)
+	for _, line := range lines {
+		if err := l.addLine(line); err != nil {
+			return nil, nil, src.blame(err)
+		}
 	}
 	if len(l.labels) > rows {
 		return nil, nil, src.errorf(0, 0, "there are more labels than the %d rows of %s", rows, dataName)
@@ -34,25 +51,43 @@ func loadLabels(opts Options, dataName string, rows int) (labels, notes []string
 	return labels, src.notes, err
 }
 
-// readLines takes one label from each line, up to a limit.
-func (l *labeler) readLines(limit int) error {
-	for len(l.labels) < limit {
-		line, err := l.src.next()
+// readLabelLines returns the lines that are not comments, up to a limit.
+func readLabelLines(src *source, limit int) (lines []labelLine, err error) {
+	for len(lines) < limit {
+		line, err := src.next()
 		if err != nil || line.text == nil {
-			return err
+			return lines, err
 		}
-		if isComment(line.text, '\n') && !isMissing(string(line.text)) {
-			continue
-		}
-		text := strings.TrimRight(strings.TrimSpace(string(line.text)), ",;")
-		if l.isSeveral(text) {
-			return l.src.errorf(line.number, 0, "%s has several cells, and a file of labels has one a line", quote(text))
-		}
-		if err := l.add([]byte(splitCells(text, '\n')[0]), line.number, 0); err != nil {
-			return err
+		if text := string(line.text); !isComment(line.text, '\n') || isMissing(text) {
+			lines = append(lines, labelLine{strings.TrimRight(strings.TrimSpace(text), ",;"), line.number})
 		}
 	}
-	return nil
+	return lines, nil
+}
+
+func (l labelLine) cell() string { return splitCells(l.text, '\n')[0] }
+
+// isHeading is whether the lines above the labels are a title or a header: each
+// is empty, or is text that labels no row.
+func isHeading(above, labels []labelLine) bool {
+	var words []string
+	for _, line := range above {
+		switch cell := line.cell(); {
+		case cell == "" && words != nil:
+		case isMissing(cell) || looksNumeric(cell):
+			return false
+		default:
+			words = append(words, cell)
+		}
+	}
+	return !slices.ContainsFunc(labels, func(line labelLine) bool { return slices.Contains(words, line.cell()) })
+}
+
+func (l *labeler) addLine(line labelLine) error {
+	if l.isSeveral(line.text) {
+		return l.src.errorf(line.number, 0, "%s has several cells, and a file of labels has one a line", quote(line.text))
+	}
+	return l.add([]byte(line.cell()), line.number, 0)
 }
 
 // isSeveral is whether a line of a label file has more than a label, such as an index.

@@ -134,22 +134,25 @@ func (l *labeler) finish() ([]string, error) {
 	return l.labels, nil
 }
 
-// checkStrayText refuses text among numbers, unless it is common enough to be a class.
+// checkStrayText refuses text among numbers, unless it is common enough to be a
+// class, and then notes it.
 func (l *labeler) checkStrayText() error {
 	words := slices.DeleteFunc(slices.Clone(l.texts), func(s *spelling) bool { return s.numeric || s.label == "" })
 	total := 0
 	for _, s := range words {
 		total += s.count
 	}
-	if l.optional || 2*total >= len(l.labels) {
+	if l.optional || total == 0 || total == len(l.labels) {
 		return nil
 	}
 	for _, s := range words {
-		if s.count == 1 || s.count < len(l.labels)/100 {
+		if 2*total < len(l.labels) && (s.count == 1 || s.count < len(l.labels)/100) {
 			return l.src.errorf(s.line, 0, "the label %s is text among numbers; mend it, "+
 				"or use Options.ExactLabels if it is a class, or Options.Header if it heads a table", quote(s.label))
 		}
 	}
+	l.src.notef("the labels mix numbers with text, such as %s on line %d, so all were taken for the names of classes; "+
+		"mend the text if it stands for a number", quote(words[0].label), words[0].line)
 	return nil
 }
 

@@ -227,17 +227,26 @@ func TestOptionsSettleWhatIsAmbiguous(t *testing.T) {
 
 func TestAssumptionsAreNoted(t *testing.T) {
 	for text, want := range map[string]string{
-		spellings["title"]:            "skipped the title above line 3",
-		spellings["label first"]:      "column 1 was taken for the label",
-		spellings["letter case"]:      `"cat" and "CAT"`,
-		spellings["pandas index"]:     "row index",
-		spellings["pandas numbering"]: "numbers the columns",
-		replaced("dog", "caf\xe9"):    "line 3 is not UTF-8",
+		spellings["title"]:                "skipped the title above line 3",
+		spellings["label first"]:          "column 1 was taken for the label",
+		spellings["letter case"]:          `"cat" and "CAT"`,
+		spellings["pandas index"]:         "row index",
+		spellings["pandas numbering"]:     "numbers the columns",
+		"a,b\n1,0\n2,1\n":                 `column 2 ("b") was taken for the label because it comes last; Options.Label names another`,
+		"x,class\n1,1\n2,1-\n3,1\n4,1-\n": `text, such as "1-" on line 3, so all were taken for the names of classes`,
+		"1 1:1\n1- 1:2\n1- 1:3\n":         `text, such as "1-" on line 2`,
+		replaced("dog", "caf\xe9"):        "line 3 is not UTF-8",
 	} {
 		notes := mustRead(t, text, options{}).Notes
 		require.Len(t, notes, 1)
 		assert.Contains(t, notes[0], want)
 	}
+}
+
+func TestAPlainLabelNeedsNoNote(t *testing.T) {
+	assert.Empty(t, mustRead(t, clean, options{}).Notes)
+	assert.Empty(t, mustRead(t, "a,label\n1,0\n2,1\n", options{}).Notes)
+	assert.Empty(t, mustRead(t, "1,1\n2,1-\n", options{Label: "2", ExactLabels: true}).Notes)
 }
 
 func TestBadOptions(t *testing.T) {
@@ -264,13 +273,20 @@ func TestLabelFile(t *testing.T) {
 		assert.Equal(t, cleanX, set.X)
 		assert.Equal(t, cleanLabels, set.Labels)
 	}
+	for _, title := range []string{"Pets\n\nkind\n", "Pets, by kind\nSaved 1 May; final\n\nkind\n", "Pets,,\n,,\nkind,,\n"} {
+		set := mustRead(t, features, options{LabelFile: writeFile(t, title+"cat\ndog\ncat\n")})
+		assert.Equal(t, cleanLabels, set.Labels)
+		require.Len(t, set.Notes, 1)
+		assert.Contains(t, set.Notes[0], fmt.Sprintf("skipped the title above line %d", strings.Count(title, "\n")+1))
+	}
 	for labels, want := range map[string]string{
-		"1\n-1\n":            "only 2 labels for the 3 rows of f",
-		"1\n-1\n1\n-1\n":     "more labels than the 3 rows",
-		"1\n?\n1\n":          "line 2: the label is missing",
-		"0,a\n1,b\n2,a\n":    `line 1: "0,a" has several cells`,
-		"0 1\n1 -1\n2 1\n":   `line 1: "0 1" has several cells`,
-		"10,1\n11,0\n12,1\n": `line 1: "10,1" has several cells`,
+		"kind\ncat\ndog\ncat\ndog\n": "more labels than the 3 rows",
+		"1\n-1\n":                    "only 2 labels for the 3 rows of f",
+		"1\n-1\n1\n-1\n":             "more labels than the 3 rows",
+		"1\n?\n1\n":                  "line 2: the label is missing",
+		"0,a\n1,b\n2,a\n":            `line 1: "0,a" has several cells`,
+		"0 1\n1 -1\n2 1\n":           `line 1: "0 1" has several cells`,
+		"10,1\n11,0\n12,1\n":         `line 1: "10,1" has several cells`,
 	} {
 		_, err := read(features, options{LabelFile: writeFile(t, labels)})
 		assert.ErrorContains(t, err, want)

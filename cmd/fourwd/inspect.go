@@ -35,7 +35,7 @@ func (a *app) inspectCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.inspect(set, f.options)
+			return a.inspect(set, f.options.LabelFile)
 		},
 	}
 	cmd.Flags().SortFlags = false
@@ -44,7 +44,7 @@ func (a *app) inspectCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) inspect(set *dataset.Set[float64], options dataset.Options) error {
+func (a *app) inspect(set *dataset.Set[float64], labelFile string) error {
 	result := inspection{Layout: set.Layout, Rows: set.Rows, Classes: classCounts(set.Labels), Means: set.Means()}
 	classes := set.Classes()
 	if len(classes) == 1 {
@@ -55,13 +55,10 @@ func (a *app) inspect(set *dataset.Set[float64], options dataset.Options) error 
 	if result.Task == models.Multiclass {
 		a.noteLoneRows(result.Classes, classes)
 	}
-	if result.Task == models.Regression {
-		a.noteGuessedRegression(set.Layout, options)
-	}
 	if a.json {
 		return a.printJSON(result)
 	}
-	return printFields(a.stdout, result.fields(classes, options.LabelFile))
+	return printFields(a.stdout, result.fields(classes, labelFile))
 }
 
 func (r inspection) fields(classes []string, labelFile string) []field {

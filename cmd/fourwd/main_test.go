@@ -132,6 +132,14 @@ func TestInspect(t *testing.T) {
 	assert.Regexp(t, `label +column 1 \(Kind\)`, succeed(t, "inspect", data).stdout)
 }
 
+func TestALastColumnOfNumbersIsNamedAsAGuess(t *testing.T) {
+	data := tempFile(t, clusters("0", "1"))
+	const note = `column 4 ("kind") was taken for the label because it comes last; --label names another`
+	assert.Contains(t, succeed(t, "inspect", data).stderr, note)
+	assert.Contains(t, succeed(t, "train", data, "--passes", "3", "--json").stderr, note)
+	assert.Empty(t, succeed(t, "inspect", data, "--label", "kind").stderr)
+}
+
 func TestCovtypeComesFromTheDataFolder(t *testing.T) {
 	dir := t.TempDir()
 	for _, name := range []string{"FOURWD_DATA", "XDG_CACHE_HOME", "HOME", "LocalAppData"} {

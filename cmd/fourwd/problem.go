@@ -112,9 +112,6 @@ func prepare[T catalyst.Float](ctx context.Context, a *app, args []string, f *pr
 	if p.spec.Task == models.Multiclass {
 		a.noteLoneRows(classCounts(set.Labels), p.target.Classes)
 	}
-	if p.spec.Task == models.Regression && f.task == autoTask {
-		a.noteGuessedRegression(set.Layout, f.options)
-	}
 	return p, nil
 }
 

@@ -175,10 +175,3 @@ func (a *app) noteLoneRows(counts map[string]int, classes []string) {
 		a.notef("only one row is labelled %s; check the spelling", abridge(lone))
 	}
 }
-
-// noteGuessedRegression warns of what a table with its label first turns into.
-func (a *app) noteGuessedRegression(layout dataset.Layout, options dataset.Options) {
-	if options.Label == "" && layout.LabelColumn > 0 {
-		a.notef("%s was taken for the target of a regression; --label names another column", describeLabel(layout))
-	}
-}
