@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
 )
 
 const (
@@ -56,7 +57,7 @@ func (m *matrix[T]) check(width float64) error {
 		return nil
 	}
 	return fmt.Errorf("%.0f features in %d or more rows take %s, and the memory limit is %s; Options.MaxBytes raises it",
-		width, rows, formatBytes(size), formatBytes(float64(m.limit)))
+		width, rows, bytesize.Format(size), bytesize.Format(float64(m.limit)))
 }
 
 // reserve makes room for the expected rows in one slab, which then needs no copy.
@@ -145,12 +146,4 @@ func countRows(file io.ReaderAt, limit int64) int {
 		}
 	}
 	return rows
-}
-
-func formatBytes(size float64) string {
-	units := []string{"bytes", "KiB", "MiB", "GiB", "TiB"}
-	for len(units) > 1 && size >= 1024 {
-		size, units = size/1024, units[1:]
-	}
-	return fmt.Sprintf("%.4g %s", size, units[0])
 }

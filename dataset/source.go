@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
 )
 
 const (
@@ -163,7 +165,7 @@ func (s *source) joinQuoted(l line) (line, error) {
 func (s *source) scanError() error {
 	switch err := s.scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return s.errorf(s.count+1, 0, "the line is longer than %s", formatBytes(maxLineBytes))
+		return s.errorf(s.count+1, 0, "the line is longer than %s", bytesize.Format(maxLineBytes))
 	case err != nil:
 		return &Error{File: s.name, Line: s.count, Err: err}
 	}

@@ -154,9 +154,10 @@ func TestCovtypeComesFromTheDataFolder(t *testing.T) {
 }
 
 func TestByteSizes(t *testing.T) {
-	for text, want := range map[string]byteSize{"100": 100, "2kb": 2000, "1.5GiB": 3 << 29, "8 G": 8e9} {
+	for text, want := range map[string]byteSize{"100": 100, "2kb": 2000, "1.5GiB": 3 << 29, "4 GiB": 4 << 30, "8 G": 8e9} {
 		var size byteSize
 		require.NoError(t, size.Set(text))
 		assert.Equal(t, want, size)
 	}
+	assert.Equal(t, "1.5 GiB", new(byteSize(3<<29)).String())
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
@@ -130,7 +131,7 @@ func generate[T catalyst.Float](f *problemFlags) (*dataset.Set[T], error) {
 func checkMemory[T catalyst.Float](f *problemFlags, what string, numbers float64) error {
 	if size, limit := numbers*float64(unsafe.Sizeof(T(0))), float64(f.options.MaxBytes); size > limit {
 		return fmt.Errorf("%s would take about %s, and the memory limit is %s; --max-memory raises it",
-			what, formatSize(size), formatSize(limit))
+			what, bytesize.Format(size), bytesize.Format(limit))
 	}
 	return nil
 }

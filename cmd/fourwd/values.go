@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
 )
 
 // choice is a flag that takes one of a few words.
@@ -37,19 +39,9 @@ func (c choice[S]) Set(text string) error {
 // byteSize is a flag such as 512MiB or 8GB.
 type byteSize int64
 
-var byteUnits = []string{"B", "KiB", "MiB", "GiB", "TiB"}
-
 func (b *byteSize) Type() string { return "size" }
 
-func (b *byteSize) String() string { return formatSize(float64(*b)) }
-
-func formatSize(size float64) string {
-	unit := 0
-	for ; size >= 1024 && unit < len(byteUnits)-1; unit++ {
-		size /= 1024
-	}
-	return fmt.Sprintf("%.4g%s", size, byteUnits[unit])
-}
+func (b *byteSize) String() string { return bytesize.Format(float64(*b)) }
 
 func (b *byteSize) Set(text string) error {
 	text = strings.TrimSuffix(strings.ToUpper(text), "B")
