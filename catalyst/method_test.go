@@ -183,6 +183,7 @@ func TestProxRefusesWhatDoesNotFit(t *testing.T) {
 			require.ErrorContains(t, p.Prox(z[:1], []float64{1}), "passed 1 values")
 			require.ErrorContains(t, p.Prox(z, nil), "a step for each of 1 blocks")
 			require.ErrorContains(t, p.Prox(z, []float64{-1}), "is -1")
+			require.ErrorContains(t, p.Prox(z, []float64{math.Inf(1)}), "is +Inf")
 			require.NoError(t, p.Prox(z, []float64{2}))
 			assert.Equal(t, []float64{1, 0}, z)
 		}},

@@ -81,8 +81,8 @@ func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
 		return fmt.Errorf("catalyst: the inner method passed %d values and %d steps; the subproblem has %d values, and needs a step for each of %d blocks",
 			len(z), len(steps), len(p.Center), len(p.Kappa))
 	}
-	if l := slices.IndexFunc(steps, func(step float64) bool { return !(step >= 0) }); l >= 0 {
-		return fmt.Errorf("catalyst: the inner method's step for %s is %v; it must be 0 or more", blockName(p.run.blocks, l), steps[l])
+	if l := slices.IndexFunc(steps, func(step float64) bool { return step != 0 && !positive(step) }); l >= 0 {
+		return fmt.Errorf("catalyst: the inner method's step for %s is %v; it must be finite and not negative", blockName(p.run.blocks, l), steps[l])
 	}
 	p.prox(z, steps)
 	return nil

@@ -135,7 +135,7 @@ func TestSynthetic(t *testing.T) {
 
 	_, err := dataset.Synthetic[float64](10, 2, 1, 1)
 	require.ErrorContains(t, err, "two classes or none")
-	_, err = dataset.Synthetic[float64](math.MaxInt, 2, 2, 1)
+	_, err = dataset.Synthetic[float64](math.MaxInt/100, 10, 2, 1)
 	require.ErrorContains(t, err, "do not fit")
 }
 

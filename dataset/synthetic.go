@@ -15,6 +15,9 @@ const (
 	teacherUnits = 8
 	teacherNoise = 0.05
 
+	// mostValues is beyond any memory, and short of where make panics.
+	mostValues = min(math.MaxInt/16, 1<<40)
+
 	// meanMagnitude is that of a standard normal number. Taking it from each
 	// unit keeps the classes about even.
 	meanMagnitude = math.Sqrt2 / math.SqrtPi
@@ -29,7 +32,7 @@ func Synthetic[T catalyst.Float](rows, features, classes int, seed uint64) (*Set
 		return nil, fmt.Errorf("cannot generate %d rows of %d features in %d classes: "+
 			"it takes a row, a feature, and two classes or none", rows, features, classes)
 	}
-	if max(rows, classes, teacherUnits) > math.MaxInt/8/max(features, teacherUnits) {
+	if max(rows, classes, teacherUnits) > mostValues/max(features, teacherUnits) {
 		return nil, fmt.Errorf("%d rows of %d features do not fit in memory", rows, features)
 	}
 	rng := rand.New(rand.NewPCG(seed, syntheticStream))

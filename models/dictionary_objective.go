@@ -1,7 +1,9 @@
 package models
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -47,7 +49,20 @@ func (l *dictionaryLoss[T]) matrix(x []T) kernel.Matrix[T] {
 	return kernel.Dense(x, l.spec.Features, l.spec.Atoms)
 }
 
+func (l *dictionaryLoss[T]) checkCall(grad, x []T, rows []int) error {
+	if size := l.spec.Features * l.spec.Atoms; len(x) != size || grad != nil && len(grad) != size {
+		return fmt.Errorf("models: x has %d values and the gradient %d, but the dictionary has %d", len(x), len(grad), size)
+	}
+	if len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= l.Len() {
+		return fmt.Errorf("models: pass one or more rows, from 0 to %d", l.Len()-1)
+	}
+	return nil
+}
+
 func (l *dictionaryLoss[T]) Eval(grad, x []T, rows []int) (float64, error) {
+	if err := l.checkCall(grad, x, rows); err != nil {
+		return 0, err
+	}
 	transposed := grad != nil && sparse.Many(len(rows), l.spec.Atoms)
 	if transposed {
 		clear(l.byAtom.Data)

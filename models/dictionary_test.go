@@ -92,6 +92,16 @@ func TestDictionaryGradientMatchesFiniteDifferences(t *testing.T) {
 	}
 }
 
+func TestTheObjectiveRefusesWhatDoesNotFit(t *testing.T) {
+	d, objective := startDictionary(t, plantedSignals(100))
+	x, failure := d.Weights(), func(_ float64, err error) error { return err }
+	assert.ErrorContains(t, failure(objective.Eval(nil, x[:3], []int{0})), "x has 3 values")
+	assert.ErrorContains(t, failure(objective.Eval(make([]float64, 2), x, []int{0})), "the gradient 2")
+	for _, rows := range [][]int{nil, {-1}, {0, 100}} {
+		assert.ErrorContains(t, failure(objective.Eval(nil, x, rows)), "from 0 to 99")
+	}
+}
+
 func TestCompactCodesRebuildTheGradient(t *testing.T) {
 	d, objective := startDictionary(t, plantedSignals(100))
 	compact := objective.(catalyst.Compact[float64])

@@ -120,6 +120,8 @@ func (m *Model) check() error {
 		return fmt.Errorf("the model's layout is not for the %d inputs of its network", spec.Inputs)
 	case spec.Task == models.Regression && (spec.Outputs != 1 || !(m.Target.Deviation > 0)):
 		return errors.New("a regression model needs one output and a deviation above zero")
+	case spec.Task == models.Regression && len(m.Target.Classes) > 0:
+		return errors.New("a regression model has no classes; leave Target.Classes nil")
 	case spec.Task != models.Regression && len(m.Target.Classes) != classes:
 		return fmt.Errorf("the model names %d classes, and its network has %d", len(m.Target.Classes), classes)
 	}

@@ -133,6 +133,12 @@ func TestBadRowsAndFailedSaves(t *testing.T) {
 	require.ErrorContains(t, err, "row 2")
 	_, err = new(predictor.Model).Predict(nil)
 	require.ErrorContains(t, err, "no network")
+	line, err := models.NewNetwork[float64](models.Linear(2), 1)
+	require.NoError(t, err)
+	mixed := *model
+	mixed.Network, mixed.Target.Deviation = line, 1
+	_, err = mixed.Predict(nil)
+	require.ErrorContains(t, err, "has no classes")
 
 	path := filepath.Join(t.TempDir(), "model")
 	require.NoError(t, model.Save(path))
