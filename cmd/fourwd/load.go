@@ -37,6 +37,7 @@ var optionFlags = strings.NewReplacer(
 type readFlags struct {
 	options dataset.Options
 	header  string
+	absent  bool // the command has none of these flags, so its notes must not advise them
 }
 
 func (f *readFlags) register(cmd *cobra.Command) {
@@ -77,6 +78,9 @@ func load[T catalyst.Float](ctx context.Context, a *app, data string, f readFlag
 		return nil, err
 	}
 	for _, note := range set.Notes {
+		if f.absent {
+			note, _, _ = strings.Cut(note, "; Options.")
+		}
 		a.notef("%s", optionFlags.Replace(note))
 	}
 	return set, nil

@@ -178,7 +178,7 @@ func (a *app) networkExperiments(ctx context.Context, plan study.Plan, f *reprod
 
 // labelled loads a data set. Figures call it by its file's name, whatever it stands in for.
 func (a *app) labelled(ctx context.Context, data, labelFile, positive string, scale dataset.Scale) (study.Labelled, error) {
-	set, err := load[float32](ctx, a, data, readFlags{header: "auto", options: dataset.Options{LabelFile: labelFile}})
+	set, err := load[float32](ctx, a, data, readFlags{header: "auto", absent: true, options: dataset.Options{LabelFile: labelFile}})
 	return study.Labelled{Set: set, Name: filepath.Base(dataName(data)), Positive: positive, Scale: scale}, err
 }
 

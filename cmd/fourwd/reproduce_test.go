@@ -41,3 +41,10 @@ func TestReproduceRunsEveryExperimentOnceOnly(t *testing.T) {
 	again := resultOf[reproduceReport](t, append(args[:6:6], "--only", "s")...)
 	assert.Equal(t, report.Experiments[2:3], again.Experiments, "even the seconds, since nothing runs again")
 }
+
+func TestReproduceAdvisesNoFlagThatItLacks(t *testing.T) {
+	o := fourwd(t.Context(), "", "reproduce", "--only", "s", "--out", t.TempDir(), "--covtype", tempFile(t, clusters("0", "1")))
+	assert.Contains(t, o.stderr, "because it comes last\n")
+	assert.Contains(t, o.stderr, `no row has the label "2"`)
+	assert.NotContains(t, o.stderr, "--label")
+}
