@@ -14,7 +14,6 @@ import (
 type constants[T kernel.Float] struct {
 	refreshes int
 	key       uint64
-	random    bool
 	fixed     [][]T // their numbers, by serial; nil for any other value
 
 	sources     map[*value]*gorgonia.Node
@@ -29,7 +28,6 @@ func (c *code[T]) planConstants(l *lowering, results []*value) {
 		results = append(results, a.difference)
 	}
 	values := l.needed(results...)
-	c.random = slices.ContainsFunc(values, func(v *value) bool { return v.op == opMask })
 	values = slices.DeleteFunc(values, func(v *value) bool { return v.stage != atRefresh })
 	c.fixed, c.sources = make([][]T, len(l.values)), map[*value]*gorgonia.Node{}
 	for _, v := range values {

@@ -28,9 +28,6 @@ func newProgram[T kernel.Float](c *code[T]) *Program[T] {
 // bits as p, follows p's refreshes, and may run at the same time.
 func (p *Program[T]) Fork() *Program[T] { return newProgram(p.code) }
 
-// Random reports whether the cost has dropout, and so depends on Refresh's key.
-func (p *Program[T]) Random() bool { return p.random }
-
 // Refresh sets the key of the dropout masks, which starts at 0, and copies the
 // value of every input that is neither a parameter nor data. No fork may be
 // running. After an error the program is of no use until a refresh succeeds.

@@ -89,7 +89,6 @@ func TestDropoutUsesTheSharedMasks(t *testing.T) {
 	first := must(G.Dropout(must(G.Dropout(x, 0)), 0.25))
 	cost := must(G.Mean(must(G.Mul(first, must(G.Dropout(w, 0.5))))))
 	p, weights := build[float64](t, s, cost)
-	require.True(t, p.Random())
 	require.NoError(t, p.Refresh(key))
 
 	data := s.data.Inputs[0].Values.([]float64)[row*width:][:width]
@@ -104,7 +103,6 @@ func TestDropoutUsesTheSharedMasks(t *testing.T) {
 
 	p, err := CompileInference[float64](cost, s.params, &s.data)
 	require.NoError(t, err)
-	assert.False(t, p.Random())
 	p.Eval(grad, weights, []int{row})
 	assert.Equal(t, data, grad)
 }
