@@ -15,6 +15,7 @@ const defaultTableBytes = 1 << 30
 // Compact is an [Objective] whose row gradients can be rebuilt from a short
 // code, which keeps [SAGA]'s table small. A linear model's code is the slope of
 // the loss in each output; a dictionary's is the residual and the sparse code.
+// Without it, the table holds a whole gradient for each row.
 type Compact[T Float] interface {
 	// CodeLen returns the number of values in a code, or 0 if there is none.
 	CodeLen() int

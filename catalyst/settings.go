@@ -73,7 +73,8 @@ func (m Method) String() string {
 // hasRate reports whether the steps come from Settings.Rate and not from L.
 func (m Method) hasRate() bool { return m >= SGD }
 
-// Settings configure [Minimize]. The zero value is ready to use.
+// Settings configure [Minimize]. The zero value is ready to use. Minimize only
+// reads the slices here, and calls the functions on the goroutine that called it.
 type Settings[T Float] struct {
 	// Schedule defaults to [Auto].
 	Schedule Schedule
@@ -100,7 +101,7 @@ type Settings[T Float] struct {
 	// 0, runs to the budget or to the limit of precision.
 	Tolerance float64
 
-	// Seed fixes every random choice.
+	// Seed fixes every random choice. The default, 0, is a seed like any other.
 	Seed uint64
 
 	// Workers is the most goroutines at work at once, GOMAXPROCS by default.

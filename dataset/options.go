@@ -8,6 +8,7 @@ type Options struct {
 	// Label is the label's column: a name, or a number counted from 1. The
 	// default is the column named label, class or target, else the only column
 	// of text, else the one named y (where there is no x), else the last.
+	// A choice by position alone, or of another column than the last, is noted.
 	Label string
 
 	// LabelFile is the path of a second file, with one label a line.
@@ -44,11 +45,12 @@ type Options struct {
 
 	// Like is the layout of the training file, when this file must give the
 	// same features. Columns are matched by name where both files have names,
-	// and otherwise by position. Labels may be absent.
+	// and otherwise by position. Labels may be absent. It is only read.
 	Like *Layout
 }
 
-// Layout describes how a file was read. Columns are counted from 1.
+// Layout describes how a file was read. Columns are counted from 1. A saved
+// model keeps it, under these JSON keys, to give as [Options.Like].
 type Layout struct {
 	// Format is "libsvm", "csv", "tsv", "whitespace" or "synthetic".
 	Format string `json:"format"`
@@ -59,7 +61,8 @@ type Layout struct {
 	// Names holds the features' names, or is nil where there is no header.
 	Names []string `json:"names,omitempty"`
 
-	// LabelColumn is 0 where the labels are not a column of a table.
+	// LabelColumn is 0 where the labels are not a column of a table, and
+	// LabelName is empty also where there is no header.
 	LabelColumn int    `json:"label_column,omitempty"`
 	LabelName   string `json:"label_name,omitempty"`
 
