@@ -53,7 +53,12 @@ func TestPublicDataSets(t *testing.T) {
 			assert.Equal(t, c.rows, set.Rows)
 			assert.Equal(t, c.features, set.Features)
 			assert.Equal(t, c.count, classCounts(set.Labels)[c.class])
-			assert.Empty(t, set.Notes)
+			if c.file == "covtype.data.gz" || c.file == "winequality-red.csv" { // only its place marks the label
+				require.Len(t, set.Notes, 1)
+				assert.Contains(t, set.Notes[0], "because it comes last")
+			} else {
+				assert.Empty(t, set.Notes)
+			}
 		})
 	}
 }
