@@ -25,7 +25,7 @@ type Linear[T kernel.Float] interface {
 // objective stands for catalyst.Objective, which this package cannot import.
 type objective interface{ Len() int }
 
-// A Carrier, embedded in an objective, gives it shortcuts and no exported name.
+// A Carrier gives shortcuts, and no exported name, to the objective that embeds it.
 type Carrier[T kernel.Float] struct {
 	owner     objective
 	shortcuts Shortcuts[T]
