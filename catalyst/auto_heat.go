@@ -76,6 +76,9 @@ func (s *metricSVRG[T]) lossScale() float64 {
 // stops paying off on its own batch.
 func (s *metricSVRG[T]) firstHeat() (float64, error) {
 	rows, loss, err := s.warm()
+	if err == nil {
+		err = s.findSaturating(rows)
+	}
 	if err != nil {
 		return 0, err
 	}

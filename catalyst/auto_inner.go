@@ -35,10 +35,12 @@ type metricSVRG[T Float] struct {
 
 	variance float64 // ‖d‖² with the control variate, over ‖d‖² without
 	noise    float64 // the variance of a batch's loss
+
+	saturates []bool // by block
 }
 
 func newMetricSVRG[T Float](r *run[T]) *metricSVRG[T] {
-	s := &metricSVRG[T]{run: r, recipe: recipe.From(r.ctx), tail: newTail(r), variance: 1}
+	s := &metricSVRG[T]{run: r, recipe: recipe.From(r.ctx), tail: newTail(r), variance: 1, saturates: make([]bool, len(r.blocks))}
 	layers := make([]metric.Layer, len(r.blocks))
 	for l, b := range r.blocks {
 		shape := metric.Uniform
@@ -58,6 +60,7 @@ func newMetricSVRG[T Float](r *run[T]) *metricSVRG[T] {
 
 func (s *metricSVRG[T]) persist(c *wire.Codec) {
 	wire.Values(c, &s.variance, &s.noise)
+	wire.Slice(c, s.saturates)
 	s.metric.Persist(c)
 }
 
@@ -110,8 +113,9 @@ func (s *metricSVRG[T]) solve(answer []T, j job[T]) (bool, error) {
 			}
 		}
 		if probing {
-			plain, reduced = plain+kernel.SumSquares(s.grad), reduced+kernel.SumSquares(s.reduced)
+			plain, reduced = plain+s.spread(s.grad), reduced+s.spread(s.reduced)
 		}
+		s.restrain(j.heatAt(t) / s.metric.Energy())
 		s.direct(reducing, t)
 		if t == firstKept {
 			s.tail.reset(answer)
@@ -126,6 +130,19 @@ func (s *metricSVRG[T]) solve(answer []T, j job[T]) (bool, error) {
 		s.variance = reduced / plain
 	}
 	return true, nil
+}
+
+// spread returns ‖d‖², less what a prox cancels: a non-smooth penalty keeps its
+// block's gradient away from zero, even at the optimum.
+func (s *metricSVRG[T]) spread(d []T) (squares float64) {
+	for l := range s.blocks {
+		if _, smooth := s.ridge(l); smooth {
+			squares += kernel.SumSquares(s.part(d, l))
+		} else {
+			squares += kernel.SquaredDistance(s.part(d, l), s.part(s.best.grad, l))
+		}
+	}
+	return squares
 }
 
 // direct sets s.step to M⁻¹·momentum(d). The metric learns from plain gradients
@@ -151,7 +168,8 @@ func (s *metricSVRG[T]) move(j job[T], tau float64) {
 	for l := range s.blocks {
 		if _, smooth := s.ridge(l); !smooth {
 			scale, weights := s.metric.Weights(l)
-			s.tail.prox(l, s.z, tau*scale, weights)
+			// The penalty must not outweigh a gradient whose momentum is still building up.
+			s.tail.prox(l, s.z, tau*scale*s.metric.Mass(), weights)
 		}
 	}
 }

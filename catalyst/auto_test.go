@@ -71,3 +71,14 @@ func TestDefaultSpendsItsWholeBudget(t *testing.T) {
 		assert.Greater(t, result.Passes, budget-1.5)
 	}
 }
+
+// At such an optimum the smooth part's gradient is far from zero, and few rows make the subproblems short.
+func TestDefaultConvergesWhereAPenaltyIsActive(t *testing.T) {
+	o := leastSquares[float64](64, 4, 0.8)
+	for _, penalty := range []catalyst.Penalty{catalyst.L1(0.4), catalyst.Box(-0.2, 0.2), catalyst.NonNegative()} {
+		for seed := range uint64(20) {
+			result, _ := traced(t, o, parameters(o), settings{Penalties: []catalyst.Penalty{penalty}, Seed: seed, Tolerance: 1e-6})
+			assert.Equal(t, catalyst.Converged, result.Status, "%v, seed %d", penalty, seed)
+		}
+	}
+}

@@ -21,6 +21,7 @@ type layer[T kernel.Float] struct {
 	Layer
 	offset      int
 	left, right []basis[T]
+	bound       float64 // see [Metric.Bound]
 
 	variance, momentum kernel.Matrix[T]
 	weights            kernel.Matrix[T] // the inverse metric: 1/(variance + damping)

@@ -65,6 +65,7 @@ type Metric[T kernel.Float] struct {
 	first, typical float64 // geometric mean of the variances, in youth and now
 	energy         float64 // running mean of gᵀM⁻¹g
 	norm           float64 // running mean of ‖g‖²
+	mass float64 // the sum of the directions' weights in the momentum
 
 	// The jobs are bound once, with their arguments here, so that a step allocates nothing.
 	forward, backward, turn func(part int)
@@ -100,10 +101,26 @@ func (m *Metric[T]) Learn(gradient []T) { m.run(nil, gradient, true) }
 // Step adds direction to the momentum, and sets dst to M⁻¹ times Nesterov's mix
 // of the two. With learn, direction is a plain gradient and is learnt first.
 // dst must not overlap direction.
-func (m *Metric[T]) Step(dst, direction []T, learn bool) { m.run(dst, direction, learn) }
+func (m *Metric[T]) Step(dst, direction []T, learn bool) {
+	m.run(dst, direction, learn)
+	m.mass += (1 - float64(m.inertia)) * (1 - m.mass)
+}
+
+// Mass returns the sum of the directions' weights in the latest step. It rises
+// towards 1 after each [Metric.Stop].
+func (m *Metric[T]) Mass() float64 { return 1 - float64(m.inertia)*(1-m.mass) }
+
+// Bound limits the root mean square of M⁻¹g along each axis of layer l, from the
+// next gradient learnt on: where dividing by the variance would pass the bound,
+// it divides by the root instead. Zero means no bound. Energy ignores it.
+func (m *Metric[T]) Bound(l int, bound float64) { m.layers[l].bound = bound }
+
+// Seen returns the number of gradients learnt.
+func (m *Metric[T]) Seen() int { return m.seen }
 
 // Stop drops the momentum.
 func (m *Metric[T]) Stop() {
+	m.mass = 0
 	for _, l := range m.layers {
 		clear(l.momentum.Data)
 	}
@@ -124,7 +141,7 @@ func (m *Metric[T]) Weights(l int) (scale float64, weights []T) {
 // Persist names the metric's state. After a restore, learn before stepping.
 func (m *Metric[T]) Persist(c *wire.Codec) {
 	c.Ints(&m.seen, &m.due)
-	wire.Values(c, &m.unit, &m.first, &m.typical, &m.energy, &m.norm)
+	wire.Values(c, &m.unit, &m.first, &m.typical, &m.energy, &m.norm, &m.mass)
 	for _, l := range m.layers {
 		wire.Slice(c, l.variance.Data)
 		wire.Slice(c, l.momentum.Data)
@@ -179,7 +196,7 @@ func (m *Metric[T]) runForward(part int) {
 		s := &m.strips[i]
 		s.rotate(m.in, m.scale)
 		if m.learning {
-			s.learn(T(m.memory(varianceMemory)), T(m.damping()))
+			s.learn(T(m.memory(varianceMemory)), T(m.damping()), T(s.bound/m.unit))
 		}
 		if m.out != nil {
 			s.weigh(s.view(m.out), m.inertia)

@@ -99,3 +99,17 @@ func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], widestPanel*widestPanel), "%v", shape)
 	}
 }
+
+// Gradients of ±σ have the variance σ², so a step is 1/σ long unless it is bounded.
+func TestBoundCutsOnlyTheLongSteps(t *testing.T) {
+	const bound = 0.02
+	gradient := []float64{400, -100, 20, -10}
+	m := New[float64]([]Layer{{1, 4, Diagonal}}, 0, team.New(1))
+	m.Bound(0, bound)
+	step := make([]float64, len(gradient))
+	for range 200 {
+		kernel.Scale(gradient, -1, gradient)
+		m.Step(step, gradient, true)
+	}
+	assert.InEpsilonSlice(t, []float64{1.0 / 400, -1.0 / 100, bound, -bound}, step, 0.03)
+}

@@ -51,7 +51,7 @@ func (s *strip[T]) rotate(gradient []T, scale T) {
 }
 
 // learn adds rotated to the variance, and brings the weights up to date.
-func (s *strip[T]) learn(memory, damping T) {
+func (s *strip[T]) learn(memory, damping, bound T) {
 	g, variance, weights, scratch := s.flat(s.rotated), s.flat(s.variance), s.flat(s.weights), s.flat(s.half)
 	kernel.MeanSquare(variance, g, memory)
 	if s.Shape == Uniform {
@@ -62,6 +62,14 @@ func (s *strip[T]) learn(memory, damping T) {
 	}
 	kernel.Mul(scratch, weights, g)
 	s.energy = kernel.Dot(scratch, g)
+	if bound > 0 {
+		// weights = min(weights, bound·√weights)
+		kernel.Sqrt(scratch, weights)
+		kernel.Scale(scratch, -bound, scratch)
+		kernel.Scale(weights, -1, weights)
+		kernel.Larger(weights, weights, scratch)
+		kernel.Scale(weights, -1, weights)
+	}
 }
 
 // weigh adds rotated to the momentum, and leaves the step in half, rotated back
