@@ -80,6 +80,10 @@ func (a *auto[T]) open() error {
 	}
 	if a.refreshed {
 		a.drift(a.lossScale())
+		// A move that the new terms would undo was fitted to the old ones.
+		if kernel.Dot(a.best.grad, a.velocity) > 0 {
+			a.alpha = 1
+		}
 	}
 	return nil
 }

@@ -19,8 +19,9 @@ const (
 	growthPerSuccess = 1.15
 	mostGrowth       = 5
 
-	// driftPatience is the number of changes of the objective that halve the square of the heat.
-	driftPatience = 8
+	// After k changes of the objective, the heat is at most the loss over
+	// (1 + k/driftPatience)^driftPower, as suits averaged stochastic steps.
+	driftPatience, driftPower = 12, 2.0 / 3
 
 	// warmBatches is the most batches that teach the metric before the first step.
 	warmBatches = 24
@@ -59,11 +60,11 @@ func (t *thermostat) succeed(growth, before, after float64) {
 // fail halves the heat once for each failure in a row.
 func (t *thermostat) fail(failures int) { t.heat, t.ceiling = math.Ldexp(t.heat, -failures), 1 }
 
-// drift holds the heat under scale/√changes. When masks or rows change, much of
+// drift holds the heat under a falling bound. When masks or rows change, much of
 // the progress was fitted to the old ones, and would drive the heat ever higher.
 func (t *thermostat) drift(scale float64) {
 	if t.changes++; scale > 0 {
-		t.heat = min(t.heat, scale/math.Sqrt(1+float64(t.changes)/driftPatience))
+		t.heat = min(t.heat, scale/math.Pow(1+float64(t.changes)/driftPatience, driftPower))
 	}
 }
 

@@ -129,7 +129,7 @@ func dropout(l *loop) {
 	out, x, y := regression(l, 1024, func(h *G.Node) *G.Node { return must(G.Dropout(must(G.Rectify(h)), 0.5)) })
 	l.cost = meanSquare(out, y.node)
 	l.shuffled(x, y)
-	l.rounds = 20 // the masks make the cost noisy
+	l.rounds = 100 // the masks make the cost noisy
 }
 
 func clipped(l *loop) {
