@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // dropped has dropout on the inputs, on a hidden layer and on a weight matrix.
@@ -61,4 +62,18 @@ func TestDropoutFollowsTheRowThroughImagesAndMergedAxes(t *testing.T) {
 	}
 	want := objective[float64](t, build(G.Float64, 4, 11, net), true)
 	assertSameTerms(t, want, objective[float64](t, build(G.Float64, 5, 11, net), true), want.InitialWeights())
+}
+
+func TestRemaskIsARefreshThatCanBeUndone(t *testing.T) {
+	onBoth(t, func(t *testing.T, onTape bool) {
+		o := objective[float64](t, build(G.Float64, 4, 11, dropped(0.3)), onTape)
+		want := objective[float64](t, build(G.Float64, 4, 11, dropped(0.3)), true)
+		fork := o.Fork()
+		o.Refresh(5)
+		for _, salt := range []uint64{9, 0} {
+			hook.ShortcutsOf[float64](o).Remask(salt)
+			want.Refresh(5 ^ salt)
+			assertSameTerms(t, want, fork, o.InitialWeights())
+		}
+	})
 }

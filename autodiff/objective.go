@@ -57,7 +57,8 @@ type shared[T catalyst.Float] struct {
 	blocks  []catalyst.Block
 	start   []T
 	reason  string
-	random  bool // has dropout
+	random  bool   // has dropout
+	key     uint64 // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
 	broken  error        // from the last refresh
@@ -169,9 +170,10 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		}
 		o.pending = nil
 	}
-	o.problem.Key = key
+	o.key = key
+	o.remask(0)
 	if err == nil && o.compiled != nil {
-		err = o.compiled.Refresh(key)
+		err = o.compiled.Refresh()
 	}
 	changed = changed || o.random || err != nil || o.broken != nil
 	o.broken = prefix(err)

@@ -13,8 +13,19 @@ type carrier[T catalyst.Float] = hook.Carrier[T]
 
 // withShortcuts offers o's shortcuts to package catalyst, and returns o.
 func (o *Objective[T]) withShortcuts() *Objective[T] {
-	o.carrier = hook.Carry(o, hook.Shortcuts[T]{EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear)})
+	shortcuts := hook.Shortcuts[T]{EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear)}
+	if o.random {
+		shortcuts.Remask = o.remask
+	}
+	o.carrier = hook.Carry(o, shortcuts)
 	return o
+}
+
+func (o *Objective[T]) remask(salt uint64) {
+	o.problem.Key = o.key ^ salt
+	if o.compiled != nil {
+		o.compiled.SetKey(o.problem.Key)
+	}
 }
 
 func (o *Objective[T]) linear() hook.Linear[T] {

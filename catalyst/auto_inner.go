@@ -64,10 +64,15 @@ func (s *metricSVRG[T]) persist(c *wire.Codec) {
 	s.metric.Persist(c)
 }
 
+// masked reports whether the terms have dropout masks. Each inner step then
+// draws its own, or the subproblem would learn the masks that judge its answer.
+func (s *metricSVRG[T]) masked() bool { return s.shortcuts.Remask != nil }
+
+// reducible reports whether the snapshot's gradient says anything that a batch's does not.
+func (s *metricSVRG[T]) reducible() bool { return s.batch < len(s.all) && !s.masked() }
+
 // reducing reports whether the next subproblem uses the control variate.
-func (s *metricSVRG[T]) reducing() bool {
-	return s.variance < s.recipe.Reduction && s.batch < len(s.all)
-}
+func (s *metricSVRG[T]) reducing() bool { return s.variance < s.recipe.Reduction && s.reducible() }
 
 // smoothLoss returns the best point's loss without the penalties, as batches report it.
 func (s *metricSVRG[T]) smoothLoss() float64 { return s.best.loss - s.penalty(s.best.x) }
@@ -100,13 +105,19 @@ func (s *metricSVRG[T]) solve(answer []T, j job[T]) (bool, error) {
 	firstKept := min(int(float64(j.steps)*(1-s.recipe.Tail)), j.steps-1)
 	firstProbe := j.steps - min(mostProbes, 1+j.steps/16)
 	var plain, reduced float64
+	if s.masked() {
+		defer s.shortcuts.Remask(0)
+	}
 	for t := range j.steps {
+		if s.masked() {
+			s.shortcuts.Remask(s.rng.Uint64())
+		}
 		rows := s.rows.deal(s.rng, s.batch)
 		loss, err := s.gradient(s.z, rows)
 		if err != nil || !watch.stable(loss) || !kernel.AllFinite(s.grad) {
 			return false, err
 		}
-		probing := t >= firstProbe && s.batch < len(s.all)
+		probing := t >= firstProbe && s.reducible()
 		if reducing || probing {
 			if err := s.reduce(rows); err != nil {
 				return false, err

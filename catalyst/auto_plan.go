@@ -12,7 +12,7 @@ const (
 	lengthShare = 0.3
 	// A subproblem has at least fewestSteps. It may reach longSteps however few the rows.
 	fewestSteps, longSteps = 8, 128
-	// driftEpochs bounds a subproblem whose masks or rows are about to change.
+	// driftEpochs bounds a subproblem whose rows are about to change.
 	driftEpochs = 2
 	// rampSteps is how long the very first steps take to reach their full length.
 	rampSteps = 32
@@ -50,11 +50,11 @@ func (a *auto[T]) plan(center []T, failures int) (job[T], error) {
 	left := a.settings.MaxPasses - a.passes - 1 // the answer takes a pass to measure
 	if a.reducing() {
 		cost *= 2
-	} else if a.batch < len(a.all) {
+	} else if a.reducible() {
 		left -= mostProbes * cost
 	}
 	longest := max(a.recipe.Epochs, longSteps*cost)
-	if a.refreshed {
+	if a.refreshed && !a.masked() {
 		longest = driftEpochs
 	}
 	epochs := max(math.Ldexp(min(lengthShare*a.passes, longest), -max(failures-1, 0)), 1)

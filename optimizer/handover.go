@@ -86,6 +86,7 @@ type (
 	}
 	sampled[T catalyst.Float] struct {
 		*subset[T]
+		hook.Carrier[T]
 		refresh func(uint64) bool
 	}
 )
@@ -96,5 +97,11 @@ func newWhole[T catalyst.Float](objective *autodiff.Objective[T], refresh func(u
 	return w
 }
 
+func newSampled[T catalyst.Float](sample *subset[T], refresh func(uint64) bool) *sampled[T] {
+	s := &sampled[T]{subset: sample, refresh: refresh}
+	s.Carrier = hook.Carry(s, hook.Shortcuts[T]{Remask: hook.ShortcutsOf[T](sample.Objective).Remask})
+	return s
+}
+
 func (w *whole[T]) Refresh(key uint64) bool  { return w.refresh(key) }
-func (s sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }
+func (s *sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }

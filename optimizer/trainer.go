@@ -154,7 +154,7 @@ func (t *trainer[T]) minimize() {
 	}
 	var objective catalyst.Objective[T] = newWhole(t.objective, t.refresh)
 	if t.samples() {
-		objective = sampled[T]{t.sample, t.refresh}
+		objective = newSampled(t.sample, t.refresh)
 	}
 	outcome, err := catalyst.Minimize(ctx, objective, t.weights.x, settings)
 	if ctx.Err() == nil {

@@ -58,7 +58,7 @@ func compile[T kernel.Float](cost *gorgonia.Node, from source) (_ *Program[T], e
 		return nil, refuse(cost, errors.New("the cost is not a single number"))
 	}
 	c := generate[T](l, top.value)
-	if err := c.refresh(0); err != nil {
+	if err := c.refresh(); err != nil {
 		return nil, err
 	}
 	return newProgram(c), nil

@@ -40,8 +40,7 @@ func (c *code[T]) planConstants(l *lowering, results []*value) {
 }
 
 // refresh reads the constants again and recomputes what follows from them.
-func (c *code[T]) refresh(key uint64) error {
-	c.key = key
+func (c *code[T]) refresh() error {
 	c.refreshes++
 	for v, node := range c.sources {
 		if err := read(c.fixed[v.serial], node); err != nil {

@@ -50,7 +50,8 @@ func TestLinearModels(t *testing.T) {
 			verifyCodes(t, p, l, x)
 			for _, n := range []int{s.data.Len, s.data.Len, 257} {
 				s.data.Len = n
-				require.NoError(t, p.Refresh(s.Uint64()))
+				p.SetKey(s.Uint64())
+				require.NoError(t, p.Refresh())
 				verifyColumns(t, s, p, l, x)
 			}
 		})

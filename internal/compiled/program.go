@@ -28,10 +28,12 @@ func newProgram[T kernel.Float](c *code[T]) *Program[T] {
 // bits as p, follows p's refreshes, and may run at the same time.
 func (p *Program[T]) Fork() *Program[T] { return newProgram(p.code) }
 
-// Refresh sets the key of the dropout masks, which starts at 0, and copies the
-// value of every input that is neither a parameter nor data. No fork may be
-// running. After an error the program is of no use until a refresh succeeds.
-func (p *Program[T]) Refresh(key uint64) error { return p.refresh(key) }
+// SetKey chooses the dropout masks. The key starts at 0. No fork may be running.
+func (p *Program[T]) SetKey(key uint64) { p.key = key }
+
+// Refresh copies the value of every input that is neither a parameter nor data.
+// No fork may be running. After an error the program is of no use until a refresh succeeds.
+func (p *Program[T]) Refresh() error { return p.refresh() }
 
 // Eval returns the cost at x, the parameters end to end, averaged over rows,
 // which is not empty. Unless grad is nil, it overwrites grad with the gradient.

@@ -44,7 +44,7 @@ func TestForksGiveTheSameBitsAtOnce(t *testing.T) {
 	s := newSketch[float64](1, 200)
 	p, x := build[float64](t, s, meanSquare(s.dense(must(G.Dropout(s.dense(s.input(9), 20), 0.2)), 3)))
 	forks := []*Program[float64]{p, p.Fork(), p.Fork()}
-	require.NoError(t, p.Refresh(7))
+	p.SetKey(7)
 	rows, results := s.Perm(s.data.Len), make([][]float64, len(forks))
 	var group sync.WaitGroup
 	for i, fork := range forks {
@@ -68,7 +68,7 @@ func TestRefreshReadsConstantsAndData(t *testing.T) {
 	let(scale, []float64{4})
 	assert.Equal(t, 18.0, fork.Eval(nil, x, []int{1}), "before the refresh")
 	s.data.Inputs[0].Values, s.data.Len = []float64{1, 2, 10}, 3
-	require.NoError(t, p.Refresh(0))
+	require.NoError(t, p.Refresh())
 	assert.Equal(t, 160.0, fork.Eval(nil, x, []int{2}))
 }
 
@@ -77,9 +77,9 @@ func TestRefreshNoticesAConstantThatComesToVaryInTheBatch(t *testing.T) {
 	weights := s.filled(func() float64 { return 1 }, 3)
 	p, _ := build[float64](t, s, must(G.Mul(weights, must(G.Mul(s.input(2), s.param(2))))))
 	let(weights, []float64{2, 2, 2})
-	require.NoError(t, p.Refresh(0))
+	require.NoError(t, p.Refresh())
 	let(weights, []float64{2, 2, 0})
-	require.ErrorIs(t, p.Refresh(0), errVariesInBatch)
+	require.ErrorIs(t, p.Refresh(), errVariesInBatch)
 }
 
 func TestDropoutUsesTheSharedMasks(t *testing.T) {
@@ -89,7 +89,7 @@ func TestDropoutUsesTheSharedMasks(t *testing.T) {
 	first := must(G.Dropout(must(G.Dropout(x, 0)), 0.25))
 	cost := must(G.Mean(must(G.Mul(first, must(G.Dropout(w, 0.5))))))
 	p, weights := build[float64](t, s, cost)
-	require.NoError(t, p.Refresh(key))
+	p.SetKey(key)
 
 	data := s.data.Inputs[0].Values.([]float64)[row*width:][:width]
 	want, weightMask, grad := make([]float64, width), make([]float64, width), make([]float64, width)

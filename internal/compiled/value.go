@@ -126,7 +126,7 @@ func (b *builder) intern(v value) *value {
 		v.stage = perTile
 	case v.accumulates():
 		v.stage = afterRows
-	case v.op == opParam || v.op == opShare:
+	case v.op == opParam || v.op == opShare || v.op == opMask:
 		v.stage, v.trained = beforeRows, v.op == opParam
 	}
 	v.serial = len(b.values)

@@ -2,7 +2,7 @@ package hook
 
 import "github.com/fourwd-catalyst/fourwd/internal/kernel"
 
-// Shortcuts are a graph's ways around its Eval. Either may be nil.
+// Shortcuts are a graph's ways around its Eval and its Refresh. Any may be nil.
 type Shortcuts[T kernel.Float] struct {
 	// EvalProximal is Eval for fᵢ(x) + Σₗ kappa[l]/2·‖xₗ − centerₗ‖², where l
 	// runs over the blocks.
@@ -10,6 +10,10 @@ type Shortcuts[T kernel.Float] struct {
 
 	// Linear returns the graph as a linear model, or nil if it is not one.
 	Linear func() Linear[T]
+
+	// Remask draws other dropout masks, for the forks too. A salt of 0 brings
+	// back those of the last Refresh. It is nil if the graph has no dropout.
+	Remask func(salt uint64)
 }
 
 // Linear is a catalyst.Compact and a catalyst.Columnar.
