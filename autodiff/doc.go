@@ -21,8 +21,8 @@
 //
 // Both work on private copies. The user's graph, its values, its Read targets
 // and the data are only read; the weights change only in [Objective.WriteWeights].
-// So BatchNorm's running statistics do not move either: before switching a
-// trained net to evaluation mode, run its graph over some batches.
+// So BatchNorm's running statistics do not move either. Package optimizer's Fit
+// sets them; after a run of your own, run the graph over some batches.
 //
 // # Dropout and random nodes
 //

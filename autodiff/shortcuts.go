@@ -6,14 +6,18 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // carrier keeps the embedded field's name unexported.
 type carrier[T catalyst.Float] = hook.Carrier[T]
 
-// withShortcuts offers o's shortcuts to package catalyst, and returns o.
+// withShortcuts offers o's shortcuts to the module's other packages, and returns o.
 func (o *Objective[T]) withShortcuts() *Objective[T] {
-	shortcuts := hook.Shortcuts[T]{EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear)}
+	shortcuts := hook.Shortcuts[T]{
+		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear),
+		SetStatistics: func(x []T) error { return prefix(tape.SetStatistics(o.problem, x)) },
+	}
 	if o.random {
 		shortcuts.Remask = o.remask
 	}

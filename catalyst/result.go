@@ -18,10 +18,12 @@ const (
 	Canceled
 	// Stopped means that the observer asked to stop.
 	Stopped
+	// Running means that training goes on. Only a solver that works in Steps reports it.
+	Running
 )
 
 func (s Status) String() string {
-	return name(int(s), "failed", "converged", "budget spent", "precision limit", "canceled", "stopped")
+	return name(int(s), "failed", "converged", "budget spent", "precision limit", "canceled", "stopped", "running")
 }
 
 // Winner names the step that gave an outer iteration its point.

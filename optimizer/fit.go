@@ -7,11 +7,13 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // Fit trains params to lower cost, with no loop of the caller's, and leaves the
 // best point in the parameter nodes. The data is that of [WithData], or else
 // the values now bound to the inputs. gorgonia.Grad need not have been called.
+// A BatchNorm in training mode is left with the running statistics of the data.
 //
 // When ctx ends, Fit returns the best point's result and ctx's error.
 func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.Nodes) (Result, error) {
@@ -66,7 +68,7 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 		return result, cmp.Or(failure, saver.blame(err))
 	}
 	monitor.stopper.restore(x, &result)
-	failure = cmp.Or(failure, objective.WriteWeights(x), saver.flush())
+	failure = cmp.Or(failure, objective.WriteWeights(x), saver.flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
 	if failure == nil && result.Status == catalyst.PrecisionLimit {
 		failure = checkGradient(p, objective, p.data)
 	}

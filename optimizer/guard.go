@@ -30,6 +30,7 @@ func overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return tape.Overwritte
 type guard[T catalyst.Float] struct {
 	node, cost *gorgonia.Node
 	trained    bool
+	depends    map[*gorgonia.Node]bool // on node, as far as known
 }
 
 // restore gives the input back the values that the user's run started with.
@@ -42,7 +43,7 @@ func (g *guard[T]) restore() error {
 	if err != nil {
 		return err
 	}
-	run := newReplay(g.node)
+	run := newReplay(g.node, g.depends)
 	values := flat.([]T)
 	if writer := run.writers[held.Uintptr()]; !writer.IsVar() {
 		original, err := invert(run, writer, values)

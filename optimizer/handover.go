@@ -56,12 +56,9 @@ func (t *trainer[T]) report(it catalyst.Iteration) {
 // refresh is the run's Refresh: between two outer iterations, it takes up all
 // that has changed.
 func (t *trainer[T]) refresh(key uint64) bool {
-	t.restock()
-	changed := t.objective.Refresh(key)
+	changed := t.restock(key)
+	changed = t.objective.Refresh(key) || changed
 	t.stale = false
-	if t.samples() {
-		changed = t.sample.draw(t.meter.sampleSize(), key) || changed
-	}
 	if it := t.waiting; it != nil {
 		t.waiting = nil
 		t.weights.follow()
@@ -103,5 +100,5 @@ func newSampled[T catalyst.Float](sample *subset[T], refresh func(uint64) bool) 
 	return s
 }
 
-func (w *whole[T]) Refresh(key uint64) bool  { return w.refresh(key) }
+func (w *whole[T]) Refresh(key uint64) bool   { return w.refresh(key) }
 func (s *sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }

@@ -29,11 +29,11 @@ func WithMethod(method catalyst.Method) Option { return func(c *config) { c.meth
 // WithSettings lets edit change the [catalyst.Settings] that the other options
 // make, for what has no option of its own: an inner method of the caller's, a
 // baseline's rate, κ, and so on. T is the graph's precision. The callbacks and
-// Resume belong to the solver, and may not be set.
+// Resume belong to the solver, and may not be set. Several edits run in order.
 func WithSettings[T catalyst.Float](edit func(*catalyst.Settings[T])) Option {
 	return func(c *config) {
 		c.require(edit != nil, "WithSettings needs a function, not nil")
-		c.edit = edit
+		c.edits = append(c.edits, edit)
 	}
 }
 
@@ -74,14 +74,17 @@ func newSettings[T catalyst.Float](p problem) (s catalyst.Settings[T], err error
 		Schedule: p.schedule, Scheme: p.scheme, Method: p.method,
 		MaxPasses: p.maxPasses, Tolerance: p.tolerance, Seed: p.seed, Workers: p.workers,
 	}
-	if s.Penalties, err = p.blockPenalties(); err != nil || p.edit == nil {
+	if s.Penalties, err = p.blockPenalties(); err != nil {
 		return s, err
 	}
-	edit, ok := p.edit.(func(*catalyst.Settings[T]))
-	if !ok {
-		return s, fmt.Errorf("WithSettings has the wrong precision: the graph is %[1]v, so take a *catalyst.Settings[%[1]v]", p.cost.Dtype())
+	for _, untyped := range p.edits {
+		edit, ok := untyped.(func(*catalyst.Settings[T]))
+		if !ok {
+			return s, fmt.Errorf("WithSettings has the wrong precision: the graph is %[1]v, so take a *catalyst.Settings[%[1]v]", p.cost.Dtype())
+		}
+		edit(&s)
 	}
-	if edit(&s); s.Observer != nil || s.Save != nil || s.Resume != nil {
+	if s.Observer != nil || s.Save != nil || s.Resume != nil {
 		return s, errors.New("WithSettings may not set Observer, Save or Resume; use WithObserver and WithCheckpoint")
 	}
 	return s, nil

@@ -38,7 +38,7 @@ func TestEveryMethodTrainsInFitAndStep(t *testing.T) {
 		"theory":   {WithSchedule(catalyst.Theory), WithMethod(catalyst.Gradient)},
 		"baseline": {WithScheme(catalyst.BareMinibatch)},
 		"SGD":      {WithMethod(catalyst.SGD), rate},
-		"Adam":     {WithMethod(catalyst.Adam), rate},
+		"Adam":     {rate, WithSettings(func(s *catalyst.Settings[float64]) { s.Method = catalyst.Adam })},
 		"own":      {WithSettings(func(s *catalyst.Settings[float64]) { s.Inner = descent{&calls} })},
 	}
 	for _, method := range []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Gradient, catalyst.Coordinate} {

@@ -21,7 +21,7 @@ type config struct {
 	patience    int
 	cost        *gorgonia.Node
 	checkpoint  string
-	windowBytes int
+	windowBytes int64
 	epochSteps  int
 	maxPasses   float64
 	tolerance   float64
@@ -31,7 +31,7 @@ type config struct {
 	schedule    catalyst.Schedule
 	scheme      catalyst.Scheme
 	method      catalyst.Method
-	edit        any // a func(*catalyst.Settings[T])
+	edits       []any // each a func(*catalyst.Settings[T])
 	l1, l2      float64
 	penalties   []placedPenalty
 	observer    func(catalyst.Iteration) bool
@@ -107,7 +107,7 @@ func WithCost(cost *gorgonia.Node) Option {
 // seen; the oldest are dropped first, and two batches are always kept. By default it
 // keeps the last 4,096 batches or 64 MiB, whichever is less, and with
 // [WithEpochSteps] the whole data set.
-func WithWindow(bytes int) Option {
+func WithWindow(bytes int64) Option {
 	return func(c *config) {
 		c.require(bytes > 0, "WithWindow(%d): the bound must be above zero", bytes)
 		c.windowBytes = bytes

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -20,10 +21,10 @@ type replay struct {
 	values  map[*gorgonia.Node]gorgonia.Value
 }
 
-func newReplay(input *gorgonia.Node) *replay {
+func newReplay(input *gorgonia.Node, depends map[*gorgonia.Node]bool) *replay {
 	r := &replay{
 		input: input, writers: map[uintptr]*gorgonia.Node{},
-		depends: map[*gorgonia.Node]bool{input: true}, values: map[*gorgonia.Node]gorgonia.Value{},
+		depends: depends, values: map[*gorgonia.Node]gorgonia.Value{},
 	}
 	// A node comes after its operands, and so after any whose memory it took.
 	for _, node := range input.Graph().AllNodes() {
@@ -41,11 +42,7 @@ func (r *replay) value(node *gorgonia.Node, flat any) (_ gorgonia.Value, err err
 			err = fmt.Errorf("panic: %v", cause)
 		}
 	}()
-	for n, depends := range r.depends {
-		if depends {
-			delete(r.values, n)
-		}
-	}
+	maps.DeleteFunc(r.values, func(n *gorgonia.Node, _ gorgonia.Value) bool { return r.depends[n] })
 	r.values[r.input] = tensor.New(tensor.WithShape(r.input.Shape()...), tensor.WithBacking(flat))
 	return r.compute(node)
 }

@@ -43,7 +43,7 @@ func newSession[T catalyst.Float](p problem) *session[T] {
 			s.inputs = append(s.inputs, &input{node: node})
 		}
 		if slices.Contains(exposed, node) && node.Dtype() == p.cost.Dtype() {
-			s.guards = append(s.guards, &guard[T]{node: node, cost: p.cost, trained: trained})
+			s.guards = append(s.guards, &guard[T]{node: node, cost: p.cost, trained: trained, depends: map[*gorgonia.Node]bool{node: true}})
 		}
 	}
 	return s

@@ -276,7 +276,9 @@ func TestTwoSolversTakeTurns(t *testing.T) {
 func TestStepKeepsToItsBudget(t *testing.T) {
 	d, m := newTable(12, 64), newNet(t, 16, 8, G.Tanh)
 	solver := m.solver(d, WithMaxPasses(40))
-	m.epochs(solver, d, 20, nil)
+	m.epochs(solver, d, 1, nil)
+	require.Equal(t, catalyst.Running, solver.Result().Status)
+	m.epochs(solver, d, 19, nil)
 	spent := valuesOf(m.params...)
 	m.epochs(solver, d, 2, nil)
 	m.requireWeights(spent, 0)

@@ -26,6 +26,7 @@ type stream struct {
 	window     *window
 	record     []byte
 	staged     [][]byte // by input: the memory behind the tensors of data
+	stale      bool     // the data set has changed since data was last called
 
 	// The window is cut when the data drifts. Data sorted by label looks like
 	// drift until it comes round again, so some records are kept as landmarks
@@ -48,7 +49,9 @@ func newStream(c *config, inputs []*input, byRow bool) *stream {
 		size += len(in.now) / s.perBatch
 	}
 	// Each record is held twice: in the window, and staged for the evaluator.
-	fit := func(bytes int) int { return max(2*s.perBatch, bytes/(2*size+recordOverhead)) }
+	fit := func(bytes int64) int {
+		return max(2*s.perBatch, int(min(bytes/int64(2*size+recordOverhead), math.MaxInt32)))
+	}
 	arrivals := min(fit(defaultWindowBytes), defaultWindowSteps*s.perBatch)
 	distinct := arrivals
 	if c.windowBytes > 0 {
@@ -91,13 +94,24 @@ func (s *stream) add(step int, value func(*input) []byte, cost float64) bool {
 	return true
 }
 
+// update infers the data set, and reports whether it has changed.
+func (s *stream) update() bool {
+	changed := s.window.infer()
+	s.stale = s.stale || changed
+	return changed
+}
+
 // data returns the window's records at the given slots in the form that autodiff takes: rows, or a
 // stack of whole values. It reuses the memory of its last result.
 func (s *stream) data(members []int32) inputData {
 	data, offset := inputData{}, 0
+	s.stale = false
 	for i, in := range s.inputs {
 		width := len(in.now) / s.perBatch
-		s.staged[i] = resize(s.staged[i][:0], len(members)*width, s.window.maxDistinct*width)
+		if need := len(members) * width; need > cap(s.staged[i]) {
+			s.staged[i] = make([]byte, max(need, min(2*need, s.window.maxDistinct*width)))
+		}
+		s.staged[i] = s.staged[i][:len(members)*width]
 		for row, slot := range members {
 			copy(s.staged[i][row*width:], s.window.record(slot)[offset:][:width])
 		}

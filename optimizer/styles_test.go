@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"hash"
 	"hash/fnv"
+	"slices"
 	"testing"
 
 	"github.com/chewxy/hm"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 )
@@ -89,4 +92,38 @@ func TestStepWithANewLispMachineEachTime(t *testing.T) {
 		require.NoError(t, solver.Step(G.NodesToValueGrads(m.params)))
 	})
 	m.requireWeights(d.ridge(0), 1e-4)
+}
+
+func TestFitLeavesBatchNormTheStatisticsOfTheData(t *testing.T) {
+	for _, units := range []int{1, 3} {
+		t.Run(fmt.Sprint(units), func(t *testing.T) { fitBatchNorm(t, units) })
+	}
+}
+
+func fitBatchNorm(t *testing.T, units int) {
+	const batches, batch = 4, 16
+	d, m := newTable(2, batches*batch), newInputs(t, G.Float64, batch)
+	m.params = nil
+	first := m.weights("first", features, units)
+	normal, _, _, op, err := G.BatchNorm(must(G.Mul(m.x, first)), m.weights("scale", 1, units), m.weights("shift", 1, units), 0.1, 1e-5)
+	require.NoError(t, err)
+	m.cost = meanSquare(must(G.Mul(normal, m.weights("second", units))), m.y)
+	_, err = New(
+		WithData(m.x, dense(G.Float64, d.x, batches, batch, features)), WithData(m.y, dense(G.Float64, d.y, batches, batch)), WithMaxPasses(30),
+	).Fit(t.Context(), m.cost, m.params)
+	require.NoError(t, err)
+
+	var hidden mat.Dense
+	hidden.Mul(mat.NewDense(d.len(), features, d.x), mat.NewDense(features, units, valuesOf(first)))
+	wantMean, wantVariance := make([]float64, units), make([]float64, units)
+	for unit := range units {
+		for values := range slices.Chunk(mat.Col(nil, unit, &hidden), batch) {
+			mean, variance := stat.MeanVariance(values, nil)
+			wantMean[unit] += mean / batches
+			wantVariance[unit] += variance / batches
+		}
+	}
+	mean, variance := op.Stats()
+	require.InEpsilonSlice(t, wantMean, mean.(*tensor.Dense).Float64s(), 1e-9)
+	require.InEpsilonSlice(t, wantVariance, variance.(*tensor.Dense).Float64s(), 1e-9)
 }

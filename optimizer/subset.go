@@ -10,19 +10,20 @@ import (
 type subset[T catalyst.Float] struct {
 	catalyst.Objective[T]
 	drawn   *[]int // shared with the forks; empty for every row
+	given   bool   // the objective is given the drawn rows alone
 	scratch []int
 }
 
-func newSubset[T catalyst.Float](whole catalyst.Objective[T]) *subset[T] {
-	return &subset[T]{Objective: whole, drawn: new([]int)}
+func newSubset[T catalyst.Float](whole catalyst.Objective[T], given bool) *subset[T] {
+	return &subset[T]{Objective: whole, drawn: new([]int), given: given}
 }
 
 func (s *subset[T]) partial() bool { return len(*s.drawn) > 0 }
 
-// draw picks one row from each of m equal stretches, or every row if that is at
+// draw picks one row from each of m equal stretches of n, or every row if that is at
 // most twice as many. It reports whether the terms changed.
-func (s *subset[T]) draw(m int, key uint64) bool {
-	was, n := s.partial(), s.Objective.Len()
+func (s *subset[T]) draw(n, m int, key uint64) bool {
+	was := s.partial()
 	*s.drawn = (*s.drawn)[:0]
 	if n <= 2*m {
 		return was
@@ -34,6 +35,18 @@ func (s *subset[T]) draw(m int, key uint64) bool {
 	return true
 }
 
+// of returns the drawn ones of rows.
+func (s *subset[T]) of(rows []int32) []int32 {
+	if !s.partial() {
+		return rows
+	}
+	picked := make([]int32, len(*s.drawn))
+	for i, row := range *s.drawn {
+		picked[i] = rows[row]
+	}
+	return picked
+}
+
 func (s *subset[T]) Len() int {
 	if s.partial() {
 		return len(*s.drawn)
@@ -42,7 +55,7 @@ func (s *subset[T]) Len() int {
 }
 
 func (s *subset[T]) Eval(grad, x []T, rows []int) (float64, error) {
-	if s.partial() {
+	if s.partial() && !s.given {
 		s.scratch = s.scratch[:0]
 		for _, row := range rows {
 			s.scratch = append(s.scratch, (*s.drawn)[row])
@@ -59,5 +72,5 @@ func (s *subset[T]) Fork() catalyst.Objective[T] {
 	if fork == nil {
 		return nil
 	}
-	return &subset[T]{Objective: fork, drawn: s.drawn}
+	return &subset[T]{Objective: fork, drawn: s.drawn, given: s.given}
 }

@@ -40,7 +40,7 @@ type trainer[T catalyst.Float] struct {
 
 func newTrainer[T catalyst.Float](p problem) *trainer[T] {
 	t := &trainer[T]{problem: p}
-	t.result.Loss, t.result.GradNorm, t.result.Status = math.NaN(), math.NaN(), catalyst.BudgetSpent
+	t.result.Loss, t.result.GradNorm, t.result.Status = math.NaN(), math.NaN(), catalyst.Running
 	return t
 }
 
@@ -59,7 +59,7 @@ func (t *trainer[T]) adopt(data inputData, stream *stream) error {
 			return err
 		}
 	}
-	t.objective, t.rows, t.stream, t.sample = objective, data, stream, newSubset(objective)
+	t.objective, t.rows, t.stream, t.sample = objective, data, stream, newSubset(objective, stream != nil)
 	t.result.Evaluator, t.result.EvaluatorReason = objective.Evaluator()
 	t.weights = newWeights(objective, t.samples() && t.settings.Penalties == nil)
 	t.meter = newMeter(objective, data)
@@ -95,7 +95,7 @@ func (t *trainer[T]) advance() error {
 		t.halt()
 	}
 	if t.awake = t.awake || edited || bounded; !t.awake {
-		t.awake = t.restock()
+		t.awake = t.stream != nil && t.stream.update()
 	}
 	if t.awake && (t.meter.grant() || edited) {
 		t.work()
@@ -122,14 +122,26 @@ func (t *trainer[T]) work() {
 	t.result.Seconds += time.Since(start).Seconds()
 }
 
-// restock hands the stream's data set to the objective if it has changed.
-func (t *trainer[T]) restock() bool {
-	if t.stream == nil || !t.stream.window.infer() {
-		return false
+// size returns the number of rows in the whole data set.
+func (t *trainer[T]) size() int {
+	if t.stream != nil {
+		return len(t.stream.window.members)
 	}
-	t.rows = t.stream.data(t.stream.window.members)
-	t.fail(t.objective.SetData(t.rows))
-	return true
+	return t.objective.Len()
+}
+
+// restock chooses the rows of the next outer iteration, and reports whether the
+// sample changed. Of a stream, the objective is given those rows alone.
+func (t *trainer[T]) restock(key uint64) bool {
+	if t.stream != nil {
+		t.stream.update()
+	}
+	drawn := t.samples() && t.sample.draw(t.size(), t.meter.sampleSize(), key)
+	if t.stream != nil && (drawn || t.stream.stale) {
+		t.rows = t.stream.data(t.sample.of(t.stream.window.members))
+		t.fail(t.objective.SetData(t.rows))
+	}
+	return drawn
 }
 
 // minimize is the coroutine: one run of the solver.
@@ -148,7 +160,7 @@ func (t *trainer[T]) minimize() {
 		}
 	})
 	t.runs++
-	t.result.Status = catalyst.BudgetSpent
+	t.result.Status = catalyst.Running
 	if t.waiting == nil {
 		t.weights.rewind()
 	}
@@ -194,9 +206,9 @@ func (t *trainer[T]) fail(err error) { t.err = cmp.Or(t.err, err) }
 
 // spend counts rows of work, and pauses while the debt is above the allowance.
 func (t *trainer[T]) spend(rows, allowance float64) {
-	passes := t.result.Passes + rows/float64(t.objective.Len())
+	passes := t.result.Passes + rows/float64(t.size())
 	if t.settings.MaxPasses > 0 && passes > t.settings.MaxPasses {
-		t.ended = true
+		t.ended, t.result.Status = true, catalyst.BudgetSpent
 		return
 	}
 	if t.result.Iterations == 0 && t.stream == nil {

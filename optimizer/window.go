@@ -6,8 +6,12 @@ import (
 	"slices"
 )
 
-// recordOverhead bounds a window's bookkeeping for one record, in bytes.
-const recordOverhead = 128
+const (
+	// recordOverhead bounds a window's bookkeeping for one record, in bytes.
+	recordOverhead = 128
+	// pageBytes is the memory that a window takes for records at a time.
+	pageBytes = 64 << 10
+)
 
 // A window remembers the records that a loop fed most recently, and infers the
 // data set they were drawn from. A record is one row of every varying input, or
@@ -16,6 +20,7 @@ const recordOverhead = 128
 // after its first epoch.
 type window struct {
 	size         int // bytes in a record
+	perPage      int // records
 	maxArrivals  int
 	maxDistinct  int
 	countsEpochs bool
@@ -23,7 +28,7 @@ type window struct {
 	seed     maphash.Seed
 	slots    map[uint64]int32 // by hash
 	entries  []entry          // by slot
-	records  []byte           // by slot
+	pages    [][]byte         // the records, by slot; a page never moves
 	free     []int32
 	arrivals []int32 // slots, oldest first
 
@@ -46,12 +51,14 @@ type entry struct {
 
 func newWindow(size, maxArrivals, maxDistinct int, countsEpochs bool) *window {
 	return &window{
-		size: size, maxArrivals: maxArrivals, maxDistinct: maxDistinct, countsEpochs: countsEpochs,
+		size: size, perPage: max(1, pageBytes/size), maxArrivals: maxArrivals, maxDistinct: maxDistinct, countsEpochs: countsEpochs,
 		seed: maphash.MakeSeed(), slots: map[uint64]int32{},
 	}
 }
 
-func (w *window) record(slot int32) []byte { return w.records[int(slot)*w.size:][:w.size] }
+func (w *window) record(slot int32) []byte {
+	return w.pages[int(slot)/w.perPage][int(slot)%w.perPage*w.size:][:w.size]
+}
 
 // add notes an arrival, and returns the record's hash and whether it is new.
 func (w *window) add(record []byte, epoch int32) (hash uint64, novel bool) {
@@ -81,20 +88,17 @@ func (w *window) store(record []byte, hash uint64) int32 {
 	if last := len(w.free) - 1; last >= 0 {
 		slot, w.free = w.free[last], w.free[:last]
 	} else {
+		if int(slot)%w.perPage == 0 {
+			w.pages = append(w.pages, make([]byte, w.size*min(w.perPage, w.maxDistinct-int(slot))))
+		}
+		if len(w.entries) == cap(w.entries) {
+			w.entries = slices.Grow(w.entries, min(len(w.entries), w.maxDistinct-len(w.entries))) // append grows too often
+		}
 		w.entries = append(w.entries, entry{})
-		w.records = resize(w.records, len(w.records)+w.size, w.maxDistinct*w.size)
 	}
 	copy(w.record(slot), record)
 	w.entries[slot], w.slots[hash], w.dirty = entry{hash: hash}, slot, true
 	return slot
-}
-
-// resize returns b with length n, doubling its capacity as needed up to limit.
-func resize(b []byte, n, limit int) []byte {
-	if n > cap(b) {
-		b = append(make([]byte, 0, max(n, min(2*n, limit))), b...)
-	}
-	return b[:n]
 }
 
 // keep forgets all but the latest n arrivals.
@@ -127,17 +131,18 @@ func (w *window) infer() bool {
 	if !w.countsEpochs {
 		unit = w.unit()
 	}
-	members := make([]int32, 0, len(w.members))
+	changed, members := w.dirty, w.members[:0] // each is compared before it is overwritten
 	for slot, e := range w.entries {
 		copies := min(e.most, e.count)
 		if !w.countsEpochs && e.count > 0 {
 			copies = int32(multiple(e.count, unit))
 		}
 		for range copies {
+			changed = changed || len(members) >= len(w.members) || w.members[len(members)] != int32(slot)
 			members = append(members, int32(slot))
 		}
 	}
-	changed := w.dirty || !slices.Equal(members, w.members)
+	changed = changed || len(members) != len(w.members)
 	w.members, w.dirty, w.unread = members, false, 0
 	return changed
 }

@@ -40,7 +40,7 @@ func TestWindowLearnsTheMultiset(t *testing.T) {
 			}
 		}
 		require.Equal(t, want, inferred(w))
-		require.Len(t, w.records, len(want))
+		require.Len(t, w.entries, len(want))
 	}
 }
 
@@ -61,7 +61,7 @@ func TestWindowDropsTheOldest(t *testing.T) {
 			w.add([]byte{value}, 0)
 		}
 		require.Equal(t, map[byte]int{197: 1, 198: 1, 199: 1}, inferred(w))
-		require.LessOrEqual(t, len(w.records), 4)
+		require.LessOrEqual(t, len(w.entries), 4)
 	}
 }
 

@@ -1,3 +1,3 @@
-// Package hook carries to package catalyst what only this module's own packages
-// offer it, so that none of it is in the public API.
+// Package hook carries to catalyst and optimizer what only this module's own packages
+// offer them, so that none of it is in the public API.
 package hook

@@ -14,6 +14,9 @@ type Shortcuts[T kernel.Float] struct {
 	// Remask draws other dropout masks, for the forks too. A salt of 0 brings
 	// back those of the last Refresh. It is nil if the graph has no dropout.
 	Remask func(salt uint64)
+
+	// SetStatistics gives the user's BatchNorms the running statistics of the data at x.
+	SetStatistics func(x []T) error
 }
 
 // Linear is a catalyst.Compact and a catalyst.Columnar.

@@ -68,8 +68,7 @@ func newMaxPool(n, operand *gorgonia.Node) (gorgonia.Op, error) {
 }
 
 func newBatchNorm(n, operand *gorgonia.Node) (gorgonia.Op, error) {
-	setting := func(name string) float64 { return fields(n).FieldByName(name).Float() }
-	_, _, _, op, err := gorgonia.BatchNorm(operand, operand, operand, setting("momentum"), setting("epsilon"))
+	_, _, _, op, err := gorgonia.BatchNorm(operand, operand, operand, momentumOf(n), fields(n).FieldByName("epsilon").Float())
 	if err != nil {
 		return nil, err
 	}
