@@ -2,7 +2,7 @@
 // Adam and with fourwd, for the same number of Steps from the same weights, and
 // prints the final losses and the times.
 //
-//	go run ./benchmarks/loops [-run REGEXP] [-seed S] [-steps FACTOR]
+//	go run ./benchmarks/loops [-run REGEXP] [-seed S] [-steps FACTOR] [-repeats N]
 package main
 
 import (
@@ -14,6 +14,7 @@ import (
 
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -21,6 +22,7 @@ func main() {
 	only := flag.String("run", "", "run the programs whose names match")
 	seed := flag.Uint64("seed", 1, "seed of the data and the weights")
 	factor := flag.Float64("steps", 1, "multiply each program's number of Steps")
+	repeats := flag.Int("repeats", 5, "times over which the median time ratio and longest Step are taken")
 	flag.Parse()
 	pattern, err := regexp.Compile(*only)
 	if err != nil {
@@ -33,13 +35,17 @@ func main() {
 			continue
 		}
 		p.steps = max(1, int(float64(p.steps)**factor))
-		c, err := compare(p, *seed)
-		if err != nil {
-			log.Fatalf("%s: %v", p.name, err)
+		var c comparison
+		var ratios, longest []float64
+		for range max(*repeats, 1) {
+			if c, err = compare(p, *seed); err != nil {
+				log.Fatalf("%s: %v", p.name, err)
+			}
+			ratios = append(ratios, 2*c.ours.total.Seconds()/(c.fast.total+c.slow.total).Seconds())
+			longest = append(longest, float64(c.ours.longest)/float64(time.Millisecond))
 		}
 		fmt.Printf("| %s | %d | %s | %.4g | %.4g | %.4g | %.2f | %.0f ms |\n", p.name, p.steps, c.evaluator,
-			c.fast.loss, c.slow.loss, c.ours.loss,
-			2*c.ours.total.Seconds()/(c.fast.total+c.slow.total).Seconds(), float64(c.ours.longest)/float64(time.Millisecond))
+			c.fast.loss, c.slow.loss, c.ours.loss, suite.Median(ratios), suite.Median(longest))
 	}
 }
 
