@@ -31,6 +31,10 @@ type guard[T catalyst.Float] struct {
 	node, cost *gorgonia.Node
 	trained    bool
 	depends    map[*gorgonia.Node]bool // on node, as far as known
+
+	// slope is that of a chord of writer's function, from the last search.
+	slope  T
+	writer *gorgonia.Node
 }
 
 // restore gives the input back the values that the user's run started with.
@@ -46,11 +50,7 @@ func (g *guard[T]) restore() error {
 	run := newReplay(g.node, g.depends)
 	values := flat.([]T)
 	if writer := run.writers[held.Uintptr()]; !writer.IsVar() {
-		original, err := invert(run, writer, values)
-		if err == nil && !g.explains(run, original) {
-			err = errors.New("no values reproduce the cost")
-		}
-		switch {
+		switch original, err := g.original(run, writer, values); {
 		case err == nil:
 			copy(values, original)
 		case !g.trained: // any weights will do for a start
@@ -67,6 +67,51 @@ func (g *guard[T]) restore() error {
 	return nil
 }
 
+// original returns the input at which writer has the observed value. A squared
+// error has the same slope at every Step, which spares most of the search.
+func (g *guard[T]) original(run *replay, writer *gorgonia.Node, observed []T) ([]T, error) {
+	trial := make([]T, len(observed))
+	atZero, err := replayed(run, writer, trial)
+	if err != nil {
+		return nil, err
+	}
+	if writer == g.writer && !slices.Equal(observed, atZero) {
+		for j := range trial {
+			trial[j] = (observed[j] - atZero[j]) / g.slope
+		}
+		if values, err := replayed(run, writer, trial); err == nil && allMatch(values, observed, atZero) {
+			return trial, nil
+		}
+	}
+	g.writer = nil
+	original, err := invert(run, writer, observed, atZero)
+	if err != nil {
+		return nil, err
+	}
+	if !g.explains(run, original) {
+		return nil, errors.New("no values reproduce the cost")
+	}
+	// The search finds the labels 0 and ±1 exactly, which a division would not.
+	if j := slices.IndexFunc(original, func(v T) bool { return v != 0 && v*v != 1 }); j >= 0 {
+		g.writer, g.slope = writer, (observed[j]-atZero[j])/original[j]
+	}
+	return original, nil
+}
+
+// matches reports whether value is want, but for the rounding of a sum with base.
+func matches[T catalyst.Float](value, want, base T) bool {
+	return math.Abs(float64(value-want)) <= 4*tape.Epsilon[T]()*(math.Abs(float64(want))+math.Abs(float64(base)))
+}
+
+func allMatch[T catalyst.Float](values, want, base []T) bool {
+	for j, value := range values {
+		if !matches(value, want[j], base[j]) {
+			return false
+		}
+	}
+	return true
+}
+
 func (g *guard[T]) explains(run *replay, values []T) bool {
 	value, err := run.value(g.cost, values)
 	want := scalarOf(g.cost.Value())
@@ -76,16 +121,8 @@ func (g *guard[T]) explains(run *replay, values []T) bool {
 // invert finds the input at which writer has the observed value. Each element
 // follows the chord from 0, which is exact where the function is affine, as it
 // mostly is. Where it is not, the labels 0, 1 and -1 are still found exactly.
-func invert[T catalyst.Float](run *replay, writer *gorgonia.Node, observed []T) ([]T, error) {
-	trial := make([]T, len(observed))
-	atZero, err := replayed(run, writer, trial)
-	if err != nil {
-		return nil, err
-	}
-	for j := range trial {
-		trial[j] = 1
-	}
-	rounding := 4 * tape.Epsilon[T]()
+func invert[T catalyst.Float](run *replay, writer *gorgonia.Node, observed, atZero []T) ([]T, error) {
+	trial := slices.Repeat([]T{1}, len(observed))
 	for probe := range maxProbes {
 		values, err := replayed(run, writer, trial)
 		if err != nil {
@@ -99,7 +136,7 @@ func invert[T catalyst.Float](run *replay, writer *gorgonia.Node, observed []T) 
 				return nil, errors.New("they left no trace")
 			case base == want:
 				trial[j] = 0
-			case math.Abs(float64(value-want)) <= rounding*(math.Abs(float64(want))+math.Abs(float64(base))):
+			case matches(value, want, base):
 			case probe == 2:
 				trial[j], found = -1, false
 			case value == base: // the probe was lost in rounding

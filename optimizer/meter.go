@@ -25,7 +25,7 @@ const (
 
 // Waking the run costs as much as a few small batches. So once a compiled run is
 // burstAge Steps old, it saves up its quota and works at every burstSteps-th.
-const burstSteps, burstAge = 4, 64
+const burstSteps, burstAge = 8, 64
 
 // A meter rations a run's work among the Steps. It counts rows, never time, so
 // that one seed gives one result.

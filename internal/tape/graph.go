@@ -30,10 +30,13 @@ func Walk(roots ...*gorgonia.Node) gorgonia.Nodes {
 	return order
 }
 
+// childrenField is where a node keeps its operands.
+var childrenField, _ = reflect.TypeFor[gorgonia.Node]().FieldByName("children")
+
 // Operands returns the operands of n in order, with any repeats. It does not ask
 // the graph, which answers for the wrong node once a rewrite has removed one.
 func Operands(n *gorgonia.Node) gorgonia.Nodes {
-	children := reflect.ValueOf(n).Elem().FieldByName("children")
+	children := reflect.ValueOf(n).Elem().FieldByIndex(childrenField.Index)
 	operands := make(gorgonia.Nodes, children.Len())
 	for i := range operands {
 		operands[i] = (*gorgonia.Node)(children.Index(i).UnsafePointer())
