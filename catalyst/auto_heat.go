@@ -18,6 +18,9 @@ const (
 	leastGrowth      = 0.5
 	growthPerSuccess = 1.15
 	mostGrowth       = 5
+	// That limit always allows this share of the growth that the progress asks
+	// for, so a heat that failures left far too low soon recovers.
+	urgentShare = 2.0 / 3
 
 	// After k changes of the objective, the heat is at most the loss over
 	// (1 + k/driftPatience)^driftPower, as suits averaged stochastic steps.
@@ -53,6 +56,7 @@ func (t *thermostat) succeed(growth, before, after float64) {
 	}
 	t.ceiling = min(t.ceiling*growthPerSuccess, mostGrowth)
 	if !math.IsNaN(growth) {
+		t.ceiling = min(max(t.ceiling, growth*urgentShare), mostGrowth)
 		t.heat *= min(max(growth, leastGrowth), t.ceiling)
 	}
 }
