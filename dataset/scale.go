@@ -67,7 +67,7 @@ func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 // standardize turns a MinMax scaling into a Standard one. It sums squares in
 // units of each column's range, where they neither overflow nor vanish.
 func standardize[T catalyst.Float](s *Scaling, train *Set[T]) {
-	s.Offset = train.Means()
+	s.Offset = train.means()
 	squares := make([]float64, train.Features)
 	for i := range train.Rows {
 		for j, v := range train.Row(i) {

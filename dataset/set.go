@@ -54,9 +54,12 @@ func (s *Set[T]) Row(i int) []T { return s.X[i*s.Features : (i+1)*s.Features] }
 
 // Sample returns a copy of n rows drawn without replacement, in random order.
 // It returns s itself unless 0 < n < s.Rows.
-func (s *Set[T]) Sample(n int, seed uint64) *Set[T] {
+func (s *Set[T]) Sample(n int, seed uint64) (*Set[T], error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
 	if n <= 0 || n >= s.Rows {
-		return s
+		return s, nil
 	}
 	sample := *s
 	sample.Rows, sample.X, sample.Labels = n, newValues[T](n * s.Features)[:0], nil
@@ -66,7 +69,7 @@ func (s *Set[T]) Sample(n int, seed uint64) *Set[T] {
 			sample.Labels = append(sample.Labels, s.Labels[i])
 		}
 	}
-	return &sample
+	return &sample, nil
 }
 
 // Split shuffles the rows of s in place and divides them, holding out the given
@@ -102,7 +105,14 @@ func (s *Set[T]) slice(from, to int) *Set[T] {
 }
 
 // Means returns the mean of each feature.
-func (s *Set[T]) Means() []float64 {
+func (s *Set[T]) Means() ([]float64, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	return s.means(), nil
+}
+
+func (s *Set[T]) means() []float64 {
 	means := make([]float64, s.Features)
 	share := 1 / float64(s.Rows)
 	for i := range s.Rows {

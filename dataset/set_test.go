@@ -44,12 +44,17 @@ func rowNumbers(t *testing.T, set *dataset.Set[float64]) []float64 {
 
 func TestSampleIsSeededAndSpreadOut(t *testing.T) {
 	set := numbered(10000)
-	rows := rowNumbers(t, set.Sample(1000, 1))
-	assert.Equal(t, rows, rowNumbers(t, set.Sample(1000, 1)))
-	assert.NotEqual(t, rows, rowNumbers(t, set.Sample(1000, 2)))
+	sample := func(n int, seed uint64) *dataset.Set[float64] {
+		part, err := set.Sample(n, seed)
+		require.NoError(t, err)
+		return part
+	}
+	rows := rowNumbers(t, sample(1000, 1))
+	assert.Equal(t, rows, rowNumbers(t, sample(1000, 1)))
+	assert.NotEqual(t, rows, rowNumbers(t, sample(1000, 2)))
 	assert.InDelta(t, 5000, stat.Mean(rows, nil), 400)
 	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(rows))), 1000)
-	assert.Equal(t, numbered(10000), set.Sample(20000, 1))
+	assert.Equal(t, numbered(10000), sample(20000, 1))
 }
 
 func TestSplitMixesSortedRowsAndLosesNone(t *testing.T) {
@@ -146,6 +151,10 @@ func TestASetWhoseFieldsDisagreeIsAnError(t *testing.T) {
 		"is nil":                    nil,
 	} {
 		_, _, err := set.Split(0.5, 1)
+		assert.ErrorContains(t, err, want)
+		_, err = set.Sample(1, 1)
+		assert.ErrorContains(t, err, want)
+		_, err = set.Means()
 		assert.ErrorContains(t, err, want)
 		_, err = dataset.FitScaling(set, dataset.Standard)
 		assert.ErrorContains(t, err, want)

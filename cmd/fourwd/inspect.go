@@ -45,7 +45,11 @@ func (a *app) inspectCommand() *cobra.Command {
 }
 
 func (a *app) inspect(set *dataset.Set[float64], labelFile string) error {
-	result := inspection{Layout: set.Layout, Rows: set.Rows, Classes: classCounts(set.Labels), Means: set.Means()}
+	means, err := set.Means()
+	if err != nil {
+		return err
+	}
+	result := inspection{Layout: set.Layout, Rows: set.Rows, Classes: classCounts(set.Labels), Means: means}
 	classes := set.Classes()
 	if len(classes) == 1 {
 		a.notef("every row has the label %q, and training needs more than a single class", classes[0])

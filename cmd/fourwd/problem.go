@@ -142,7 +142,9 @@ func (p *problem[T]) setUp(set *dataset.Set[T], f *problemFlags) error {
 		return err
 	}
 	p.target, p.spec = target, f.spec(task, set.Features, len(target.Classes))
-	set = set.Sample(f.rows, f.seed)
+	if set, err = set.Sample(f.rows, f.seed); err != nil {
+		return err
+	}
 	weights, err := p.spec.Size()
 	if err != nil {
 		return err

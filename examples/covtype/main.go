@@ -24,7 +24,9 @@ func main() {
 	}
 	all, err := dataset.Load[float32](os.Args[1], dataset.Options{})
 	check(err)
-	train, holdout, err := all.Sample(100000, seed).Split(0.2, seed)
+	sample, err := all.Sample(100000, seed)
+	check(err)
+	train, holdout, err := sample.Split(0.2, seed)
 	check(err)
 	scaling, err := dataset.FitScaling(train, dataset.Standard)
 	check(errors.Join(err, train.Rescale(scaling), holdout.Rescale(scaling)))

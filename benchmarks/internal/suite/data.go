@@ -39,7 +39,11 @@ func (l Loader) Load(p Problem) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := *all.Sample(p.Rows+p.Rows/4, 1)
+	sample, err := all.Sample(p.Rows+p.Rows/4, 1)
+	if err != nil {
+		return nil, err
+	}
+	set := *sample
 	set.X, set.Labels = slices.Clone(set.X), slices.Clone(set.Labels)
 	train, holdout, err := set.Split((float64(set.Rows-p.Rows)+0.5)/float64(set.Rows), 1)
 	if set.Rows == p.Rows {

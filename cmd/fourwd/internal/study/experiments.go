@@ -113,7 +113,11 @@ func (p Plan) StudyOfS(data Labelled) (Experiment, error) {
 
 // networkProblem samples and scales rows.
 func (p Plan) networkProblem(data Labelled, rows int) (Problem, error) {
-	set := *data.Sample(rows, p.Seed)
+	sample, err := data.Sample(rows, p.Seed)
+	if err != nil {
+		return Problem{}, err
+	}
+	set := *sample
 	set.X = slices.Clone(set.X) // a sample of every row is the set itself
 	labels, labelErr := set.Signs(data.Positive)
 	scaling, err := dataset.FitScaling(&set, data.Scale)
