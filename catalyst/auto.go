@@ -130,12 +130,12 @@ func (a *auto[T]) attempt(center []T, failures int) (bool, error) {
 	if better := z.loss < x.loss || z.loss == x.loss && z.gradNorm < x.gradNorm; !better {
 		return false, nil
 	}
-	noise := j.heat
+	noise, most := j.heat, math.Inf(1)
 	if reducing {
-		noise *= a.variance
+		noise, most = noise*a.variance, reducedGrowth
 	}
 	progress := (x.loss - z.loss) * a.passes / (a.passes - began)
-	a.succeed(math.Pow(progress/noise/balance, a.recipe.Gain), x.loss, z.loss)
+	a.succeed(min(math.Pow(progress/noise/balance, a.recipe.Gain), most), x.loss, z.loss)
 	a.guard = max(a.guard, curvature(x, z))
 	kernel.Sub(a.velocity, z.x, x.x)
 	x.set(z)

@@ -21,6 +21,9 @@ const (
 	// That limit always allows this share of the growth that the progress asks
 	// for, so a heat that failures left far too low soon recovers.
 	urgentShare = 2.0 / 3
+	// reducedGrowth is the most that progress asks for under the control variate,
+	// where the step is limited by stability, of which progress gives no warning.
+	reducedGrowth = 1.5
 
 	// After k changes of the objective, the heat is at most the loss over
 	// (1 + k/driftPatience)^driftPower, as suits averaged stochastic steps.
@@ -118,7 +121,7 @@ func (s *metricSVRG[T]) firstHeat() (float64, error) {
 }
 
 // warm teaches the metric a few batches at the starting point. It returns the
-// last with its loss, and leaves its gradient in s.grad and its step in s.step.
+// last with its loss, and leaves its gradient in s.grad and a step in s.step.
 func (s *metricSVRG[T]) warm() (rows []int, loss float64, err error) {
 	affordable := min(1, (s.settings.MaxPasses-s.passes)/4) * float64(len(s.all))
 	base := s.smoothLoss()
@@ -128,7 +131,6 @@ func (s *metricSVRG[T]) warm() (rows []int, loss float64, err error) {
 			return nil, 0, err
 		}
 		s.noise += ((loss-base)*(loss-base) - s.noise) / float64(t+1)
-		s.metric.Stop()
 		s.metric.Step(s.step, s.grad, true)
 	}
 	s.metric.Stop()

@@ -81,7 +81,7 @@ func (r *run[T]) restore(s scheme) error {
 		err = fmt.Errorf("the saved run had %d rows, not %d", rows, len(r.all))
 	}
 	if err != nil {
-		return fmt.Errorf("catalyst: cannot resume: %w; resume the run as it was saved, or start afresh", err)
+		return fmt.Errorf("catalyst: cannot resume: %w; a run resumes only as it was saved", err)
 	}
 	copy(x, r.best.x)
 	r.best.x = x

@@ -2,8 +2,8 @@
 // default schedule takes its steps.
 //
 // For a weight matrix with gradients G it follows the eigenvectors of GGᵀ and
-// GᵀG, and keeps a running mean v of the squared gradient in that basis. M is
-// diag(v + δ) there: a damped estimate of the gradient's second moment, which
+// GᵀG, and keeps the running variance v of the gradient in that basis. M is
+// diag(v + δ) there: a damped estimate of the gradient's covariance, which
 // for a likelihood is close to a multiple of the Hessian.
 package metric
 
@@ -21,7 +21,7 @@ const (
 	// The weights of the past in the running means.
 	varianceMemory   = 0.99
 	covarianceMemory = 0.97
-	energyMemory     = 0.95
+	energyMemory     = 0.8
 
 	// spike is the largest squared norm of a gradient, over its running mean.
 	spike = 100
@@ -65,7 +65,7 @@ type Metric[T kernel.Float] struct {
 	first, typical float64 // geometric mean of the variances, in youth and now
 	energy         float64 // running mean of gᵀM⁻¹g
 	norm           float64 // running mean of ‖g‖²
-	mass float64 // the sum of the directions' weights in the momentum
+	mass           float64 // the sum of the directions' weights in the momentum
 
 	// The jobs are bound once, with their arguments here, so that a step allocates nothing.
 	forward, backward, turn func(part int)
@@ -130,8 +130,8 @@ func (m *Metric[T]) Stop() {
 // own batch's loss, to first order.
 func (m *Metric[T]) Energy() float64 { return m.energy }
 
-// Mean returns the mean eigenvalue of M.
-func (m *Metric[T]) Mean() float64 { return m.norm/float64(m.size) + m.damping()/(m.unit*m.unit) }
+// Mean returns the mean eigenvalue of M, as of the last refresh.
+func (m *Metric[T]) Mean() float64 { return (1 + m.damping()) / (m.unit * m.unit) }
 
 // Weights returns the diagonal of M⁻¹, as scale·weights, for a layer that is not [Rotated].
 func (m *Metric[T]) Weights(l int) (scale float64, weights []T) {
@@ -190,13 +190,23 @@ func (m *Metric[T]) admit(gradient []T) float64 {
 // memory returns the weight of the past in a running mean that may have just begun.
 func (m *Metric[T]) memory(most float64) float64 { return min(most, 1-2/float64(m.seen+2)) }
 
+// centering returns the multiple of the momentum that is taken for the gradient's
+// mean. Left in the variance, a large mean would slow the very steps that remove it.
+// The inertia leaves a little in, for gradients that have no noise at all.
+func (m *Metric[T]) centering() T {
+	if m.mass == 0 {
+		return 0
+	}
+	return m.inertia / T(m.mass)
+}
+
 // runForward does all that a strip can do with its own rows.
 func (m *Metric[T]) runForward(part int) {
 	for i := part; i < len(m.strips); i += m.parts {
 		s := &m.strips[i]
 		s.rotate(m.in, m.scale)
 		if m.learning {
-			s.learn(T(m.memory(varianceMemory)), T(m.damping()), T(s.bound/m.unit))
+			s.learn(T(m.memory(varianceMemory)), m.centering(), T(m.damping()), T(s.bound/m.unit))
 		}
 		if m.out != nil {
 			s.weigh(s.view(m.out), m.inertia)

@@ -113,3 +113,17 @@ func TestBoundCutsOnlyTheLongSteps(t *testing.T) {
 	}
 	assert.InEpsilonSlice(t, []float64{1.0 / 400, -1.0 / 100, bound, -bound}, step, 0.03)
 }
+
+func TestVarianceLeavesOutMostOfTheMean(t *testing.T) {
+	const inertia, mean = 0.9, 10
+	rng, step := rand.New(rand.NewPCG(1, 2)), make([]float64, 50)
+	m := New[float64]([]Layer{{1, len(step), Diagonal}}, inertia, team.New(1))
+	for range 2000 {
+		gradient := normal(rng, len(step))
+		kernel.Affine(gradient, 1, gradient, mean)
+		m.Step(step, gradient, true)
+	}
+	// The noise, that of the momentum, and what the inertia leaves of the mean.
+	variance := 1 + inertia*inertia*(1-inertia)/(1+inertia) + (1-inertia)*(1-inertia)*mean*mean
+	assert.InEpsilon(t, mean/variance, kernel.Sum(step)/float64(len(step)), 0.05)
+}

@@ -50,10 +50,11 @@ func (s *strip[T]) rotate(gradient []T, scale T) {
 	s.mixCols(s.rotated, s.half, false)
 }
 
-// learn adds rotated to the variance, and brings the weights up to date.
-func (s *strip[T]) learn(memory, damping, bound T) {
+// learn adds rotated − centering·momentum to the variance, and brings the weights up to date.
+func (s *strip[T]) learn(memory, centering, damping, bound T) {
 	g, variance, weights, scratch := s.flat(s.rotated), s.flat(s.variance), s.flat(s.weights), s.flat(s.half)
-	kernel.MeanSquare(variance, g, memory)
+	kernel.Axpby(scratch, 1, g, -centering, s.flat(s.momentum))
+	kernel.MeanSquare(variance, scratch, memory)
 	if s.Shape == Uniform {
 		kernel.Fill(weights, 1/(T(kernel.Sum(variance)/float64(len(variance)))+damping))
 	} else {

@@ -39,7 +39,7 @@ type Recipe struct {
 func Default() Recipe {
 	return Recipe{
 		Shape: metric.Rotated, Batch: 3, Inertia: 0.9, Epochs: 8, Tail: 1.0 / 3,
-		Reduction: 0.25, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Reach: 0.05, Cooling: 0.5,
+		Reduction: 0.25, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Reach: 0.07, Cooling: 0.5,
 	}
 }
 
