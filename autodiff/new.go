@@ -27,6 +27,7 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		o, err := firstThatWorks(candidates, (*Objective[T]).useCompiled)
 		if err == nil {
 			o.reason = "the graph compiled, and its loss and gradient agree with the tape's"
+			o.findAnchors()
 			return o, nil
 		}
 		reason = err.Error()
@@ -39,6 +40,7 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		return nil, prefix(err)
 	}
 	o.reason = reason
+	o.findAnchors()
 	return o, nil
 }
 

@@ -57,6 +57,7 @@ type shared[T catalyst.Float] struct {
 	blocks  []catalyst.Block
 	start   []T
 	reason  string
+	anchors []tape.ClassAxis
 	random  bool   // has dropout
 	key     uint64 // of the last Refresh
 

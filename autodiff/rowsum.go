@@ -15,8 +15,8 @@ import (
 // the cost of a batch is not the sum or the mean of a term for each.
 var ErrNotRowSum = errors.New("the cost is not a sum or mean over the rows of a batch")
 
-const rowSumMend = "use a cost that is (the mean squared error in place of its root, say), " +
-	"or give the data as one batch or as a stack of whole batches, with one more leading axis than its node"
+const rowSumMend = "give the data as one batch or as a stack of whole batches, with one more leading axis than its node, " +
+	"or use a cost that adds up its rows"
 
 // testRowSum returns nil if the cost of a batch is the mean of its rows' terms.
 func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
@@ -31,7 +31,7 @@ func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
 		case err != nil:
 			return err
 		case judged && !adds:
-			return fmt.Errorf("%w; %s%s", ErrNotRowSum, o.suspectInputs(), rowSumMend)
+			return fmt.Errorf("%s%w; %s", o.suspectInputs(), ErrNotRowSum, rowSumMend)
 		case judged:
 			trials--
 		}
@@ -77,7 +77,7 @@ func (o *Objective[T]) suspectInputs() string {
 	p := o.problem
 	for _, n := range tape.Inputs(p.Cost) {
 		if p.Constants.Values(n) != nil && slices.Contains(n.Shape(), p.Data.Batch) {
-			return fmt.Sprintf("if input %s has a value for each row, give it data too; otherwise ", tape.Name(n))
+			return fmt.Sprintf("input %s has no data: if it has a value for each row, give it data too. As it stands, ", tape.Name(n))
 		}
 	}
 	return ""

@@ -15,7 +15,7 @@ type carrier[T catalyst.Float] = hook.Carrier[T]
 // withShortcuts offers o's shortcuts to the module's other packages, and returns o.
 func (o *Objective[T]) withShortcuts() *Objective[T] {
 	shortcuts := hook.Shortcuts[T]{
-		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear),
+		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
 		SetStatistics: func(x []T) error { return prefix(tape.SetStatistics(o.problem, x)) },
 	}
 	if o.random {

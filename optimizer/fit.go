@@ -3,6 +3,7 @@ package optimizer
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"gorgonia.org/gorgonia"
 
@@ -20,6 +21,7 @@ func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.N
 	err := s.config.err
 	switch {
 	case err != nil:
+		s.result = unscored(catalyst.Failed)
 	case isSingle(cost):
 		s.result, err = fit[float32](ctx, problem{s.config, cost, params})
 	default:
@@ -31,28 +33,34 @@ func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.N
 func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	objective, err := newObjective[T](p, p.data)
 	if err != nil {
-		return Result{}, err
+		return unscored(catalyst.Failed), err
 	}
 	settings, err := newSettings[T](p)
 	if err != nil {
-		return Result{}, err
+		return unscored(catalyst.Failed), err
 	}
 	monitor, err := newMonitor[T](p)
 	if err != nil {
-		return Result{}, err
+		return unscored(catalyst.Failed), err
 	}
 	var saver checkpointer
 	if p.checkpoint != "" {
 		if saver, settings.Resume, err = openCheckpoint(p, monitor.stopper.persist); err != nil {
-			return Result{}, err
+			return unscored(catalyst.Failed), err
 		}
 		settings.Save = saver.capture
 	}
 
 	x := objective.InitialWeights()
+	shown := objective.InitialWeights()
+	show := func() error {
+		copy(shown, x)
+		anchor(objective, &settings, shown)
+		return objective.WriteWeights(shown)
+	}
 	var failure error // of a callback
 	settings.Observer = func(it catalyst.Iteration) (more bool) {
-		if failure = objective.WriteWeights(x); failure == nil {
+		if failure = show(); failure == nil {
 			more, failure = monitor.observe(it, x)
 		}
 		if failure == nil && monitor.stall.after(it) {
@@ -65,10 +73,11 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	result := Result{Result: outcome}
 	result.Evaluator, result.EvaluatorReason = objective.Evaluator()
 	if !monitor.started {
+		result.Loss, result.GradNorm = math.NaN(), math.NaN()
 		return result, cmp.Or(failure, saver.blame(err))
 	}
 	monitor.stopper.restore(x, &result)
-	failure = cmp.Or(failure, objective.WriteWeights(x), saver.flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
+	failure = cmp.Or(failure, show(), saver.flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
 	if failure == nil && result.Status == catalyst.PrecisionLimit {
 		failure = checkGradient(p, objective, p.data)
 	}

@@ -26,14 +26,14 @@ type input struct {
 func (in *input) read() ([]byte, error) {
 	flat, err := tape.Read(in.node)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("input %s: %w; Let it a value, and run the machine before Step", tape.Name(in.node), err)
 	}
 	raw := bytesOf(flat)
 	if bytes.Equal(raw, in.now) {
 		return raw, nil
 	}
 	if err := tape.CheckFinite(flat, tape.Len(flat)/rowsOf(in.node)); err != nil {
-		return nil, fmt.Errorf("input %s: %w", tape.Name(in.node), err)
+		return nil, fmt.Errorf("input %s, in this batch: %w", tape.Name(in.node), err)
 	}
 	return raw, nil
 }

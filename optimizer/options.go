@@ -76,7 +76,8 @@ func (c *config) bind(option string, data *inputData, input *gorgonia.Node, rows
 }
 
 // WithPatience sets the number of outer iterations without a new lowest
-// validation loss after which training stops. The default is 10.
+// validation loss after which training stops. The default is 10. It has no
+// effect without [WithValidation].
 func WithPatience(iterations int) Option {
 	return func(c *config) {
 		c.require(iterations > 0, "WithPatience(%d): the patience is at least one iteration", iterations)

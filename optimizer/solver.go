@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"fmt"
+	"math"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -19,7 +20,8 @@ type Solver struct {
 }
 
 // Result describes the weights that a solver left in the parameter nodes. Its
-// Loss is the graph's cost averaged over all the data, plus any penalty.
+// Loss is the graph's cost averaged over all the data, plus any penalty, or
+// NaN if that was never evaluated.
 type Result struct {
 	catalyst.Result
 
@@ -29,6 +31,11 @@ type Result struct {
 	// ValidationLoss is the cost averaged over the rows of [WithValidation],
 	// with dropout off and no penalty. It is 0 without that option.
 	ValidationLoss float64
+}
+
+// unscored is the result while there is no loss to report.
+func unscored(status catalyst.Status) Result {
+	return Result{Result: catalyst.Result{Loss: math.NaN(), GradNorm: math.NaN(), Status: status}}
 }
 
 // New returns a solver. Every option is optional. A bad one is reported by

@@ -39,9 +39,7 @@ type trainer[T catalyst.Float] struct {
 }
 
 func newTrainer[T catalyst.Float](p problem) *trainer[T] {
-	t := &trainer[T]{problem: p}
-	t.result.Loss, t.result.GradNorm, t.result.Status = math.NaN(), math.NaN(), catalyst.Running
-	return t
+	return &trainer[T]{problem: p, result: unscored(catalyst.Running)}
 }
 
 // adopt starts training on other data, from the weights in the nodes.
@@ -61,7 +59,7 @@ func (t *trainer[T]) adopt(data inputData, stream *stream) error {
 	}
 	t.objective, t.rows, t.stream, t.sample = objective, data, stream, newSubset(objective, stream != nil)
 	t.result.Evaluator, t.result.EvaluatorReason = objective.Evaluator()
-	t.weights = newWeights(objective, t.samples() && t.settings.Penalties == nil)
+	t.weights = newWeights(objective, &t.settings)
 	t.meter = newMeter(objective, data)
 	t.startOver()
 	return nil
@@ -176,11 +174,7 @@ func (t *trainer[T]) minimize() {
 }
 
 // samples reports whether the run may work on part of the data while it is young.
-// The paper's methods are left to the letter.
-func (t *trainer[T]) samples() bool {
-	s := &t.settings
-	return s.Schedule == catalyst.Auto && s.Scheme == catalyst.Adaptive && s.Method == catalyst.SVRG && s.Inner == nil
-}
+func (t *trainer[T]) samples() bool { return isDefault(&t.settings) }
 
 // conclude decides what follows a run: another, sleep, or the end.
 func (t *trainer[T]) conclude(outcome catalyst.Result) {

@@ -10,24 +10,26 @@ import (
 // weights keeps a run's point in step with the parameter nodes, which the user
 // may write to while the run is paused in the middle of an iteration.
 type weights[T catalyst.Float] struct {
-	nodes   *autodiff.Objective[T]
-	offsets []int     // of the blocks
-	clips   []clip[T] // by block; nil if they are not learned
+	nodes    *autodiff.Objective[T]
+	settings *catalyst.Settings[T]
+	offsets  []int     // of the blocks
+	clips    []clip[T] // by block; nil if they are not learned
 
 	x       []T  // the run's point
 	shown   []T  // what the nodes hold
 	base    []T  // what they held when x last agreed with them
 	edited  bool // shown differs from base
+	touched bool // by the user, since the last show
 	scratch []T
 }
 
-func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], learnClips bool) weights[T] {
-	w := weights[T]{nodes: nodes, x: nodes.InitialWeights(), shown: nodes.InitialWeights(), base: nodes.InitialWeights(), scratch: nodes.InitialWeights()}
+func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *catalyst.Settings[T]) weights[T] {
+	w := weights[T]{nodes: nodes, settings: settings, x: nodes.InitialWeights(), shown: nodes.InitialWeights(), base: nodes.InitialWeights(), scratch: nodes.InitialWeights()}
 	w.offsets = []int{0}
 	for l, block := range nodes.Blocks() {
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
 	}
-	if learnClips {
+	if isDefault(settings) && settings.Penalties == nil {
 		w.clips = slices.Repeat([]clip[T]{noClip[T]()}, len(nodes.Blocks()))
 	}
 	return w
@@ -51,7 +53,7 @@ func (w *weights[T]) read() (edited, bounded bool, err error) {
 			edited = true
 		}
 	}
-	w.edited = w.edited || edited
+	w.edited, w.touched = w.edited || edited, w.touched || edited
 	return edited, bounded, nil
 }
 
@@ -101,10 +103,14 @@ func (w *weights[T]) rewind() {
 	w.edited = false
 }
 
-// show writes x to the nodes.
+// show writes x to the nodes. A loop that clips or prunes them gets x as it is.
 func (w *weights[T]) show() error {
 	w.follow()
 	copy(w.shown, w.x)
-	copy(w.base, w.x)
-	return w.nodes.WriteWeights(w.x)
+	if !w.touched && !slices.ContainsFunc(w.clips, clip[T].known) {
+		anchor(w.nodes, w.settings, w.shown)
+	}
+	copy(w.base, w.shown)
+	w.touched = false
+	return w.nodes.WriteWeights(w.shown)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/predictor"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
 )
 
@@ -73,6 +74,9 @@ func load[T catalyst.Float](ctx context.Context, a *app, data string, f readFlag
 		a.showStatus("reading " + data)
 		set, err = dataset.Load[T](data, f.options)
 		a.clearLine()
+		if err != nil && isModel(data) {
+			err = fmt.Errorf("%s is a saved model, not data; use it as in: fourwd predict %[1]s DATA", data)
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -91,6 +95,14 @@ func dataName(data string) string {
 		return "standard input"
 	}
 	return data
+}
+
+func isModel(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	_, err := predictor.Load(path)
+	return err == nil
 }
 
 func isFolder(path string) bool {

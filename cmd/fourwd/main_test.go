@@ -132,6 +132,11 @@ func TestInspect(t *testing.T) {
 	assert.Regexp(t, `label +column 1 \(Kind\)`, succeed(t, "inspect", data).stdout)
 }
 
+func TestAModelIsNotReadAsData(t *testing.T) {
+	got := fourwd(t.Context(), "", "inspect", "../../predictor/testdata/version1.model")
+	assert.Contains(t, got.stderr, "is a saved model")
+}
+
 func TestALastColumnOfNumbersIsNamedAsAGuess(t *testing.T) {
 	data := tempFile(t, clusters("0", "1"))
 	const note = `column 4 ("kind") was taken for the label because it comes last; --label names another`

@@ -94,7 +94,7 @@ func train[T catalyst.Float](ctx context.Context, a *app, args []string, f *trai
 	defer stop()
 	a.sayf("training on %s: %d rows, %d features", p.name, p.train.Rows, p.train.Features)
 	if _, err := os.Stat(f.checkpoint); err == nil {
-		a.sayf("resuming from %s", f.checkpoint)
+		a.sayf("found the checkpoint %s", f.checkpoint)
 	}
 	result, interruption := fit(ctx, a, p, net, f)
 	if interruption != nil && !(errors.Is(interruption, context.Canceled) && result.Passes > 0) {

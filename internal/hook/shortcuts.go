@@ -15,6 +15,10 @@ type Shortcuts[T kernel.Float] struct {
 	// back those of the last Refresh. It is nil if the graph has no dropout.
 	Remask func(salt uint64)
 
+	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
+	// cannot overflow. It changes only the blocks that mayChange allows.
+	Anchor func(x []T, mayChange func(block int) bool)
+
 	// SetStatistics gives the user's BatchNorms the running statistics of the data at x.
 	SetStatistics func(x []T) error
 }

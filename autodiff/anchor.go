@@ -1,0 +1,81 @@
+package autodiff
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// anchorRows is the number of rows on which a class axis is tried.
+const anchorRows = 4
+
+// findAnchors keeps the class axes along which the cost does not change when
+// every class's weights move by the same amount.
+func (o *Objective[T]) findAnchors() {
+	random := rand.New(rand.NewPCG(3, 3))
+	for _, axis := range tape.ClassAxes(o.problem.Cost, o.problem.Params) {
+		if slices.ContainsFunc(probeScales, func(scale float64) bool { return o.ignoresShift(axis, random, scale) }) {
+			o.anchors = append(o.anchors, axis)
+		}
+	}
+}
+
+// ignoresShift reports whether the cost is blind to a random shift along axis, but
+// not to one of the first class alone: a layer that is switched off is blind to both.
+func (o *Objective[T]) ignoresShift(axis tape.ClassAxis, random *rand.Rand, scale float64) bool {
+	x, rows := o.probeWeights(random, scale), o.probeRows(random, min(anchorRows, o.Len()))
+	all, first := slices.Clone(x), slices.Clone(x)
+	size, block := o.blocks[axis.Param].Size(), o.offset(axis.Param)
+	for from := block; from < block+size; from += axis.Classes * axis.Inner {
+		for i := range axis.Inner {
+			shift := T(random.NormFloat64())
+			first[from+i] += shift
+			for c := range axis.Classes {
+				all[from+c*axis.Inner+i] += shift
+			}
+		}
+	}
+	var losses [3]float64
+	for i, point := range [][]T{x, all, first} {
+		var err error
+		if losses[i], err = o.Eval(nil, point, rows); err != nil {
+			return false
+		}
+	}
+	rounding := tape.Epsilon[T]() * math.Abs(losses[0])
+	return math.Abs(losses[1]-losses[0])+rounding < math.Sqrt(tape.Epsilon[T]())*math.Abs(losses[2]-losses[0])
+}
+
+func (o *Objective[T]) offset(block int) (offset int) {
+	for _, b := range o.blocks[:block] {
+		offset += b.Size()
+	}
+	return offset
+}
+
+// anchor subtracts the first class's weights from those of every class, in the
+// blocks that may change, unless x is the starting point.
+//
+// Gorgonia's softmax starts each row's maximum from the first row's first logit,
+// and gives NaN for a row whose logits all lie far below that. Once the first
+// logit is always 0, no row does.
+func (o *Objective[T]) anchor(x []T, mayChange func(block int) bool) {
+	if len(o.anchors) == 0 || slices.Equal(x, o.start) {
+		return
+	}
+	for _, axis := range o.anchors {
+		if !mayChange(axis.Param) {
+			continue
+		}
+		for lanes := range slices.Chunk(x[o.offset(axis.Param):][:o.blocks[axis.Param].Size()], axis.Classes*axis.Inner) {
+			first := lanes[:axis.Inner]
+			for class := range slices.Chunk(lanes[axis.Inner:], axis.Inner) {
+				kernel.Sub(class, class, first)
+			}
+			clear(first)
+		}
+	}
+}
