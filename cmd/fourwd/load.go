@@ -12,8 +12,8 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/predictor"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
 const dataHelp = `DATA is a CSV, TSV, LIBSVM or whitespace table, plain or compressed with gzip or
