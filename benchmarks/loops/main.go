@@ -22,7 +22,7 @@ func main() {
 	only := flag.String("run", "", "run the programs whose names match")
 	seed := flag.Uint64("seed", 1, "seed of the data and the weights")
 	factor := flag.Float64("steps", 1, "multiply each program's number of Steps")
-	repeats := flag.Int("repeats", 5, "times over which the median time ratio and longest Step are taken")
+	repeats := flag.Int("repeats", 9, "times over which the median time ratio and longest Step are taken")
 	flag.Parse()
 	pattern, err := regexp.Compile(*only)
 	if err != nil {
