@@ -40,13 +40,16 @@ func withoutSeconds(run race.Run) race.Run {
 }
 
 func TestStoppedRunGoesOnToTheSameCurve(t *testing.T) {
-	dictionaries, err := tiny.Dictionaries("leaves", []image.Image{DeadLeaves(1)})
+	// With fewer patches than atoms, the start is already the optimum.
+	plan := Plan{Sizes: []Size{{Rows: 300, Dictionary: 25}}, Seed: 1}
+	dictionaries, err := plan.Dictionaries("leaves", []image.Image{DeadLeaves(1)})
 	require.NoError(t, err)
 	for _, e := range []Experiment{network(t, 1), dictionaries[1]} {
 		for _, curve := range []Curve{e.Curves[0], e.Curves[len(e.Curves)-1]} {
 			job := Job{e.Cases[0], curve.Entrants[0]}
 			whole, err := Store{Folder: t.TempDir(), Every: 1 << 60}.Do(t.Context(), job, quietly)
 			require.NoError(t, err)
+			require.Greater(t, len(whole.Points), 2)
 
 			store, shown := Store{Folder: t.TempDir()}, 0
 			ctx, cancel := context.WithCancel(t.Context())
