@@ -43,7 +43,7 @@ func newMeter[T catalyst.Float](objective *autodiff.Objective[T], data inputData
 	for node, all := range data {
 		m.batch = math.Round(float64(objective.Len()) * float64(tape.Size(node.Shape())) / float64(all.Shape().TotalSize()))
 	}
-	m.quota, m.grain = compiledQuota*m.batch, min(m.batch, max(8, min(m.batch/5, 48)))
+	m.quota, m.grain = compiledQuota*m.batch, min(m.batch, max(12, min(m.batch/5, 48)))
 	if onTape(objective) {
 		m.quota, m.grain, m.burst = tapeQuota*m.batch, float64(objective.BatchSize()), 1
 	}
