@@ -18,10 +18,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
-var (
-	update = flag.Bool("update", false, "write the checkpoint fixtures anew; only for a version that was never released")
-	victim = flag.String("victim", "", "train with this checkpoint until killed")
-)
+var victim = flag.String("victim", "", "train with this checkpoint until killed")
 
 func dropout(x *G.Node) (*G.Node, error) { return G.Dropout(must(G.Tanh(x)), 0.25) }
 
@@ -142,7 +139,7 @@ func TestBadCheckpointsAreRefusedAndLeftAlone(t *testing.T) {
 	require.ErrorContains(t, m.try(New(WithCheckpoint(path))), "Fit only")
 }
 
-// Every release must resume from the files of every earlier one.
+// The files hold this run after two iterations. They are never rewritten: a new format gets new ones.
 func TestVersion1Opens(t *testing.T) {
 	var d table // in numbers that are the same on every processor
 	for i := range 24 {
@@ -151,11 +148,6 @@ func TestVersion1Opens(t *testing.T) {
 	}
 	for name, option := range map[string]Option{"default": nil, "paper": WithPaperSchedule()} {
 		fixture := filepath.Join("testdata", "v1-"+name+".checkpoint")
-		if *update {
-			require.NoError(t, os.RemoveAll(fixture))
-			_, err := newLinear(t, G.Float64, 8).fit(d, option, WithCheckpoint(fixture), stopAt(2))
-			require.NoError(t, err)
-		}
 		content, err := os.ReadFile(fixture)
 		require.NoError(t, err)
 		path := filepath.Join(t.TempDir(), "run")
