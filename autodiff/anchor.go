@@ -28,13 +28,13 @@ func (o *Objective[T]) findAnchors() {
 func (o *Objective[T]) ignoresShift(axis tape.ClassAxis, random *rand.Rand, scale float64) bool {
 	x, rows := o.probeWeights(random, scale), o.probeRows(random, min(anchorRows, o.Len()))
 	all, first := slices.Clone(x), slices.Clone(x)
-	size, block := o.blocks[axis.Param].Size(), o.offset(axis.Param)
-	for from := block; from < block+size; from += axis.Classes * axis.Inner {
+	allBlock, firstBlock := o.block(all, axis.Param), o.block(first, axis.Param)
+	for from := 0; from < len(allBlock); from += axis.Classes * axis.Inner {
 		for i := range axis.Inner {
 			shift := T(random.NormFloat64())
-			first[from+i] += shift
+			firstBlock[from+i] += shift
 			for c := range axis.Classes {
-				all[from+c*axis.Inner+i] += shift
+				allBlock[from+c*axis.Inner+i] += shift
 			}
 		}
 	}
@@ -49,11 +49,12 @@ func (o *Objective[T]) ignoresShift(axis tape.ClassAxis, random *rand.Rand, scal
 	return math.Abs(losses[1]-losses[0])+rounding < math.Sqrt(tape.Epsilon[T]())*math.Abs(losses[2]-losses[0])
 }
 
-func (o *Objective[T]) offset(block int) (offset int) {
-	for _, b := range o.blocks[:block] {
-		offset += b.Size()
+// block returns parameter l's part of x.
+func (o *Objective[T]) block(x []T, l int) []T {
+	for _, b := range o.blocks[:l] {
+		x = x[b.Size():]
 	}
-	return offset
+	return x[:o.blocks[l].Size()]
 }
 
 // anchor subtracts the first class's weights from those of every class, in the
@@ -70,7 +71,7 @@ func (o *Objective[T]) anchor(x []T, mayChange func(block int) bool) {
 		if !mayChange(axis.Param) {
 			continue
 		}
-		for lanes := range slices.Chunk(x[o.offset(axis.Param):][:o.blocks[axis.Param].Size()], axis.Classes*axis.Inner) {
+		for lanes := range slices.Chunk(o.block(x, axis.Param), axis.Classes*axis.Inner) {
 			first := lanes[:axis.Inner]
 			for class := range slices.Chunk(lanes[axis.Inner:], axis.Inner) {
 				kernel.Sub(class, class, first)

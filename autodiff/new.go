@@ -27,7 +27,6 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		o, err := firstThatWorks(candidates, (*Objective[T]).useCompiled)
 		if err == nil {
 			o.reason = "the graph compiled, and its loss and gradient agree with the tape's"
-			o.findAnchors()
 			return o, nil
 		}
 		reason = err.Error()
@@ -40,7 +39,6 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		return nil, prefix(err)
 	}
 	o.reason = reason
-	o.findAnchors()
 	return o, nil
 }
 
@@ -108,6 +106,7 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			err = use(o)
 		}
 		if err == nil {
+			o.findAnchors()
 			return o.withShortcuts(), nil
 		}
 		first = cmp.Or(first, err)

@@ -2,6 +2,7 @@ package catalyst
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
@@ -10,6 +11,8 @@ const (
 	// A block saturates if moving it farOff times the weights' size, either way,
 	// divides its squared gradient by more than fading.
 	farOff, fading = 4096, 4
+	// firstReach is such a block's longest step at first, over the size of its weights.
+	firstReach = 0.07
 	// reachPatience is the number of steps after which the reach has doubled.
 	reachPatience = 300
 )
@@ -50,16 +53,15 @@ func (s *metricSVRG[T]) findSaturating(rows []int) error {
 // restrain keeps the typical step of a saturating block, at step length tau,
 // under a share of the size of its weights. The share grows as the run ages.
 func (s *metricSVRG[T]) restrain(tau float64) {
-	reach := s.recipe.Reach * (1 + float64(s.metric.Seen())/reachPatience)
-	var overall float64 // lends a size to blocks that start at zero
+	if !slices.Contains(s.saturates, true) {
+		return
+	}
+	reach := firstReach * (1 + float64(s.metric.Seen())/reachPatience)
+	overall := rootMeanSquare(s.z) // lends a size to blocks that start at zero
 	for l, saturates := range s.saturates {
-		if !saturates {
-			continue
+		if saturates {
+			s.metric.Bound(l, reach*max(rootMeanSquare(s.part(s.z, l)), overall)/tau)
 		}
-		if overall == 0 {
-			overall = rootMeanSquare(s.z)
-		}
-		s.metric.Bound(l, reach*max(rootMeanSquare(s.part(s.z, l)), overall)/tau)
 	}
 }
 

@@ -32,8 +32,9 @@ type window struct {
 	free     []int32
 	arrivals []int32 // slots, oldest first
 
-	// members is the inferred data set: a slot for each row.
-	members []int32
+	// members is the inferred data set: a slot for each row. The next one is
+	// built in spare.
+	members, spare []int32
 	// dirty says that a record came or went since members was inferred, and
 	// unread counts the arrivals since then.
 	dirty  bool
@@ -131,19 +132,18 @@ func (w *window) infer() bool {
 	if !w.countsEpochs {
 		unit = w.unit()
 	}
-	changed, members := w.dirty, w.members[:0] // each is compared before it is overwritten
+	members := w.spare[:0]
 	for slot, e := range w.entries {
 		copies := min(e.most, e.count)
 		if !w.countsEpochs && e.count > 0 {
 			copies = int32(multiple(e.count, unit))
 		}
 		for range copies {
-			changed = changed || len(members) >= len(w.members) || w.members[len(members)] != int32(slot)
 			members = append(members, int32(slot))
 		}
 	}
-	changed = changed || len(members) != len(w.members)
-	w.members, w.dirty, w.unread = members, false, 0
+	changed := w.dirty || !slices.Equal(members, w.members)
+	w.members, w.spare, w.dirty, w.unread = members, w.members, false, 0
 	return changed
 }
 

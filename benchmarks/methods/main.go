@@ -24,7 +24,7 @@ func main() {
 	case "passes":
 		err = printPasses(context.Background(), os.Stdout)
 	case "sparse":
-		err = printSparse(context.Background(), os.Stdout, *python, os.Getenv("FOURWD_DATA"))
+		err = printSparse(context.Background(), os.Stdout, *python)
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "methods:", err)

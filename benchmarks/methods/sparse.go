@@ -3,15 +3,14 @@ package main
 import (
 	"context"
 	_ "embed"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
@@ -37,8 +36,8 @@ var (
 
 // solve returns each method's result, with nothing set but the method, the
 // penalty and when to stop.
-func (p sparseProblem) solve(ctx context.Context, folder string, methods ...catalyst.Method) ([]catalyst.Result, error) {
-	set, err := dataset.Load[float64](filepath.Join(folder, p.file), dataset.Options{})
+func (p sparseProblem) solve(ctx context.Context, path string, methods ...catalyst.Method) ([]catalyst.Result, error) {
+	set, err := dataset.Load[float64](path, dataset.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -60,8 +59,8 @@ func (p sparseProblem) solve(ctx context.Context, folder string, methods ...cata
 }
 
 // peer returns the objective that scikit-learn's Lasso or liblinear reaches.
-func (p sparseProblem) peer(ctx context.Context, python, folder string) (float64, error) {
-	command := exec.CommandContext(ctx, python, "-c", peerScript, filepath.Join(folder, p.file), p.loss, fmt.Sprint(p.weight))
+func (p sparseProblem) peer(ctx context.Context, python, path string) (float64, error) {
+	command := exec.CommandContext(ctx, python, "-c", peerScript, path, p.loss, fmt.Sprint(p.weight))
 	command.Stderr = os.Stderr
 	answer, err := command.Output()
 	if err != nil {
@@ -70,17 +69,18 @@ func (p sparseProblem) peer(ctx context.Context, python, folder string) (float64
 	return strconv.ParseFloat(strings.TrimSpace(string(answer)), 64)
 }
 
-func printSparse(ctx context.Context, out io.Writer, python, folder string) error {
-	if folder == "" {
-		return errors.New("set FOURWD_DATA to the folder that holds a8a and heart_scale")
-	}
+func printSparse(ctx context.Context, out io.Writer, python string) error {
 	fmt.Fprintln(out, "| Data | Loss | λ | Peer's objective | SVRG | SAGA | Gradient | Coordinate |\n|---|---|--:|--:|--:|--:|--:|--:|")
 	for _, p := range sparseProblems {
-		peer, err := p.peer(ctx, python, folder)
+		path, err := suite.Path(p.file)
 		if err != nil {
 			return err
 		}
-		results, err := p.solve(ctx, folder, methods...)
+		peer, err := p.peer(ctx, python, path)
+		if err != nil {
+			return err
+		}
+		results, err := p.solve(ctx, path, methods...)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -26,7 +27,7 @@ func TestSparseObjectivesMatchThePeers(t *testing.T) {
 			}
 			chosen = []catalyst.Method{catalyst.SVRG, catalyst.SAGA}
 		}
-		results, err := p.solve(t.Context(), folder, chosen...)
+		results, err := p.solve(t.Context(), filepath.Join(folder, p.file), chosen...)
 		require.NoError(t, err)
 		for m, result := range results {
 			assert.InDelta(t, peerObjectives[i], result.Loss, 1e-7, "%v by %v", p, chosen[m])

@@ -29,8 +29,6 @@ type Recipe struct {
 	Extrapolation float64
 	// Gain is how strongly the step follows the progress.
 	Gain float64
-	// Reach is the longest first step of a block that saturates, over the size of its weights.
-	Reach float64
 	// Cooling is the last share of the budget, over which the step falls to zero.
 	Cooling float64
 }
@@ -39,7 +37,7 @@ type Recipe struct {
 func Default() Recipe {
 	return Recipe{
 		Shape: metric.Rotated, Batch: 3, Inertia: 0.9, Epochs: 8, Tail: 1.0 / 3,
-		Reduction: 0.25, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Reach: 0.07, Cooling: 0.5,
+		Reduction: 0.25, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Cooling: 0.5,
 	}
 }
 
