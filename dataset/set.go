@@ -49,8 +49,13 @@ func (s *Set[T]) check() error {
 	return nil
 }
 
-// Row returns the features of row i, as a part of X.
-func (s *Set[T]) Row(i int) []T { return s.X[i*s.Features : (i+1)*s.Features] }
+// Row returns the features of row i, as a part of X, or nil if X has no such row.
+func (s *Set[T]) Row(i int) []T {
+	if s == nil || s.Features < 1 || i < 0 || i >= len(s.X)/s.Features {
+		return nil
+	}
+	return s.X[i*s.Features : (i+1)*s.Features]
+}
 
 // Sample returns a copy of n rows drawn without replacement, in random order.
 // It returns s itself unless 0 < n < s.Rows.

@@ -161,3 +161,14 @@ func TestASetWhoseFieldsDisagreeIsAnError(t *testing.T) {
 		assert.ErrorContains(t, set.Rescale(dataset.Scaling{Scale: dataset.Unit}), want)
 	}
 }
+
+func TestRowOutsideTheSetIsNil(t *testing.T) {
+	set := &dataset.Set[float64]{X: []float64{1, 2, 3, 4, 5, 6}[:4], Rows: 2, Features: 2}
+	assert.Equal(t, []float64{3, 4}, set.Row(1))
+	for _, i := range []int{-1, 2, 3, math.MaxInt} {
+		assert.Nil(t, set.Row(i), i)
+	}
+	for _, empty := range []*dataset.Set[float64]{nil, {}, {Rows: 1, Features: 2}} {
+		assert.Nil(t, empty.Row(0))
+	}
+}
