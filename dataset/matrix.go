@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -16,10 +15,6 @@ const (
 	columnBytes = 32 // for each feature, what it takes to scale it
 
 	minSlab, maxSlab = 1 << 10, 1 << 20 // in numbers
-
-	// While slabs are gathered, those already copied go back to the system in
-	// steps of an eighth of the matrix, and at least this many bytes.
-	releaseBytes = 32 << 20
 )
 
 // matrix collects rows whose number and width are not known beforehand, without
@@ -111,18 +106,14 @@ func (m *matrix[T]) gather(from, features int) *Set[T] {
 		return s
 	}
 	s.X, m.free = newValues[T](m.rows*features), nil
-	step := max(len(s.X)/8, releaseBytes/int(unsafe.Sizeof(T(0))))
-	row, copied := 0, 0
+	row := 0
 	for i, r := range m.runs {
 		for at := 0; at < len(r.values); at += r.width {
 			copy(s.Row(row), r.values[at+from:at+r.width])
 			row++
 		}
+		discard(bytesOf(r.values))
 		m.runs[i].values = nil
-		if copied += len(r.values); copied > step {
-			debug.FreeOSMemory()
-			copied = 0
-		}
 	}
 	return s
 }

@@ -15,12 +15,22 @@ import (
 
 const hugePage = 2 << 20
 
-// wholePages drops the bytes before the first page, or all if there are few.
+// wholePages returns the pages that lie wholly in memory, or none if they are few.
 func wholePages(memory []byte) []byte {
-	if len(memory) < 2*hugePage {
+	if len(memory) < hugePage {
 		return nil
 	}
-	return memory[-uintptr(unsafe.Pointer(&memory[0]))%uintptr(os.Getpagesize()):]
+	size := os.Getpagesize()
+	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%uintptr(size):]
+	return memory[:len(memory)/size*size]
+}
+
+// discard gives back the pages of memory whose content is no longer needed,
+// without waiting for the collector.
+func discard(memory []byte) {
+	if pages := wholePages(memory); pages != nil {
+		_ = unix.Madvise(pages, unix.MADV_DONTNEED)
+	}
 }
 
 // adviseHugePages asks for large pages, which also suit training's random reads.

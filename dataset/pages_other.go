@@ -5,3 +5,5 @@ package dataset
 func adviseHugePages([]byte) {}
 
 func prefault([]byte) (stop func()) { return func() {} }
+
+func discard([]byte) {}

@@ -365,6 +365,18 @@ func TestRefusalComesBeforeTheAllocation(t *testing.T) {
 	}
 }
 
+func TestReadingLeavesTheCollectorAlone(t *testing.T) {
+	const rows, features = 50, 100000
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	set := mustRead(t, strings.Repeat(fmt.Sprintf("1 1:2 %d:3\n", features), rows), options{})
+	runtime.ReadMemStats(&after)
+	assert.Equal(t, before.NumForcedGC, after.NumForcedGC)
+	for i := range rows {
+		require.Equal(t, []float64{2, 3}, []float64{set.Row(i)[0], set.Row(i)[features-1]})
+	}
+}
+
 // Random matrices, longer than the head and than one slab, go through each
 // format and must come back as strconv reads them.
 func TestRandomTablesRoundTrip(t *testing.T) {
