@@ -28,7 +28,9 @@
 //
 // Dropout is always on, unless [Config] says otherwise. A row's mask depends
 // only on the key of the last [Objective.Refresh], and the gradient is right at
-// every rate. Gorgonia's random nodes cannot be repeated, and are refused.
+// every rate. Random nodes are drawn from the same key. Each row has its own
+// draws if the node has an axis as long as a batch; noise on a parameter, or of
+// any other shape, is drawn once for all rows.
 //
 // # The paper's tools
 //

@@ -48,7 +48,7 @@ func TestBadInputIsNamedAndLeavesTheWeightsAlone(t *testing.T) {
 			m.param("v", 2).Value().Data().([]float64)[1] = math.NaN()
 			return m.params[1]
 		}),
-		`supply the noise as data`: add(func(m *model) *G.Node { return G.GaussianRandomNode(m.graph, G.Float64, 0, 1, 2) }),
+		`a probability from 0 to 1`: add(func(m *model) *G.Node { return G.BinomialRandomNode(m.graph, G.Float64, 1, 2, 2) }),
 		`input "word": row 5 (counting from 0) has the index 3`: add(func(m *model) *G.Node {
 			words := m.indices("word", 3)
 			m.data[words].Data().([]int)[5] = 3

@@ -68,7 +68,7 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 		candidates[i] = &Objective[T]{shared: &shared[T]{
 			problem: &tape.Problem{Cost: cost, Params: slices.Clone(params), Constants: constants, Inference: config.Inference},
 			layout:  l, blocks: blocks, start: start,
-			random: !config.Inference && tape.HasDropout(cost),
+			random: !config.Inference && (tape.HasDropout(cost) || tape.HasNoise(cost)),
 		}}
 	}
 	// The others hold the same numbers, and are loaded only if they are tried.

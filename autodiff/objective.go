@@ -32,7 +32,8 @@ type Config struct {
 	// Tape evaluates on Gorgonia's own machine only.
 	Tape bool
 
-	// Inference turns dropout off, as for a validation loss.
+	// Inference turns dropout off and holds random nodes at one draw for each
+	// row, as for a validation loss.
 	Inference bool
 }
 
@@ -58,7 +59,7 @@ type shared[T catalyst.Float] struct {
 	start   []T
 	reason  string
 	anchors []tape.ClassAxis
-	random  bool   // has dropout
+	random  bool   // has dropout or noise that follows the key
 	key     uint64 // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
@@ -156,7 +157,7 @@ func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
 	return nil
 }
 
-// Refresh draws dropout masks from key, reads the constants again from their
+// Refresh draws dropout masks and noise from key, reads the constants again from their
 // nodes, and puts any data from SetData in place. It reports whether the sum
 // changed. If a constant has become unusable, Eval returns the error.
 func (o *Objective[T]) Refresh(key uint64) bool {
@@ -171,7 +172,9 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		}
 		o.pending = nil
 	}
-	o.key = key
+	if o.random {
+		o.key = key
+	}
 	o.remask(0)
 	if err == nil && o.compiled != nil {
 		err = o.compiled.Refresh()

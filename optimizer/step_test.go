@@ -308,12 +308,6 @@ func TestStepErrors(t *testing.T) {
 		m.vm = G.NewLispMachine(m.x.Graph())
 		require.ErrorContains(t, m.try(New()), "LispMachine")
 	})
-	t.Run("random node", func(t *testing.T) {
-		m := newInputs(t, G.Float64, 16)
-		m.cost = meanSquare(must(G.Add(m.predicted(), G.GaussianRandomNode(m.x.Graph(), G.Float64, 0, 1, 16))), m.y)
-		m.let(d)
-		require.ErrorContains(t, m.try(New()), "random")
-	})
 	t.Run("a bad batch is skipped", func(t *testing.T) {
 		m, solver := newLinear(t, G.Float64, 8), New()
 		m.epochs(solver, d, 1, nil)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // code is what a program shares with its forks. Only Refresh writes to it.
@@ -17,6 +18,7 @@ type code[T kernel.Float] struct {
 	offsets []int // where each parameter starts in x, and where the last ends
 	tile    int   // the most rows in a tile
 	share   *value
+	noises  []tape.Noise
 
 	cost                   sums
 	gradients              []*value // by parameter
@@ -44,11 +46,11 @@ func compile[T kernel.Float](cost *gorgonia.Node, from source) (_ *Program[T], e
 			err = refuse(cost, fmt.Errorf("its graph is malformed: %v", cause))
 		}
 	}()
-	l := newLowering[T](from)
+	l := newLowering[T](cost, from)
 	top, err := l.lower(cost)
 	if errors.Is(err, errVariesInBatch) {
 		from.collapsing = true
-		l = newLowering[T](from)
+		l = newLowering[T](cost, from)
 		top, err = l.lower(cost)
 	}
 	if err != nil {
@@ -66,7 +68,7 @@ func compile[T kernel.Float](cost *gorgonia.Node, from source) (_ *Program[T], e
 
 // generate derives the gradient of cost and plans every kind of evaluation.
 func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
-	c := &code[T]{data: l.data, offsets: []int{0}, share: l.share()}
+	c := &code[T]{data: l.data, offsets: []int{0}, share: l.share(), noises: l.noises}
 	params := make([]*value, len(l.params))
 	for id := range params {
 		params[id] = l.param(id)

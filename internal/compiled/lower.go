@@ -38,14 +38,16 @@ type lowering struct {
 	constants   gorgonia.Nodes
 	assumptions []assumption
 	dropouts    int
+	noises      []tape.Noise
 }
 
-func newLowering[T kernel.Float](from source) *lowering {
+func newLowering[T kernel.Float](cost *gorgonia.Node, from source) *lowering {
 	return &lowering{
 		builder: builder{known: map[string]*value{}},
 		source:  from,
 		dtype:   tensor.Dtype{Type: reflect.TypeFor[T]()},
 		arrays:  map[*gorgonia.Node]array{},
+		noises:  tape.Noises(cost, from.params, from.data),
 	}
 }
 
@@ -141,6 +143,8 @@ func (l *lowering) arithmetic(o operation) (array, error) {
 		return l.maxAlong(o.args[0], o.numbers("along"))
 	case "softmaxOp":
 		return l.softmax(o)
+	case "randomOp":
+		return l.noise(o), nil
 	case "dropoutOp":
 		return l.dropout(o)
 	}

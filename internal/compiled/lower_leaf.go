@@ -112,3 +112,13 @@ func (l *lowering) dropout(o operation) (array, error) {
 	}
 	return a.with(l.mul(a.value, l.apply(opMask, a.extent, attr))), nil
 }
+
+// noise lowers a random node.
+func (l *lowering) noise(o operation) array {
+	id := slices.IndexFunc(l.noises, func(noise tape.Noise) bool { return noise.Node == o.node })
+	a := array{shape: o.shape, dims: o.shape, batch: noAxis}
+	if axis := l.noises[id].Axis; axis != rowdata.Whole {
+		a.batch, a.dims = axis, replaced(o.shape, axis, o.shape[axis]/l.data.Batch)
+	}
+	return a.with(l.apply(opNoise, extent{size(a.dims), l.noises[id].PerRow}, attributes{id: id}))
+}

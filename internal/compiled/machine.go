@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/mask"
 )
 
 // machine is the scratch space in which one goroutine carries out a plan.
@@ -17,10 +18,12 @@ type machine[T kernel.Float] struct {
 	first  bool  // whether the current tile is the evaluation's first
 	spare  []T   // a softmax that nothing reads
 	column []T   // one number for each group of a softmax
+
+	sampler *mask.Sampler
 }
 
 func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
-	m := &machine[T]{code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs))}
+	m := &machine[T]{code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs)), sampler: mask.NewSampler()}
 	buffers := make([][]T, len(p.buffers))
 	for i, e := range p.buffers {
 		buffers[i] = kernel.Aligned[T](c.capacity(e))

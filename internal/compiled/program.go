@@ -28,7 +28,7 @@ func newProgram[T kernel.Float](c *code[T]) *Program[T] {
 // bits as p, follows p's refreshes, and may run at the same time.
 func (p *Program[T]) Fork() *Program[T] { return newProgram(p.code) }
 
-// SetKey chooses the dropout masks. The key starts at 0. No fork may be running.
+// SetKey chooses the dropout masks and the noise. The key starts at 0. No fork may be running.
 func (p *Program[T]) SetKey(key uint64) { p.key = key }
 
 // Refresh copies the value of every input that is neither a parameter nor data.

@@ -209,9 +209,6 @@ func TestRefusals(t *testing.T) {
 			return must(G.Mul(meanSquare(z), s.node(s.dtype, nil)))
 		}},
 		"sparsemax": {"no such operation", func(_ *sketch, z *G.Node) *G.Node { return meanSquare(must(G.Sparsemax(z))) }},
-		"random node": {"no such operation", func(s *sketch, z *G.Node) *G.Node {
-			return meanSquare(must(G.Add(z, G.GaussianRandomNode(s.graph, s.dtype, 0, 1, batch, batch))))
-		}},
 		"rounding to integers": {"computes in int", func(s *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.ConvType(must(G.ConvType(z, s.dtype, G.Int)), G.Int, s.dtype)))
 		}},

@@ -10,8 +10,8 @@ func (m *machine[T]) do(s step) {
 	switch dst := m.at(s.value); {
 	case s.op == opLiteral:
 		dst[0] = T(s.a)
-	case s.op == opMask:
-		m.drawMask(dst, s)
+	case s.op == opMask || s.op == opNoise:
+		m.draw(dst, s)
 	case s.op < opSoftplus:
 		m.elementwise(dst, s)
 	case s.op < opExpand:
@@ -23,14 +23,18 @@ func (m *machine[T]) do(s step) {
 	}
 }
 
-func (m *machine[T]) drawMask(dst []T, s step) {
-	drawn := mask.New(m.key, s.id, s.a)
-	if !s.perRow {
-		mask.Fill(dst, drawn, 0)
-		return
-	}
-	for i, row := range m.rows {
-		mask.Fill(dst[i*s.width:][:s.width], drawn, row)
+// draw fills dst with a dropout mask or with noise.
+func (m *machine[T]) draw(dst []T, s step) {
+	for i := range len(dst) / s.width {
+		var row int
+		if s.perRow {
+			row = m.rows[i]
+		}
+		if to := dst[i*s.width:][:s.width]; s.op == opMask {
+			mask.Fill(to, mask.New(m.key, s.id, s.a), row)
+		} else {
+			mask.Draw(to, m.sampler, m.noises[s.id].Distribution, m.key, s.id, row)
+		}
 	}
 }
 

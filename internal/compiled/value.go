@@ -15,6 +15,7 @@ const (
 	opLiteral                // the number a
 	opShare                  // one over the number of rows being evaluated
 	opMask                   // mask of dropout node number id, with rate a
+	opNoise                  // draws of random node number id
 
 	opAffine // a·x + b
 	opAdd    // x + y, where y may be broadcast
@@ -126,7 +127,7 @@ func (b *builder) intern(v value) *value {
 		v.stage = perTile
 	case v.accumulates():
 		v.stage = afterRows
-	case v.op == opParam || v.op == opShare || v.op == opMask:
+	case v.op == opParam || v.op == opShare || v.op == opMask || v.op == opNoise:
 		v.stage, v.trained = beforeRows, v.op == opParam
 	}
 	v.serial = len(b.values)

@@ -1,6 +1,6 @@
-// Package mask draws dropout masks that depend only on a key, the dropout
-// node, the row of data and the unit. Every evaluator and every worker
-// therefore sees the same mask for a row, whatever batch the row is in.
+// Package mask draws dropout masks, and the numbers of random nodes, that depend
+// only on a key, the node, the row of data and the unit. Every evaluator and every
+// worker therefore sees the same draws for a row, whatever batch the row is in.
 package mask
 
 import (
@@ -26,7 +26,7 @@ type Mask struct {
 // which a depth-first walk from the cost, operands left to right, finishes them.
 func New(key uint64, node int, rate float64) Mask {
 	m := Mask{
-		seed:      mix(mix(key+golden) + uint64(node)*golden),
+		seed:      nodeSeed(key, node),
 		threshold: uint64(math.Round(min(max(rate, 0), 1) * (1 << drawBits))),
 	}
 	if rate < 1 {
@@ -53,6 +53,8 @@ func Fill[T float32 | float64](dst []T, m Mask, row int) {
 		dst[i] = pick(word >> (i * drawBits))
 	}
 }
+
+func nodeSeed(key uint64, node int) uint64 { return mix(mix(key+golden) + uint64(node)*golden) }
 
 // mix is the SplitMix64 finaliser.
 func mix(z uint64) uint64 {

@@ -4,59 +4,67 @@ import (
 	"slices"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/mask"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 )
 
-// dropout stands in for one of Gorgonia's, which draws a new mask at every run
-// and whose gradient is right only at rate 0.5: it is a product with an input.
-type dropout[T kernel.Float] struct {
-	rate    float64
-	perRow  bool // each row has its own mask; weights have one for all
-	slots   slots
-	factors []T // the input's memory
-	row     []T
+// drawn is an input that is filled with keyed draws for each batch.
+type drawn[T kernel.Float] struct {
+	perRow bool // each row has its own draws; weights have one for all
+	slots  slots
+	fill   func(dst []T, row int)
+	values []T // the input's memory
+	row    []T
 }
 
-func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData bool) (*gorgonia.Node, error) {
-	d := dropout[T]{perRow: onData, slots: slotsOf(n.Shape(), rowdata.Whole), factors: make([]T, Size(n.Shape()))}
-	if !g.problem.Inference {
-		d.rate = dropoutRate(n)
-	}
-	if onData {
-		d.slots = guessSlots(n, g.problem.Data)
-	}
-	d.row = make([]T, d.slots.outer*d.slots.inner)
-	g.dropouts = append(g.dropouts, d)
-	return gorgonia.HadamardProd(operand, g.private.input(n, "mask", d.factors))
+func newDrawn[T kernel.Float](at slots, perRow bool, fill func(dst []T, row int)) drawn[T] {
+	return drawn[T]{perRow, at, fill, make([]T, at.outer*at.rows*at.inner), make([]T, at.outer*at.inner)}
 }
 
-// guessSlots finds the rows in an inner node by its shape. A wrong guess makes
-// the cost depend on a row's place in the batch, which the row test notices.
-func guessSlots(n *gorgonia.Node, data *rowdata.Set) slots {
-	shape, axis := n.Shape(), data.Inputs[0].Axis
-	if axis < 0 || axis >= len(shape) || shape[axis] != data.Batch {
-		axis = slices.Index(shape, data.Batch)
-	}
-	switch {
-	case axis >= 0:
-		return slotsOf(shape, axis)
-	case Size(shape)%data.Batch == 0: // rows merged with the next axis
-		return slots{1, data.Batch, Size(shape) / data.Batch}
-	}
-	return slotsOf(shape, rowdata.Whole)
-}
-
-// draw sets the masks of the index-th dropout for a batch of rows.
-func (d dropout[T]) draw(key uint64, index int, rows []int) {
-	m := mask.New(key, index, d.rate)
+// draw fills the input for a batch of rows.
+func (d drawn[T]) draw(rows []int) {
 	if !d.perRow {
 		rows = []int{0}
 	}
 	for slot, row := range rows[:d.slots.rows] {
-		mask.Fill(d.row, m, row)
-		put(d.factors, d.slots, slot, d.row)
+		d.fill(d.row, row)
+		put(d.values, d.slots, slot, d.row)
 	}
+}
+
+// copyDropout stands a product with an input in for Gorgonia's dropout, which
+// draws a new mask at every run and whose gradient is right only at rate 0.5.
+func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData bool) (*gorgonia.Node, error) {
+	at, node, rate := slotsOf(n.Shape(), rowdata.Whole), len(g.dropouts), dropoutRate(n)
+	if g.problem.Inference {
+		rate = 0
+	}
+	if onData {
+		at = guessSlots(n.Shape(), g.problem.Data)
+	}
+	input := newDrawn(at, onData, func(dst []T, row int) { mask.Fill(dst, mask.New(g.problem.Key, node, rate), row) })
+	g.dropouts = append(g.dropouts, input)
+	return gorgonia.HadamardProd(operand, g.private.input(n, "mask", input.values))
+}
+
+// guessSlots finds the rows in an inner node by its shape. A wrong guess makes
+// the cost depend on a row's place in the batch, which the row test notices.
+func guessSlots(shape tensor.Shape, data *rowdata.Set) slots {
+	axis := guessAxis(shape, data)
+	if axis == rowdata.Whole && Size(shape)%data.Batch == 0 { // rows merged with the next axis
+		return slots{1, data.Batch, Size(shape) / data.Batch}
+	}
+	return slotsOf(shape, axis)
+}
+
+// guessAxis returns an axis that is as long as a batch, the data's own if it can,
+// or else rowdata.Whole.
+func guessAxis(shape tensor.Shape, data *rowdata.Set) int {
+	if axis := data.Inputs[0].Axis; axis >= 0 && axis < len(shape) && shape[axis] == data.Batch {
+		return axis
+	}
+	return max(slices.Index(shape, data.Batch), rowdata.Whole)
 }

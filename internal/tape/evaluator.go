@@ -21,7 +21,7 @@ type Problem struct {
 	// Constants has every other leaf.
 	Constants *Snapshot
 
-	// Key chooses the dropout masks, unless Inference turns dropout off.
+	// Key chooses the noise, and the dropout masks unless Inference turns dropout off.
 	Key       uint64
 	Inference bool
 }

@@ -12,7 +12,7 @@ var unshared = []string{
 	"elemBinOp", "elemUnaryOp", "linAlgBinOp", "tensordotOp", "sumOp", "maxOp", "sizeOp",
 	"reshapeOp", "repeatOp", "transposeOp", "concatOp", "sliceOp", "im2colOp", "byIndicesOp",
 	"sparsemaxOp", "upsampleOp", "dtConvOp", "minBetween", "maxBetween",
-	"softmaxOp", "dropoutOp", "maxPoolOp", "BatchNormOp",
+	"softmaxOp", "dropoutOp", "randomOp", "maxPoolOp", "BatchNormOp",
 }
 
 // sharesState reports whether n's op may keep state that all replicas have in common.

@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"slices"
+
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -8,14 +10,15 @@ import (
 
 // program runs one cost graph on one batch at a time.
 type program[T kernel.Float] struct {
-	problem  *Problem
-	private  *replica
-	cost     *gorgonia.Node // this and params are in the private graph
-	params   gorgonia.Nodes
-	memory   map[*gorgonia.Node]any // of each leaf of the source graph
-	weights  [][]T
-	feeds    [][]byte // the memory of each input of problem.Data
-	dropouts []dropout[T]
+	problem *Problem
+	private *replica
+	cost    *gorgonia.Node // this and params are in the private graph
+	params  gorgonia.Nodes
+	memory  map[*gorgonia.Node]any // of each leaf of the source graph
+	weights [][]T
+	feeds   [][]byte // the memory of each input of problem.Data
+
+	dropouts, noises []drawn[T]
 
 	forward, both *machine // built on first use
 }
@@ -38,11 +41,14 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 		g.memory[leaf(param)] = g.weights[len(g.weights)-1]
 	}
 
-	onData := dependents(Walk(cost), data)
+	noises := Noises(p.Cost, p.Params, p.Data)
+	onData := dependents(Walk(cost), append(data, noisyRows(cost, noises)...))
 	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
 		switch {
 		case isLeaf(n):
 			return g.copyLeaf(n)
+		case isRandom(n):
+			return g.copyNoise(n, noises[len(g.noises)]), nil
 		case Kind(n) == "dropoutOp":
 			return g.copyDropout(n, operands[0], onData[n])
 		}
@@ -73,7 +79,7 @@ func spread[T any](parts [][]T, whole []T) {
 	}
 }
 
-// load fills the inputs and the dropout masks for a whole batch of rows.
+// load fills the inputs, the dropout masks and the noise for a whole batch of rows.
 func (g *program[T]) load(rows []int) {
 	for i, in := range g.problem.Data.Inputs {
 		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), bytesOf(in.Values)
@@ -81,8 +87,8 @@ func (g *program[T]) load(rows []int) {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])
 		}
 	}
-	for i, d := range g.dropouts {
-		d.draw(g.problem.Key, i, rows)
+	for _, d := range slices.Concat(g.dropouts, g.noises) {
+		d.draw(rows)
 	}
 }
 

@@ -23,9 +23,12 @@ func Vet(cost *gorgonia.Node, params gorgonia.Nodes) (err error) {
 		return errors.New("there are no parameters to train")
 	}
 	order := Walk(cost)
-	if i := slices.IndexFunc(order, func(n *gorgonia.Node) bool { return Kind(n) == "randomOp" }); i >= 0 {
-		return fmt.Errorf("the random node %s gives a new cost at every run, so steps cannot be compared; "+
-			"make it an input and supply the noise as data, or use Dropout", Name(order[i]))
+	for _, n := range order {
+		if isRandom(n) {
+			if err := vetNoise(n); err != nil {
+				return err
+			}
+		}
 	}
 	trained := differentiable(cost, params)
 	for i, p := range params {

@@ -1,0 +1,122 @@
+package tape
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/mask"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+// Noise says how both evaluators draw one of Gorgonia's random nodes.
+type Noise struct {
+	Node *gorgonia.Node
+	mask.Distribution
+
+	// PerRow says that each row has its own draws, along Axis, which may be
+	// rowdata.Whole. Otherwise all rows share one draw.
+	PerRow bool
+	Axis   int
+}
+
+func isRandom(n *gorgonia.Node) bool { return Kind(n) == "randomOp" }
+
+// HasNoise reports whether cost depends on a random node.
+func HasNoise(cost *gorgonia.Node) bool { return slices.ContainsFunc(Walk(cost), isRandom) }
+
+// Noises returns the random nodes of cost in the order of [Walk].
+func Noises(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) []Noise {
+	var noises []Noise
+	order := Walk(cost)
+	for _, n := range order {
+		if !isRandom(n) {
+			continue
+		}
+		noise := Noise{Node: n, Distribution: distributionOf(n), Axis: rowdata.Whole}
+		if len(data.Inputs) > 0 && !perturbsWeights(n, order, params, data) {
+			noise.Axis = noiseAxis(n, data)
+			noise.PerRow = data.Batch == 1 || noise.Axis != rowdata.Whole
+		}
+		noises = append(noises, noise)
+	}
+	return noises
+}
+
+func distributionOf(n *gorgonia.Node) mask.Distribution {
+	op := fields(n)
+	return mask.Distribution{Family: mask.Family(op.FieldByName("which").Uint()), A: op.FieldByName("a").Float(), B: op.FieldByName("b").Float()}
+}
+
+// vetNoise returns an error unless the random node n can be drawn.
+func vetNoise(n *gorgonia.Node) error {
+	d := distributionOf(n)
+	switch {
+	case n.Dtype() != gorgonia.Float32 && n.Dtype() != gorgonia.Float64:
+		return fmt.Errorf("the random node %s is %v; make it float32 or float64", Name(n), n.Dtype())
+	case math.IsNaN(d.A-d.B) || math.IsInf(d.A-d.B, 0):
+		return fmt.Errorf("the random node %s has the settings %v and %v; make both finite", Name(n), d.A, d.B)
+	case d.Family == mask.Binomial && (d.A < 0 || d.B < 0 || d.B > 1):
+		return fmt.Errorf("the random node %s has %v trials of probability %v; give it at least 0 trials and a probability from 0 to 1", Name(n), d.A, d.B)
+	}
+	return nil
+}
+
+// perturbsWeights reports whether noise meets a parameter of its own shape,
+// element by element, before it meets any data.
+func perturbsWeights(noise *gorgonia.Node, order, params gorgonia.Nodes, data *rowdata.Set) bool {
+	onData := dependents(order, dataNodes(data))
+	noisy, weighted := map[*gorgonia.Node]bool{noise: true}, map[*gorgonia.Node]bool{}
+	for _, n := range order {
+		weighted[n] = params.Contains(n) && n.Shape().Eq(noise.Shape())
+		if onData[n] || Kind(n) != "elemBinOp" && Kind(n) != "elemUnaryOp" {
+			continue
+		}
+		for _, operand := range Operands(n) {
+			noisy[n], weighted[n] = noisy[n] || noisy[operand], weighted[n] || weighted[operand]
+		}
+		if noisy[n] && weighted[n] {
+			return true
+		}
+	}
+	return false
+}
+
+// noiseAxis returns the axis of n that runs over the rows, or rowdata.Whole. A
+// length of 1 where the data has its rows is there to be broadcast over them.
+func noiseAxis(n *gorgonia.Node, data *rowdata.Set) int {
+	shape, usual := n.Shape(), data.Inputs[0].Axis
+	if data.Batch == 1 || usual < len(shape) && shape[usual] == 1 {
+		return rowdata.Whole
+	}
+	if axis := guessAxis(shape, data); axis != rowdata.Whole || len(shape) == 0 || shape[0]%data.Batch != 0 {
+		return axis
+	}
+	return 0 // rows merged with the next axis
+}
+
+// noisyRows returns the random nodes of cost that differ from row to row, given
+// the noises of cost or of the graph that it is a copy of.
+func noisyRows(cost *gorgonia.Node, noises []Noise) (nodes gorgonia.Nodes) {
+	for i, n := range slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !isRandom(n) }) {
+		if noises[i].PerRow {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+// copyNoise stands an input in for the next random node, n.
+func (g *program[T]) copyNoise(n *gorgonia.Node, noise Noise) *gorgonia.Node {
+	at, node, sampler := slotsOf(n.Shape(), noise.Axis), len(g.noises), mask.NewSampler()
+	if noise.Axis != rowdata.Whole {
+		at.rows, at.inner = g.problem.Data.Batch, at.inner*at.rows/g.problem.Data.Batch
+	}
+	input := newDrawn(at, noise.PerRow, func(dst []T, row int) {
+		mask.Draw(dst, sampler, noise.Distribution, g.problem.Key, node, row)
+	})
+	g.noises = append(g.noises, input)
+	return g.private.input(n, "noise", input.values)
+}
