@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/solverloop"
 )
 
 const adamEpochs, adamBatch = 100, 128
@@ -50,29 +50,17 @@ func builtinAdam(d *suite.Data, rate float64) (loss, seconds float64, err error)
 	if err != nil {
 		return 0, 0, err
 	}
-	if _, err := gorgonia.Grad(m.Cost, m.Params...); err != nil {
+	solver := gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate))
+	loop, err := solverloop.New[float32](solver, m.Cost, m.Params, map[*gorgonia.Node]*tensor.Dense{m.X: m.Features, m.Y: m.Labels})
+	if err != nil {
 		return 0, 0, err
 	}
-	width, rng := d.Spec.Inputs, rand.New(rand.NewPCG(1, 0))
-	x, y := make([]float32, adamBatch*width), make([]float32, adamBatch)
-	if err := errors.Join(
-		gorgonia.Let(m.X, tensor.New(tensor.WithShape(adamBatch, width), tensor.WithBacking(x))),
-		gorgonia.Let(m.Y, tensor.New(tensor.WithShape(adamBatch, 1), tensor.WithBacking(y))),
-	); err != nil {
-		return 0, 0, err
-	}
-	machine := gorgonia.NewTapeMachine(m.Cost.Graph(), gorgonia.BindDualValues(m.Params...))
-	solver, start := gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate)), time.Now()
+	rng, start := rand.New(rand.NewPCG(1, 0)), time.Now()
 	for range adamEpochs {
 		for order := rng.Perm(d.Rows); len(order) >= adamBatch; order = order[adamBatch:] {
-			for i, row := range order[:adamBatch] {
-				copy(x[i*width:][:width], d.Train.Features[row*width:])
-				y[i] = d.Train.Labels[row]
-			}
-			if err := errors.Join(machine.RunAll(), solver.Step(gorgonia.NodesToValueGrads(m.Params))); err != nil {
+			if err := loop.Step(order[:adamBatch]); err != nil {
 				return 0, 0, err
 			}
-			machine.Reset()
 		}
 	}
 	seconds = time.Since(start).Seconds()

@@ -30,7 +30,7 @@ func raceLiblinear(suite.Loader) error {
 	if err := errors.Join(err, set.Rescale(dataset.Scaling{Scale: dataset.Unit})); err != nil {
 		return err
 	}
-	runs, err := runPeer([][]float64{set.X, signs}, "liblinear", fmt.Sprint(set.Rows), fmt.Sprint(set.Features))
+	runs, err := runPeer([][]float64{set.X, signs}, "liblinear", set.Rows, set.Features)
 	if err != nil {
 		return err
 	}

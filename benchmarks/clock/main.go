@@ -21,7 +21,7 @@ import (
 
 const seeds = 3
 
-var python = flag.String("python", "python3", "the Python that runs the rivals")
+var interpreter = flag.String("python", "python3", "the Python that runs the rivals")
 
 func main() {
 	flag.Parse()

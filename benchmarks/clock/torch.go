@@ -35,7 +35,7 @@ func raceTorch(loader suite.Loader) error {
 		return err
 	}
 	runs, err := runPeer([][]float32{d.Train.Features, d.Train.Labels, m.Net.Weights()}, "torch",
-		fmt.Sprint(d.Rows), fmt.Sprint(d.Spec.Inputs), fmt.Sprint(d.Passes), fmt.Sprint(torchBatch), fmt.Sprint(bestRate))
+		d.Rows, d.Spec.Inputs, d.Passes, torchBatch, bestRate)
 	if err != nil {
 		return err
 	}

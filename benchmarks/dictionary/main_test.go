@@ -3,11 +3,12 @@ package main
 import (
 	"image"
 	"math/rand/v2"
-	"os/exec"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
 func TestCellReportsTheFirstIterationAtTheTarget(t *testing.T) {
@@ -18,9 +19,9 @@ func TestCellReportsTheFirstIterationAtTheTarget(t *testing.T) {
 
 // runPeer fails unless scikit-learn's coder and ours find the same loss.
 func TestScikitLearnAgreesOnTheLoss(t *testing.T) {
-	const python = "/usr/bin/python3"
-	if testing.Short() || exec.Command(python, "-c", "import sklearn").Run() != nil {
-		t.Skip("needs scikit-learn in", python, "and a few seconds")
+	const interpreter = "/usr/bin/python3"
+	if testing.Short() || !python.Has(interpreter, "sklearn") {
+		t.Skip("needs scikit-learn in", interpreter, "and a few seconds")
 	}
 	noise := image.NewGray(image.Rect(0, 0, 60, 60))
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise.Pix)
@@ -28,7 +29,7 @@ func TestScikitLearnAgreesOnTheLoss(t *testing.T) {
 	require.NoError(t, err)
 	start, err := p.loss(p.start, p.rows())
 	require.NoError(t, err)
-	report, err := runPeer(python, p, peerSetting{"cd", 400})
+	report, err := runPeer(interpreter, p, peerSetting{"cd", 400})
 	require.NoError(t, err)
 	assert.Less(t, report.loss, start)
 

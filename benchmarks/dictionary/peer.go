@@ -1,17 +1,12 @@
 package main
 
 import (
-	"bytes"
+	"context"
 	_ "embed"
-	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
-	"slices"
 
-	"golang.org/x/sys/cpu"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
 //go:embed peer.py
@@ -40,27 +35,11 @@ type peerReport struct {
 }
 
 // runPeer runs scikit-learn on one thread, from the problem's starting atoms.
-func runPeer(python string, p problem, setting peerSetting) (report peerReport, err error) {
-	input, err := binary.Append(nil, binary.LittleEndian, slices.Concat(p.start, p.patches))
+func runPeer(interpreter string, p problem, setting peerSetting) (peerReport, error) {
+	script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "scikit-learn", Input: python.Pack(p.start, p.patches)}
+	report, err := python.Run[peerReport](context.Background(), script, spec.Features, spec.Atoms, spec.L1, peerPasses, setting.coder, setting.batch)
 	if err != nil {
 		return report, err
-	}
-	args := []string{"-c", peerScript}
-	for _, arg := range []any{spec.Features, spec.Atoms, spec.L1, peerPasses, setting.coder, setting.batch} {
-		args = append(args, fmt.Sprint(arg))
-	}
-	command := exec.Command(python, args...)
-	command.Env = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
-	if cpu.X86.HasAVX512VL { // OpenBLAS takes its slowest kernels on a processor newer than itself
-		command.Env = append(command.Env, "OPENBLAS_CORETYPE=SkylakeX")
-	}
-	command.Stdin, command.Stderr = bytes.NewReader(input), os.Stderr
-	output, err := command.Output()
-	if err != nil {
-		return report, fmt.Errorf("running scikit-learn with %s: %w", python, err)
-	}
-	if err := json.Unmarshal(output, &report); err != nil {
-		return report, fmt.Errorf("reading scikit-learn's result: %w", err)
 	}
 	report.setting = setting
 	err = report.score(p)

@@ -1,7 +1,8 @@
 """Times pandas.read_csv. Arguments: path, separator, decimal mark, repeats.
 
-Prints the best time in seconds, the rows, and the version of pandas.
+Prints the best time in seconds, the rows, and the version of pandas, as JSON.
 """
+import json
 import sys
 import time
 
@@ -14,4 +15,4 @@ for dtype in ("float32", None):  # whichever is faster
         start = time.perf_counter()
         table = pandas.read_csv(path, sep=separator, decimal=decimal, header=None, dtype=dtype, na_filter=False)
         best = min(best, time.perf_counter() - start)
-print(best, len(table), pandas.__version__)
+print(json.dumps({"Seconds": best, "Rows": len(table), "Version": pandas.__version__}))

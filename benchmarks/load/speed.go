@@ -1,16 +1,16 @@
 package main
 
 import (
+	"context"
 	_ "embed"
 	"fmt"
 	"log"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime/debug"
-	"strconv"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
@@ -31,14 +31,14 @@ var synthetic = []struct {
 	{"LIBSVM", 80000, 50, 2, style{separator: " ", format: 'g', precision: 6, indexed: true}},
 }
 
-func measureSpeed(dir, python string) error {
+func measureSpeed(dir, interpreter string) error {
 	path := filepath.Join(dir, "table")
 	fmt.Println("| File | MB | fourwd, MB/s | pandas, MB/s | Ratio |\n|---|--:|--:|--:|--:|")
 	if data := os.Getenv("FOURWD_DATA"); data == "" {
 		log.Print("skipping covtype: FOURWD_DATA is not set")
 	} else if err := unpack(filepath.Join(data, "covtype.data.gz"), path); err != nil {
 		return err
-	} else if err := race("covtype, unpacked", path, style{separator: ","}, python); err != nil {
+	} else if err := race("covtype, unpacked", path, style{separator: ","}, interpreter); err != nil {
 		return err
 	}
 	for _, c := range synthetic {
@@ -49,7 +49,7 @@ func measureSpeed(dir, python string) error {
 		if err := c.write(path, set, true); err != nil {
 			return err
 		}
-		if err := race(c.name, path, c.style, python); err != nil {
+		if err := race(c.name, path, c.style, interpreter); err != nil {
 			return err
 		}
 	}
@@ -57,7 +57,7 @@ func measureSpeed(dir, python string) error {
 }
 
 // race prints one line of the table. pandas is told the style; dataset finds it out.
-func race(name, path string, s style, python string) error {
+func race(name, path string, s style, interpreter string) error {
 	info, err := os.Stat(path)
 	if err != nil {
 		return err
@@ -69,7 +69,7 @@ func race(name, path string, s style, python string) error {
 	}
 	peer := "– | –"
 	if !s.indexed {
-		theirs, version, err := timePandas(python, path, s, rows)
+		theirs, version, err := timePandas(interpreter, path, s, rows)
 		if err != nil {
 			return err
 		}
@@ -93,23 +93,19 @@ func timeLoad(path string) (seconds float64, rows int, err error) {
 	return best.Seconds(), rows, nil
 }
 
-func timePandas(python, path string, s style, wantRows int) (seconds float64, version string, err error) {
+func timePandas(interpreter, path string, s style, wantRows int) (seconds float64, version string, err error) {
 	decimal := "."
 	if s.comma {
 		decimal = ","
 	}
-	cmd := exec.Command(python, "-c", peerScript, path, s.separator, decimal, strconv.Itoa(repeats))
-	cmd.Stderr = os.Stderr
-	out, err := cmd.Output()
-	if err != nil {
-		return 0, "", fmt.Errorf("running pandas (name a Python that has it with -python): %w", err)
+	script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "pandas"}
+	report, err := python.Run[struct {
+		Seconds float64
+		Rows    int
+		Version string
+	}](context.Background(), script, path, s.separator, decimal, repeats)
+	if err == nil && report.Rows != wantRows {
+		err = fmt.Errorf("pandas read %d rows, and dataset %d", report.Rows, wantRows)
 	}
-	var rows int
-	if _, err := fmt.Sscan(string(out), &seconds, &rows, &version); err != nil {
-		return 0, "", err
-	}
-	if rows != wantRows {
-		return 0, "", fmt.Errorf("pandas read %d rows, and dataset %d", rows, wantRows)
-	}
-	return seconds, version, nil
+	return report.Seconds, report.Version, err
 }

@@ -5,11 +5,8 @@ import (
 	_ "embed"
 	"fmt"
 	"io"
-	"os"
-	"os/exec"
-	"strconv"
-	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
@@ -59,24 +56,18 @@ func (p sparseProblem) solve(ctx context.Context, path string, methods ...cataly
 }
 
 // peer returns the objective that scikit-learn's Lasso or liblinear reaches.
-func (p sparseProblem) peer(ctx context.Context, python, path string) (float64, error) {
-	command := exec.CommandContext(ctx, python, "-c", peerScript, path, p.loss, fmt.Sprint(p.weight))
-	command.Stderr = os.Stderr
-	answer, err := command.Output()
-	if err != nil {
-		return 0, fmt.Errorf("%s needs scikit-learn (name another interpreter with -python): %w", python, err)
-	}
-	return strconv.ParseFloat(strings.TrimSpace(string(answer)), 64)
+func (p sparseProblem) peer(ctx context.Context, interpreter, path string) (float64, error) {
+	return python.Run[float64](ctx, python.Script{Interpreter: interpreter, Source: peerScript, Needs: "scikit-learn"}, path, p.loss, p.weight)
 }
 
-func printSparse(ctx context.Context, out io.Writer, python string) error {
+func printSparse(ctx context.Context, out io.Writer, interpreter string) error {
 	fmt.Fprintln(out, "| Data | Loss | λ | Peer's objective | SVRG | SAGA | Gradient | Coordinate |\n|---|---|--:|--:|--:|--:|--:|--:|")
 	for _, p := range sparseProblems {
 		path, err := suite.Path(p.file)
 		if err != nil {
 			return err
 		}
-		peer, err := p.peer(ctx, python, path)
+		peer, err := p.peer(ctx, interpreter, path)
 		if err != nil {
 			return err
 		}

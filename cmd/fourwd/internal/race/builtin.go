@@ -14,6 +14,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solverloop"
 )
 
 // FitBuiltinAdam trains the network as a Gorgonia program would, with the
@@ -26,7 +27,8 @@ func (n Network[T]) FitBuiltinAdam(ctx context.Context, settings catalyst.Settin
 		return result, err
 	}
 	began, size := time.Now(), objective.Len()
-	loop, err := newAdamLoop(n, min(settings.BatchSize, size), settings.Rate)
+	rows := make([]int, min(settings.BatchSize, size))
+	loop, err := n.loop(len(rows), gorgonia.NewAdamSolver(gorgonia.WithLearnRate(settings.Rate)))
 	if err != nil {
 		return result, err
 	}
@@ -35,7 +37,7 @@ func (n Network[T]) FitBuiltinAdam(ctx context.Context, settings catalyst.Settin
 		order[i] = i
 	}
 	grad, kept := make([]T, len(n.Weights())), slices.Clone(n.Weights())
-	stepsLeft := math.Floor(settings.MaxPasses * float64(size) / float64(len(loop.rows)))
+	stepsLeft := math.Floor(settings.MaxPasses * float64(size) / float64(len(rows)))
 	for it := (catalyst.Iteration{}); ; it.Index++ {
 		it.Seconds += time.Since(began).Seconds()
 		it.Loss, err = objective.Eval(grad, n.Weights(), order)
@@ -52,11 +54,14 @@ func (n Network[T]) FitBuiltinAdam(ctx context.Context, settings catalyst.Settin
 
 		began = time.Now()
 		random.Shuffle(size, func(i, j int) { order[i], order[j] = order[j], order[i] })
-		for from := 0; from < size && stepsLeft > 0; from, stepsLeft = from+len(loop.rows), stepsLeft-1 {
-			if err := cmp.Or(ctx.Err(), loop.step(order, from)); err != nil {
+		for from := 0; from < size && stepsLeft > 0; from, stepsLeft = from+len(rows), stepsLeft-1 {
+			for i := range rows { // the last batch wraps round, so that no row is dropped
+				rows[i] = order[(from+i)%size]
+			}
+			if err := cmp.Or(ctx.Err(), loop.Step(rows)); err != nil {
 				return result, err
 			}
-			it.Passes += float64(len(loop.rows)) / float64(size)
+			it.Passes += float64(len(rows)) / float64(size)
 		}
 	}
 }
@@ -68,53 +73,12 @@ func notFiniteAtStart(it catalyst.Iteration) error {
 	return errors.New("the loss is not finite at the starting point; scale the data")
 }
 
-// adamLoop is Gorgonia's usual training loop.
-type adamLoop[T catalyst.Float] struct {
-	machine      gorgonia.VM
-	solver       gorgonia.Solver
-	params       []gorgonia.ValueGrad
-	rows         []int
-	batches, all [2]kernel.Matrix[T] // the features and the targets
-}
-
-func newAdamLoop[T catalyst.Float](n Network[T], batch int, rate float64) (*adamLoop[T], error) {
+// loop returns Gorgonia's usual training loop, on a new graph of the network.
+func (n Network[T]) loop(batch int, solver gorgonia.Solver) (*solverloop.Loop[T], error) {
 	graph, graphErr := n.Graph(batch)
 	x, y, dataErr := n.Data(n.Features, n.Labels)
 	if err := errors.Join(graphErr, dataErr); err != nil {
 		return nil, err
 	}
-	if _, err := gorgonia.Grad(graph.Cost, graph.Params...); err != nil {
-		return nil, err
-	}
-	loop := &adamLoop[T]{
-		machine: gorgonia.NewTapeMachine(graph.Cost.Graph(), gorgonia.BindDualValues(graph.Params...)),
-		solver:  gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate)),
-		params:  gorgonia.NodesToValueGrads(graph.Params),
-		rows:    make([]int, batch),
-	}
-	for i, all := range []*tensor.Dense{x, y} {
-		rows, cols := all.Shape()[0], all.Shape()[1]
-		loop.all[i], loop.batches[i] = kernel.Dense(all.Data().([]T), rows, cols), kernel.Dense(make([]T, batch*cols), batch, cols)
-		value := tensor.New(tensor.WithShape(batch, cols), tensor.WithBacking(loop.batches[i].Data))
-		if err := gorgonia.Let(gorgonia.Nodes{graph.X, graph.Y}[i], value); err != nil {
-			return nil, err
-		}
-	}
-	return loop, nil
-}
-
-// step trains on the batch that starts at order[from]. The last of an epoch
-// wraps round, so that no row is dropped.
-func (l *adamLoop[T]) step(order []int, from int) error {
-	for i := range l.rows {
-		l.rows[i] = order[(from+i)%len(order)]
-	}
-	for i, batch := range l.batches {
-		kernel.Gather(batch, l.all[i], l.rows)
-	}
-	defer l.machine.Reset()
-	if err := l.machine.RunAll(); err != nil {
-		return err
-	}
-	return l.solver.Step(l.params)
+	return solverloop.New[T](solver, graph.Cost, graph.Params, map[*gorgonia.Node]*tensor.Dense{graph.X: x, graph.Y: y})
 }
