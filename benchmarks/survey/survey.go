@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"sync"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/optimizer"
+)
+
+const batch = 32 // of the graph, and of Adam
+
+// A budget is one row of the table.
+type budget struct {
+	passes    int
+	stopEarly bool
+}
+
+func (b budget) String() string {
+	if b.stopEarly {
+		return fmt.Sprintf("%d, held-out loss, both stopping early", b.passes)
+	}
+	return fmt.Sprint(b.passes)
+}
+
+// score returns the loss that counts under the budget.
+func (b budget) score(l problem.Losses) float64 {
+	if b.stopEarly {
+		return l.HeldOut
+	}
+	return l.Train
+}
+
+// fit trains a new model of p on one worker, and scores the weights left in its nodes.
+func (b budget) fit(ctx context.Context, p *problem.Problem, options ...optimizer.Option) (problem.Losses, optimizer.Result, error) {
+	m := p.Model(batch)
+	options = append(options, optimizer.WithMaxPasses(float64(b.passes)), optimizer.WithWorkers(1))
+	if b.stopEarly {
+		options = append(options, m.Validation()...)
+	}
+	result, err := m.Fit(ctx, options...)
+	return p.Losses(m.Weights()), result, err
+}
+
+type survey struct {
+	library *problem.Library
+	adams   *cache
+	budgets []budget
+	jobs    int
+	trace   io.Writer // or nil
+}
+
+// run returns the comparisons by budget, and then in the order of specs.
+func (s survey) run(ctx context.Context, specs []problem.Spec) ([][]comparison, error) {
+	cases := make([][]comparison, len(s.budgets))
+	for b := range cases {
+		cases[b] = make([]comparison, len(specs))
+	}
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	var workers sync.WaitGroup
+	slots := make(chan struct{}, s.jobs)
+	for i, spec := range specs {
+		if slots <- struct{}{}; ctx.Err() != nil {
+			break
+		}
+		workers.Go(func() {
+			defer func() { <-slots }()
+			compared, err := s.compare(ctx, spec)
+			if err != nil {
+				fail(fmt.Errorf("%s %d (%v): %w", spec.Family, spec.Seed, spec, err))
+			}
+			for b, c := range compared {
+				cases[b][i] = c
+			}
+		})
+	}
+	workers.Wait()
+	return cases, context.Cause(ctx)
+}
+
+// compare runs one problem at each budget. An error of the default schedule is
+// a result; any other ends the survey.
+func (s survey) compare(ctx context.Context, spec problem.Spec) (compared []comparison, err error) {
+	p, err := s.library.Build(spec)
+	if err != nil {
+		return nil, err
+	}
+	start := p.Losses(p.Start)
+	for _, b := range s.budgets {
+		c := comparison{spec: spec, budget: b, start: start}
+		key := fmt.Sprintf("%s %d; %v; from %.6g; passes %v", spec.Family, spec.Seed, spec, start.Train, b)
+		if c.adams, err = s.adams.get(key, func() (adamLosses, error) { return runAdams(ctx, p, b) }); err != nil {
+			return nil, err
+		}
+		var options []optimizer.Option
+		if s.trace != nil {
+			fmt.Fprintf(s.trace, "%v\nPasses: %v\n\n%5s %8s %12s %12s %12s  winner\n", spec, b, "index", "passes", "loss", "gradient", "κ")
+			options = append(options, optimizer.WithObserver(s.printIteration))
+		}
+		c.ours, c.result, c.err = b.fit(ctx, p, options...)
+		if s.trace != nil {
+			s.printEnd(c)
+		}
+		compared = append(compared, c)
+	}
+	return compared, nil
+}
+
+func (s survey) printIteration(it catalyst.Iteration) bool {
+	fmt.Fprintf(s.trace, "%5d %8.2f %12.5g %12.4g %12.4g  %v\n", it.Index, it.Passes, it.Loss, it.GradNorm, it.Kappa, it.Winner)
+	return true
+}
+
+func (s survey) printEnd(c comparison) {
+	fmt.Fprintf(s.trace, "\n%s; %s evaluator\n", c.ending(), c.result.Evaluator)
+	line := func(name string, l problem.Losses) {
+		fmt.Fprintf(s.trace, "%-14s training %-12.5g held-out %.5g\n", name, l.Train, l.HeldOut)
+	}
+	line("start", c.start)
+	line("fourwd", c.ours)
+	for i, l := range c.adams {
+		line(fmt.Sprint("Adam at ", adamRates[i]), l)
+	}
+	fmt.Fprintln(s.trace)
+}
