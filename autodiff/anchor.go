@@ -45,8 +45,8 @@ func (o *Objective[T]) ignoresShift(axis tape.ClassAxis, random *rand.Rand, scal
 			return false
 		}
 	}
-	rounding := tape.Epsilon[T]() * math.Abs(losses[0])
-	return math.Abs(losses[1]-losses[0])+rounding < math.Sqrt(tape.Epsilon[T]())*math.Abs(losses[2]-losses[0])
+	rounding := kernel.Epsilon[T]() * math.Abs(losses[0])
+	return math.Abs(losses[1]-losses[0])+rounding < math.Sqrt(kernel.Epsilon[T]())*math.Abs(losses[2]-losses[0])
 }
 
 // block returns parameter l's part of x.

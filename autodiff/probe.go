@@ -55,7 +55,7 @@ func sampleTape[T catalyst.Float](e *tape.Evaluator[T], x []T, rows []int) (s sa
 // tolerance is the relative gap that rounding may leave between two ways to
 // evaluate a batch. In float64 it allows for the steps in Gorgonia's softplus.
 func (o *Objective[T]) tolerance() float64 {
-	epsilon := tape.Epsilon[T]()
+	epsilon := kernel.Epsilon[T]()
 	return max(4*math.Sqrt(epsilon), 1e-6) + epsilon*float64(o.problem.Data.Batch)
 }
 

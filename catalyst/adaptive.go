@@ -1,19 +1,21 @@
 package catalyst
 
+import "github.com/fourwd-catalyst/fourwd/internal/engine"
+
 // adaptive is 4WD-Catalyst with Auto-adapt.
 type adaptive[T Float] struct {
-	outer[T]
+	sequences[T]
 	kappaCvx []float64
 }
 
 func newAdaptive[T Float](d *driver[T]) *adaptive[T] {
-	return &adaptive[T]{outer: newOuter(d), kappaCvx: make([]float64, len(d.blocks))}
+	return &adaptive[T]{sequences: newSequences(d), kappaCvx: make([]float64, len(d.run.Layout.Blocks))}
 }
 
-// iterate is Algorithm 2.
-func (a *adaptive[T]) iterate() (Winner, error) {
+// Iterate is Algorithm 2.
+func (a *adaptive[T]) Iterate() (engine.Winner, error) {
 	if err := a.open(); err != nil {
-		return NoStep, err
+		return engine.NoStep, err
 	}
 	// 1. (x̄_k, κ_k) = Auto-adapt(x_{k-1}, κ_{k-1}, T).
 	if err := a.autoAdapt(); err != nil || a.converged() {
@@ -21,7 +23,7 @@ func (a *adaptive[T]) iterate() (Winner, error) {
 	}
 	// 2. x̃_k ≈ argmin f_κcvx(x; y_k), in S·log(k+1) steps.
 	if err := a.accelerate(a.extrapolate()); err != nil {
-		return NoStep, err
+		return engine.NoStep, err
 	}
 	// 3. Update v_k and α_{k+1}.
 	a.advance()
@@ -34,15 +36,15 @@ func (a *adaptive[T]) iterate() (Winner, error) {
 // tests, it gives up and leaves x̄_k = x_{k-1}.
 func (a *adaptive[T]) autoAdapt() error {
 	center, z := &a.previous, &a.proximal
-	for a.pose(center.x, a.kappas, center); ; double(a.kappas) {
-		if err := a.solve(z, a.proximalEpochs()); err != nil {
+	for a.inner.pose(center.X, a.kappas, center); ; double(a.kappas) {
+		if err := a.inner.solve(z, a.inner.proximalEpochs()); err != nil {
 			return err
 		}
-		if a.sub.value(z) <= center.loss && a.sub.stationary(z, 1) {
+		if a.inner.sub.value(z) <= center.Loss && a.inner.sub.stationary(z, 1) {
 			a.acceptProximal()
 			return nil
 		}
-		if a.sub.exhausted(center, z, a.kappas) {
+		if a.inner.sub.exhausted(center, z, a.kappas) {
 			return nil
 		}
 	}
@@ -50,13 +52,13 @@ func (a *adaptive[T]) autoAdapt() error {
 
 // accelerate solves the subproblem around y_k.
 func (a *adaptive[T]) accelerate(y []T) error {
-	if err := a.convexKappa(a.kappaCvx); err != nil {
+	if err := a.inner.convexKappa(a.kappaCvx); err != nil {
 		return err
 	}
-	epochs, err := a.extrapolationEpochs()
+	epochs, err := a.inner.extrapolationEpochs()
 	if err != nil {
 		return err
 	}
-	a.pose(y, a.kappaCvx, &a.previous)
-	return a.solve(&a.extrapolated, epochs)
+	a.inner.pose(y, a.kappaCvx, &a.previous)
+	return a.inner.solve(&a.extrapolated, epochs)
 }

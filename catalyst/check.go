@@ -5,20 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
-
-func finite(v float64) bool { return v-v == 0 }
-
-func positive(v float64) bool { return v > 0 && finite(v) }
-
-// blockName names block l in an error.
-func blockName(blocks []Block, l int) string {
-	if blocks[l].Name == "" {
-		return fmt.Sprintf("block %d", l)
-	}
-	return fmt.Sprintf("block %d (%s)", l, blocks[l].Name)
-}
 
 // checkProblem checks that x has the objective's layout.
 func checkProblem[T Float](objective Objective[T], x []T) error {
@@ -28,31 +18,20 @@ func checkProblem[T Float](objective Objective[T], x []T) error {
 	if len(x) == 0 {
 		return errors.New("x is empty; pass the starting point")
 	}
-	blocks, total := objective.Blocks(), 0.0
-	for l, b := range blocks {
+	blocks, total := layout.New[T](objective.Blocks()), 0.0
+	for l, b := range blocks.Blocks {
 		if b.Rows < 1 || b.Cols < 1 {
-			return fmt.Errorf("%s is %d×%d; both must be at least 1, and a vector has one column", blockName(blocks, l), b.Rows, b.Cols)
+			return fmt.Errorf("%s is %d×%d; both must be at least 1, and a vector has one column", blocks.Name(l), b.Rows, b.Cols)
 		}
 		total += float64(b.Rows) * float64(b.Cols)
 	}
 	if total != float64(len(x)) {
-		return fmt.Errorf("x has %d values, but the objective's %d blocks hold %.0f", len(x), len(blocks), total)
+		return fmt.Errorf("x has %d values, but the objective's %d blocks hold %.0f", len(x), len(blocks.Blocks), total)
 	}
 	return nil
 }
 
-// checkStart checks that every value of the starting point is a number.
-func (r *run[T]) checkStart() error {
-	for l := range r.blocks {
-		part := r.part(r.best.x, l)
-		if j := slices.IndexFunc(part, func(v T) bool { return !finite(float64(v)) }); j >= 0 {
-			return fmt.Errorf("catalyst: %s starts with %v at index %d; start from finite values", blockName(r.blocks, l), part[j], j)
-		}
-	}
-	return nil
-}
-
-func (s *Settings[T]) check(blocks []Block) error {
+func (s *Settings[T]) check(blocks layout.Layout[T]) error {
 	return cmp.Or(s.checkRanges(), s.checkChoices(), s.checkUnused(), s.checkLipschitz(blocks), s.checkPenalties(blocks))
 }
 
@@ -83,7 +62,7 @@ func (s *Settings[T]) checkChoices() error {
 	switch {
 	case s.Inner != nil && s.Method != SVRG:
 		return fmt.Errorf("both an inner method of your own and the method %v are set; keep one", s.Method)
-	case s.Scheme > Bare && !s.isIncremental():
+	case s.Scheme.isFixedStep() && !s.isIncremental():
 		return fmt.Errorf("the scheme %v is for SVRG and SAGA only; use Bare", s.Scheme)
 	case s.Scheme == Basic && s.Method.hasRate():
 		return fmt.Errorf("%v does not converge linearly, so Catalyst cannot wrap it; use the scheme Bare", s.Method)
@@ -95,7 +74,7 @@ func (s *Settings[T]) checkChoices() error {
 
 // checkUnused refuses a setting that the chosen algorithm would ignore.
 func (s *Settings[T]) checkUnused() error {
-	wrapped := s.Scheme < Bare && !s.Method.hasRate() && !s.isDefault()
+	wrapped := !s.Scheme.isBare() && !s.Method.hasRate() && !s.isDefault()
 	batched := s.Method.hasRate() || s.isIncremental() && s.Scheme != BareMinibatch && !s.isDefault()
 	for _, f := range []struct {
 		name      string
@@ -115,29 +94,29 @@ func (s *Settings[T]) checkUnused() error {
 	return nil
 }
 
-func (s *Settings[T]) checkLipschitz(blocks []Block) error {
-	if len(s.Lipschitz) != 0 && len(s.Lipschitz) != len(blocks) {
-		return fmt.Errorf("there are %d Lipschitz constants for %d blocks; give one for each, or none", len(s.Lipschitz), len(blocks))
+func (s *Settings[T]) checkLipschitz(blocks layout.Layout[T]) error {
+	if len(s.Lipschitz) != 0 && len(s.Lipschitz) != len(blocks.Blocks) {
+		return fmt.Errorf("there are %d Lipschitz constants for %d blocks; give one for each, or none", len(s.Lipschitz), len(blocks.Blocks))
 	}
 	for l, v := range s.Lipschitz {
-		if !positive(v) {
-			return fmt.Errorf("the Lipschitz constant of %s is %v; it must be positive and finite", blockName(blocks, l), v)
+		if !kernel.Positive(v) {
+			return fmt.Errorf("the Lipschitz constant of %s is %v; it must be positive and finite", blocks.Name(l), v)
 		}
 	}
 	return nil
 }
 
-func (s *Settings[T]) checkPenalties(blocks []Block) error {
-	if len(s.Penalties) != 0 && len(s.Penalties) != len(blocks) {
-		return fmt.Errorf("there are %d penalties for %d blocks; give one for each (the zero Penalty is none)", len(s.Penalties), len(blocks))
+func (s *Settings[T]) checkPenalties(blocks layout.Layout[T]) error {
+	if len(s.Penalties) != 0 && len(s.Penalties) != len(blocks.Blocks) {
+		return fmt.Errorf("there are %d penalties for %d blocks; give one for each (the zero Penalty is none)", len(s.Penalties), len(blocks.Blocks))
 	}
 	byCoordinate := s.Method == Coordinate || s.Method == AdaGrad || s.Method == Adam
 	for l, p := range s.Penalties {
-		if err := p.check(blocks[l]); err != nil {
-			return fmt.Errorf("the penalty on %s: %w", blockName(blocks, l), err)
+		if err := p.spec.Check(blocks.Blocks[l]); err != nil {
+			return fmt.Errorf("the penalty on %s: %w", blocks.Name(l), err)
 		}
-		if byCoordinate && p.kind > boxKind {
-			return fmt.Errorf("%v steps by coordinate, but the penalty on %s ties coordinates together; use SVRG, SAGA, Gradient or SGD", s.Method, blockName(blocks, l))
+		if byCoordinate && !p.spec.Separable() {
+			return fmt.Errorf("%v steps by coordinate, but the penalty on %s ties coordinates together; use SVRG, SAGA, Gradient or SGD", s.Method, blocks.Name(l))
 		}
 	}
 	return nil

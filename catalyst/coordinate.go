@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -27,33 +28,33 @@ type Columnar[T Float] interface {
 // coordinateDescent is proximal coordinate descent with the step 1/(L_max + κ).
 // An epoch visits every coordinate once, in a fresh order.
 type coordinateDescent[T Float] struct {
-	*run[T]
+	run     *engine.Run[T]
 	columns Columnar[T] // or nil
 	grad    []T
 	indices []int
-	order   sampler
+	order   engine.Sampler
 	step    [1]T
 }
 
-func newCoordinateDescent[T Float](r *run[T]) (*coordinateDescent[T], error) {
-	size := len(r.best.x)
+func newCoordinateDescent[T Float](r *engine.Run[T], objective Objective[T], probes bool) (*coordinateDescent[T], error) {
+	size := len(r.Best.X)
 	c := &coordinateDescent[T]{run: r, grad: kernel.Aligned[T](size), indices: make([]int, size)}
 	for j := range c.indices {
 		c.indices[j] = j
 	}
-	if c.columns, _ = r.objective.(Columnar[T]); c.columns == nil {
-		c.columns = r.linear()
+	if c.columns, _ = objective.(Columnar[T]); c.columns == nil {
+		c.columns = linearModel(objective)
 	}
 	if c.columns != nil {
 		return c, nil
 	}
 	first := size
-	if len(r.settings.Lipschitz) == 0 {
-		first += size // for the probes
+	if probes {
+		first += size
 	}
-	if float64(first) > r.settings.MaxPasses {
+	if float64(first) > r.Meter.Budget {
 		return nil, fmt.Errorf("catalyst: the objective is not a linear model with columns, so the first epoch of coordinate descent takes %d passes, over the budget of %v; use another method or raise MaxPasses",
-			first, r.settings.MaxPasses)
+			first, r.Meter.Budget)
 	}
 	return c, nil
 }
@@ -64,18 +65,18 @@ func (c *coordinateDescent[T]) Solve(p *Subproblem[T], z []T, epochs float64) er
 	if err := c.track(z); err != nil {
 		return err
 	}
-	c.order.reset(c.indices)
+	c.order.Reset(c.indices)
 	for left := wholeSteps(epochs, len(z)); left > 0; left -= len(z) {
-		for _, j := range c.order.draw(c.rng, min(left, len(z))) {
+		for _, j := range c.order.Draw(c.run.Rand, min(left, len(z))) {
 			slope, err := c.partial(z, j)
-			if err != nil || !finite(slope) {
+			if err != nil || !kernel.Finite(slope) {
 				return err
 			}
-			l := c.blockOf(j)
+			l := c.run.Layout.BlockOf(j)
 			c.step[0] = T(1 / (p.Lipschitz[l] + p.Kappa[l]))
 			from := z[j]
 			z[j] -= c.step[0] * T(slope+p.Kappa[l]*float64(from-p.Center[j]))
-			if c.proxEach(l, z[j:j+1], 1, c.step[:]); z[j] != from {
+			if c.run.Penalties.ProxEach(l, z[j:j+1], 1, c.step[:]); z[j] != from {
 				c.move(z, j, z[j])
 			}
 		}
@@ -83,16 +84,11 @@ func (c *coordinateDescent[T]) Solve(p *Subproblem[T], z []T, epochs float64) er
 	return nil
 }
 
-func (c *coordinateDescent[T]) blockOf(j int) int {
-	next, _ := slices.BinarySearch(c.offsets, j+1)
-	return next - 1
-}
-
 func (c *coordinateDescent[T]) track(z []T) error {
 	if c.columns == nil {
 		return nil
 	}
-	if err := c.spend(evalCost[T](nil, c.all)); err != nil {
+	if err := c.run.Meter.Spend(engine.Cost(len(c.run.All), false)); err != nil {
 		return err
 	}
 	return c.columns.Track(z)
@@ -100,10 +96,10 @@ func (c *coordinateDescent[T]) track(z []T) error {
 
 func (c *coordinateDescent[T]) partial(z []T, j int) (float64, error) {
 	if c.columns == nil {
-		_, err := c.eval(c.grad, z, c.all)
+		_, err := c.run.Eval(c.grad, z, c.run.All)
 		return float64(c.grad[j]), err
 	}
-	if err := c.spend(float64(len(c.all)) / float64(len(z))); err != nil {
+	if err := c.run.Meter.Spend(float64(len(c.run.All)) / float64(len(z))); err != nil {
 		return 0, err
 	}
 	return c.columns.Partial(j), nil
@@ -117,20 +113,20 @@ func (c *coordinateDescent[T]) move(z []T, j int, value T) {
 
 // lipschitz returns each block's L_max: the largest curvature along a coordinate at the start.
 func (c *coordinateDescent[T]) lipschitz() ([]float64, error) {
-	z, found := slices.Clone(c.best.x), make([]float64, len(c.blocks))
+	z, found := slices.Clone(c.run.Best.X), make([]float64, len(c.run.Layout.Blocks))
 	if err := c.track(z); err != nil {
 		return nil, err
 	}
-	for l := range c.blocks {
-		reach := nearby * c.spread(l)
-		for j := c.offsets[l]; j < c.offsets[l+1]; j++ {
+	for l := range c.run.Layout.Blocks {
+		offset := nearby * typicalWeight(c.run, l)
+		for j := c.run.Layout.Offset(l); j < c.run.Layout.Offset(l+1); j++ {
 			from := z[j]
-			c.move(z, j, from+T(reach))
+			c.move(z, j, from+T(offset))
 			slope, err := c.partial(z, j)
 			if err != nil {
 				return nil, err
 			}
-			if ratio := math.Abs(slope-float64(c.best.grad[j])) / reach; finite(ratio) {
+			if ratio := math.Abs(slope-float64(c.run.Best.Grad[j])) / offset; kernel.Finite(ratio) {
 				found[l] = max(found[l], ratio)
 			}
 			c.move(z, j, from)

@@ -5,36 +5,51 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
 // A driver runs an inner method on subproblems, with steps from one L per block.
 type driver[T Float] struct {
-	*run[T]
+	run       *engine.Run[T]
+	settings  *Settings[T]
 	method    InnerMethod[T]
 	sub       *Subproblem[T]
 	lipschitz []float64 // zeros until they are estimated
 }
 
-func newDriver[T Float](r *run[T]) (*driver[T], error) {
-	d := &driver[T]{run: r, method: r.settings.Inner, sub: newSubproblem(r), lipschitz: make([]float64, len(r.blocks))}
-	copy(d.lipschitz, r.settings.Lipschitz)
+func newDriver[T Float](r *engine.Run[T], objective Objective[T], settings *Settings[T]) (*driver[T], error) {
+	d := &driver[T]{
+		run: r, settings: settings, method: settings.Inner,
+		sub: newSubproblem(r, objective, settings), lipschitz: make([]float64, len(r.Layout.Blocks)),
+	}
+	copy(d.lipschitz, settings.Lipschitz)
 	var err error
 	switch {
 	case d.method != nil:
-	case r.settings.Method == SVRG:
+	case settings.Method == SVRG:
 		d.method = newSVRG(r)
-	case r.settings.Method == SAGA:
-		d.method, err = newSAGA(r)
-	case r.settings.Method == Gradient:
+	case settings.Method == SAGA:
+		d.method, err = newSAGA(r, objective, settings.MaxTableBytes)
+	case settings.Method == Gradient:
 		d.method = gradientDescent[T]{}
 	default:
-		d.method, err = newCoordinateDescent(r)
+		d.method, err = newCoordinateDescent(r, objective, len(settings.Lipschitz) == 0)
 	}
 	return d, err
 }
 
-func (d *driver[T]) persist(c *wire.Codec) { wire.Slice(c, d.lipschitz) }
+// linearModel returns the linear model that a graph compiled to, or nil.
+func linearModel[T Float](objective Objective[T]) hook.Linear[T] {
+	if linear := hook.ShortcutsOf[T](objective).Linear; linear != nil {
+		return linear()
+	}
+	return nil
+}
+
+func (d *driver[T]) Persist(c *wire.Codec) { wire.Slice(c, d.lipschitz) }
 
 // estimate finds L for the method, unless it is known.
 func (d *driver[T]) estimate() error {
@@ -45,11 +60,11 @@ func (d *driver[T]) estimate() error {
 	var err error
 	switch method := d.method.(type) {
 	case gradientDescent[T]:
-		found, err = d.meanLipschitz()
+		found, err = meanLipschitz(d.run)
 	case *coordinateDescent[T]:
 		found, err = method.lipschitz()
 	default:
-		found, err = d.rowLipschitz(d.settings.Schedule != Paper)
+		found, err = rowLipschitz(d.run, d.settings.Schedule != Paper)
 	}
 	if err == nil {
 		copy(d.lipschitz, fillFlat(found))
@@ -59,14 +74,14 @@ func (d *driver[T]) estimate() error {
 
 // convexKappa sets dst to κ_cvx.
 func (d *driver[T]) convexKappa(dst []float64) error {
-	n := d.epochSteps(1)
+	n := d.sub.epochSteps(1)
 	for l, lipschitz := range d.lipschitz {
 		kappa := d.method.Kappa(lipschitz, n)
 		if d.settings.Schedule == Paper && d.settings.isIncremental() {
 			kappa = 2 * lipschitz / float64(n)
 		}
-		if dst[l] = cmp.Or(d.settings.Kappa, kappa); !positive(dst[l]) {
-			return fmt.Errorf("catalyst: the inner method's κ for %s is %v; it must be positive and finite", blockName(d.blocks, l), dst[l])
+		if dst[l] = cmp.Or(d.settings.Kappa, kappa); !kernel.Positive(dst[l]) {
+			return fmt.Errorf("catalyst: the inner method's κ for %s is %v; it must be positive and finite", d.run.Layout.Name(l), dst[l])
 		}
 	}
 	return nil
@@ -81,7 +96,7 @@ func (d *driver[T]) keepTable(keep bool) {
 }
 
 // pose sets up a subproblem. known is a measured point or nil.
-func (d *driver[T]) pose(center []T, kappa []float64, known *point[T]) {
+func (d *driver[T]) pose(center []T, kappa []float64, known *engine.Point[T]) {
 	d.sub.Center, d.sub.Kappa, d.sub.known = center, kappa, known
 	copy(d.sub.Lipschitz, d.lipschitz)
 }
@@ -89,39 +104,26 @@ func (d *driver[T]) pose(center []T, kappa []float64, known *point[T]) {
 // enter sets z to the paper's z₀: the center, and for a composite problem one
 // prox-gradient step from it.
 func (d *driver[T]) enter(z []T) error {
-	if copy(z, d.sub.Center); d.composite() {
+	if copy(z, d.sub.Center); d.run.Penalties.Composite() {
 		return d.sub.gradientStep(z)
 	}
 	return nil
 }
 
 // solve runs the method on the subproblem from z₀, and measures its answer.
-func (d *driver[T]) solve(z *point[T], epochs float64) error {
-	if err := d.enter(z.x); err != nil {
+func (d *driver[T]) solve(z *engine.Point[T], epochs float64) error {
+	if err := d.enter(z.X); err != nil {
 		return err
 	}
 	return d.improve(z, epochs)
 }
 
 // improve runs the method on the subproblem from z, and measures its answer.
-func (d *driver[T]) improve(z *point[T], epochs float64) error {
-	if err := d.method.Solve(d.sub, z.x, epochs); err != nil {
+func (d *driver[T]) improve(z *engine.Point[T], epochs float64) error {
+	if err := d.method.Solve(d.sub, z.X, epochs); err != nil {
 		return err
 	}
-	return d.measure(z)
-}
-
-// incrementalBatch returns the rows in one step of SVRG or SAGA.
-func (r *run[T]) incrementalBatch() int {
-	if r.settings.Scheme == BareMinibatch {
-		return int(math.Round(math.Pow(float64(len(r.all)), 2.0/3)))
-	}
-	return min(max(r.settings.BatchSize, 1), len(r.all))
-}
-
-// epochSteps returns the steps of SVRG or SAGA in that many epochs.
-func (r *run[T]) epochSteps(epochs float64) int {
-	return wholeSteps(epochs, ceilDiv(len(r.all), r.incrementalBatch()))
+	return d.run.Measure(z)
 }
 
 // wholeSteps rounds epochs up to steps, of which one epoch has perEpoch.

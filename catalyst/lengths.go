@@ -3,6 +3,8 @@ package catalyst
 import (
 	"fmt"
 	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
 // rates is one column of the paper's parameter table, with times in epochs.
@@ -15,8 +17,8 @@ type rates struct {
 
 // rates returns the method's column. A caller's own method gets SVRG's times.
 func (d *driver[T]) rates() rates {
-	steps := d.epochSteps(1)
-	n, p := float64(steps), float64(len(d.best.x))
+	steps := d.sub.epochSteps(1)
+	n, p := float64(steps), float64(len(d.run.Best.X))
 	kappa := d.method.Kappa(d.lipschitz[0], steps) / d.lipschitz[0]
 	switch d.settings.Method {
 	case Gradient:
@@ -43,9 +45,9 @@ func (d *driver[T]) proximalEpochs() float64 {
 // log(8·A·(κ+L)·(k+1)²/κ²)/τ for every k. The case k = 1 decides.
 func (d *driver[T]) extrapolationEpochs() (float64, error) {
 	if own := d.settings.ExtrapolationEpochs; own != nil {
-		epochs := own(d.index)
-		if !positive(epochs) {
-			return 0, fmt.Errorf("catalyst: ExtrapolationEpochs(%d) is %v; it must be positive and finite", d.index, epochs)
+		epochs := own(d.run.Index)
+		if !kernel.Positive(epochs) {
+			return 0, fmt.Errorf("catalyst: ExtrapolationEpochs(%d) is %v; it must be positive and finite", d.run.Index, epochs)
 		}
 		return epochs, nil
 	}
@@ -54,5 +56,5 @@ func (d *driver[T]) extrapolationEpochs() (float64, error) {
 	}
 	r := d.rates()
 	s := r.convex * math.Log2(32*r.constant*(r.kappa+1)/(r.kappa*r.kappa))
-	return max(s*math.Log(float64(d.index+1)), 1), nil
+	return max(s*math.Log(float64(d.run.Index+1)), 1), nil
 }

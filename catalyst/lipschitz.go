@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -29,16 +30,16 @@ const (
 // be far below the true constant. A block that shows no curvature gets the
 // largest L of the others, or 1.
 func EstimateLipschitz[T Float](ctx context.Context, objective Objective[T], x []T, seed uint64) ([]float64, error) {
-	r, err := newRun(ctx, objective, x, Settings[T]{Seed: seed, Workers: 1})
+	r, err := newRun(ctx, objective, x, &Settings[T]{Seed: seed, Workers: 1})
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkStart(); err != nil {
+	if err := r.CheckStart(); err != nil {
 		return nil, err
 	}
-	found, err := r.rowLipschitz(false)
+	found, err := rowLipschitz(r, false)
 	if err != nil {
-		_, err = r.outcome(err)
+		_, err = outcome(ctx, err)
 		return nil, err
 	}
 	return fillFlat(found), nil
@@ -53,18 +54,18 @@ func fillFlat(found []float64) []float64 {
 	return found
 }
 
-// spread returns the typical size of a weight in block l.
-func (r *run[T]) spread(l int) float64 {
-	b := r.blocks[l]
-	return math.Sqrt(cmp.Or(kernel.SumSquares(r.part(r.best.x, l))/float64(b.Size()), 2/float64(b.Rows+b.Cols)))
+// typicalWeight returns the typical size of a weight in block l.
+func typicalWeight[T Float](r *engine.Run[T], l int) float64 {
+	b := r.Layout.Blocks[l]
+	return math.Sqrt(cmp.Or(kernel.SumSquares(r.Layout.Part(r.Best.X, l))/float64(b.Size()), 2/float64(b.Rows+b.Cols)))
 }
 
-func (r *run[T]) randomWeights() []T {
-	weights := make([]T, len(r.best.x))
-	for l := range r.blocks {
-		block, spread := r.part(weights, l), r.spread(l)
+func randomWeights[T Float](r *engine.Run[T]) []T {
+	weights := make([]T, len(r.Best.X))
+	for l := range r.Layout.Blocks {
+		block, spread := r.Layout.Part(weights, l), typicalWeight(r, l)
 		for j := range block {
-			block[j] = T(spread * r.rng.NormFloat64())
+			block[j] = T(spread * r.Rand.NormFloat64())
 		}
 	}
 	return weights
@@ -72,52 +73,52 @@ func (r *run[T]) randomWeights() []T {
 
 // A secant measures how the gradient changes when one block moves from a base point.
 type secant[T Float] struct {
-	*run[T]
-	base, moved point[T] // their positions are equal between measurements
+	run         *engine.Run[T]
+	base, moved engine.Point[T] // their positions are equal between measurements
 }
 
-func newSecant[T Float](r *run[T], x []T) *secant[T] {
-	s := &secant[T]{run: r, base: newPoint[T](len(x)), moved: newPoint[T](len(x))}
-	copy(s.base.x, x)
-	copy(s.moved.x, x)
+func newSecant[T Float](r *engine.Run[T], x []T) *secant[T] {
+	s := &secant[T]{run: r, base: engine.NewPoint[T](len(x)), moved: engine.NewPoint[T](len(x))}
+	copy(s.base.X, x)
+	copy(s.moved.X, x)
 	return s
 }
 
-// move sets moved.grad to the gradient with block l at the given values, and
+// move sets moved.Grad to the gradient with block l at the given values, and
 // returns the squared distance to them.
 func (s *secant[T]) move(l int, to []T, rows []int) (float64, error) {
-	from := s.part(s.base.x, l)
-	copy(s.part(s.moved.x, l), to)
-	_, err := s.eval(s.moved.grad, s.moved.x, rows)
-	copy(s.part(s.moved.x, l), from)
+	from := s.run.Layout.Part(s.base.X, l)
+	copy(s.run.Layout.Part(s.moved.X, l), to)
+	_, err := s.run.Eval(s.moved.Grad, s.moved.X, rows)
+	copy(s.run.Layout.Part(s.moved.X, l), from)
 	return kernel.SquaredDistance(to, from), err
 }
 
 // secantRatio divides two lengths given by their squares, or returns 0 if that is not finite.
 func secantRatio(rise, distance float64) float64 {
-	if ratio := math.Sqrt(rise / distance); finite(ratio) {
+	if ratio := math.Sqrt(rise / distance); kernel.Finite(ratio) {
 		return ratio
 	}
 	return 0
 }
 
 // steepest returns the largest curvature of the rows' mean within block l, by
-// power iteration from a random direction, which it overwrites. base.grad is
+// power iteration from a random direction, which it overwrites. base.Grad is
 // for the same rows.
 func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) {
-	reach := nearby * s.spread(l) * math.Sqrt(float64(len(direction)))
+	offset := nearby * typicalWeight(s.run, l) * math.Sqrt(float64(len(direction)))
 	var largest float64
 	for range powerSteps {
-		scale := T(reach / math.Sqrt(kernel.SumSquares(direction)))
-		if !finite(float64(scale)) {
+		scale := T(offset / math.Sqrt(kernel.SumSquares(direction)))
+		if !kernel.Finite(float64(scale)) {
 			break
 		}
-		kernel.Axpby(direction, scale, direction, 1, s.part(s.base.x, l))
+		kernel.Axpby(direction, scale, direction, 1, s.run.Layout.Part(s.base.X, l))
 		distance, err := s.move(l, direction, rows)
 		if err != nil {
 			return 0, err
 		}
-		kernel.Sub(direction, s.part(s.moved.grad, l), s.part(s.base.grad, l))
+		kernel.Sub(direction, s.run.Layout.Part(s.moved.Grad, l), s.run.Layout.Part(s.base.Grad, l))
 		largest = max(largest, secantRatio(kernel.SumSquares(direction), distance))
 	}
 	return largest, nil
@@ -126,39 +127,39 @@ func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) 
 // rowLipschitz is the paper's estimate. A random direction misses most of a
 // row's curvature; to sharpen the estimate, each block's steepest row is also
 // probed at the start along its steepest direction.
-func (r *run[T]) rowLipschitz(sharpen bool) ([]float64, error) {
-	r.source.Seed(r.settings.Seed, estimateStream)
-	s, second := newSecant(r, r.randomWeights()), r.randomWeights()
-	found, worst := make([]float64, len(r.blocks)), make([]int, len(r.blocks))
-	for i := range r.all {
-		row := r.all[i : i+1]
-		if _, err := r.eval(s.base.grad, s.base.x, row); err != nil {
+func rowLipschitz[T Float](r *engine.Run[T], sharpen bool) ([]float64, error) {
+	r.Reseed(estimateStream)
+	s, second := newSecant(r, randomWeights(r)), randomWeights(r)
+	found, worst := make([]float64, len(r.Layout.Blocks)), make([]int, len(r.Layout.Blocks))
+	for i := range r.All {
+		row := r.All[i : i+1]
+		if _, err := r.Eval(s.base.Grad, s.base.X, row); err != nil {
 			return nil, err
 		}
-		for l := range r.blocks {
-			distance, err := s.move(l, r.part(second, l), row)
+		for l := range r.Layout.Blocks {
+			distance, err := s.move(l, r.Layout.Part(second, l), row)
 			if err != nil {
 				return nil, err
 			}
-			if ratio := secantRatio(kernel.SquaredDistance(s.moved.grad, s.base.grad), distance); ratio > found[l] {
+			if ratio := secantRatio(kernel.SquaredDistance(s.moved.Grad, s.base.Grad), distance); ratio > found[l] {
 				found[l], worst[l] = ratio, i
 			}
 		}
 	}
 	if sharpen {
-		return found, r.sharpenLipschitz(found, worst)
+		return found, sharpenLipschitz(r, found, worst)
 	}
 	return found, nil
 }
 
-func (r *run[T]) sharpenLipschitz(found []float64, worst []int) error {
-	s, direction := newSecant(r, r.best.x), r.randomWeights()
+func sharpenLipschitz[T Float](r *engine.Run[T], found []float64, worst []int) error {
+	s, direction := newSecant(r, r.Best.X), randomWeights(r)
 	for l, i := range worst {
-		row := r.all[i : i+1]
-		if _, err := r.eval(s.base.grad, s.base.x, row); err != nil {
+		row := r.All[i : i+1]
+		if _, err := r.Eval(s.base.Grad, s.base.X, row); err != nil {
 			return err
 		}
-		steepest, err := s.steepest(l, r.part(direction, l), row)
+		steepest, err := s.steepest(l, r.Layout.Part(direction, l), row)
 		if err != nil {
 			return err
 		}
@@ -169,12 +170,12 @@ func (r *run[T]) sharpenLipschitz(found []float64, worst []int) error {
 
 // meanLipschitz returns constants for steps on the mean of all the rows: each
 // block's curvature at the start, times the number of blocks, as all move at once.
-func (r *run[T]) meanLipschitz() ([]float64, error) {
-	s, direction := newSecant(r, r.best.x), r.randomWeights()
-	copy(s.base.grad, r.best.grad)
-	found := make([]float64, len(r.blocks))
+func meanLipschitz[T Float](r *engine.Run[T]) ([]float64, error) {
+	s, direction := newSecant(r, r.Best.X), randomWeights(r)
+	copy(s.base.Grad, r.Best.Grad)
+	found := make([]float64, len(r.Layout.Blocks))
 	for l := range found {
-		steepest, err := s.steepest(l, r.part(direction, l), r.all)
+		steepest, err := s.steepest(l, r.Layout.Part(direction, l), r.All)
 		if err != nil {
 			return nil, err
 		}

@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 func forEachAlgorithm(t *testing.T, test func(t *testing.T, a algorithm, s settings)) {
@@ -216,7 +215,7 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	for method := catalyst.SVRG; method <= catalyst.Adam; method++ {
 		allocations := func(passes float64) float64 {
 			return testing.AllocsPerRun(1, func() {
-				result, _ := catalyst.Minimize(hook.WithTick(t.Context(), func(float64) {}), o, parameters(o), catalyst.Settings[float32]{
+				result, _ := catalyst.Minimize(t.Context(), o, parameters(o), catalyst.Settings[float32]{
 					Schedule: catalyst.Paper, Method: method, MaxPasses: passes,
 					Penalties: []catalyst.Penalty{catalyst.L1(1e-4)},
 				})

@@ -149,7 +149,8 @@ func ticked[T catalyst.Float](t *testing.T, o catalyst.Objective[T], x []T, s ca
 		trace = append(trace, it)
 		return observer == nil || observer(it)
 	}
-	result, err := catalyst.Minimize(hook.WithTick(t.Context(), tick), o, x, s)
+	hook.OverridesOf(&s).OnWork = tick
+	result, err := catalyst.Minimize(t.Context(), o, x, s)
 	require.NoError(t, err)
 	return result, trace
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -29,12 +30,12 @@ type Compact[T Float] interface {
 }
 
 // wholeGradients is the code of any objective: the gradient itself.
-type wholeGradients[T Float] struct{ *run[T] }
+type wholeGradients[T Float] struct{ run *engine.Run[T] }
 
-func (w wholeGradients[T]) CodeLen() int { return len(w.best.x) }
+func (w wholeGradients[T]) CodeLen() int { return len(w.run.Best.X) }
 
 func (w wholeGradients[T]) Encode(grad, code, x []T, row int) error {
-	_, err := w.objective.Eval(grad, x, w.all[row:row+1])
+	_, err := w.run.Terms.Eval(grad, x, w.run.All[row:row+1])
 	copy(code, grad)
 	return err
 }
@@ -47,24 +48,25 @@ func (wholeGradients[T]) AddDecoded(dst []T, scale T, code []T, _ int) { kernel.
 //
 // A call fills the table at its start, unless the scheme says to keep it.
 type saga[T Float] struct {
-	*run[T]
+	run                   *engine.Run[T]
 	codes                 Compact[T]
+	maxBytes              int64
 	width                 int
 	table                 []T
 	current               bool // the next call keeps the table
 	mean, direction, grad []T
-	rows                  sampler
+	rows                  engine.Sampler
 }
 
-func newSAGA[T Float](r *run[T]) (*saga[T], error) {
-	size := len(r.best.x)
+func newSAGA[T Float](r *engine.Run[T], objective Objective[T], maxBytes int64) (*saga[T], error) {
+	size := len(r.Best.X)
 	s := &saga[T]{
-		run: r, codes: wholeGradients[T]{r},
+		run: r, maxBytes: cmp.Or(maxBytes, defaultTableBytes), codes: wholeGradients[T]{r},
 		mean: kernel.Aligned[T](size), direction: kernel.Aligned[T](size), grad: kernel.Aligned[T](size),
 	}
-	if compact, ok := r.objective.(Compact[T]); ok && compact.CodeLen() > 0 {
+	if compact, ok := objective.(Compact[T]); ok && compact.CodeLen() > 0 {
 		s.codes = compact
-	} else if linear := r.linear(); linear != nil {
+	} else if linear := linearModel(objective); linear != nil {
 		s.codes = linear
 	}
 	s.width = s.codes.CodeLen()
@@ -73,9 +75,9 @@ func newSAGA[T Float](r *run[T]) (*saga[T], error) {
 
 // allocate sizes the table for the present rows, or refuses to.
 func (s *saga[T]) allocate() error {
-	n := len(s.all)
+	n := len(s.run.All)
 	bytes := float64(n) * float64(s.width) * float64(unsafe.Sizeof(T(0)))
-	if bound := min(cmp.Or(s.settings.MaxTableBytes, defaultTableBytes), math.MaxInt); bytes > float64(bound) {
+	if bound := min(s.maxBytes, math.MaxInt); bytes > float64(bound) {
 		return fmt.Errorf("catalyst: SAGA's table of %d rows × %d values would take %.0f bytes (%.3g GiB), over the bound of %d; use SVRG, which needs no table, or raise MaxTableBytes",
 			n, s.width, bytes, bytes/(1<<30), bound)
 	}
@@ -85,7 +87,7 @@ func (s *saga[T]) allocate() error {
 	return nil
 }
 
-func (s *saga[T]) persist(c *wire.Codec) {
+func (s *saga[T]) Persist(c *wire.Codec) {
 	if wire.Values(c, &s.current); s.current {
 		wire.Slice(c, s.table)
 	}
@@ -99,13 +101,13 @@ func (s *saga[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
 			return err
 		}
 	}
-	batch, perEpoch := s.incrementalBatch(), s.epochSteps(1)
-	s.rows.reset(s.all)
-	for t := range s.epochSteps(epochs) {
+	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
+	s.rows.Reset(s.run.All)
+	for t := range p.epochSteps(epochs) {
 		if t%perEpoch == 0 {
 			s.average()
 		}
-		if err := s.visit(z, s.rows.draw(s.rng, batch)); err != nil {
+		if err := s.visit(z, s.rows.Draw(s.run.Rand, batch)); err != nil {
 			return err
 		}
 		p.addPull(s.direction, z)
@@ -120,7 +122,7 @@ func (s *saga[T]) code(row int) []T { return s.table[row*s.width:][:s.width] }
 
 // encode stores the row's code at z, and leaves its gradient in s.grad.
 func (s *saga[T]) encode(z []T, row int) error {
-	if err := s.spend(1); err != nil {
+	if err := s.run.Meter.Spend(1); err != nil {
 		return err
 	}
 	return s.codes.Encode(s.grad, s.code(row), z, row)
@@ -130,7 +132,7 @@ func (s *saga[T]) fill(z []T) error {
 	if err := s.allocate(); err != nil {
 		return err
 	}
-	for row := range s.all {
+	for row := range s.run.All {
 		if err := s.encode(z, row); err != nil {
 			return err
 		}
@@ -141,14 +143,14 @@ func (s *saga[T]) fill(z []T) error {
 // average recomputes the table's mean, from which its updates drift by rounding.
 func (s *saga[T]) average() {
 	clear(s.mean)
-	for row := range s.all {
-		s.codes.AddDecoded(s.mean, 1/T(len(s.all)), s.code(row), row)
+	for row := range s.run.All {
+		s.codes.AddDecoded(s.mean, 1/T(len(s.run.All)), s.code(row), row)
 	}
 }
 
 // visit sets the direction from a batch of rows, and renews their entries.
 func (s *saga[T]) visit(z []T, rows []int) error {
-	ofBatch, ofAll := 1/T(len(rows)), 1/T(len(s.all))
+	ofBatch, ofAll := 1/T(len(rows)), 1/T(len(s.run.All))
 	copy(s.direction, s.mean)
 	for _, row := range rows {
 		s.codes.AddDecoded(s.direction, -ofBatch, s.code(row), row)

@@ -1,5 +1,7 @@
 package catalyst
 
+import "github.com/fourwd-catalyst/fourwd/internal/hook"
+
 // Schedule says how batch sizes, steps, κ and inner lengths are chosen.
 type Schedule int
 
@@ -45,6 +47,12 @@ func (s Scheme) String() string {
 	return name(int(s), "Adaptive", "Basic", "Bare", "BareSmallStep", "BareLargeStep", "BareMinibatch")
 }
 
+// isBare reports whether the method runs with no Catalyst around it.
+func (s Scheme) isBare() bool { return s != Adaptive && s != Basic }
+
+// isFixedStep reports whether the scheme is one of the paper's baselines.
+func (s Scheme) isFixedStep() bool { return s.isBare() && s != Bare }
+
 // Method is the algorithm that takes the steps.
 type Method int
 
@@ -69,9 +77,6 @@ const (
 func (m Method) String() string {
 	return name(int(m), "SVRG", "SAGA", "Gradient", "Coordinate", "SGD", "AdaGrad", "Adam")
 }
-
-// hasRate reports whether the steps come from Settings.Rate and not from L.
-func (m Method) hasRate() bool { return m >= SGD }
 
 // Settings configure [Minimize]. The zero value is ready to use. Minimize only
 // reads the slices here, and calls the functions on the goroutine that called it.
@@ -153,7 +158,12 @@ type Settings[T Float] struct {
 	// another path with another. Other changes, and a damaged state,
 	// are refused with x untouched.
 	Resume []byte
+
+	hidden[T]
 }
+
+// hidden keeps the embedded field's name unexported.
+type hidden[T Float] = hook.Hidden[T]
 
 // isDefault reports whether the settings select the default schedule around SVRG.
 func (s *Settings[T]) isDefault() bool {
@@ -161,9 +171,11 @@ func (s *Settings[T]) isDefault() bool {
 }
 
 // isIncremental reports whether the method is SVRG or SAGA.
-func (s *Settings[T]) isIncremental() bool { return s.Inner == nil && s.Method <= SAGA }
+func (s *Settings[T]) isIncremental() bool {
+	return s.Inner == nil && (s.Method == SVRG || s.Method == SAGA)
+}
 
 // isBaseline reports whether the run goes its way without looking at the loss.
 func (s *Settings[T]) isBaseline() bool {
-	return s.Method.hasRate() || s.Scheme > Bare || s.Scheme == Bare && s.Schedule != Auto
+	return s.Method.hasRate() || s.Scheme.isFixedStep() || s.Scheme == Bare && s.Schedule != Auto
 }

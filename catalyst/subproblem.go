@@ -2,9 +2,12 @@ package catalyst
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -30,24 +33,30 @@ type Subproblem[T Float] struct {
 	Lipschitz []float64  // for each block, without the κ term
 	Rand      *rand.Rand // follows Settings.Seed
 
-	run   *run[T]
-	known *point[T] // a point whose gradient is at hand, or nil
-	own   point[T]
+	run      *engine.Run[T]
+	settings *Settings[T]
+	blocks   []Block
+	// evalProximal is the objective's own way to add the κ term, or nil.
+	evalProximal func(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
+
+	known *engine.Point[T] // a point whose gradient is at hand, or nil
+	own   engine.Point[T]
 	steps []float64
 }
 
-func newSubproblem[T Float](r *run[T]) *Subproblem[T] {
+func newSubproblem[T Float](r *engine.Run[T], objective Objective[T], settings *Settings[T]) *Subproblem[T] {
 	return &Subproblem[T]{
-		Lipschitz: make([]float64, len(r.blocks)), Rand: r.rng,
-		run: r, own: newPoint[T](len(r.best.x)), steps: make([]float64, len(r.blocks)),
+		Lipschitz: make([]float64, len(r.Layout.Blocks)), Rand: r.Rand,
+		run: r, settings: settings, blocks: objective.Blocks(), evalProximal: hook.ShortcutsOf[T](objective).EvalProximal,
+		own: engine.NewPoint[T](len(r.Best.X)), steps: make([]float64, len(r.Layout.Blocks)),
 	}
 }
 
 // Len returns the number of rows.
-func (p *Subproblem[T]) Len() int { return len(p.run.all) }
+func (p *Subproblem[T]) Len() int { return len(p.run.All) }
 
 // Blocks returns the layout of z.
-func (p *Subproblem[T]) Blocks() []Block { return p.run.blocks }
+func (p *Subproblem[T]) Blocks() []Block { return p.blocks }
 
 // Eval is the objective's Eval with the κ term added. It counts towards the budget.
 func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
@@ -58,16 +67,16 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	if len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= p.Len() {
 		return 0, fmt.Errorf("catalyst: the inner method must pass one or more rows, from 0 to %d", p.Len()-1)
 	}
-	if r.settings.Scheme >= Bare {
-		return r.eval(grad, z, rows)
+	if p.settings.Scheme.isBare() {
+		return r.Eval(grad, z, rows)
 	}
-	if r.shortcuts.EvalProximal != nil {
-		if err := r.spend(evalCost(grad, rows)); err != nil {
+	if p.evalProximal != nil {
+		if err := r.Meter.Spend(engine.Cost(len(rows), grad != nil)); err != nil {
 			return 0, err
 		}
-		return r.shortcuts.EvalProximal(grad, z, rows, p.Center, p.Kappa)
+		return p.evalProximal(grad, z, rows, p.Center, p.Kappa)
 	}
-	loss, err := r.eval(grad, z, rows)
+	loss, err := r.Eval(grad, z, rows)
 	if grad != nil {
 		p.addPull(grad, z)
 	}
@@ -81,8 +90,8 @@ func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
 		return fmt.Errorf("catalyst: the inner method passed %d values and %d steps; the subproblem has %d values, and needs a step for each of %d blocks",
 			len(z), len(steps), len(p.Center), len(p.Kappa))
 	}
-	if l := slices.IndexFunc(steps, func(step float64) bool { return step != 0 && !positive(step) }); l >= 0 {
-		return fmt.Errorf("catalyst: the inner method's step for %s is %v; it must be finite and not negative", blockName(p.run.blocks, l), steps[l])
+	if l := slices.IndexFunc(steps, func(step float64) bool { return step != 0 && !kernel.Positive(step) }); l >= 0 {
+		return fmt.Errorf("catalyst: the inner method's step for %s is %v; it must be finite and not negative", p.run.Layout.Name(l), steps[l])
 	}
 	p.prox(z, steps)
 	return nil
@@ -90,43 +99,56 @@ func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
 
 func (p *Subproblem[T]) prox(z []T, steps []float64) {
 	for l, step := range steps {
-		p.run.prox(l, p.run.part(z, l), step)
+		p.run.Penalties.Prox(l, p.run.Layout.Part(z, l), step)
 	}
 }
 
-// addPull adds the gradient of the κ term at z to grad. It uses own.x as scratch.
+// addPull adds the gradient of the κ term at z to grad. It uses own.X as scratch.
 func (p *Subproblem[T]) addPull(grad, z []T) {
 	r := p.run
 	for l, kappa := range p.Kappa {
 		if kappa != 0 {
-			offset := r.part(p.own.x, l)
-			kernel.Sub(offset, r.part(z, l), r.part(p.Center, l))
-			kernel.Axpy(r.part(grad, l), T(kappa), offset)
+			offset := r.Layout.Part(p.own.X, l)
+			kernel.Sub(offset, r.Layout.Part(z, l), r.Layout.Part(p.Center, l))
+			kernel.Axpy(r.Layout.Part(grad, l), T(kappa), offset)
 		}
 	}
 }
 
 // fullGradient sets grad to ∇f₀(z), without the κ term.
 func (p *Subproblem[T]) fullGradient(grad, z []T) error {
-	if p.known != nil && slices.Equal(z, p.known.x) {
-		copy(grad, p.known.grad)
+	if p.known != nil && slices.Equal(z, p.known.X) {
+		copy(grad, p.known.Grad)
 		return nil
 	}
-	_, err := p.run.eval(grad, z, p.run.all)
+	_, err := p.run.Eval(grad, z, p.run.All)
 	return err
 }
 
 // gradientStep takes one prox-gradient step of length 1/(L + κ).
 func (p *Subproblem[T]) gradientStep(z []T) error {
-	if err := p.fullGradient(p.own.grad, z); err != nil {
+	if err := p.fullGradient(p.own.Grad, z); err != nil {
 		return err
 	}
-	p.addPull(p.own.grad, z)
+	p.addPull(p.own.Grad, z)
 	for l, kappa := range p.Kappa {
 		p.steps[l] = 1 / (p.Lipschitz[l] + kappa)
 	}
-	p.descend(z, p.own.grad)
+	p.descend(z, p.own.Grad)
 	return nil
+}
+
+// incrementalBatch returns the rows in one step of SVRG or SAGA.
+func (p *Subproblem[T]) incrementalBatch() int {
+	if p.settings.Scheme == BareMinibatch {
+		return int(math.Round(math.Pow(float64(p.Len()), 2.0/3)))
+	}
+	return min(max(p.settings.BatchSize, 1), p.Len())
+}
+
+// epochSteps returns the steps of SVRG or SAGA in that many epochs.
+func (p *Subproblem[T]) epochSteps(epochs float64) int {
+	return wholeSteps(epochs, engine.CeilDiv(p.Len(), p.incrementalBatch()))
 }
 
 // incrementalStep takes a step of SVRG or SAGA. Its length is the paper's
@@ -140,7 +162,7 @@ func (p *Subproblem[T]) incrementalStep(z, direction []T) {
 
 func (p *Subproblem[T]) descend(z, direction []T) {
 	for l, step := range p.steps {
-		kernel.Axpy(p.run.part(z, l), T(-step), p.run.part(direction, l))
+		kernel.Axpy(p.run.Layout.Part(z, l), T(-step), p.run.Layout.Part(direction, l))
 	}
 	p.prox(z, p.steps)
 }
@@ -149,29 +171,29 @@ func (p *Subproblem[T]) descend(z, direction []T) {
 func (p *Subproblem[T]) distance(z []T) float64 {
 	var sum float64
 	for l, kappa := range p.Kappa {
-		sum += kappa * kernel.SquaredDistance(p.run.part(z, l), p.run.part(p.Center, l))
+		sum += kappa * kernel.SquaredDistance(p.run.Layout.Part(z, l), p.run.Layout.Part(p.Center, l))
 	}
 	return sum
 }
 
 // value returns f_κ(z; center) at a measured point.
-func (p *Subproblem[T]) value(z *point[T]) float64 { return z.loss + p.distance(z.x)/2 }
+func (p *Subproblem[T]) value(z *engine.Point[T]) float64 { return z.Loss + p.distance(z.X)/2 }
 
 // stationary reports whether dist(0, ∂f_κ(z; center)) ≤ share·κ‖z − center‖ at
 // a measured point. Both sides are in the norms that make every block's κ equal 1.
-func (p *Subproblem[T]) stationary(z *point[T], share float64) bool {
-	return finite(z.loss) && p.gain(z, p.Kappa) <= share*share*p.distance(z.x)
+func (p *Subproblem[T]) stationary(z *engine.Point[T], share float64) bool {
+	return kernel.Finite(z.Loss) && p.gain(z, p.Kappa) <= share*share*p.distance(z.X)
 }
 
 // gain returns Σₗ dist²(0, ∂ₗf_κ(z; center))/curvature[l] at a measured point:
 // what a step of 1/curvature would gain, to first order.
-func (p *Subproblem[T]) gain(z *point[T], curvature []float64) float64 {
+func (p *Subproblem[T]) gain(z *engine.Point[T], curvature []float64) float64 {
 	r := p.run
-	copy(p.own.grad, z.grad)
-	p.addPull(p.own.grad, z.x)
+	copy(p.own.Grad, z.Grad)
+	p.addPull(p.own.Grad, z.X)
 	var sum float64
 	for l, c := range curvature {
-		sum += r.residual(l, r.part(z.x, l), r.part(p.own.grad, l)) / c
+		sum += r.Penalties.Residual(l, r.Layout.Part(z.X, l), r.Layout.Part(p.own.Grad, l)) / c
 	}
 	return sum
 }
@@ -179,7 +201,7 @@ func (p *Subproblem[T]) gain(z *point[T], curvature []float64) float64 {
 // exhausted reports whether, after a step from z to trial has failed, a shorter
 // one is of no use: this one did not move, or steps of 1/curvature gain less
 // than the loss can show.
-func (p *Subproblem[T]) exhausted(z, trial *point[T], curvature []float64) bool {
-	visible := roundoff[T]() * max(z.loss, -z.loss)
-	return slices.Equal(z.x, trial.x) || !(p.gain(z, curvature) > visible) || !finite(float64(T(2*slices.Max(curvature))))
+func (p *Subproblem[T]) exhausted(z, trial *engine.Point[T], curvature []float64) bool {
+	visible := kernel.Epsilon[T]() * max(z.Loss, -z.Loss)
+	return slices.Equal(z.X, trial.X) || !(p.gain(z, curvature) > visible) || !kernel.Finite(float64(T(2*slices.Max(curvature))))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
 const (
@@ -36,12 +37,8 @@ type run[T catalyst.Float] struct {
 
 func newValues[T catalyst.Float](count int) []T {
 	values := make([]T, count)
-	adviseHugePages(bytesOf(values))
+	adviseHugePages(memory.Bytes(values))
 	return values
-}
-
-func bytesOf[T catalyst.Float](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(T(0))))
 }
 
 // check refuses a width at which the rows, read or expected, would pass the limit.

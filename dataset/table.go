@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
 // tableReader parses the rows of a delimited table.
@@ -30,7 +31,7 @@ func (r *reader[T]) readTable(head []line) (*Set[T], error) {
 	if err := r.matrix.reserve(layout.Features); err != nil {
 		return nil, &Error{File: r.name, Err: err}
 	}
-	defer prefault(bytesOf(r.matrix.free))()
+	defer prefault(memory.Bytes(r.matrix.free))()
 	t := tableReader[T]{r, cols, &r.labels.notation, layout.LabelColumn, make([]T, layout.Features)}
 	t.learnNotation()
 	if t.labelColumn > 0 {

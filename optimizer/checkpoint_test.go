@@ -129,7 +129,7 @@ func TestBadCheckpointsAreRefusedAndLeftAlone(t *testing.T) {
 	refused("penalty", good, m, d, WithL2(1))
 
 	later := slices.Clone(good[:len(good)-sha256.Size])
-	later[len(snapshotMagic)]++
+	later[len("fourwd checkpoint\n")]++
 	sum := sha256.Sum256(later)
 	refused("version 2", append(later, sum[:]...), m, d)
 

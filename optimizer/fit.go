@@ -8,6 +8,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/checkpoint"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
@@ -43,12 +44,12 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	if err != nil {
 		return unscored(catalyst.Failed), err
 	}
-	var saver checkpointer
+	var saver checkpoint.File
 	if p.checkpoint != "" {
-		if saver, settings.Resume, err = openCheckpoint(p, monitor.stopper.persist); err != nil {
+		if saver, settings.Resume, err = checkpoint.Open(p.checkpoint, checkpoint.Identify(p.cost, p.params, p.data, p.validation), monitor.stopper.persist); err != nil {
 			return unscored(catalyst.Failed), err
 		}
-		settings.Save = saver.capture
+		settings.Save = saver.Capture
 	}
 
 	x := objective.InitialWeights()
@@ -66,7 +67,7 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 		if failure == nil && monitor.stall.after(it) {
 			failure = checkGradient(p, objective, p.data)
 		}
-		failure = cmp.Or(failure, saver.commit())
+		failure = cmp.Or(failure, saver.Commit())
 		return more && failure == nil
 	}
 	outcome, err := catalyst.Minimize(ctx, objective, x, settings)
@@ -74,10 +75,10 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	result.Evaluator, result.EvaluatorReason = objective.Evaluator()
 	if !monitor.started {
 		result.Loss, result.GradNorm = math.NaN(), math.NaN()
-		return result, cmp.Or(failure, saver.blame(err))
+		return result, cmp.Or(failure, saver.Blame(err))
 	}
 	monitor.stopper.restore(x, &result)
-	failure = cmp.Or(failure, show(), saver.flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
+	failure = cmp.Or(failure, show(), saver.Flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
 	if failure == nil && result.Status == catalyst.PrecisionLimit {
 		failure = checkGradient(p, objective, p.data)
 	}

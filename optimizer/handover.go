@@ -14,7 +14,7 @@ import (
 // unsettled reports whether the iteration in progress is solving anything but
 // the problem as it now stands.
 func (t *trainer[T]) unsettled() bool {
-	return t.stale || t.weights.edited || t.sample.partial() || t.stream != nil && t.stream.window.dirty
+	return t.stale || t.weights.edited || t.sample.partial() || t.stream != nil && t.stream.Dirty()
 }
 
 // observe is the run's Observer.

@@ -7,6 +7,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
 )
 
 // Option configures a [Solver]. Where two set the same thing, the later wins.
@@ -69,7 +70,7 @@ func (c *config) bind(option string, data *inputData, input *gorgonia.Node, rows
 	if *data == nil {
 		*data = inputData{}
 	}
-	if isDense && input.Graph() != nil && overwritable(input.Graph()).Contains(input) {
+	if isDense && input.Graph() != nil && loop.Overwritable(input.Graph()).Contains(input) {
 		rows = dense.Clone().(*tensor.Dense)
 	}
 	(*data)[input] = rows

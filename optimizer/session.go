@@ -7,6 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -22,28 +23,28 @@ const stillSteps = 32
 //   - they change often: those that do are recorded in a stream.
 type session[T catalyst.Float] struct {
 	problem
-	inputs   []*input
-	values   [][]byte // scratch for watch
-	guards   []*guard[T]
-	steps    int
-	still    int      // Steps since the data last changed
-	recorded []*input // what varied when the trainer's stream began
-	trainer  *trainer[T]
+	inputs    []*loop.Input
+	values    [][]byte // scratch for watch
+	restorers []*loop.Restorer[T]
+	steps     int
+	still     int           // Steps since the data last changed
+	recorded  []*loop.Input // what varied when the trainer's stream began
+	trainer   *trainer[T]
 }
 
 func newSession[T catalyst.Float](p problem) *session[T] {
 	s := &session[T]{problem: p, trainer: newTrainer[T](p), steps: -1}
-	exposed := overwritable(p.cost.Graph())
+	exposed := loop.Overwritable(p.cost.Graph())
 	for _, node := range tape.Inputs(p.cost) {
 		if p.data[node] != nil {
 			continue
 		}
 		trained := slices.Contains(p.params, node)
 		if !trained {
-			s.inputs = append(s.inputs, &input{node: node})
+			s.inputs = append(s.inputs, &loop.Input{Node: node})
 		}
 		if slices.Contains(exposed, node) && node.Dtype() == p.cost.Dtype() {
-			s.guards = append(s.guards, &guard[T]{node: node, cost: p.cost, trained: trained, depends: map[*gorgonia.Node]bool{node: true}})
+			s.restorers = append(s.restorers, loop.NewRestorer[T](node, p.cost, trained))
 		}
 	}
 	return s
@@ -67,21 +68,21 @@ func (s *session[T]) step() (Result, error) {
 
 // watch takes in the inputs' values, or none of them if one is bad.
 func (s *session[T]) watch() error {
-	for _, g := range s.guards {
-		if err := g.restore(); err != nil {
+	for _, g := range s.restorers {
+		if err := g.Restore(); err != nil {
 			return err
 		}
 	}
 	s.values = s.values[:0]
 	for _, in := range s.inputs {
-		raw, err := in.read()
+		raw, err := in.Read()
 		if err != nil {
 			return err
 		}
 		s.values = append(s.values, raw)
 	}
 	for i, in := range s.inputs {
-		in.take(s.values[i])
+		in.Take(s.values[i])
 	}
 	return nil
 }
@@ -89,7 +90,7 @@ func (s *session[T]) watch() error {
 // route tells the trainer what changed, and moves between the three cases.
 func (s *session[T]) route() error {
 	varying, stream := s.varying(), s.trainer.stream
-	fed := slices.ContainsFunc(varying, func(in *input) bool { return in.changed && (in.isTensor() || stream == nil || !stream.byRow) })
+	fed := slices.ContainsFunc(varying, func(in *loop.Input) bool { return in.Changed && (in.IsTensor() || stream == nil || !stream.ByRow) })
 	rested := s.still >= stillSteps
 	if s.still++; fed {
 		s.still = 0
@@ -101,11 +102,11 @@ func (s *session[T]) route() error {
 		return s.trainer.adopt(s.data, nil)
 	}
 	// A batch that repeats the last is what a refused short batch leaves bound.
-	if stream != nil && (fed || !stream.byRow) && stream.add(s.steps, (*input).latest, scalarOf(s.cost.Value())) {
+	if stream != nil && (fed || !stream.ByRow) && stream.Add(s.steps, (*loop.Input).Latest, loop.ScalarOf(s.cost.Value())) {
 		s.trainer.startOver()
 	}
-	if slices.ContainsFunc(s.inputs, func(in *input) bool {
-		return in.changed && (stream == nil || !slices.Contains(stream.inputs, in))
+	if slices.ContainsFunc(s.inputs, func(in *loop.Input) bool {
+		return in.Changed && (stream == nil || !slices.Contains(stream.Inputs, in))
 	}) {
 		s.trainer.constantsChanged()
 	}
@@ -115,13 +116,13 @@ func (s *session[T]) route() error {
 // varying returns the inputs that seem to carry the data. Weights that another
 // solver trains do not, nor do scalars that change while the tensors stay, such
 // as the factor of a penalty that the loop anneals.
-func (s *session[T]) varying() (varying []*input) {
+func (s *session[T]) varying() (varying []*loop.Input) {
 	for _, in := range s.inputs {
-		if in.changedBefore && in.node.Deriv() == nil && len(s.data) == 0 {
+		if in.Varies && in.Node.Deriv() == nil && len(s.data) == 0 {
 			varying = append(varying, in)
 		}
 	}
-	if slices.ContainsFunc(s.inputs, (*input).isTensor) && !slices.ContainsFunc(varying, (*input).isTensor) {
+	if slices.ContainsFunc(s.inputs, (*loop.Input).IsTensor) && !slices.ContainsFunc(varying, (*loop.Input).IsTensor) {
 		return nil
 	}
 	return varying
@@ -129,13 +130,13 @@ func (s *session[T]) varying() (varying []*input) {
 
 // record starts a stream: of the tensors' rows if the cost is a sum over their
 // first axis, and otherwise of whole batches.
-func (s *session[T]) record(varying []*input) error {
-	tensors := slices.DeleteFunc(slices.Clone(varying), func(in *input) bool { return !in.isTensor() })
-	hasRows := len(tensors) > 0 && !slices.ContainsFunc(tensors, func(in *input) bool {
-		return rowsOf(in.node) == 1 || rowsOf(in.node) != rowsOf(tensors[0].node)
+func (s *session[T]) record(varying []*loop.Input) error {
+	tensors := slices.DeleteFunc(slices.Clone(varying), func(in *loop.Input) bool { return !in.IsTensor() })
+	hasRows := len(tensors) > 0 && !slices.ContainsFunc(tensors, func(in *loop.Input) bool {
+		return loop.RowsOf(in.Node) == 1 || loop.RowsOf(in.Node) != loop.RowsOf(tensors[0].Node)
 	})
-	if !hasRows || s.open(newStream(s.config, tensors, true)) != nil {
-		if err := s.open(newStream(s.config, varying, false)); err != nil {
+	if !hasRows || s.open(loop.NewStream(tensors, true, s.epochSteps, s.windowBytes)) != nil {
+		if err := s.open(loop.NewStream(varying, false, s.epochSteps, s.windowBytes)); err != nil {
 			return err
 		}
 	}
@@ -144,9 +145,9 @@ func (s *session[T]) record(varying []*input) error {
 }
 
 // open trains on a new stream, which begins with the last two batches.
-func (s *session[T]) open(stream *stream) error {
-	stream.add(s.steps-1, (*input).previous, math.NaN())
-	stream.add(s.steps, (*input).latest, math.NaN())
+func (s *session[T]) open(stream *loop.Stream) error {
+	stream.Add(s.steps-1, (*loop.Input).Previous, math.NaN())
+	stream.Add(s.steps, (*loop.Input).Latest, math.NaN())
 	// With the repeats left in, the rows cannot be mistaken for a single batch.
-	return s.trainer.adopt(stream.data(stream.window.arrivals), stream)
+	return s.trainer.adopt(stream.Data(stream.Arrivals()), stream)
 }

@@ -7,6 +7,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -43,12 +44,12 @@ func (s *Solver) step(model []gorgonia.ValueGrad) error {
 	if s.config.err != nil {
 		return s.config.err
 	}
-	params, err := nodesOf(model)
+	params, err := loop.NodesOf(model)
 	if err != nil {
 		return err
 	}
 	for _, param := range params {
-		zeroGradient(param)
+		loop.ZeroGradient(param)
 	}
 	current, err := s.session(params)
 	if err == nil {
@@ -93,7 +94,7 @@ func newStepper(c *config, params gorgonia.Nodes) (stepper, error) {
 	cost := c.cost
 	if cost == nil {
 		var err error
-		if cost, err = findCost(params); err != nil {
+		if cost, err = loop.FindCost(params); err != nil {
 			return nil, err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
 )
 
 // A trainer runs catalyst.Minimize a slice at a time, one for each Step. The run
@@ -20,8 +21,8 @@ type trainer[T catalyst.Float] struct {
 	monitor  *monitor[T]
 
 	objective *autodiff.Objective[T]
-	rows      inputData // behind the objective
-	stream    *stream   // nil if the data is known
+	rows      inputData    // behind the objective
+	stream    *loop.Stream // nil if the data is known
 	sample    *subset[T]
 	meter     meter
 
@@ -43,7 +44,7 @@ func newTrainer[T catalyst.Float](p problem) *trainer[T] {
 }
 
 // adopt starts training on other data, from the weights in the nodes.
-func (t *trainer[T]) adopt(data inputData, stream *stream) error {
+func (t *trainer[T]) adopt(data inputData, stream *loop.Stream) error {
 	objective, err := newObjective[T](t.problem, data)
 	if err != nil {
 		return err
@@ -93,13 +94,13 @@ func (t *trainer[T]) advance() error {
 		t.halt()
 	}
 	if t.awake = t.awake || edited || bounded; !t.awake {
-		t.awake = t.stream != nil && t.stream.update()
+		t.awake = t.stream != nil && t.stream.Update()
 	}
 	if t.awake && (t.meter.grant() || edited) {
 		t.work()
 	}
 	if !t.ended {
-		t.fail(t.weights.bait())
+		t.fail(t.weights.probeClips())
 	}
 	err, t.err = t.err, nil
 	return err
@@ -123,7 +124,7 @@ func (t *trainer[T]) work() {
 // size returns the number of rows in the whole data set.
 func (t *trainer[T]) size() int {
 	if t.stream != nil {
-		return len(t.stream.window.members)
+		return len(t.stream.Members())
 	}
 	return t.objective.Len()
 }
@@ -132,11 +133,11 @@ func (t *trainer[T]) size() int {
 // sample changed. Of a stream, the objective is given those rows alone.
 func (t *trainer[T]) restock(key uint64) bool {
 	if t.stream != nil {
-		t.stream.update()
+		t.stream.Update()
 	}
 	drawn := t.samples() && t.sample.draw(t.size(), t.meter.sampleSize(), key)
-	if t.stream != nil && (drawn || t.stream.stale) {
-		t.rows = t.stream.data(t.sample.of(t.stream.window.members))
+	if t.stream != nil && (drawn || t.stream.Stale) {
+		t.rows = t.stream.Data(t.sample.of(t.stream.Members()))
 		t.fail(t.objective.SetData(t.rows))
 	}
 	return drawn
@@ -152,11 +153,11 @@ func (t *trainer[T]) minimize() {
 	if settings.Penalties == nil {
 		settings.Penalties = t.weights.boxes()
 	}
-	ctx = hook.WithTick(ctx, func(rows float64) {
+	hook.OverridesOf(&settings).OnWork = func(rows float64) {
 		if t.spend(rows, 0); t.ended || t.err != nil {
 			cancel()
 		}
-	})
+	}
 	t.runs++
 	t.result.Status = catalyst.Running
 	if t.waiting == nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
 )
 
 // weights keeps a run's point in step with the parameter nodes, which the user
@@ -12,8 +13,8 @@ import (
 type weights[T catalyst.Float] struct {
 	nodes    *autodiff.Objective[T]
 	settings *catalyst.Settings[T]
-	offsets  []int     // of the blocks
-	clips    []clip[T] // by block; nil if they are not learned
+	offsets  []int          // of the blocks
+	clips    []loop.Clip[T] // by block; nil if they are not learned
 
 	x       []T  // the run's point
 	shown   []T  // what the nodes hold
@@ -30,7 +31,7 @@ func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *cataly
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
 	}
 	if isDefault(settings) && settings.Penalties == nil {
-		w.clips = slices.Repeat([]clip[T]{noClip[T]()}, len(nodes.Blocks()))
+		w.clips = slices.Repeat([]loop.Clip[T]{loop.NoClip[T]()}, len(nodes.Blocks()))
 	}
 	return w
 }
@@ -44,9 +45,9 @@ func (w *weights[T]) read() (edited, bounded bool, err error) {
 	for l := range w.nodes.Blocks() {
 		before, after := w.block(w.shown, l), w.block(w.scratch, l)
 		same := slices.Equal(before, after)
-		if w.clips != nil && (!same || w.clips[l].seen > 0) {
-			was, now := w.clips[l], w.clips[l].learn(before, after)
-			w.clips[l], bounded = now, bounded || now != was && (now.known() || was.known())
+		if w.clips != nil && (!same || w.clips[l].Suspected()) {
+			was, now := w.clips[l], w.clips[l].Learn(before, after)
+			w.clips[l], bounded = now, bounded || now != was && (now.Known() || was.Known())
 		}
 		if !same {
 			copy(before, after)
@@ -59,23 +60,23 @@ func (w *weights[T]) read() (edited, bounded bool, err error) {
 
 func (w *weights[T]) block(v []T, l int) []T { return v[w.offsets[l]:w.offsets[l+1]] }
 
-// bait leaves the loop something to clip, where it is known to clip.
-func (w *weights[T]) bait() error {
-	if !slices.ContainsFunc(w.clips, clip[T].known) {
+// probeClips leaves the loop something to clip, where it is known to clip.
+func (w *weights[T]) probeClips() error {
+	if !slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
 		return nil
 	}
 	copy(w.scratch, w.shown)
 	for l, c := range w.clips {
-		c.bait(w.block(w.scratch, l))
+		c.Probe(w.block(w.scratch, l))
 	}
 	return w.nodes.WriteWeights(w.scratch)
 }
 
 // boxes returns the known bounds as constraints, or nil if there are none.
 func (w *weights[T]) boxes() (boxes []catalyst.Penalty) {
-	if slices.ContainsFunc(w.clips, clip[T].known) {
+	if slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
 		for _, c := range w.clips {
-			boxes = append(boxes, c.box())
+			boxes = append(boxes, c.Box())
 		}
 	}
 	return boxes
@@ -107,7 +108,7 @@ func (w *weights[T]) rewind() {
 func (w *weights[T]) show() error {
 	w.follow()
 	copy(w.shown, w.x)
-	if !w.touched && !slices.ContainsFunc(w.clips, clip[T].known) {
+	if !w.touched && !slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
 		anchor(w.nodes, w.settings, w.shown)
 	}
 	copy(w.base, w.shown)

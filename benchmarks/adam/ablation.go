@@ -7,28 +7,30 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/metric"
-	"github.com/fourwd-catalyst/fourwd/internal/recipe"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 )
 
 // ablations take one part out of the default schedule each.
 var ablations = []struct {
 	name string
-	edit func(*recipe.Recipe)
+	edit func(*schedule.Recipe)
 }{
-	{"The default", func(*recipe.Recipe) {}},
-	{"Diagonal metric", func(r *recipe.Recipe) { r.Shape = metric.Diagonal }},
-	{"One number per layer as the metric", func(r *recipe.Recipe) { r.Shape = metric.Uniform }},
-	{"Batches a tenth the size", func(r *recipe.Recipe) { r.Batch /= 10 }},
-	{"No inner momentum", func(r *recipe.Recipe) { r.Inertia = 0 }},
-	{"Control variate always on", func(r *recipe.Recipe) { r.Reduction = math.Inf(1) }},
-	{"Control variate never on", func(r *recipe.Recipe) { r.Reduction = 0 }},
-	{"Subproblems of 128 steps or one pass", func(r *recipe.Recipe) { r.Epochs = 1 }},
-	{"Last iterate, no mean", func(r *recipe.Recipe) { r.Tail = 0 }},
-	{"Step blind to progress", func(r *recipe.Recipe) { r.Gain = 0 }},
-	{"No cooling", func(r *recipe.Recipe) { r.Cooling = 0 }},
-	{"No extrapolation", func(r *recipe.Recipe) { r.Extrapolation = 0 }},
-	{"κ = 0", func(r *recipe.Recipe) { r.Pull = 0 }},
+	{"The default", func(*schedule.Recipe) {}},
+	{"Diagonal metric", func(r *schedule.Recipe) { r.Shape = metric.Diagonal }},
+	{"One number per layer as the metric", func(r *schedule.Recipe) { r.Shape = metric.Uniform }},
+	{"Batches a tenth the size", func(r *schedule.Recipe) { r.Batch /= 10 }},
+	{"No inner momentum", func(r *schedule.Recipe) { r.Inertia = 0 }},
+	{"Control variate always on", func(r *schedule.Recipe) { r.Reduction = math.Inf(1) }},
+	{"Control variate never on", func(r *schedule.Recipe) { r.Reduction = 0 }},
+	{"Subproblems of 128 steps or one pass", func(r *schedule.Recipe) { r.Epochs = 1 }},
+	{"Last iterate, no mean", func(r *schedule.Recipe) { r.Tail = 0 }},
+	{"Step blind to progress", func(r *schedule.Recipe) { r.Gain = 0 }},
+	{"No cooling", func(r *schedule.Recipe) { r.Cooling = 0 }},
+	{"No extrapolation", func(r *schedule.Recipe) { r.Extrapolation = 0 }},
+	{"κ = 0", func(r *schedule.Recipe) { r.Pull = 0 }},
 }
 
 const ablationPasses = 100
@@ -40,12 +42,13 @@ func ablate(problems []*suite.Data, seeds int) error {
 		header, rule = header+" "+d.Name+" |", rule+"--:|"
 	}
 	fmt.Printf("%s\n%s\n", header, rule)
-	line := func(ctx context.Context, name string, schedule catalyst.Schedule) error {
+	line := func(name string, settings catalyst.Settings[float32]) error {
 		fmt.Printf("| %s |", name)
 		defer fmt.Println()
 		for _, d := range problems {
 			o, err := suite.Medians(seeds, func(seed uint64) (suite.Outcome, error) {
-				return d.Run(ctx, catalyst.Settings[float32]{Schedule: schedule, MaxPasses: ablationPasses, Seed: seed, Workers: 1})
+				settings.MaxPasses, settings.Seed, settings.Workers = ablationPasses, seed, 1
+				return d.Run(context.Background(), settings)
 			})
 			if err != nil {
 				return err
@@ -55,11 +58,13 @@ func ablate(problems []*suite.Data, seeds int) error {
 		return nil
 	}
 	for _, a := range ablations {
-		r := recipe.Default()
+		r := schedule.Default()
 		a.edit(&r)
-		if err := line(recipe.With(context.Background(), r), a.name, catalyst.Auto); err != nil {
+		var settings catalyst.Settings[float32]
+		hook.OverridesOf(&settings).Default = func(run *engine.Run[float32]) engine.Scheme { return schedule.New(run, r) }
+		if err := line(a.name, settings); err != nil {
 			return err
 		}
 	}
-	return line(context.Background(), "The paper schedule", catalyst.Paper)
+	return line("The paper schedule", catalyst.Settings[float32]{Schedule: catalyst.Paper})
 }

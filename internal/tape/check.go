@@ -141,7 +141,7 @@ func checkOperand[T kernel.Float](n *gorgonia.Node, varied int, values map[*gorg
 // random direction, at a random point close to near, which breaks ties. doubt
 // bounds the error that rounding, curvature and kinks give the numeric slope.
 func (p *opProbe[T]) slopes(near []T, random *rand.Rand) (symbolic, numeric, doubt float64, err error) {
-	epsilon := Epsilon[T]()
+	epsilon := kernel.Epsilon[T]()
 	step := math.Cbrt(epsilon) / 4
 	typical := math.Sqrt(kernel.SumSquares(near) / float64(len(near)))
 	point, direction := make([]T, len(near)), make([]T, len(near))
@@ -171,12 +171,4 @@ func (p *opProbe[T]) slopes(near []T, random *rand.Rand) (symbolic, numeric, dou
 		doubt = math.Hypot(doubt, (math.Abs(above-2*middle+below)+epsilon*math.Abs(middle))/step)
 	}
 	return symbolic, numeric, 3 * doubt, nil
-}
-
-// Epsilon returns the gap between 1 and the next number of type T.
-func Epsilon[T kernel.Float]() float64 {
-	if _, single := any(T(0)).(float32); single {
-		return 0x1p-23
-	}
-	return 0x1p-52
 }

@@ -139,3 +139,9 @@ func rescue(err *error) {
 		*err = fmt.Errorf("panic: %v", cause)
 	}
 }
+
+// IsConstant reports whether node is a constant of the graph, as against an input.
+func IsConstant(node *gorgonia.Node) bool {
+	_, ok := node.Op().(interface{ Value() gorgonia.Value })
+	return ok
+}

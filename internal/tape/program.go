@@ -6,6 +6,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
 // program runs one cost graph on one batch at a time.
@@ -34,7 +35,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 	for _, in := range p.Data.Inputs {
 		flat := blank(in.Node)
 		g.memory[leaf(in.Node)] = flat
-		g.feeds, data = append(g.feeds, bytesOf(flat)), append(data, leaf(in.Node))
+		g.feeds, data = append(g.feeds, memory.Bytes(flat)), append(data, leaf(in.Node))
 	}
 	for _, param := range p.Params {
 		g.weights = append(g.weights, make([]T, Size(param.Shape())))
@@ -82,7 +83,7 @@ func spread[T any](parts [][]T, whole []T) {
 // load fills the inputs, the dropout masks and the noise for a whole batch of rows.
 func (g *program[T]) load(rows []int) {
 	for i, in := range g.problem.Data.Inputs {
-		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), bytesOf(in.Values)
+		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), memory.Bytes(in.Values)
 		for slot, row := range rows {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])
 		}

@@ -4,6 +4,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 )
 
@@ -40,7 +41,7 @@ func RowsFirst(n *gorgonia.Node, values any, outer, rows, inner int) any {
 	}
 	moved := makeSlice(n.Dtype(), Len(values))
 	swapped := slots{rows, outer, inner}.inBytes(n.Dtype())
-	dst, src, run := bytesOf(moved), bytesOf(values), rows*swapped.inner
+	dst, src, run := memory.Bytes(moved), memory.Bytes(values), rows*swapped.inner
 	for i := range len(src) / run {
 		put(dst[i/outer*outer*run:], swapped, i%outer, src[i*run:])
 	}

@@ -9,6 +9,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
 // Snapshot is a private copy of the values of some leaves.
@@ -35,14 +36,14 @@ func (s *Snapshot) Update() (changed bool, err error) {
 			return changed, fmt.Errorf("input %s: %w", Name(n), err)
 		}
 		held, known := s.values[n]
-		if known && bytes.Equal(bytesOf(held), bytesOf(flat)) {
+		if known && bytes.Equal(memory.Bytes(held), memory.Bytes(flat)) {
 			continue
 		}
 		if err := checkLeaf(n, flat); err != nil {
 			return changed, err
 		}
 		if known {
-			copy(bytesOf(held), bytesOf(flat))
+			copy(memory.Bytes(held), memory.Bytes(flat))
 		} else {
 			s.values[n] = cloneSlice(n, flat)
 		}

@@ -8,18 +8,20 @@ import (
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
 // Flat returns the elements of v in row-major order, as a slice of its element
 // type such as []float32 or []int. The slice is v's own memory if that is laid
 // out so, and otherwise a copy.
 func Flat(v gorgonia.Value) (any, error) {
-	memory, scattered, err := storage(v)
+	backing, scattered, err := storage(v)
 	if err != nil || scattered == nil {
-		return memory, err
+		return backing, err
 	}
 	flat := makeSlice(v.Dtype(), scattered.Size())
-	dst, src, size := bytesOf(flat), bytesOf(memory), int(v.Dtype().Size())
+	dst, src, size := memory.Bytes(flat), memory.Bytes(backing), int(v.Dtype().Size())
 	eachOffset(scattered, func(i, offset int) { copy(dst[i*size:][:size], src[offset*size:]) })
 	return flat, nil
 }
@@ -43,8 +45,8 @@ func Read(n *gorgonia.Node) (any, error) {
 // Write overwrites the value of n in place with flat, a row-major slice of the
 // type and length that [Read] returns. Read must have succeeded on that value.
 func Write(n *gorgonia.Node, flat any) {
-	memory, scattered, _ := storage(n.Value())
-	dst, src, size := bytesOf(memory), bytesOf(flat), int(n.Dtype().Size())
+	backing, scattered, _ := storage(n.Value())
+	dst, src, size := memory.Bytes(backing), memory.Bytes(flat), int(n.Dtype().Size())
 	if scattered == nil {
 		copy(dst, src)
 	} else {
@@ -66,7 +68,7 @@ func Len(flat any) int { return reflect.ValueOf(flat).Len() }
 
 // storage returns the memory behind v as a slice. If that is not simply v's
 // elements in row-major order, it also returns the tensor that says where they are.
-func storage(v gorgonia.Value) (memory any, scattered *tensor.Dense, err error) {
+func storage(v gorgonia.Value) (backing any, scattered *tensor.Dense, err error) {
 	if v == nil || reflect.ValueOf(v).Kind() == reflect.Pointer && reflect.ValueOf(v).IsNil() {
 		return nil, nil, errors.New("it has no value")
 	}
@@ -78,11 +80,11 @@ func storage(v gorgonia.Value) (memory any, scattered *tensor.Dense, err error) 
 		return reflect.SliceAt(v.Dtype().Type, reflect.ValueOf(v).UnsafePointer(), 1).Interface(), nil, nil
 	case *tensor.Dense:
 		length := len(v.Raw) / int(v.Dtype().Size())
-		memory = reflect.SliceAt(v.Dtype().Type, unsafe.Pointer(unsafe.SliceData(v.Raw)), length).Interface()
+		backing = reflect.SliceAt(v.Dtype().Type, unsafe.Pointer(unsafe.SliceData(v.Raw)), length).Interface()
 		if size := Size(v.Shape()); size <= 1 || length == size && !v.RequiresIterator() && v.DataOrder().IsRowMajor() {
-			return reflect.ValueOf(memory).Slice(0, min(size, length)).Interface(), nil, nil
+			return reflect.ValueOf(backing).Slice(0, min(size, length)).Interface(), nil, nil
 		}
-		return memory, v, nil
+		return backing, v, nil
 	}
 	return nil, nil, fmt.Errorf("it is a %T; use a *tensor.Dense", v)
 }
@@ -112,20 +114,10 @@ func makeSlice(dtype tensor.Dtype, length int) any {
 	return reflect.MakeSlice(reflect.SliceOf(dtype.Type), length, length).Interface()
 }
 
-// bytesOf returns the memory of a slice of numbers, so that one loop can move
-// elements of every type.
-func bytesOf(flat any) []byte {
-	v := reflect.ValueOf(flat)
-	if !v.IsValid() {
-		return nil
-	}
-	return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(v.Type().Elem().Size()))
-}
-
 // cloneSlice copies a slice of n's element type.
 func cloneSlice(n *gorgonia.Node, flat any) any {
 	clone := makeSlice(n.Dtype(), Len(flat))
-	copy(bytesOf(clone), bytesOf(flat))
+	copy(memory.Bytes(clone), memory.Bytes(flat))
 	return clone
 }
 

@@ -1,0 +1,51 @@
+package baseline
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
+)
+
+// rootFloor is the ε that Adam and AdaGrad add to the root they divide by.
+const rootFloor = 1e-8
+
+// moments is the state of SGD, AdaGrad and Adam. They share one saved form,
+// though only Adam uses all of it.
+type moments[T kernel.Float] struct {
+	problem      *engine.Problem[T]
+	mean, square []T // of the gradients
+	updates      int
+}
+
+func newMoments[T kernel.Float](p *engine.Problem[T]) moments[T] {
+	return moments[T]{problem: p, mean: p.Layout.Vector(), square: p.Layout.Vector()}
+}
+
+func (m *moments[T]) Reset() {
+	clear(m.mean)
+	clear(m.square)
+	m.updates = 0
+}
+
+func (m *moments[T]) Persist(c *wire.Codec, damping *float64) {
+	c.Ints(&m.updates)
+	wire.Values(c, damping)
+	wire.Slice(c, m.mean)
+	wire.Slice(c, m.square)
+}
+
+// scaledStep sets x −= rate·direction/(√square + floor), and applies the prox
+// with each coordinate's own step. It overwrites direction.
+func (m *moments[T]) scaledStep(x, direction []T, rate, floor float64) {
+	kernel.DivRoot(direction, direction, m.square, T(floor))
+	kernel.Axpy(x, T(-rate), direction)
+	layout, penalties := m.problem.Layout, m.problem.Penalties
+	for l := range layout.Blocks {
+		if penalties.On(l) {
+			steps := layout.Part(direction, l)
+			kernel.Fill(steps, 1)
+			kernel.DivRoot(steps, steps, layout.Part(m.square, l), T(floor))
+			penalties.ProxEach(l, layout.Part(x, l), T(rate), steps)
+		}
+	}
+}

@@ -1,0 +1,22 @@
+package engine
+
+import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+
+// A Point is a position with the loss and the smooth part's gradient there.
+type Point[T kernel.Float] struct {
+	X, Grad  []T
+	Loss     float64 // with the penalties
+	GradNorm float64 // dist(0, ∂f(x))
+}
+
+// NewPoint returns a point of that many parameters.
+func NewPoint[T kernel.Float](size int) Point[T] {
+	return Point[T]{X: kernel.Aligned[T](size), Grad: kernel.Aligned[T](size)}
+}
+
+// Set copies q into p.
+func (p *Point[T]) Set(q *Point[T]) {
+	copy(p.X, q.X)
+	copy(p.Grad, q.Grad)
+	p.Loss, p.GradNorm = q.Loss, q.GradNorm
+}

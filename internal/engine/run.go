@@ -1,0 +1,203 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/team"
+)
+
+// mostWorkers is more than any job here has parts.
+const mostWorkers = 1024
+
+// Terms is a catalyst.Objective, less its layout.
+type Terms[T kernel.Float] interface {
+	Len() int
+	Eval(grad, x []T, rows []int) (float64, error)
+}
+
+// Problem is what a run minimizes. Its functions may be nil.
+type Problem[T kernel.Float] struct {
+	Terms     Terms[T]
+	Layout    layout.Layout[T]
+	Penalties prox.Penalties[T]
+
+	// Batch is the number of rows that the terms are paid for in, at least 1.
+	Batch int
+	// Fork returns terms for another worker, or nil.
+	Fork func() Terms[T]
+	// Refresh lets the terms change between two outer iterations, and reports whether they did.
+	Refresh func(key uint64) bool
+	// Remask draws other dropout masks. A salt of 0 brings back those of the last Refresh.
+	Remask func(salt uint64)
+}
+
+// Options say how to run.
+type Options struct {
+	MaxPasses float64
+	Seed      uint64
+	Workers   int // 0 for GOMAXPROCS
+
+	// Blind says that the scheme goes its way without looking at the loss, so
+	// that measuring a point only reports, and costs neither passes nor time.
+	Blind bool
+
+	// OnWork, unless nil, is told of each piece of work that counts, in rows. It may block.
+	OnWork func(rows float64)
+}
+
+// A Run is a problem under way.
+type Run[T kernel.Float] struct {
+	Problem[T]
+	Meter Meter
+	Team  *team.Team
+
+	// Best.X is the caller's slice. It changes only when a point is accepted.
+	Best Point[T]
+
+	// Rand is reseeded from the seed and the index of each outer iteration, so
+	// it has no state to save.
+	Rand *rand.Rand
+
+	All       []int // 0, …, n-1
+	Index     int   // of the outer iteration
+	Refreshed bool  // the terms changed as this iteration began
+
+	options Options
+	source  *rand.PCG
+	sum     *summer[T]
+}
+
+// New returns a run from x that has evaluated nothing yet.
+func New[T kernel.Float](ctx context.Context, problem Problem[T], x []T, options Options) (*Run[T], error) {
+	r := &Run[T]{
+		Problem: problem, options: options,
+		Meter:  Meter{Budget: options.MaxPasses, ctx: ctx, onWork: options.OnWork, start: time.Now()},
+		Team:   team.New(min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), mostWorkers)),
+		Best:   Point[T]{X: x, Grad: problem.Layout.Vector(), Loss: math.NaN(), GradNorm: math.NaN()},
+		source: rand.NewPCG(options.Seed, 0),
+	}
+	r.Rand, r.sum = rand.New(r.source), newSummer(problem, r.Team)
+	return r, r.countRows()
+}
+
+// Reseed starts that stream of the seed's random numbers.
+func (r *Run[T]) Reseed(stream uint64) { r.source.Seed(r.options.Seed, stream) }
+
+// countRows brings r.All up to date with the terms.
+func (r *Run[T]) countRows() error {
+	n := r.Terms.Len()
+	if n < 1 {
+		return fmt.Errorf("catalyst: the objective has %d rows; it needs at least one", n)
+	}
+	r.All = slices.Grow(r.All, max(n-len(r.All), 0))
+	for len(r.All) < n {
+		r.All = append(r.All, len(r.All))
+	}
+	r.All, r.Meter.rows = r.All[:n], n
+	return nil
+}
+
+// CheckStart checks that every value of the starting point is a number.
+func (r *Run[T]) CheckStart() error {
+	if j := slices.IndexFunc(r.Best.X, func(v T) bool { return !kernel.Finite(float64(v)) }); j >= 0 {
+		l := r.Layout.BlockOf(j)
+		return fmt.Errorf("catalyst: %s starts with %v at index %d; start from finite values", r.Layout.Name(l), r.Best.X[j], j-r.Layout.Offset(l))
+	}
+	return nil
+}
+
+// Start projects and evaluates the starting point, or leaves it as it was.
+func (r *Run[T]) Start() error {
+	if err := r.CheckStart(); err != nil {
+		return err
+	}
+	given := slices.Clone(r.Best.X)
+	err := r.begin(0)
+	if err != nil {
+		copy(r.Best.X, given)
+	}
+	return err
+}
+
+// Iterate runs the scheme's next outer iteration.
+func (r *Run[T]) Iterate(s Scheme) (winner Winner, err error) {
+	if err = r.begin(r.Index + 1); err == nil {
+		winner, err = s.Iterate()
+	}
+	if err != nil {
+		r.Index--
+	}
+	return winner, err
+}
+
+// begin opens an outer iteration: it reseeds, lets the terms change, and
+// projects and evaluates the best point if its loss is not known.
+func (r *Run[T]) begin(index int) error {
+	r.Index, r.Meter.opened, r.Meter.spent, r.Meter.enforced = index, r.Meter.passes, 0, index > 0
+	r.Reseed(uint64(index))
+	r.Refreshed = r.Refresh != nil && r.Refresh(r.Rand.Uint64())
+	if err := r.countRows(); err != nil || !r.Refreshed && index > 0 {
+		return err
+	}
+	r.Penalties.Project(r.Best.X)
+	if err := r.Measure(&r.Best); err != nil || kernel.Finite(r.Best.Loss) {
+		return err
+	}
+	if index == 0 {
+		return errors.New("catalyst: the loss or its gradient is not finite at the starting point; check the data, or start from smaller values")
+	}
+	return errors.New("catalyst: the loss or its gradient is no longer finite after the objective changed; check the new data")
+}
+
+// Eval is the terms' Eval, metered and shared among the workers.
+func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) {
+	cost := Cost(len(rows), grad != nil)
+	if err := r.Meter.count(cost); err != nil {
+		return 0, err
+	}
+	return r.sum.eval(grad, x, rows, func(share float64) error { return r.Meter.announce(share * cost) })
+}
+
+// Measure evaluates p.X over all the rows. If the position, the loss or the
+// gradient is not finite, the loss is +Inf, so that no test accepts the point.
+func (r *Run[T]) Measure(p *Point[T]) error {
+	if !kernel.AllFinite(p.X) {
+		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)
+		return nil
+	}
+	var loss float64
+	var err error
+	if r.options.Blind {
+		defer r.Meter.Skip(time.Now())
+		loss, err = r.sum.eval(p.Grad, p.X, r.All, func(float64) error { return nil })
+	} else {
+		loss, err = r.Eval(p.Grad, p.X, r.All)
+	}
+	if err == nil {
+		r.complete(p, loss)
+	}
+	return err
+}
+
+// complete fills in p from its gradient and the smooth part's loss.
+func (r *Run[T]) complete(p *Point[T], smooth float64) {
+	var squares float64
+	for l := range r.Layout.Blocks {
+		squares += r.Penalties.Residual(l, r.Layout.Part(p.X, l), r.Layout.Part(p.Grad, l))
+	}
+	p.Loss, p.GradNorm = smooth+r.Penalties.Value(p.X), math.Sqrt(squares)
+	if !kernel.Finite(p.Loss) || !kernel.Finite(p.GradNorm) || !kernel.AllFinite(p.Grad) {
+		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)
+	}
+}
