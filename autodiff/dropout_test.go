@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
@@ -71,9 +72,29 @@ func TestRemaskIsARefreshThatCanBeUndone(t *testing.T) {
 		fork := o.Fork()
 		o.Refresh(5)
 		for _, salt := range []uint64{9, 0} {
-			hook.ShortcutsOf[float64](o).Remask(salt)
+			hook.RemaskOf(o.Blocks())(salt)
 			want.Refresh(5 ^ salt)
 			assertSameTerms(t, want, fork, o.InitialWeights())
 		}
 	})
+}
+
+// refreshing forwards nothing but the exported methods.
+type refreshing struct {
+	catalyst.Objective[float64]
+	catalyst.Refresher
+}
+
+func TestAWrappedObjectiveKeepsItsMasks(t *testing.T) {
+	type embedding struct{ *autodiff.Objective[float64] }
+	train := func(wrap func(*autodiff.Objective[float64]) catalyst.Objective[float64]) []float64 {
+		o := objective[float64](t, build(G.Float64, 4, 64, dropped(0.3)), false)
+		x := o.InitialWeights()
+		_, err := catalyst.Minimize(t.Context(), wrap(o), x, catalyst.Settings[float64]{MaxPasses: 20})
+		require.NoError(t, err)
+		return x
+	}
+	want := train(func(o *autodiff.Objective[float64]) catalyst.Objective[float64] { return o })
+	assert.Equal(t, want, train(func(o *autodiff.Objective[float64]) catalyst.Objective[float64] { return embedding{o} }))
+	assert.Equal(t, want, train(func(o *autodiff.Objective[float64]) catalyst.Objective[float64] { return refreshing{o, o} }))
 }

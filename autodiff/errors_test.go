@@ -100,3 +100,19 @@ func TestOpThatPanicsOnTheTapeIsAnError(t *testing.T) {
 	loss, _ := eval(t, o, []float64{1, 3}, count(1))
 	assert.Equal(t, 14.0, loss)
 }
+
+func TestAnObjectiveThatNewDidNotMakeSaysSo(t *testing.T) {
+	for _, o := range []*autodiff.Objective[float64]{nil, {}} {
+		x := []float64{1}
+		_, evalErr := o.Eval(nil, x, []int{0})
+		_, lipschitzErr := o.Lipschitz(t.Context(), 0)
+		for _, err := range []error{evalErr, lipschitzErr, o.ReadWeights(x), o.WriteWeights(x), o.SetData(nil)} {
+			assert.ErrorContains(t, err, "make one with New")
+		}
+		name, _ := o.Evaluator()
+		assert.Empty(t, name)
+		assert.Equal(t, []int{0, 0, 0, 1}, []int{o.Len(), len(o.Blocks()), len(o.InitialWeights()), o.BatchSize()})
+		assert.Nil(t, o.Fork())
+		assert.False(t, o.Refresh(1))
+	}
+}

@@ -12,5 +12,8 @@ import (
 // paper's schedule takes its steps and κ from these constants; see
 // [catalyst.EstimateLipschitz] for their cost and their limits.
 func (o *Objective[T]) Lipschitz(ctx context.Context, seed uint64) ([]float64, error) {
+	if o.unmade() {
+		return nil, errUnmade
+	}
 	return catalyst.EstimateLipschitz(ctx, o, o.InitialWeights(), seed)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
@@ -59,24 +60,39 @@ type shared[T catalyst.Float] struct {
 	start   []T
 	reason  string
 	anchors []tape.ClassAxis
-	random  bool   // has dropout or noise that follows the key
-	key     uint64 // of the last Refresh
+	random  bool        // has dropout or noise that follows the key
+	masks   *hook.Masks // nil unless random
+	key     uint64      // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
 	broken  error        // from the last refresh
 }
 
+var errUnmade = errors.New("autodiff: the objective is nil or zero; make one with New")
+
+func (o *Objective[T]) unmade() bool { return o == nil || o.shared == nil }
+
 // Len returns the number of terms.
-func (o *Objective[T]) Len() int { return o.problem.Data.Len }
+func (o *Objective[T]) Len() int {
+	if o.unmade() {
+		return 0
+	}
+	return o.problem.Data.Len
+}
 
 // Blocks returns a block for each parameter. One with more than two axes is
 // taken as a matrix with a row for each index of its first. The slice is o's own.
-func (o *Objective[T]) Blocks() []catalyst.Block { return o.blocks }
+func (o *Objective[T]) Blocks() []catalyst.Block {
+	if o.unmade() {
+		return nil
+	}
+	return o.blocks
+}
 
 // BatchSize returns the graph's batch size on the tape, which pays for whole
 // batches, and 1 for the compiled evaluator.
 func (o *Objective[T]) BatchSize() int {
-	if o.tape != nil {
+	if !o.unmade() && o.tape != nil {
 		return o.problem.Data.Batch
 	}
 	return 1
@@ -84,6 +100,9 @@ func (o *Objective[T]) BatchSize() int {
 
 // Evaluator returns "compiled" or "tape", and why that one runs.
 func (o *Objective[T]) Evaluator() (name, reason string) {
+	if o.unmade() {
+		return "", errUnmade.Error()
+	}
 	if o.tape != nil {
 		return "tape", o.reason
 	}
@@ -104,11 +123,11 @@ func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
 }
 
 func (o *Objective[T]) checkCall(grad, x []T, rows []int) error {
-	if o.broken != nil {
-		return o.broken
-	}
 	if err := o.checkLength(x); err != nil {
 		return err
+	}
+	if o.broken != nil {
+		return o.broken
 	}
 	if grad != nil && len(grad) != len(x) {
 		return fmt.Errorf("autodiff: the gradient has room for %d values, not %d", len(grad), len(x))
@@ -129,6 +148,9 @@ func (o *Objective[T]) checkCall(grad, x []T, rows []int) error {
 // can run at the same time. It returns nil if the tape would run an op that may
 // keep state, such as a custom one.
 func (o *Objective[T]) Fork() catalyst.Objective[T] {
+	if o.unmade() {
+		return nil
+	}
 	fork := &Objective[T]{shared: o.shared}
 	if o.tape == nil {
 		fork.compiled = o.compiled.Fork()
@@ -141,6 +163,9 @@ func (o *Objective[T]) Fork() catalyst.Objective[T] {
 // SetData checks new data for the same inputs, in the same form but with any
 // number of rows, and puts it in place at the next Refresh.
 func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
+	if o.unmade() {
+		return errUnmade
+	}
 	sources, err := sourcesOf(o.problem.Cost, o.problem.Params, data)
 	if err != nil {
 		return prefix(err)
@@ -161,6 +186,9 @@ func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
 // nodes, and puts any data from SetData in place. It reports whether the sum
 // changed. If a constant has become unusable, Eval returns the error.
 func (o *Objective[T]) Refresh(key uint64) bool {
+	if o.unmade() {
+		return false
+	}
 	changed, err := o.problem.Constants.Update()
 	if err == nil && o.layout.held && (changed || o.broken != nil) {
 		o.pending, err = o.layout.load(o.problem.Cost)

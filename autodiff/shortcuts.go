@@ -18,8 +18,9 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
 		SetStatistics: func(x []T) error { return prefix(tape.SetStatistics(o.problem, x)) },
 	}
-	if o.random {
-		shortcuts.Remask = o.remask
+	if o.random && o.masks == nil {
+		o.masks = &hook.Masks{Redraw: o.remask}
+		hook.OfferMasks(o.blocks, o.masks)
 	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o

@@ -14,7 +14,12 @@ import (
 
 // InitialWeights returns a copy of the weights that the parameters held when o
 // was made: an x to start from.
-func (o *Objective[T]) InitialWeights() []T { return slices.Clone(o.start) }
+func (o *Objective[T]) InitialWeights() []T {
+	if o.unmade() {
+		return nil
+	}
+	return slices.Clone(o.start)
+}
 
 // ReadWeights copies the parameter nodes' present values into x.
 func (o *Objective[T]) ReadWeights(x []T) error {
@@ -46,6 +51,9 @@ func (o *Objective[T]) WriteWeights(x []T) error {
 }
 
 func (o *Objective[T]) checkLength(x []T) error {
+	if o.unmade() {
+		return errUnmade
+	}
 	if len(x) != len(o.start) {
 		return fmt.Errorf("autodiff: x has %d values but the parameters have %d", len(x), len(o.start))
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -279,4 +280,24 @@ func TestBadInputIsNamedAndLeavesX(t *testing.T) {
 	require.ErrorContains(t, err, "context is nil")
 	_, err = catalyst.Minimize(t.Context(), good, []float64{0, 0}, settings{Schedule: catalyst.Paper, ExtrapolationEpochs: func(int) float64 { return 0 }})
 	require.ErrorContains(t, err, "ExtrapolationEpochs(1) is 0")
+}
+
+// fragile panics on the last row, which is a worker's in a full evaluation.
+type fragile struct{ catalyst.Objective[float64] }
+
+func (f fragile) Fork() catalyst.Objective[float64] { return f }
+
+func (f fragile) Eval(grad, x []float64, rows []int) (float64, error) {
+	if slices.Contains(rows, f.Len()-1) {
+		panic("mine")
+	}
+	time.Sleep(time.Millisecond) // so that a helper takes the other part
+	return f.Objective.Eval(grad, x, rows)
+}
+
+func TestAPanicOnAWorkerReachesTheCaller(t *testing.T) {
+	o := fragile{leastSquares[float64](4000, 4, 1)}
+	for workers := 1; workers <= 2; workers++ {
+		assert.PanicsWithValue(t, "mine", func() { _, _ = catalyst.Minimize(t.Context(), o, parameters(o), settings{Workers: workers}) })
+	}
 }

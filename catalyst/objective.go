@@ -20,7 +20,9 @@ type Objective[T Float] interface {
 	// Len returns n.
 	Len() int
 
-	// Blocks returns the layout of x. The caller does not change it.
+	// Blocks returns the layout of x. The caller does not change it. An objective
+	// that wraps another returns the other's slice, and not a copy: the default
+	// schedule finds a graph's dropout masks by it.
 	Blocks() []Block
 
 	// Eval returns the mean of fᵢ(x) over rows, which is never empty and may

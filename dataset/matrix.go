@@ -109,7 +109,7 @@ func (m *matrix[T]) gather(from, features int) *Set[T] {
 			copy(s.Row(row), r.values[at+from:at+r.width])
 			row++
 		}
-		discard(bytesOf(r.values))
+		discard(memory.Bytes(r.values))
 		m.runs[i].values = nil
 	}
 	return s

@@ -83,7 +83,6 @@ type (
 	}
 	sampled[T catalyst.Float] struct {
 		*subset[T]
-		hook.Carrier[T]
 		refresh func(uint64) bool
 	}
 )
@@ -95,9 +94,7 @@ func newWhole[T catalyst.Float](objective *autodiff.Objective[T], refresh func(u
 }
 
 func newSampled[T catalyst.Float](sample *subset[T], refresh func(uint64) bool) *sampled[T] {
-	s := &sampled[T]{subset: sample, refresh: refresh}
-	s.Carrier = hook.Carry(s, hook.Shortcuts[T]{Remask: hook.ShortcutsOf[T](sample.Objective).Remask})
-	return s
+	return &sampled[T]{subset: sample, refresh: refresh}
 }
 
 func (w *whole[T]) Refresh(key uint64) bool   { return w.refresh(key) }

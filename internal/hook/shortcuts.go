@@ -11,10 +11,6 @@ type Shortcuts[T kernel.Float] struct {
 	// Linear returns the graph as a linear model, or nil if it is not one.
 	Linear func() Linear[T]
 
-	// Remask draws other dropout masks and noise, for the forks too. A salt of 0 brings
-	// back those of the last Refresh. It is nil if the graph has neither.
-	Remask func(salt uint64)
-
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
 	// cannot overflow. It changes only the blocks that mayChange allows.
 	Anchor func(x []T, mayChange func(block int) bool)

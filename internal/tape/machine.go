@@ -14,12 +14,14 @@ import (
 type machine struct {
 	vm      gorgonia.VM
 	outputs gorgonia.Nodes
-	failure error // from the op that stopped a run
+	// failure is from the op that stopped a run. It is allocated apart: vm has a
+	// finalizer, and would never be freed if its ops pointed into this struct.
+	failure *error
 }
 
 func newMachine(outputs gorgonia.Nodes) (m *machine, err error) {
 	defer rescue(&err)
-	m = &machine{}
+	m = &machine{failure: new(error)}
 	for salt := 0; m.vm == nil; salt++ {
 		sealed, err := m.seal(outputs, salt)
 		if err != nil {
@@ -32,7 +34,7 @@ func newMachine(outputs gorgonia.Nodes) (m *machine, err error) {
 	return m, nil
 }
 
-// seal replays the graph with a guard around every op.
+// seal replays the graph with every op sealed.
 func (m *machine) seal(outputs gorgonia.Nodes, salt int) (*replica, error) {
 	sealed, serial := newReplica(), salt
 	return sealed, sealed.replay(outputs, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
@@ -41,7 +43,7 @@ func (m *machine) seal(outputs gorgonia.Nodes, salt int) (*replica, error) {
 			return sealed.input(n, strconv.Itoa(salt), flat), err
 		}
 		serial++
-		return sealed.apply(n, &guard{Op: n.Op(), node: n, serial: serial, failure: &m.failure}, operands), nil
+		return sealed.apply(n, &sealedOp{Op: n.Op(), node: n, serial: serial, failure: m.failure}, operands), nil
 	})
 }
 
@@ -56,9 +58,9 @@ func hashesDiffer(nodes gorgonia.Nodes) bool {
 // run returns the outputs as row-major slices, which last until the next run.
 func (m *machine) run() ([]any, error) {
 	m.vm.Reset()
-	m.failure = nil
+	*m.failure = nil
 	if err := m.vm.RunAll(); err != nil {
-		return nil, cmp.Or(m.failure, err)
+		return nil, cmp.Or(*m.failure, err)
 	}
 	results := make([]any, len(m.outputs))
 	for i, output := range m.outputs {
@@ -70,22 +72,22 @@ func (m *machine) run() ([]any, error) {
 	return results, nil
 }
 
-// guard runs an op so that it leaves its operands alone and reports a panic as
+// sealedOp runs an op so that it leaves its operands alone and reports a panic as
 // an error. It also hides the op's training flag, which a new machine would set.
-type guard struct {
+type sealedOp struct {
 	gorgonia.Op
 	node    *gorgonia.Node
 	serial  int
 	failure *error
 }
 
-func (g *guard) ReturnsPtr() bool      { return false }
-func (g *guard) CallsExtern() bool     { return false }
-func (g *guard) OverwritesInput() int  { return -1 }
-func (g *guard) Hashcode() uint32      { return uint32(g.serial) }
-func (g *guard) WriteHash(h hash.Hash) { fmt.Fprint(h, g.serial) }
+func (g *sealedOp) ReturnsPtr() bool      { return false }
+func (g *sealedOp) CallsExtern() bool     { return false }
+func (g *sealedOp) OverwritesInput() int  { return -1 }
+func (g *sealedOp) Hashcode() uint32      { return uint32(g.serial) }
+func (g *sealedOp) WriteHash(h hash.Hash) { fmt.Fprint(h, g.serial) }
 
-func (g *guard) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
+func (g *sealedOp) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
 	result, err := g.do(operands)
 	if err != nil {
 		*g.failure = fmt.Errorf("%s failed: %w", describe(g.node), err)
@@ -93,7 +95,7 @@ func (g *guard) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
 	return result, err
 }
 
-func (g *guard) do(operands []gorgonia.Value) (_ gorgonia.Value, err error) {
+func (g *sealedOp) do(operands []gorgonia.Value) (_ gorgonia.Value, err error) {
 	defer rescue(&err)
 	// Ops that say this rely on the machine to hand them their result's memory.
 	if op, ok := g.Op.(gorgonia.UsePreallocDoer); ok && g.Op.ReturnsPtr() && g.Op.CallsExtern() {

@@ -22,15 +22,17 @@ const (
 const (
 	finished int32 = iota
 	posted
-	taken
+	running
 )
 
 // A slot is the mailbox of one helper, padded to its own cache lines.
 type slot struct {
-	state atomic.Int32
-	alive atomic.Bool
-	job   func(part int)
-	_     [112]byte
+	state  atomic.Int32
+	alive  atomic.Bool
+	job    func(part int)
+	raised any  // what the part panicked with
+	exited bool // the part called runtime.Goexit
+	_      [88]byte
 }
 
 // Team is a caller and its helpers. One goroutine uses it at a time.
@@ -44,7 +46,8 @@ func (t *Team) Size() int { return len(t.slots) + 1 }
 
 // Run calls job(0), …, job(parts-1) and waits for them all. The caller takes
 // the parts beyond the team's size, and any that no helper has started, so a
-// busy machine costs the parallelism and no more.
+// busy machine costs the parallelism and no more. A part that panics does so
+// in the caller, once no other is running.
 func (t *Team) Run(parts int, job func(part int)) {
 	slots := t.slots[:min(parts-1, len(t.slots))]
 	for i := range slots {
@@ -56,10 +59,15 @@ func (t *Team) Run(parts int, job func(part int)) {
 			go s.serve(i + 1)
 		}
 	}
+	defer join(slots)
 	job(0)
 	for part := len(slots) + 1; part < parts; part++ {
 		job(part)
 	}
+}
+
+// join waits for the posted parts, and ends as the first one that went wrong did.
+func join(slots []slot) {
 	for i := range slots {
 		slots[i].take(i + 1)
 	}
@@ -70,15 +78,27 @@ func (t *Team) Run(parts int, job func(part int)) {
 			}
 		}
 	}
+	for i := range slots {
+		if s := &slots[i]; s.raised != nil {
+			panic(s.raised)
+		} else if s.exited {
+			runtime.Goexit()
+		}
+	}
 }
 
 // take runs the posted part unless another goroutine has it.
-func (s *slot) take(part int) bool {
-	if s.state.Load() != posted || !s.state.CompareAndSwap(posted, taken) {
+func (s *slot) take(part int) (taken bool) {
+	if s.state.Load() != posted || !s.state.CompareAndSwap(posted, running) {
 		return false
 	}
+	defer func() {
+		s.raised, s.job, taken = recover(), nil, true
+		s.state.Store(finished)
+	}()
+	s.exited = true
 	s.job(part)
-	s.state.Store(finished)
+	s.exited = false
 	return true
 }
 

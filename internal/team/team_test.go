@@ -35,3 +35,21 @@ func TestIdleHelpersExit(t *testing.T) {
 	})
 	require.Eventually(t, func() bool { return !team.slots[0].alive.Load() }, time.Minute, time.Millisecond)
 }
+
+func TestAHelpersPanicReachesTheCaller(t *testing.T) {
+	team := New(2)
+	started := make(chan struct{})
+	require.PanicsWithValue(t, "mine", func() {
+		team.Run(2, func(part int) {
+			if part == 0 {
+				<-started
+				return
+			}
+			close(started)
+			panic("mine")
+		})
+	})
+	var ran [2]bool
+	team.Run(2, func(part int) { ran[part] = true })
+	require.Equal(t, [2]bool{true, true}, ran)
+}
