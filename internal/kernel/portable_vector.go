@@ -23,6 +23,8 @@ func portableTable[T Float]() table[T] {
 		axpby:           axpbyGo[T],
 		mulOuter:        mulOuterGo[T],
 		divRoot:         divRootGo[T],
+		maxPool:         maxPoolGo[T],
+		unpool:          unpoolGo[T],
 		accumulate:      accumulateGo[T],
 		narrow:          narrowGo[T],
 		sqrt:            sqrtGo[T],

@@ -116,6 +116,15 @@ func panelAVX2F32(p *product[float32])
 func matVecAVX2F32(p *product[float32])
 
 //go:noescape
+func indexedPanelAVX2F32(p *product[float32], rows []int, terms []int)
+
+//go:noescape
+func maxPoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+
+//go:noescape
+func unpoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+
+//go:noescape
 func transposeStripAVX2F32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -157,4 +166,6 @@ var tableAVX2F32 = table[float32]{
 	sigmoid:         sigmoidAVX2F32,
 	tanh:            tanhAVX2F32,
 	relu:            reluAVX2F32,
+	maxPool:         maxPoolAVX2F32,
+	unpool:          unpoolAVX2F32,
 }

@@ -4833,6 +4833,1159 @@ skip25:
 	VZEROUPPER
 	RET
 
+// func indexedPanelAVX2F32(p *product[float32], rows []int, terms []int)
+// Requires: AVX, FMA3
+TEXT ·indexedPanelAVX2F32(SB), NOSPLIT, $120-56
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008040, AX
+	MOVL     AX, 8(SP)
+	VLDMXCSR 8(SP)
+	MOVQ     p+0(FP), AX
+	MOVQ     160(AX), CX
+	MOVQ     80(AX), DX
+	MOVQ     104(AX), BX
+	SHLQ     $0x02, BX
+	MOVQ     (AX), BX
+	MOVQ     24(AX), SI
+	SHLQ     $0x02, SI
+	MOVQ     SI, 16(SP)
+	MOVQ     40(AX), SI
+	MOVQ     64(AX), DI
+	SHLQ     $0x02, DI
+	MOVQ     DI, 24(SP)
+	MOVQ     120(AX), DI
+	MOVQ     DI, 32(SP)
+	MOVQ     168(AX), DI
+	MOVQ     DI, 40(SP)
+	MOVQ     176(AX), DI
+	MOVQ     DI, 48(SP)
+	MOVL     184(AX), DI
+	MOVQ     DI, 56(SP)
+	MOVL     188(AX), DI
+	MOVQ     DI, 64(SP)
+	MOVQ     $0x000000003f800000, DI
+	XORQ     56(SP), DI
+	MOVQ     DI, 72(SP)
+	MOVQ     DX, 80(SP)
+	MOVQ     BX, 88(SP)
+	MOVQ     SI, 96(SP)
+	MOVQ     rows_base+8(FP), DX
+	MOVQ     DX, 104(SP)
+	MOVQ     144(AX), AX
+	SHLQ     $0x02, AX
+	MOVQ     terms_base+32(FP), DX
+	MOVQ     terms_len+40(FP), BX
+	LEAQ     (DX)(BX*8), DX
+	MOVQ     DX, 112(SP)
+	CMPQ     40(SP), $+8
+	JG       skip2
+	MOVQ     40(SP), DX
+	SUBQ     $+0, DX
+	LEAQ     ramp<>+32(SB), BX
+	NEGQ     DX
+	VMOVUPS  (BX)(DX*4), Y9
+	CMPQ     CX, $+9
+	JL       skip3
+
+loop4:
+	// 9 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*4), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*4), R10
+	MOVQ   40(DX), R11
+	LEAQ   (BX)(R11*4), R11
+	MOVQ   48(DX), R12
+	LEAQ   (BX)(R12*4), R12
+	MOVQ   56(DX), R13
+	LEAQ   (BX)(R13*4), R13
+	MOVQ   64(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+72, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R14
+
+loop5:
+	MOVQ         (BX), R15
+	VMASKMOVPS   (R14), Y9, Y10
+	VBROADCASTSS (SI)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y0
+	VBROADCASTSS (DI)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y1
+	VBROADCASTSS (R8)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y2
+	VBROADCASTSS (R9)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y3
+	VBROADCASTSS (R10)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y4
+	VBROADCASTSS (R11)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y5
+	VBROADCASTSS (R12)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y6
+	VBROADCASTSS (R13)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y7
+	VBROADCASTSS (DX)(R15*4), Y11
+	VFMADD231PS  Y10, Y11, Y8
+	ADDQ         AX, R14
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop5
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip6
+	VBROADCASTSS 56(SP), Y10
+	VMULPS       Y10, Y0, Y0
+	VMULPS       Y10, Y1, Y1
+	VMULPS       Y10, Y2, Y2
+	VMULPS       Y10, Y3, Y3
+	VMULPS       Y10, Y4, Y4
+	VMULPS       Y10, Y5, Y5
+	VMULPS       Y10, Y6, Y6
+	VMULPS       Y10, Y7, Y7
+	VMULPS       Y10, Y8, Y8
+
+skip6:
+	CMPQ         64(SP), $+0
+	JE           skip7
+	VBROADCASTSS 64(SP), Y10
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y1
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y2
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y3
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y4
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y5
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y6
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y7
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y11
+	VFMADD231PS  Y11, Y10, Y8
+	ADDQ         24(SP), BX
+
+skip7:
+	CMPQ    40(SP), $+8
+	JNE     skip9
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y3, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y5, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y7, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y8, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored8
+
+skip9:
+	VMASKMOVPS Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y2, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y3, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y4, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y5, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y6, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y7, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y8, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored8:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+9, CX
+	CMPQ CX, $+9
+	JGE  loop4
+
+skip3:
+	CMPQ CX, $+4
+	JL   skip10
+
+loop11:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop12:
+	MOVQ         (BX), R10
+	VMASKMOVPS   (R9), Y9, Y4
+	VBROADCASTSS (SI)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (DI)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R8)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (DX)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop12
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip13
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip13:
+	CMPQ         64(SP), $+0
+	JE           skip14
+	VBROADCASTSS 64(SP), Y4
+	VMASKMOVPS   (BX), Y9, Y5
+	VFMADD231PS  Y5, Y4, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y5
+	VFMADD231PS  Y5, Y4, Y2
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip14:
+	CMPQ    40(SP), $+8
+	JNE     skip16
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y3, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored15
+
+skip16:
+	VMASKMOVPS Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y2, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y3, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored15:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+4, CX
+	CMPQ CX, $+4
+	JGE  loop11
+
+skip10:
+	CMPQ CX, $+2
+	JL   skip17
+
+loop18:
+	// 2 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop19:
+	MOVQ         (BX), R8
+	VMASKMOVPS   (DI), Y9, Y2
+	VBROADCASTSS (SI)(R8*4), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (DX)(R8*4), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop19
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip20
+	VBROADCASTSS 56(SP), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+
+skip20:
+	CMPQ         64(SP), $+0
+	JE           skip21
+	VBROADCASTSS 64(SP), Y2
+	VMASKMOVPS   (BX), Y9, Y3
+	VFMADD231PS  Y3, Y2, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPS   (BX), Y9, Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip21:
+	CMPQ    40(SP), $+8
+	JNE     skip23
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored22
+
+skip23:
+	VMASKMOVPS Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPS Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored22:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+2, CX
+	CMPQ CX, $+2
+	JGE  loop18
+
+skip17:
+	CMPQ CX, $+1
+	JL   skip24
+
+loop25:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop26:
+	MOVQ         (BX), DI
+	VMASKMOVPS   (SI), Y9, Y1
+	VBROADCASTSS (DX)(DI*4), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop26
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip27
+	VBROADCASTSS 56(SP), Y1
+	VMULPS       Y1, Y0, Y0
+
+skip27:
+	CMPQ         64(SP), $+0
+	JE           skip28
+	VBROADCASTSS 64(SP), Y1
+	VMASKMOVPS   (BX), Y9, Y2
+	VFMADD231PS  Y2, Y1, Y0
+	ADDQ         24(SP), BX
+
+skip28:
+	CMPQ    40(SP), $+8
+	JNE     skip30
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored29
+
+skip30:
+	VMASKMOVPS Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored29:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop25
+
+skip24:
+	JMP done1
+
+skip2:
+	CMPQ    40(SP), $+16
+	JG      skip31
+	MOVQ    40(SP), DX
+	SUBQ    $+8, DX
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*4), Y12
+	CMPQ    CX, $+6
+	JL      skip32
+
+loop33:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*4), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*4), R10
+	MOVQ   40(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+48, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R11
+
+loop34:
+	MOVQ         (BX), R12
+	VMOVUPS      (R11), Y13
+	VMASKMOVPS   32(R11), Y12, Y14
+	VBROADCASTSS (SI)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y0
+	VFMADD231PS  Y14, Y15, Y1
+	VBROADCASTSS (DI)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y2
+	VFMADD231PS  Y14, Y15, Y3
+	VBROADCASTSS (R8)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R9)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y7
+	VBROADCASTSS (R10)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y8
+	VFMADD231PS  Y14, Y15, Y9
+	VBROADCASTSS (DX)(R12*4), Y15
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         AX, R11
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop34
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip35
+	VBROADCASTSS 56(SP), Y13
+	VMULPS       Y13, Y0, Y0
+	VMULPS       Y13, Y1, Y1
+	VMULPS       Y13, Y2, Y2
+	VMULPS       Y13, Y3, Y3
+	VMULPS       Y13, Y4, Y4
+	VMULPS       Y13, Y5, Y5
+	VMULPS       Y13, Y6, Y6
+	VMULPS       Y13, Y7, Y7
+	VMULPS       Y13, Y8, Y8
+	VMULPS       Y13, Y9, Y9
+	VMULPS       Y13, Y10, Y10
+	VMULPS       Y13, Y11, Y11
+
+skip35:
+	CMPQ         64(SP), $+0
+	JE           skip36
+	VBROADCASTSS 64(SP), Y13
+	VFMADD231PS  (BX), Y13, Y0
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y13, Y2
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y13, Y4
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y13, Y6
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y7
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y13, Y8
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y9
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y13, Y10
+	VMASKMOVPS   32(BX), Y12, Y14
+	VFMADD231PS  Y14, Y13, Y11
+	ADDQ         24(SP), BX
+
+skip36:
+	CMPQ    40(SP), $+16
+	JNE     skip38
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	VMOVUPS Y7, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y8, (DX)
+	VMOVUPS Y9, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y10, (DX)
+	VMOVUPS Y11, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored37
+
+skip38:
+	VMOVUPS    Y0, (DX)
+	VMASKMOVPS Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y2, (DX)
+	VMASKMOVPS Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y4, (DX)
+	VMASKMOVPS Y5, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y6, (DX)
+	VMASKMOVPS Y7, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y8, (DX)
+	VMASKMOVPS Y9, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y10, (DX)
+	VMASKMOVPS Y11, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored37:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+6, CX
+	CMPQ CX, $+6
+	JGE  loop33
+
+skip32:
+	CMPQ CX, $+4
+	JL   skip39
+
+loop40:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop41:
+	MOVQ         (BX), R10
+	VMOVUPS      (R9), Y8
+	VMASKMOVPS   32(R9), Y12, Y9
+	VBROADCASTSS (SI)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (DI)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R8)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (DX)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop41
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip42
+	VBROADCASTSS 56(SP), Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y8, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VMULPS       Y8, Y4, Y4
+	VMULPS       Y8, Y5, Y5
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+
+skip42:
+	CMPQ         64(SP), $+0
+	JE           skip43
+	VBROADCASTSS 64(SP), Y8
+	VFMADD231PS  (BX), Y8, Y0
+	VMASKMOVPS   32(BX), Y12, Y9
+	VFMADD231PS  Y9, Y8, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y2
+	VMASKMOVPS   32(BX), Y12, Y9
+	VFMADD231PS  Y9, Y8, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y4
+	VMASKMOVPS   32(BX), Y12, Y9
+	VFMADD231PS  Y9, Y8, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y6
+	VMASKMOVPS   32(BX), Y12, Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         24(SP), BX
+
+skip43:
+	CMPQ    40(SP), $+16
+	JNE     skip45
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	VMOVUPS Y7, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored44
+
+skip45:
+	VMOVUPS    Y0, (DX)
+	VMASKMOVPS Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y2, (DX)
+	VMASKMOVPS Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y4, (DX)
+	VMASKMOVPS Y5, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y6, (DX)
+	VMASKMOVPS Y7, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored44:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+4, CX
+	CMPQ CX, $+4
+	JGE  loop40
+
+skip39:
+	CMPQ CX, $+2
+	JL   skip46
+
+loop47:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop48:
+	MOVQ         (BX), R8
+	VMOVUPS      (DI), Y4
+	VMASKMOVPS   32(DI), Y12, Y5
+	VBROADCASTSS (SI)(R8*4), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (DX)(R8*4), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop48
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSS 64(SP), Y4
+	VFMADD231PS  (BX), Y4, Y0
+	VMASKMOVPS   32(BX), Y12, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y4, Y2
+	VMASKMOVPS   32(BX), Y12, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip50:
+	CMPQ    40(SP), $+16
+	JNE     skip52
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored51
+
+skip52:
+	VMOVUPS    Y0, (DX)
+	VMASKMOVPS Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPS    Y2, (DX)
+	VMASKMOVPS Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored51:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+2, CX
+	CMPQ CX, $+2
+	JGE  loop47
+
+skip46:
+	CMPQ CX, $+1
+	JL   skip53
+
+loop54:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop55:
+	MOVQ         (BX), DI
+	VMOVUPS      (SI), Y2
+	VMASKMOVPS   32(SI), Y12, Y3
+	VBROADCASTSS (DX)(DI*4), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop55
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip56
+	VBROADCASTSS 56(SP), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+
+skip56:
+	CMPQ         64(SP), $+0
+	JE           skip57
+	VBROADCASTSS 64(SP), Y2
+	VFMADD231PS  (BX), Y2, Y0
+	VMASKMOVPS   32(BX), Y12, Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip57:
+	CMPQ    40(SP), $+16
+	JNE     skip59
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored58
+
+skip59:
+	VMOVUPS    Y0, (DX)
+	VMASKMOVPS Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored58:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop54
+
+skip53:
+	JMP done1
+
+skip31:
+done1:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func maxPoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+// Requires: AVX
+TEXT ·maxPoolAVX2F32(SB), NOSPLIT, $8-120
+	MOVQ pooled_base+0(FP), CX
+	MOVQ winners_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ pooled_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	MOVQ rows_len+80(FP), DI
+	CMPQ DI, $+1
+	JL   skip1
+
+loop2:
+	MOVQ (SI), R8
+	LEAQ (BX)(R8*4), R8
+	MOVQ pooled_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (R8)(AX*4), Y0
+	VMOVUPS      32(R8)(AX*4), Y1
+	VBROADCASTSS c00000000<>+0(SB), Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip5
+
+loop6:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*4), R12
+	VMOVUPS   (R12)(AX*4), Y5
+	VMOVUPS   32(R12)(AX*4), Y6
+	VCMPPS    $0x11, Y5, Y0, Y7
+	VBLENDVPS Y7, Y4, Y2, Y2
+	VMAXPS    Y0, Y5, Y0
+	VCMPPS    $0x11, Y6, Y1, Y5
+	VBLENDVPS Y5, Y4, Y3, Y3
+	VMAXPS    Y1, Y6, Y1
+	VADDPS    c3f800000<>+0(SB), Y4, Y4
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop6
+
+skip5:
+	VMOVUPS Y0, (CX)(AX*4)
+	VMOVUPS Y1, 32(CX)(AX*4)
+	VMOVUPS Y2, (DX)(AX*4)
+	VMOVUPS Y3, 32(DX)(AX*4)
+	ADDQ    $+16, AX
+	SUBQ    $+16, R9
+	CMPQ    R9, $+16
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	VMOVUPS      (R8)(AX*4), Y0
+	VBROADCASTSS c00000000<>+0(SB), Y1
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSS c00000000<>+0(SB), Y2
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip9
+
+loop10:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*4), R12
+	VMOVUPS   (R12)(AX*4), Y3
+	VCMPPS    $0x11, Y3, Y0, Y4
+	VBLENDVPS Y4, Y2, Y1, Y1
+	VMAXPS    Y0, Y3, Y0
+	VADDPS    c3f800000<>+0(SB), Y2, Y2
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop10
+
+skip9:
+	VMOVUPS Y0, (CX)(AX*4)
+	VMOVUPS Y1, (DX)(AX*4)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop8
+
+skip7:
+	TESTQ        R9, R9
+	JZ           skip11
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*4), Y0
+	VMASKMOVPS   (R8)(AX*4), Y0, Y1
+	VBROADCASTSS c00000000<>+0(SB), Y2
+	MOVQ         cols_base+96(FP), R9
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	MOVQ         cols_len+104(FP), R10
+	CMPQ         R10, $+1
+	JL           skip12
+
+loop13:
+	MOVQ       (R9), R11
+	LEAQ       (R8)(R11*4), R11
+	VMASKMOVPS (R11)(AX*4), Y0, Y4
+	VCMPPS     $0x11, Y4, Y1, Y5
+	VBLENDVPS  Y5, Y3, Y2, Y2
+	VMAXPS     Y1, Y4, Y1
+	VADDPS     c3f800000<>+0(SB), Y3, Y3
+	ADDQ       $+8, R9
+	SUBQ       $+1, R10
+	CMPQ       R10, $+1
+	JGE        loop13
+
+skip12:
+	VMASKMOVPS Y1, Y0, (CX)(AX*4)
+	VMASKMOVPS Y2, Y0, (DX)(AX*4)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), DX
+	ADDQ $+8, SI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
+// func unpoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+// Requires: AVX
+TEXT ·unpoolAVX2F32(SB), NOSPLIT, $8-120
+	MOVQ pooled_base+0(FP), CX
+	MOVQ winners_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ pooled_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	MOVQ rows_len+80(FP), DI
+	CMPQ DI, $+1
+	JL   skip1
+
+loop2:
+	MOVQ (SI), R8
+	LEAQ (BX)(R8*4), R8
+	MOVQ pooled_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (CX)(AX*4), Y0
+	VMOVUPS      32(CX)(AX*4), Y1
+	VMOVUPS      (DX)(AX*4), Y2
+	VMOVUPS      32(DX)(AX*4), Y3
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip5
+
+loop6:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*4), R12
+	VMOVUPS   (R12)(AX*4), Y6
+	VMOVUPS   32(R12)(AX*4), Y7
+	VCMPPS    $0x00, Y5, Y2, Y8
+	VBLENDVPS Y8, Y0, Y4, Y8
+	VCMPPS    $0x00, Y5, Y3, Y9
+	VBLENDVPS Y9, Y1, Y4, Y9
+	VADDPS    Y8, Y6, Y6
+	VADDPS    Y9, Y7, Y7
+	VMOVUPS   Y6, (R12)(AX*4)
+	VMOVUPS   Y7, 32(R12)(AX*4)
+	VADDPS    c3f800000<>+0(SB), Y5, Y5
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop6
+
+skip5:
+	ADDQ $+16, AX
+	SUBQ $+16, R9
+	CMPQ R9, $+16
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	VMOVUPS      (CX)(AX*4), Y0
+	VMOVUPS      (DX)(AX*4), Y1
+	VBROADCASTSS c00000000<>+0(SB), Y2
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip9
+
+loop10:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*4), R12
+	VMOVUPS   (R12)(AX*4), Y4
+	VCMPPS    $0x00, Y3, Y1, Y5
+	VBLENDVPS Y5, Y0, Y2, Y5
+	VADDPS    Y5, Y4, Y4
+	VMOVUPS   Y4, (R12)(AX*4)
+	VADDPS    c3f800000<>+0(SB), Y3, Y3
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop10
+
+skip9:
+	ADDQ $+8, AX
+	SUBQ $+8, R9
+	CMPQ R9, $+8
+	JGE  loop8
+
+skip7:
+	TESTQ        R9, R9
+	JZ           skip11
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*4), Y0
+	VMASKMOVPS   (CX)(AX*4), Y0, Y1
+	VMASKMOVPS   (DX)(AX*4), Y0, Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	MOVQ         cols_base+96(FP), R9
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	MOVQ         cols_len+104(FP), R10
+	CMPQ         R10, $+1
+	JL           skip12
+
+loop13:
+	MOVQ       (R9), R11
+	LEAQ       (R8)(R11*4), R11
+	VMASKMOVPS (R11)(AX*4), Y0, Y5
+	VCMPPS     $0x00, Y4, Y2, Y6
+	VBLENDVPS  Y6, Y1, Y3, Y6
+	VADDPS     Y6, Y5, Y5
+	VMASKMOVPS Y5, Y0, (R11)(AX*4)
+	VADDPS     c3f800000<>+0(SB), Y4, Y4
+	ADDQ       $+8, R9
+	SUBQ       $+1, R10
+	CMPQ       R10, $+1
+	JGE        loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), DX
+	ADDQ $+8, SI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
 // func transposeStripAVX2F32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 // Requires: AVX
 TEXT ·transposeStripAVX2F32(SB), NOSPLIT, $0-40

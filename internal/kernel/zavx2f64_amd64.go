@@ -116,6 +116,15 @@ func panelAVX2F64(p *product[float64])
 func matVecAVX2F64(p *product[float64])
 
 //go:noescape
+func indexedPanelAVX2F64(p *product[float64], rows []int, terms []int)
+
+//go:noescape
+func maxPoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+
+//go:noescape
+func unpoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+
+//go:noescape
 func transposeStripAVX2F64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -157,4 +166,6 @@ var tableAVX2F64 = table[float64]{
 	sigmoid:         sigmoidAVX2F64,
 	tanh:            tanhAVX2F64,
 	relu:            reluAVX2F64,
+	maxPool:         maxPoolAVX2F64,
+	unpool:          unpoolAVX2F64,
 }

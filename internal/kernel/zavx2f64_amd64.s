@@ -4867,6 +4867,1159 @@ skip25:
 	VZEROUPPER
 	RET
 
+// func indexedPanelAVX2F64(p *product[float64], rows []int, terms []int)
+// Requires: AVX, FMA3
+TEXT ·indexedPanelAVX2F64(SB), NOSPLIT, $120-56
+	VSTMXCSR (SP)
+	MOVL     (SP), AX
+	ORL      $0x00008040, AX
+	MOVL     AX, 8(SP)
+	VLDMXCSR 8(SP)
+	MOVQ     p+0(FP), AX
+	MOVQ     160(AX), CX
+	MOVQ     80(AX), DX
+	MOVQ     104(AX), BX
+	SHLQ     $0x03, BX
+	MOVQ     (AX), BX
+	MOVQ     24(AX), SI
+	SHLQ     $0x03, SI
+	MOVQ     SI, 16(SP)
+	MOVQ     40(AX), SI
+	MOVQ     64(AX), DI
+	SHLQ     $0x03, DI
+	MOVQ     DI, 24(SP)
+	MOVQ     120(AX), DI
+	MOVQ     DI, 32(SP)
+	MOVQ     168(AX), DI
+	MOVQ     DI, 40(SP)
+	MOVQ     176(AX), DI
+	MOVQ     DI, 48(SP)
+	MOVQ     184(AX), DI
+	MOVQ     DI, 56(SP)
+	MOVQ     192(AX), DI
+	MOVQ     DI, 64(SP)
+	MOVQ     $0x3ff0000000000000, DI
+	XORQ     56(SP), DI
+	MOVQ     DI, 72(SP)
+	MOVQ     DX, 80(SP)
+	MOVQ     BX, 88(SP)
+	MOVQ     SI, 96(SP)
+	MOVQ     rows_base+8(FP), DX
+	MOVQ     DX, 104(SP)
+	MOVQ     144(AX), AX
+	SHLQ     $0x03, AX
+	MOVQ     terms_base+32(FP), DX
+	MOVQ     terms_len+40(FP), BX
+	LEAQ     (DX)(BX*8), DX
+	MOVQ     DX, 112(SP)
+	CMPQ     40(SP), $+4
+	JG       skip2
+	MOVQ     40(SP), DX
+	SUBQ     $+0, DX
+	LEAQ     ramp<>+32(SB), BX
+	NEGQ     DX
+	VMOVUPS  (BX)(DX*8), Y9
+	CMPQ     CX, $+9
+	JL       skip3
+
+loop4:
+	// 9 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*8), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*8), R10
+	MOVQ   40(DX), R11
+	LEAQ   (BX)(R11*8), R11
+	MOVQ   48(DX), R12
+	LEAQ   (BX)(R12*8), R12
+	MOVQ   56(DX), R13
+	LEAQ   (BX)(R13*8), R13
+	MOVQ   64(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+72, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R14
+
+loop5:
+	MOVQ         (BX), R15
+	VMASKMOVPD   (R14), Y9, Y10
+	VBROADCASTSD (SI)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y0
+	VBROADCASTSD (DI)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y1
+	VBROADCASTSD (R8)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y2
+	VBROADCASTSD (R9)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y3
+	VBROADCASTSD (R10)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y4
+	VBROADCASTSD (R11)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y5
+	VBROADCASTSD (R12)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD (R13)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y7
+	VBROADCASTSD (DX)(R15*8), Y11
+	VFMADD231PD  Y10, Y11, Y8
+	ADDQ         AX, R14
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop5
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip6
+	VBROADCASTSD 56(SP), Y10
+	VMULPD       Y10, Y0, Y0
+	VMULPD       Y10, Y1, Y1
+	VMULPD       Y10, Y2, Y2
+	VMULPD       Y10, Y3, Y3
+	VMULPD       Y10, Y4, Y4
+	VMULPD       Y10, Y5, Y5
+	VMULPD       Y10, Y6, Y6
+	VMULPD       Y10, Y7, Y7
+	VMULPD       Y10, Y8, Y8
+
+skip6:
+	CMPQ         64(SP), $+0
+	JE           skip7
+	VBROADCASTSD 64(SP), Y10
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y1
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y2
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y3
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y4
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y5
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y6
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y11
+	VFMADD231PD  Y11, Y10, Y8
+	ADDQ         24(SP), BX
+
+skip7:
+	CMPQ    40(SP), $+4
+	JNE     skip9
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y3, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y5, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y7, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y8, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored8
+
+skip9:
+	VMASKMOVPD Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y2, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y3, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y4, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y5, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y6, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y7, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y8, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored8:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+9, CX
+	CMPQ CX, $+9
+	JGE  loop4
+
+skip3:
+	CMPQ CX, $+4
+	JL   skip10
+
+loop11:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop12:
+	MOVQ         (BX), R10
+	VMASKMOVPD   (R9), Y9, Y4
+	VBROADCASTSD (SI)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (DI)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R8)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (DX)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop12
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip13
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip13:
+	CMPQ         64(SP), $+0
+	JE           skip14
+	VBROADCASTSD 64(SP), Y4
+	VMASKMOVPD   (BX), Y9, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip14:
+	CMPQ    40(SP), $+4
+	JNE     skip16
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y3, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored15
+
+skip16:
+	VMASKMOVPD Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y2, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y3, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored15:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+4, CX
+	CMPQ CX, $+4
+	JGE  loop11
+
+skip10:
+	CMPQ CX, $+2
+	JL   skip17
+
+loop18:
+	// 2 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop19:
+	MOVQ         (BX), R8
+	VMASKMOVPD   (DI), Y9, Y2
+	VBROADCASTSD (SI)(R8*8), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DX)(R8*8), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop19
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip20
+	VBROADCASTSD 56(SP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+skip20:
+	CMPQ         64(SP), $+0
+	JE           skip21
+	VBROADCASTSD 64(SP), Y2
+	VMASKMOVPD   (BX), Y9, Y3
+	VFMADD231PD  Y3, Y2, Y0
+	ADDQ         24(SP), BX
+	VMASKMOVPD   (BX), Y9, Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip21:
+	CMPQ    40(SP), $+4
+	JNE     skip23
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored22
+
+skip23:
+	VMASKMOVPD Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+	VMASKMOVPD Y1, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored22:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+2, CX
+	CMPQ CX, $+2
+	JGE  loop18
+
+skip17:
+	CMPQ CX, $+1
+	JL   skip24
+
+loop25:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop26:
+	MOVQ         (BX), DI
+	VMASKMOVPD   (SI), Y9, Y1
+	VBROADCASTSD (DX)(DI*8), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop26
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip27
+	VBROADCASTSD 56(SP), Y1
+	VMULPD       Y1, Y0, Y0
+
+skip27:
+	CMPQ         64(SP), $+0
+	JE           skip28
+	VBROADCASTSD 64(SP), Y1
+	VMASKMOVPD   (BX), Y9, Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         24(SP), BX
+
+skip28:
+	CMPQ    40(SP), $+4
+	JNE     skip30
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	JMP     stored29
+
+skip30:
+	VMASKMOVPD Y0, Y9, (DX)
+	ADDQ       16(SP), DX
+
+stored29:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop25
+
+skip24:
+	JMP done1
+
+skip2:
+	CMPQ    40(SP), $+8
+	JG      skip31
+	MOVQ    40(SP), DX
+	SUBQ    $+4, DX
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*8), Y12
+	CMPQ    CX, $+6
+	JL      skip32
+
+loop33:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*8), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*8), R10
+	MOVQ   40(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+48, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R11
+
+loop34:
+	MOVQ         (BX), R12
+	VMOVUPD      (R11), Y13
+	VMASKMOVPD   32(R11), Y12, Y14
+	VBROADCASTSD (SI)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y0
+	VFMADD231PD  Y14, Y15, Y1
+	VBROADCASTSD (DI)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y2
+	VFMADD231PD  Y14, Y15, Y3
+	VBROADCASTSD (R8)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R9)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y6
+	VFMADD231PD  Y14, Y15, Y7
+	VBROADCASTSD (R10)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y8
+	VFMADD231PD  Y14, Y15, Y9
+	VBROADCASTSD (DX)(R12*8), Y15
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         AX, R11
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop34
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip35
+	VBROADCASTSD 56(SP), Y13
+	VMULPD       Y13, Y0, Y0
+	VMULPD       Y13, Y1, Y1
+	VMULPD       Y13, Y2, Y2
+	VMULPD       Y13, Y3, Y3
+	VMULPD       Y13, Y4, Y4
+	VMULPD       Y13, Y5, Y5
+	VMULPD       Y13, Y6, Y6
+	VMULPD       Y13, Y7, Y7
+	VMULPD       Y13, Y8, Y8
+	VMULPD       Y13, Y9, Y9
+	VMULPD       Y13, Y10, Y10
+	VMULPD       Y13, Y11, Y11
+
+skip35:
+	CMPQ         64(SP), $+0
+	JE           skip36
+	VBROADCASTSD 64(SP), Y13
+	VFMADD231PD  (BX), Y13, Y0
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y13, Y2
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y13, Y4
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y13, Y6
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y7
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y13, Y8
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y9
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y13, Y10
+	VMASKMOVPD   32(BX), Y12, Y14
+	VFMADD231PD  Y14, Y13, Y11
+	ADDQ         24(SP), BX
+
+skip36:
+	CMPQ    40(SP), $+8
+	JNE     skip38
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y8, (DX)
+	VMOVUPD Y9, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y10, (DX)
+	VMOVUPD Y11, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored37
+
+skip38:
+	VMOVUPD    Y0, (DX)
+	VMASKMOVPD Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y2, (DX)
+	VMASKMOVPD Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y4, (DX)
+	VMASKMOVPD Y5, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y6, (DX)
+	VMASKMOVPD Y7, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y8, (DX)
+	VMASKMOVPD Y9, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y10, (DX)
+	VMASKMOVPD Y11, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored37:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+6, CX
+	CMPQ CX, $+6
+	JGE  loop33
+
+skip32:
+	CMPQ CX, $+4
+	JL   skip39
+
+loop40:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop41:
+	MOVQ         (BX), R10
+	VMOVUPD      (R9), Y8
+	VMASKMOVPD   32(R9), Y12, Y9
+	VBROADCASTSD (SI)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (DI)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R8)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (DX)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop41
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip42
+	VBROADCASTSD 56(SP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+
+skip42:
+	CMPQ         64(SP), $+0
+	JE           skip43
+	VBROADCASTSD 64(SP), Y8
+	VFMADD231PD  (BX), Y8, Y0
+	VMASKMOVPD   32(BX), Y12, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y2
+	VMASKMOVPD   32(BX), Y12, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y4
+	VMASKMOVPD   32(BX), Y12, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y6
+	VMASKMOVPD   32(BX), Y12, Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         24(SP), BX
+
+skip43:
+	CMPQ    40(SP), $+8
+	JNE     skip45
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored44
+
+skip45:
+	VMOVUPD    Y0, (DX)
+	VMASKMOVPD Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y2, (DX)
+	VMASKMOVPD Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y4, (DX)
+	VMASKMOVPD Y5, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y6, (DX)
+	VMASKMOVPD Y7, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored44:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+4, CX
+	CMPQ CX, $+4
+	JGE  loop40
+
+skip39:
+	CMPQ CX, $+2
+	JL   skip46
+
+loop47:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop48:
+	MOVQ         (BX), R8
+	VMOVUPD      (DI), Y4
+	VMASKMOVPD   32(DI), Y12, Y5
+	VBROADCASTSD (SI)(R8*8), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DX)(R8*8), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop48
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSD 64(SP), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMASKMOVPD   32(BX), Y12, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y4, Y2
+	VMASKMOVPD   32(BX), Y12, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip50:
+	CMPQ    40(SP), $+8
+	JNE     skip52
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored51
+
+skip52:
+	VMOVUPD    Y0, (DX)
+	VMASKMOVPD Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+	VMOVUPD    Y2, (DX)
+	VMASKMOVPD Y3, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored51:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+2, CX
+	CMPQ CX, $+2
+	JGE  loop47
+
+skip46:
+	CMPQ CX, $+1
+	JL   skip53
+
+loop54:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop55:
+	MOVQ         (BX), DI
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   32(SI), Y12, Y3
+	VBROADCASTSD (DX)(DI*8), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop55
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip56
+	VBROADCASTSD 56(SP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+skip56:
+	CMPQ         64(SP), $+0
+	JE           skip57
+	VBROADCASTSD 64(SP), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VMASKMOVPD   32(BX), Y12, Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip57:
+	CMPQ    40(SP), $+8
+	JNE     skip59
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	JMP     stored58
+
+skip59:
+	VMOVUPD    Y0, (DX)
+	VMASKMOVPD Y1, Y12, 32(DX)
+	ADDQ       16(SP), DX
+
+stored58:
+	MOVQ DX, 88(SP)
+	MOVQ BX, 96(SP)
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop54
+
+skip53:
+	JMP done1
+
+skip31:
+done1:
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func maxPoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+// Requires: AVX
+TEXT ·maxPoolAVX2F64(SB), NOSPLIT, $8-120
+	MOVQ pooled_base+0(FP), CX
+	MOVQ winners_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ pooled_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	MOVQ rows_len+80(FP), DI
+	CMPQ DI, $+1
+	JL   skip1
+
+loop2:
+	MOVQ (SI), R8
+	LEAQ (BX)(R8*8), R8
+	MOVQ pooled_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (R8)(AX*8), Y0
+	VMOVUPD      32(R8)(AX*8), Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip5
+
+loop6:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*8), R12
+	VMOVUPD   (R12)(AX*8), Y5
+	VMOVUPD   32(R12)(AX*8), Y6
+	VCMPPD    $0x11, Y5, Y0, Y7
+	VBLENDVPD Y7, Y4, Y2, Y2
+	VMAXPD    Y0, Y5, Y0
+	VCMPPD    $0x11, Y6, Y1, Y5
+	VBLENDVPD Y5, Y4, Y3, Y3
+	VMAXPD    Y1, Y6, Y1
+	VADDPD    c3ff0000000000000<>+0(SB), Y4, Y4
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop6
+
+skip5:
+	VMOVUPD Y0, (CX)(AX*8)
+	VMOVUPD Y1, 32(CX)(AX*8)
+	VMOVUPD Y2, (DX)(AX*8)
+	VMOVUPD Y3, 32(DX)(AX*8)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+4
+	JL   skip7
+
+loop8:
+	VMOVUPD      (R8)(AX*8), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip9
+
+loop10:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*8), R12
+	VMOVUPD   (R12)(AX*8), Y3
+	VCMPPD    $0x11, Y3, Y0, Y4
+	VBLENDVPD Y4, Y2, Y1, Y1
+	VMAXPD    Y0, Y3, Y0
+	VADDPD    c3ff0000000000000<>+0(SB), Y2, Y2
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop10
+
+skip9:
+	VMOVUPD Y0, (CX)(AX*8)
+	VMOVUPD Y1, (DX)(AX*8)
+	ADDQ    $+4, AX
+	SUBQ    $+4, R9
+	CMPQ    R9, $+4
+	JGE     loop8
+
+skip7:
+	TESTQ        R9, R9
+	JZ           skip11
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*8), Y0
+	VMASKMOVPD   (R8)(AX*8), Y0, Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
+	MOVQ         cols_base+96(FP), R9
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	MOVQ         cols_len+104(FP), R10
+	CMPQ         R10, $+1
+	JL           skip12
+
+loop13:
+	MOVQ       (R9), R11
+	LEAQ       (R8)(R11*8), R11
+	VMASKMOVPD (R11)(AX*8), Y0, Y4
+	VCMPPD     $0x11, Y4, Y1, Y5
+	VBLENDVPD  Y5, Y3, Y2, Y2
+	VMAXPD     Y1, Y4, Y1
+	VADDPD     c3ff0000000000000<>+0(SB), Y3, Y3
+	ADDQ       $+8, R9
+	SUBQ       $+1, R10
+	CMPQ       R10, $+1
+	JGE        loop13
+
+skip12:
+	VMASKMOVPD Y1, Y0, (CX)(AX*8)
+	VMASKMOVPD Y2, Y0, (DX)(AX*8)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), DX
+	ADDQ $+8, SI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
+// func unpoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+// Requires: AVX
+TEXT ·unpoolAVX2F64(SB), NOSPLIT, $8-120
+	MOVQ pooled_base+0(FP), CX
+	MOVQ winners_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ rows_base+72(FP), SI
+	MOVQ pooled_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	MOVQ rows_len+80(FP), DI
+	CMPQ DI, $+1
+	JL   skip1
+
+loop2:
+	MOVQ (SI), R8
+	LEAQ (BX)(R8*8), R8
+	MOVQ pooled_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (CX)(AX*8), Y0
+	VMOVUPD      32(CX)(AX*8), Y1
+	VMOVUPD      (DX)(AX*8), Y2
+	VMOVUPD      32(DX)(AX*8), Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSD c0000000000000000<>+0(SB), Y5
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip5
+
+loop6:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*8), R12
+	VMOVUPD   (R12)(AX*8), Y6
+	VMOVUPD   32(R12)(AX*8), Y7
+	VCMPPD    $0x00, Y5, Y2, Y8
+	VBLENDVPD Y8, Y0, Y4, Y8
+	VCMPPD    $0x00, Y5, Y3, Y9
+	VBLENDVPD Y9, Y1, Y4, Y9
+	VADDPD    Y8, Y6, Y6
+	VADDPD    Y9, Y7, Y7
+	VMOVUPD   Y6, (R12)(AX*8)
+	VMOVUPD   Y7, 32(R12)(AX*8)
+	VADDPD    c3ff0000000000000<>+0(SB), Y5, Y5
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop6
+
+skip5:
+	ADDQ $+8, AX
+	SUBQ $+8, R9
+	CMPQ R9, $+8
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+4
+	JL   skip7
+
+loop8:
+	VMOVUPD      (CX)(AX*8), Y0
+	VMOVUPD      (DX)(AX*8), Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
+	MOVQ         cols_base+96(FP), R10
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	MOVQ         cols_len+104(FP), R11
+	CMPQ         R11, $+1
+	JL           skip9
+
+loop10:
+	MOVQ      (R10), R12
+	LEAQ      (R8)(R12*8), R12
+	VMOVUPD   (R12)(AX*8), Y4
+	VCMPPD    $0x00, Y3, Y1, Y5
+	VBLENDVPD Y5, Y0, Y2, Y5
+	VADDPD    Y5, Y4, Y4
+	VMOVUPD   Y4, (R12)(AX*8)
+	VADDPD    c3ff0000000000000<>+0(SB), Y3, Y3
+	ADDQ      $+8, R10
+	SUBQ      $+1, R11
+	CMPQ      R11, $+1
+	JGE       loop10
+
+skip9:
+	ADDQ $+4, AX
+	SUBQ $+4, R9
+	CMPQ R9, $+4
+	JGE  loop8
+
+skip7:
+	TESTQ        R9, R9
+	JZ           skip11
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*8), Y0
+	VMASKMOVPD   (CX)(AX*8), Y0, Y1
+	VMASKMOVPD   (DX)(AX*8), Y0, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	MOVQ         cols_base+96(FP), R9
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	MOVQ         cols_len+104(FP), R10
+	CMPQ         R10, $+1
+	JL           skip12
+
+loop13:
+	MOVQ       (R9), R11
+	LEAQ       (R8)(R11*8), R11
+	VMASKMOVPD (R11)(AX*8), Y0, Y5
+	VCMPPD     $0x00, Y4, Y2, Y6
+	VBLENDVPD  Y6, Y1, Y3, Y6
+	VADDPD     Y6, Y5, Y5
+	VMASKMOVPD Y5, Y0, (R11)(AX*8)
+	VADDPD     c3ff0000000000000<>+0(SB), Y4, Y4
+	ADDQ       $+8, R9
+	SUBQ       $+1, R10
+	CMPQ       R10, $+1
+	JGE        loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), DX
+	ADDQ $+8, SI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
 // func transposeStripAVX2F64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 // Requires: AVX
 TEXT ·transposeStripAVX2F64(SB), NOSPLIT, $0-40

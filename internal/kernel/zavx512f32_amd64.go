@@ -115,6 +115,15 @@ func panelAVX512F32(p *product[float32])
 //go:noescape
 func matVecAVX512F32(p *product[float32])
 
+//go:noescape
+func indexedPanelAVX512F32(p *product[float32], rows []int, terms []int)
+
+//go:noescape
+func maxPoolAVX512F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+
+//go:noescape
+func unpoolAVX512F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
+
 var tableAVX512F32 = table[float32]{
 	fill:            fillAVX512F32,
 	add:             addAVX512F32,
@@ -151,4 +160,6 @@ var tableAVX512F32 = table[float32]{
 	sigmoid:         sigmoidAVX512F32,
 	tanh:            tanhAVX512F32,
 	relu:            reluAVX512F32,
+	maxPool:         maxPoolAVX512F32,
+	unpool:          unpoolAVX512F32,
 }

@@ -115,6 +115,15 @@ func panelAVX512F64(p *product[float64])
 //go:noescape
 func matVecAVX512F64(p *product[float64])
 
+//go:noescape
+func indexedPanelAVX512F64(p *product[float64], rows []int, terms []int)
+
+//go:noescape
+func maxPoolAVX512F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+
+//go:noescape
+func unpoolAVX512F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
+
 var tableAVX512F64 = table[float64]{
 	fill:            fillAVX512F64,
 	add:             addAVX512F64,
@@ -151,4 +160,6 @@ var tableAVX512F64 = table[float64]{
 	sigmoid:         sigmoidAVX512F64,
 	tanh:            tanhAVX512F64,
 	relu:            reluAVX512F64,
+	maxPool:         maxPoolAVX512F64,
+	unpool:          unpoolAVX512F64,
 }

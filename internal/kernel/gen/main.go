@@ -28,6 +28,8 @@ func generate(dir string) error {
 			e.functions()
 			e.panel()
 			e.matVec()
+			e.indexedPanel()
+			e.pooling()
 			if set == avx2 { // The wider set shares these.
 				e.transpose()
 				e.prefetch()

@@ -5,7 +5,7 @@ import "github.com/mmcloughlin/avo/reg"
 // matVec writes the product of a matrix and a vector, both contiguous along k,
 // as several dot products at a time.
 func (e *emitter) matVec() {
-	e.productFunction("matVec", func(p product) {
+	e.productFunction("matVec", "", func(p product) {
 		inLast := e.copyOf(p.k)
 		e.ANDQ(imm(e.lanes()-1), inLast)
 		mask := e.firstLanes(inLast)

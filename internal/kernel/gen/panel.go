@@ -26,25 +26,33 @@ type panel struct {
 // panel writes the general matrix product. A tile of c stays in registers while
 // elements of a, at any strides, are broadcast against rows of b.
 func (e *emitter) panel() {
-	e.productFunction("panel", func(base product) {
+	e.productFunction("panel", "", func(base product) {
 		p := panel{product: base, aCol: base.stride("a", "col"), bRow: base.stride("b", "row")}
-		done := e.newLabel("done")
-		for i, heights := range e.tileHeights() {
-			p.width = i + 1
-			e.CMPQ(p.n, imm(p.width*e.lanes()))
-			e.unless(e.JG, func() {
-				inLast := e.copyOf(p.n)
-				e.SUBQ(imm(i*e.lanes()), inLast)
-				p.mask = e.firstLanes(inLast)
-				p.foldedTiles(inLast)
-				for _, height := range heights {
-					e.countDown(p.rowsLeft, height, func() { p.tile(height) })
-				}
-				e.JMP(done)
-			})
-		}
-		e.place(done)
+		p.byWidth(e.tileHeights(), func(heights []int, inLast reg.Register) {
+			p.foldedTiles(inLast)
+			for _, height := range heights {
+				e.countDown(p.rowsLeft, height, func() { p.tile(height) })
+			}
+		})
 	})
+}
+
+// byWidth writes body once for each width that has heights, and runs the narrowest
+// that holds the columns. inLast is the number of columns in its last vector.
+func (p *panel) byWidth(allHeights [][]int, body func(heights []int, inLast reg.Register)) {
+	done := p.newLabel("done")
+	for i, heights := range allHeights {
+		p.width = i + 1
+		p.CMPQ(p.n, imm(p.width*p.lanes()))
+		p.unless(p.JG, func() {
+			inLast := p.copyOf(p.n)
+			p.SUBQ(imm(i*p.lanes()), inLast)
+			p.mask = p.firstLanes(inLast)
+			body(heights, inLast)
+			p.JMP(done)
+		})
+	}
+	p.place(done)
 }
 
 func (p panel) maskOf(j int) reg.Register {
@@ -61,7 +69,7 @@ func (p panel) tile(height int) {
 		if height == 1 {
 			p.addRow(sums, a.row(0), b)
 		} else {
-			p.addOuterProduct(sums, a, b)
+			p.addOuterProduct(sums, a.row, b)
 		}
 	})
 	p.scaleAndAdd(sums)
@@ -107,11 +115,11 @@ func (p panel) addMultiple(sums []vector, factor, row reg.Register) {
 }
 
 // addOuterProduct adds a column of a times a row of b to sums.
-func (p panel) addOuterProduct(sums []vector, a rowPointers, b reg.Register) {
+func (p panel) addOuterProduct(sums []vector, a func(i int) operand.Mem, b reg.Register) {
 	row := p.loadRow(b)
 	for i := range len(sums) / p.width {
 		factor := p.vector()
-		p.emit(opBroadcast, a.row(i), factor)
+		p.emit(opBroadcast, a(i), factor)
 		for j := range row {
 			p.emit(opMulAdd231, row[j], factor, sums[i*p.width+j])
 		}

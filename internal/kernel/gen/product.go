@@ -18,12 +18,12 @@ type product struct {
 	alpha, beta, isScaled operand.Mem
 }
 
-// productFunction writes a function of one product. Subnormal numbers cost some
-// processors a hundred cycles each, so it takes them as zero, and restores the
-// caller's mode before it returns.
-func (e *emitter) productFunction(name string, body func(product)) {
+// productFunction writes a function of one product, and of any more parameters.
+// Subnormal numbers cost some processors a hundred cycles each, so it takes them
+// as zero, and restores the caller's mode before it returns.
+func (e *emitter) productFunction(name, more string, body func(product)) {
 	const flushToZero = 0x8040
-	e.function(name, "(p *product[T])", func() {
+	e.function(name, "(p *product[T], "+more+")", func() {
 		callers, ours, mode := e.AllocLocal(8), e.AllocLocal(8), e.GP32()
 		e.VSTMXCSR(callers)
 		e.MOVL(callers, mode)
