@@ -60,9 +60,10 @@ type shared[T catalyst.Float] struct {
 	start   []T
 	reason  string
 	anchors []tape.ClassAxis
-	random  bool        // has dropout or noise that follows the key
-	masks   *hook.Masks // nil unless random
-	key     uint64      // of the last Refresh
+	random  bool          // has dropout or noise that follows the key
+	masks   *hook.Masks   // nil unless random
+	padding *hook.Padding // nil unless on the tape
+	key     uint64        // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
 	broken  error        // from the last refresh

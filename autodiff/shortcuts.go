@@ -20,7 +20,11 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	}
 	if o.random && o.masks == nil {
 		o.masks = &hook.Masks{Redraw: o.remask}
-		hook.OfferMasks(o.blocks, o.masks)
+		hook.Offer(o.blocks, o.masks)
+	}
+	if o.tape != nil && o.padding == nil {
+		o.padding = &hook.Padding{RowsRun: o.tape.RowsRun}
+		hook.Offer(o.blocks, o.padding)
 	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o

@@ -89,7 +89,9 @@ func TestPaperScheduleTakesOnePathOnBothEvaluators(t *testing.T) {
 	for _, onTape := range []bool{true, false} {
 		o := objective[float64](t, build(G.Float64, 4, 11, graphs["ReLU and softmax"].cost), onTape)
 		x := o.InitialWeights()
-		_, err := catalyst.Minimize(t.Context(), o, x, catalyst.Settings[float64]{Schedule: catalyst.Paper, MaxPasses: 30})
+		_, err := catalyst.Minimize(t.Context(), o, x, catalyst.Settings[float64]{
+			Schedule: catalyst.Paper, Observer: func(it catalyst.Iteration) bool { return it.Index < 2 },
+		})
 		require.NoError(t, err)
 		require.NotEqual(t, o.InitialWeights(), x)
 		ends = append(ends, x)

@@ -49,7 +49,7 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 	}
 	p := engine.Problem[T]{
 		Terms: objective, Layout: blocks, Penalties: prox.New(blocks, specs),
-		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()),
+		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
 	}
 	if batcher, ok := objective.(Batcher); ok {
 		p.Batch = max(batcher.BatchSize(), 1)

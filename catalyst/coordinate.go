@@ -88,7 +88,7 @@ func (c *coordinateDescent[T]) track(z []T) error {
 	if c.columns == nil {
 		return nil
 	}
-	if err := c.run.Meter.Spend(engine.Cost(len(c.run.All), false)); err != nil {
+	if err := c.run.Meter.Spend(c.run.Cost(len(c.run.All), false)); err != nil {
 		return err
 	}
 	return c.columns.Track(z)

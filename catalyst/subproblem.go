@@ -71,7 +71,7 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 		return r.Eval(grad, z, rows)
 	}
 	if p.evalProximal != nil {
-		if err := r.Meter.Spend(engine.Cost(len(rows), grad != nil)); err != nil {
+		if err := r.Meter.Spend(r.Cost(len(rows), grad != nil)); err != nil {
 			return 0, err
 		}
 		return p.evalProximal(grad, z, rows, p.Center, p.Kappa)

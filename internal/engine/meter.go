@@ -73,11 +73,3 @@ func (m *Meter) announce(rows float64) error {
 	}
 	return nil
 }
-
-// Cost returns the per-row gradients that an evaluation counts for: a loss alone is half.
-func Cost(rows int, gradient bool) float64 {
-	if gradient {
-		return float64(rows)
-	}
-	return float64(rows) / 2
-}

@@ -34,12 +34,26 @@ type Problem[T kernel.Float] struct {
 
 	// Batch is the number of rows that the terms are paid for in, at least 1.
 	Batch int
+	// RowsRun returns the rows that run in an evaluation of so many, padding included.
+	RowsRun func(rows int) int
 	// Fork returns terms for another worker, or nil.
 	Fork func() Terms[T]
 	// Refresh lets the terms change between two outer iterations, and reports whether they did.
 	Refresh func(key uint64) bool
 	// Remask draws other dropout masks. A salt of 0 brings back those of the last Refresh.
 	Remask func(salt uint64)
+}
+
+// Cost returns the per-row gradients that an evaluation counts for. Rows that only
+// pad a batch count too, and a loss alone is half.
+func (p *Problem[T]) Cost(rows int, gradient bool) float64 {
+	if p.RowsRun != nil {
+		rows = p.RowsRun(rows)
+	}
+	if gradient {
+		return float64(rows)
+	}
+	return float64(rows) / 2
 }
 
 // Options say how to run.
@@ -162,7 +176,7 @@ func (r *Run[T]) begin(index int) error {
 
 // Eval is the terms' Eval, metered and shared among the workers.
 func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) {
-	cost := Cost(len(rows), grad != nil)
+	cost := r.Cost(len(rows), grad != nil)
 	if err := r.Meter.count(cost); err != nil {
 		return 0, err
 	}

@@ -129,6 +129,19 @@ func (e *Evaluator[T]) mean(g *program[T], grad, x []T, rows []int) (loss float6
 	return loss, err
 }
 
+// RowsRun returns the rows in the batches that mean runs for so many.
+func (e *Evaluator[T]) RowsRun(rows int) int {
+	size := len(e.batch)
+	switch left := rows % size; {
+	case left == 0:
+		return rows
+	case size%left == 0:
+		return rows - left + size
+	default:
+		return rows - left + 2*size
+	}
+}
+
 // fill returns a batch of some copies of rows, and then of rows[0].
 func (e *Evaluator[T]) fill(rows []int, copies int) []int {
 	for i := range e.batch {
