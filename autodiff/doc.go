@@ -16,8 +16,8 @@
 //
 // The compiled evaluator walks the graph and runs it on vector kernels. It is
 // checked against Gorgonia's tape machine at start-up. The tape runs every other
-// graph: convolution, pooling, embeddings, custom ops.
-// [Objective.Evaluator] says which one runs, and why.
+// graph, such as one with a custom op. [Objective.Evaluator] says which one runs,
+// and why.
 //
 // Both work on private copies. The user's graph, its values, its Read targets
 // and the data are only read; the weights change only in [Objective.WriteWeights].

@@ -55,7 +55,6 @@ func TestBadInputIsNamedAndLeavesTheWeightsAlone(t *testing.T) {
 			return must(G.ByIndices(m.param("table", 3, 2), words, 0))
 		}),
 		`the gradient of node "a ⊗ b`: add(func(m *model) *G.Node { return must(G.OuterProd(m.param("a", 2), m.param("b", 3))) }),
-		`GlobalAveragePool`:           add(func(m *model) *G.Node { return must(G.GlobalAveragePool2D(m.param("image", 2, 2, 2, 2))) }),
 	} {
 		t.Run(want, func(t *testing.T) {
 			m := build(G.Float64, 4, 9, regression)

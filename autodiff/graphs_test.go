@@ -55,14 +55,18 @@ var graphs = map[string]struct {
 		}
 		return mse(h, m.input("y", 3))
 	}},
-	"convolution and pooling": {"tape", func(m *model) *G.Node {
+	"convolution and pooling": {"compiled", func(m *model) *G.Node {
 		c := must(G.Conv2d(m.input("x", 1, 4, 4), m.param("filter", 2, 1, 3, 3), tensor.Shape{3, 3}, []int{1, 1}, []int{1, 1}, []int{1, 1}))
 		c = must(G.BroadcastAdd(c, m.param("bias", 1, 2, 1, 1), nil, []byte{0, 2, 3}))
 		pooled := must(G.MaxPool2D(must(G.Rectify(c)), tensor.Shape{2, 2}, []int{0, 0}, []int{2, 2}))
 		return mse(must(G.Mul(must(G.Reshape(pooled, tensor.Shape{m.batch, 8})), m.param("w", 8))), m.input("y"))
 	}},
-	"embedding": {"tape", func(m *model) *G.Node {
+	"embedding": {"compiled", func(m *model) *G.Node {
 		return mse(must(G.Mul(must(G.ByIndices(m.param("table", 3, 2), m.indices("word", 3), 0)), m.param("w", 2))), m.input("y"))
+	}},
+	"indices held as floats": {"compiled", func(m *model) *G.Node {
+		words := must(G.ConvType(must(G.Abs(m.input("word"))), m.dtype, G.Int))
+		return mse(must(G.ByIndices(m.param("table", 4, 2), words, 0)), m.input("y", 2))
 	}},
 	"a loop over the rows": {"tape", func(m *model) *G.Node {
 		errors, total := must(G.Sub(must(G.Mul(m.input("x", 3), m.param("w", 3))), m.input("y"))), G.NewConstant(m.scalar(0))

@@ -85,7 +85,7 @@ func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]layo
 	if i := slices.IndexFunc(rest, func(n *gorgonia.Node) bool { return n.Value() == nil }); i >= 0 {
 		return nil, nil, fmt.Errorf("input %s has no data and no value; give it its rows (optimizer.WithData), or Let it a value", tape.Name(rest[i]))
 	}
-	constants, err := tape.Take(rest)
+	constants, err := tape.Take(slices.Concat(rest, tape.FrozenNorms(cost)))
 	if err != nil {
 		return nil, nil, err
 	}

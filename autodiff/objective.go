@@ -117,7 +117,7 @@ func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
 		return 0, err
 	}
 	if o.tape == nil {
-		return o.compiled.Eval(grad, x, rows), nil
+		return o.compiled.Eval(grad, x, rows), prefix(o.compiled.Err())
 	}
 	loss, err := o.tape.Eval(grad, x, rows)
 	return loss, prefix(err)

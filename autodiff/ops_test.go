@@ -38,7 +38,6 @@ func TestPrivateTapeMatchesAPlainMachineOpByOp(t *testing.T) {
 		"square of itself": on(func(n *G.Node) (*G.Node, error) { return G.Mul(n, n) }, 3, 3),
 		"MaxPool":          pool(G.MaxPool2D, 1, 0),
 		"MaxPool, 4 pads":  pool(G.MaxPool2D, 1, 0, 0, 1),
-		"AveragePool":      pool(G.AveragePool2D, 0, 0),
 		"Concat":           func(m *model) (*G.Node, error) { return G.Concat(1, m.param("a", 3, 2), m.param("b", 3, 4)) },
 		"Pow":              func(m *model) (*G.Node, error) { return G.Pow(must(G.Exp(m.param("a", 3))), m.param("b")) },
 		"BatchedMatMul":    func(m *model) (*G.Node, error) { return G.BatchedMatMul(m.param("a", 2, 3, 4), m.param("b", 2, 4, 2)) },

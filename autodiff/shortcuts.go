@@ -16,7 +16,7 @@ type carrier[T catalyst.Float] = hook.Carrier[T]
 func (o *Objective[T]) withShortcuts() *Objective[T] {
 	shortcuts := hook.Shortcuts[T]{
 		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
-		SetStatistics: func(x []T) error { return prefix(tape.SetStatistics(o.problem, x)) },
+		SetStatistics: o.setStatistics,
 	}
 	if o.random && o.masks == nil {
 		o.masks = &hook.Masks{Redraw: o.remask}
@@ -28,6 +28,14 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o
+}
+
+func (o *Objective[T]) setStatistics(x []T) error {
+	if o.compiled == nil {
+		return prefix(tape.SetStatistics(o.problem, x))
+	}
+	o.compiled.SetStatistics(x)
+	return nil
 }
 
 func (o *Objective[T]) remask(salt uint64) {
@@ -65,5 +73,5 @@ func (o *Objective[T]) evalProximal(grad, x []T, rows []int, center []T, kappa [
 		}
 		from = to
 	}
-	return loss, nil
+	return loss, prefix(o.compiled.Err())
 }

@@ -1,5 +1,7 @@
 package compiled
 
+import "slices"
+
 // affine returns scale·x + shift.
 func (b *builder) affine(x *value, scale, shift float64) *value {
 	switch {
@@ -9,6 +11,8 @@ func (b *builder) affine(x *value, scale, shift float64) *value {
 		return b.literal(scale*x.a + shift)
 	case x.op == opAffine:
 		return b.affine(x.args[0], scale*x.a, scale*x.b+shift)
+	case x.op == opRepeat:
+		return b.repeat(b.affine(x.args[0], scale, shift), x.n, x.k)
 	case x.op == opSigmoid && scale == -1 && shift == 1:
 		return b.elementwise(opSigmoid, b.neg(x.args[0])) // free of cancellation
 	}
@@ -44,8 +48,14 @@ func (b *builder) add(x, y *value) *value {
 	if leak, ok := leakOf(x, y); ok {
 		return b.relu(x.args[0], leak)
 	}
-	if x.op == opProduct && len(x.args) == 2 && y.extent == (extent{width: x.n}) && x.width == x.n {
-		return b.apply(opProduct, x.extent, x.attributes, x.args[0], x.args[1], y)
+	if bias := biasOf(x, y); bias != nil {
+		return b.apply(x.op, x.extent, x.attributes, x.args[0], x.args[1], bias)
+	}
+	if sameTable(x, y) {
+		return b.apply(x.op, x.extent, x.attributes, slices.Concat(x.args, y.args)...)
+	}
+	if sum := b.withRepeated(opAddRepeated, x, y); sum != nil {
+		return sum
 	}
 	if a, negated := factor(y); a == -1 && x.extent == y.extent {
 		return b.sub(x, negated)
@@ -54,8 +64,23 @@ func (b *builder) add(x, y *value) *value {
 	return b.apply(opAdd, e, attributes{}, b.expand(x, e), y)
 }
 
+// biasOf returns what y adds to each column of x, if x is a product that can add
+// that itself, and otherwise nil.
+func biasOf(x, y *value) *value {
+	if x.op != opProduct && x.op != opConvolve || len(x.args) != 2 {
+		return nil
+	}
+	if y.op == opRepeat && y.k == x.n {
+		y = y.args[0]
+	}
+	if y.extent != (extent{width: x.n}) {
+		return nil
+	}
+	return y
+}
+
 func (b *builder) sub(x, y *value) *value {
-	if x.extent != y.extent || x.op == opLiteral || y.op == opLiteral {
+	if x.extent != y.extent || x.op == opLiteral || y.op == opLiteral || y.op == opRepeat {
 		return b.add(x, b.neg(y))
 	}
 	return b.binary(opSub, x, y)
@@ -72,6 +97,9 @@ func (b *builder) mul(x, y *value) *value {
 	case comparesToZero(x, opAtLeast, y):
 		return b.relu(y, 0)
 	}
+	if product := b.withRepeated(opMulRepeated, x, y); product != nil {
+		return product
+	}
 	return b.apply(opMul, e, attributes{}, b.expand(x, e), y)
 }
 
@@ -79,6 +107,8 @@ func (b *builder) div(x, y *value) *value {
 	switch {
 	case y.op == opLiteral:
 		return b.scale(x, 1/y.a)
+	case y.op == opRepeat:
+		return b.mul(x, b.repeat(b.reciprocal(y.args[0]), y.n, y.k))
 	case y.extent != x.join(y.extent):
 		return b.mul(x, b.reciprocal(y))
 	}

@@ -64,9 +64,14 @@ func strides(dims []int) []int {
 
 // broadcast returns a stored with the given dimensions.
 func (b *builder) broadcast(a array, dims []int) array {
-	if !slices.Equal(a.dims, dims) {
-		a.value, a.dims = b.take(a.value, strided(dims, strides(a.dims), 0)), dims
+	for _, s := range stretches(a.dims, dims) {
+		if a.width == 1 {
+			a.value = b.expand(a.value, extent{s.n, a.perRow})
+		} else {
+			a.value = b.repeat(a.value, s.n, s.k)
+		}
 	}
+	a.dims = dims
 	return a
 }
 
@@ -128,25 +133,19 @@ func (b *builder) reshape(a array, shape []int) (array, error) {
 
 // permute returns the array whose axis i is axis order[i] of a.
 func (b *builder) permute(a array, order []int) array {
-	pick := func(from []int) []int {
-		to := make([]int, len(order))
-		for i, axis := range order {
-			to[i] = from[axis]
-		}
-		return to
-	}
-	result := array{nil, pick(a.shape), pick(a.dims), slices.Index(order, a.batch), a.pooled}
-	if slices.Equal(order, []int{1, 0}) {
-		return result.with(b.transpose(a.value, a.dims[0], a.dims[1]))
-	}
-	return result.with(b.take(a.value, strided(result.dims, pick(strides(a.dims)), 0)))
+	return array{b.reorder(a.value, a.dims, order), permuted(a.shape, order), permuted(a.dims, order), slices.Index(order, a.batch), a.pooled}
 }
 
-// moved returns the order of rank axes that moves one axis to another place.
-func moved(rank, from, to int) []int {
+// inOrder returns the order that leaves rank axes as they are.
+func inOrder(rank int) []int {
 	order := make([]int, rank)
 	for i := range order {
 		order[i] = i
 	}
-	return slices.Insert(slices.Delete(order, from, from+1), to, from)
+	return order
+}
+
+// moved returns the order of rank axes that moves one axis to another place.
+func moved(rank, from, to int) []int {
+	return slices.Insert(slices.Delete(inOrder(rank), from, from+1), to, from)
 }

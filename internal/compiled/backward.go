@@ -60,6 +60,10 @@ func (b *builder) pullBack(v *value, i int, g *value) (to, part *value) {
 	case v.op == opSlope: // only a softmax is ever differentiated
 		logits, weighted := v.args[0].args[0], b.mul(g, v)
 		return logits, b.centre(weighted, v.args[0])
+	case v.op == opAddRepeated || v.op == opMulRepeated:
+		return v.args[i], b.pullBackRepeated(v, i, g)
+	case v.op >= opConvolve:
+		return v.args[i], b.pullBackWindow(v, i, b.expand(g, v.extent))
 	case v.op >= opExpand:
 		return v.args[i], b.pullBackLayout(v, i, g)
 	}
@@ -82,10 +86,24 @@ func (b *builder) gather(g *value, from, to extent) *value {
 	return g
 }
 
+func (b *builder) pullBackRepeated(v *value, i int, g *value) *value {
+	x, small := v.args[0], v.args[1]
+	switch {
+	case i == 0 && v.op == opMulRepeated:
+		return b.mul(g, b.repeat(small, v.n, v.k))
+	case i == 0:
+		return g
+	case v.op == opMulRepeated:
+		g = b.mul(g, x)
+	}
+	g = b.sumGroups(b.expand(g, v.extent), v.n, v.k)
+	return b.gather(g, g.extent, small.extent)
+}
+
 // centre returns g − softmax·Σg, the adjoint of the input of logSoftmax.
 func (b *builder) centre(g, logSoftmax *value) *value {
 	g = b.expand(g, logSoftmax.extent)
-	total := b.repeat(b.sum(g, logSoftmax.n), logSoftmax.n)
+	total := b.repeat(b.sum(g, logSoftmax.n), logSoftmax.n, 1)
 	return b.sub(g, b.mul(b.slope(logSoftmax), total))
 }
 
@@ -168,6 +186,8 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 	switch v.op {
 	case opExpand:
 		return b.gather(g, v.extent, x.extent)
+	case opRepeat:
+		return b.sumGroups(full, v.n, v.k)
 	case opTake:
 		return b.scatter(full, v.runs, x.width)
 	case opScatter:
@@ -179,20 +199,50 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 		}
 		return b.take(full, []run{{0, from, v.args[i].width}})
 	case opTranspose:
-		return b.transpose(full, v.n, v.k)
+		return b.reorder(full, permuted(v.axes.dims, v.axes.order), inverse(v.axes.order))
 	case opSum:
-		return b.repeat(g, v.n)
+		return b.pullBackSum(v, i, b.repeat(g, v.n, v.k))
 	case opMax:
-		return b.mul(b.repeat(g, v.n), b.binary(opAtLeast, x, b.repeat(v, v.n)))
+		return b.mul(b.repeat(g, v.n, 1), b.binary(opAtLeast, x, b.repeat(v, v.n, 1)))
+	case opLookup:
+		return b.apply(opLookupAdjoint, x.extent, v.attributes, full, v.args[1])
+	case opBatched:
+		return b.pullBackBatched(v, i, full)
 	}
 	switch {
 	case i == 0:
 		return b.product(full, v.args[1], v.n, v.k, !v.transposed)
 	case i == 2:
-		return b.gather(g, v.extent, v.args[2].extent)
+		return b.columnSums(full, v.n)
 	case v.transposed:
 		return b.outer(full, x, v.n, v.k)
 	default:
 		return b.outer(x, full, v.k, v.n)
 	}
+}
+
+// pullBackSum is given g already repeated to the extent of the terms.
+func (b *builder) pullBackSum(v *value, i int, g *value) *value {
+	switch {
+	case len(v.args) == 1:
+		return g
+	case v.args[0] != v.args[1]:
+		return b.mul(v.args[1-i], g)
+	case i == 0:
+		return b.mul(v.args[0], b.scale(g, 2))
+	}
+	return nil
+}
+
+func (b *builder) pullBackBatched(v *value, i int, g *value) *value {
+	x, y := v.args[0], v.args[1]
+	switch {
+	case i == 0 && v.transposed:
+		return b.batched(y, b.transpose(g, v.m, v.n), v.k, v.n, v.m)
+	case i == 0:
+		return b.batched(g, b.transpose(y, v.k, v.n), v.m, v.n, v.k)
+	case !v.transposed:
+		x = b.transpose(x, v.m, v.k)
+	}
+	return b.batched(x, g, v.k, v.m, v.n)
 }

@@ -68,19 +68,6 @@ func (b *builder) concat(parts []*value) *value {
 	return b.apply(opConcat, e, attributes{}, args...)
 }
 
-// transpose transposes the k×n matrix x.
-func (b *builder) transpose(x *value, k, n int) *value {
-	switch {
-	case k == 1 || n == 1:
-		return x
-	case x.perRow:
-		return b.take(x, strided([]int{n, k}, []int{1, n}, 0))
-	case x.op == opTranspose && x.k == n:
-		return x.args[0]
-	}
-	return b.apply(opTranspose, x.extent, attributes{k: k, n: n}, x)
-}
-
 // sum adds up each group of n columns.
 func (b *builder) sum(x *value, n int) *value {
 	if x.op == opMul && x.perRow && n > 1 && x.args[1].extent == (extent{width: n}) {
@@ -94,15 +81,7 @@ func (b *builder) reduce(op opcode, x *value, n int) *value {
 	if n == 1 {
 		return x
 	}
-	return b.apply(op, extent{x.width / n, x.perRow}, attributes{n: n}, x)
-}
-
-// repeat returns a value that broadcasts to n copies of each column of x.
-func (b *builder) repeat(x *value, n int) *value {
-	if x.width == 1 {
-		return x
-	}
-	return b.take(x, strided([]int{x.width, n}, []int{1, 0}, 0))
+	return b.apply(op, extent{x.width / n, x.perRow}, attributes{n: n, k: 1}, x)
 }
 
 // product multiplies each group of k columns of x by the k×n matrix y, which is
@@ -112,11 +91,31 @@ func (b *builder) product(x, y *value, k, n int, transposed bool) *value {
 	if transposed {
 		columns = k
 	}
-	if y.op == opTranspose && y.k == columns {
+	if y.op == opTranspose && len(y.axes.dims) == 2 && y.axes.dims[0] == columns {
 		y, transposed = y.args[0], !transposed
 	}
 	attr := attributes{k: k, n: n, transposed: transposed && k > 1 && n > 1}
 	return b.apply(opProduct, extent{x.width / k * n, x.perRow}, attr, x, y)
+}
+
+// batched multiplies each m×k matrix of x by its own k×n matrix of y.
+func (b *builder) batched(x, y *value, m, k, n int) *value {
+	if !y.perRow && y.width == k*n {
+		return b.product(x, y, k, n, false)
+	}
+	e, attr := extent{x.width / k * n, x.perRow || y.perRow}, attributes{m: m, k: k, n: n}
+	if x.op == opTranspose && b.transpose(x, m, k) == x.args[0] {
+		x, attr.transposed = x.args[0], true
+	}
+	return b.apply(opBatched, e, attr, b.expand(x, extent{x.width, e.perRow}), b.expand(y, extent{y.width, e.perRow}))
+}
+
+// columnSums adds up the groups of n columns of x, and the rows.
+func (b *builder) columnSums(x *value, n int) *value {
+	if !x.perRow {
+		return b.sumGroups(x, x.width/n, n)
+	}
+	return b.apply(opSumRows, extent{width: n}, attributes{}, x)
 }
 
 // outer returns the k×n matrix Σ xᵀy, summed over rows and groups of columns.

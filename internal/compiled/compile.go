@@ -24,6 +24,9 @@ type code[T kernel.Float] struct {
 	gradients              []*value // by parameter
 	lossPlan, gradientPlan *plan
 
+	norms          []norm
+	statisticsPlan *plan
+
 	*structure // nil unless the cost is a linear model
 	constants[T]
 }
@@ -68,7 +71,7 @@ func compile[T kernel.Float](cost *gorgonia.Node, from source) (_ *Program[T], e
 
 // generate derives the gradient of cost and plans every kind of evaluation.
 func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
-	c := &code[T]{data: l.data, offsets: []int{0}, share: l.share(), noises: l.noises}
+	c := &code[T]{data: l.data, offsets: []int{0}, share: l.share(), noises: l.noises, norms: l.norms}
 	params := make([]*value, len(l.params))
 	for id := range params {
 		params[id] = l.param(id)
@@ -84,7 +87,12 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
 		results = append(results, c.linearResults()...)
 	}
-	c.planConstants(l, results)
+	var statistics []*value
+	for _, n := range c.norms {
+		statistics = append(statistics, n.statistics)
+	}
+	c.statisticsPlan = l.newPlan(nil, statistics...)
+	c.planConstants(l, append(results, statistics...))
 	return c
 }
 
@@ -101,10 +109,13 @@ func tileRows(rowBytes int) int {
 	return max(min(usual, memoryBytes/rowBytes), 1)
 }
 
-// capacity returns how many numbers a buffer for e holds.
-func (c *code[T]) capacity(e extent) int {
-	if e.perRow {
-		return c.tile * e.width
+// capacity returns how many numbers a buffer holds.
+func (c *code[T]) capacity(b buffer) int {
+	switch {
+	case b.strip > 0:
+		return min(b.strip, c.tile) * b.width
+	case b.perRow:
+		return c.tile * b.width
 	}
-	return e.width
+	return b.width
 }

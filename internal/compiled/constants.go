@@ -47,6 +47,7 @@ func (c *code[T]) refresh() error {
 			return refuse(node, err)
 		}
 	}
+	c.refresher.fault = nil
 	c.refresher.run(atRefresh)
 	for _, a := range c.assumptions {
 		if kernel.SumSquares(c.fixed[a.difference.serial]) != 0 {

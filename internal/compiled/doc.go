@@ -14,4 +14,8 @@
 // A value is computed as seldom as it can be: constants at each refresh,
 // functions of the parameters alone once per evaluation, and the rest for one
 // tile of rows at a time, forwards and backwards, while the tile is in cache.
+// Images and sequences go through a tile's steps a few rows at a time.
+//
+// A graph whose rows meet in other ways, as under BatchNorm, compiles when each
+// row of its data is a whole batch. No array then has a batch axis.
 package compiled

@@ -81,9 +81,9 @@ func convertRows[T kernel.Float, S kernel.Float | int | int32 | int64 | uint8](d
 	}
 }
 
-// read copies the value of a constant or an input to dst.
+// read copies the value of a constant or an input, or a BatchNorm's statistics, to dst.
 func read[T kernel.Float](dst []T, n *gorgonia.Node) error {
-	values, err := tape.Read(n)
+	values, err := tape.Held(n)
 	if err == nil && !convert(dst, values, []int{0}, len(dst)) {
 		return fmt.Errorf("its values are %v", n.Dtype())
 	}

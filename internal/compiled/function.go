@@ -4,7 +4,7 @@ import "math"
 
 // unaryFunctions are the functions that have no kernel, by Gorgonia's names.
 var unaryFunctions = map[string]func(x float64) float64{
-	"ceil": math.Ceil, "floor": math.Floor, "sin": math.Sin, "cos": math.Cos, "expm1": math.Expm1,
+	"ceil": math.Ceil, "floor": math.Floor, "trunc": math.Trunc, "sin": math.Sin, "cos": math.Cos, "expm1": math.Expm1,
 }
 
 // power is math.Pow, with a short cut for a square and for its derivative.

@@ -38,6 +38,7 @@ type lowering struct {
 	constants   gorgonia.Nodes
 	assumptions []assumption
 	dropouts    int
+	norms       []norm
 	noises      []tape.Noise
 }
 
@@ -83,7 +84,7 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	lowerNode := l.leaf
 	if n.Op() != nil && !isConstant(n) && !slices.Contains(l.params, n) && l.data.Find(n) == nil {
 		lowerNode = l.operation
-		for _, operand := range tape.Operands(n) {
+		for _, operand := range operands(n) {
 			arg, err := l.lower(operand)
 			if err != nil {
 				return array{}, err
@@ -100,6 +101,16 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	}
 	l.arrays[n] = a
 	return a, nil
+}
+
+// operands returns the nodes that n is lowered from. A convolution reads its
+// image, and never the matrix of its patches.
+func operands(n *gorgonia.Node) gorgonia.Nodes {
+	all := tape.Operands(n)
+	if patches := patchesOf(n); patches != nil {
+		all[0] = tape.Operands(patches)[0]
+	}
+	return all
 }
 
 // operation lowers a node that has an op. Its result need only have the node's
@@ -119,6 +130,9 @@ func (l *lowering) operation(o operation) (array, error) {
 	case "sizeOp":
 		return l.sizeOf(o), nil
 	case "dtConvOp":
+		if a := o.args[0]; o.node.Dtype() == tensor.Int && !a.trained { // indices, held as whole numbers
+			return l.mapOne("trunc", a)
+		}
 		return o.args[0], l.checkType(o.node)
 	}
 	a, err := l.arithmetic(o)
@@ -136,11 +150,20 @@ func (l *lowering) arithmetic(o operation) (array, error) {
 	case "elemBinOp", "minBetween", "maxBetween":
 		return l.mapTwo(name, o.args[0], o.args[1], o.shape)
 	case "linAlgBinOp":
+		if patches := patchesOf(o.node); patches != nil {
+			return l.convolution(o, operation{node: patches, shape: patches.Shape()})
+		}
 		return l.linearAlgebra(o)
-	case "sumOp":
-		return l.sumAlong(o.args[0], o.numbers("along")), nil
-	case "maxOp":
-		return l.maxAlong(o.args[0], o.numbers("along"))
+	case "maxPoolOp", "avgPoolOp":
+		return l.pool(o)
+	case "globalAveragePoolOp":
+		return l.globalAverage(o.args[0]), nil
+	case "BatchNormOp":
+		return l.batchNorm(o)
+	case "byIndicesOp":
+		return l.lookup(o)
+	case "sumOp", "maxOp":
+		return l.reduction(o)
 	case "softmaxOp":
 		return l.softmax(o)
 	case "randomOp":

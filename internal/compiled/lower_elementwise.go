@@ -12,6 +12,13 @@ func (l *lowering) mapOne(name string, a array) (array, error) {
 	if a.pooled && name != "neg" {
 		return array{}, errNotLinear
 	}
+	if order := a.storedOrder(); order != nil {
+		result, err := l.mapOne(name, l.permute(a, order))
+		if err != nil {
+			return array{}, err
+		}
+		return l.permute(result, inverse(order)), nil
+	}
 	v := l.function(name, a.value)
 	if v == nil {
 		return array{}, errUnknownOp
@@ -74,16 +81,28 @@ func (l *lowering) mapTwo(name string, x, y array, shape []int) (array, error) {
 		return array{}, err
 	}
 	dims := widest(args[0].dims, args[1].dims)
+	order := sharedOrder(args[0], args[1], dims)
 	for i, a := range args {
 		if a.width > 1 {
-			args[i] = l.broadcast(a, dims)
+			args[i] = l.broadcast(l.permute(a, order), permuted(dims, order))
 		}
 	}
 	v := l.operator(name, args[0].value, args[1].value)
 	if v == nil {
 		return array{}, errUnknownOp
 	}
-	return array{v, shape, dims, batch, pooled}, nil
+	return array{l.reorder(v, permuted(dims, order), inverse(order)), shape, dims, batch, pooled}, nil
+}
+
+// sharedOrder returns the order of axes in which to combine x and y: the stored
+// order of one that is as large as the result, whose dimensions are dims.
+func sharedOrder(x, y array, dims []int) []int {
+	for _, a := range []array{x, y} {
+		if order := a.storedOrder(); order != nil && a.extent == (extent{size(dims), x.perRow || y.perRow}) {
+			return order
+		}
+	}
+	return inOrder(len(dims))
 }
 
 // keepsPooled reports whether an operator commutes with the mean over a batch

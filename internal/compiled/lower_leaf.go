@@ -35,12 +35,17 @@ func (l *lowering) leaf(o operation) (array, error) {
 	if o.node.Op() != nil && !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] }) {
 		return array{value: l.literal(values[0]), batch: noAxis}, nil
 	}
-	l.constants = append(l.constants, o.node)
-	a.value = l.apply(opConstant, extent{width: len(values)}, attributes{id: len(l.constants) - 1})
+	a.value = l.constant(o.node, len(values))
 	if l.collapsing {
 		a = l.collapse(a, o.node, values)
 	}
 	return a, nil
+}
+
+// constant returns the numbers that node holds, which each refresh reads again.
+func (l *lowering) constant(node *gorgonia.Node, width int) *value {
+	l.constants = append(l.constants, node)
+	return l.apply(opConstant, extent{width: width}, attributes{id: len(l.constants) - 1})
 }
 
 // assumption says that a constant node compiles only while a difference is all
@@ -110,7 +115,7 @@ func (l *lowering) dropout(o operation) (array, error) {
 	case a.pooled:
 		return array{}, errMixesRows
 	}
-	return a.with(l.mul(a.value, l.apply(opMask, a.extent, attr))), nil
+	return l.mapTwo("⊙", a, a.with(l.apply(opMask, a.extent, attr)), a.shape)
 }
 
 // noise lowers a random node.

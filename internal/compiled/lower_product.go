@@ -1,6 +1,9 @@
 package compiled
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 var swapped = []int{1, 0}
 
@@ -8,6 +11,15 @@ var swapped = []int{1, 0}
 func (l *lowering) linearAlgebra(o operation) (array, error) {
 	name := strings.ReplaceAll(o.node.Op().String(), "ᵀ", "")
 	x, y := o.args[0], o.args[1]
+	if last := len(x.shape) - 1; last > 1 && len(y.shape) == len(x.shape) {
+		if o.field("transA").Bool() {
+			x = l.permute(x, moved(last+1, last, last-1))
+		}
+		if o.field("transB").Bool() {
+			y = l.permute(y, moved(last+1, last, last-1))
+		}
+		return l.multiplyEach(x, y)
+	}
 	xShape, yShape := x.shape, y.shape
 	switch name {
 	case "A × B":
@@ -44,6 +56,8 @@ func (l *lowering) matrix(a array, shape []int, transposed bool) (array, error) 
 // multiply returns the matrix product of x and y.
 func (l *lowering) multiply(x, y array) (array, error) {
 	switch {
+	case x.perRow && y.perRow && x.batch == noAxis && y.batch == noAxis:
+		return l.multiplyEach(x, y)
 	case x.perRow && y.perRow || x.batch == 1 || y.batch == 0:
 		return l.contract(x, y)
 	case y.perRow:
@@ -54,6 +68,29 @@ func (l *lowering) multiply(x, y array) (array, error) {
 	k, n := y.dims[0], y.dims[1]
 	x.shape, x.dims = replaced(x.shape, 1, y.shape[1]), replaced(x.dims, 1, n)
 	return x.with(l.product(x.value, y.value, k, n, false)), nil
+}
+
+// multiplyEach multiplies the matrices that lie along the last two axes of x and y.
+func (l *lowering) multiplyEach(x, y array) (array, error) {
+	outer := len(x.shape) - 2
+	switch {
+	case x.batch >= outer || y.batch >= outer:
+		return array{}, errMixesRows
+	case x.pooled && y.pooled:
+		return array{}, errNotLinear
+	}
+	batch, pooled, err := align(x, y)
+	if err != nil {
+		return array{}, err
+	}
+	m, k, n := x.shape[outer], y.shape[outer], y.shape[outer+1]
+	groups := widest(x.dims[:outer], y.dims[:outer])
+	x, y = l.broadcast(x, slices.Concat(groups, []int{m, k})), l.spell(y, outer, outer+1)
+	if y.perRow || y.width != k*n { // otherwise one matrix serves for all
+		y = l.broadcast(y, slices.Concat(groups, []int{k, n}))
+	}
+	shape, dims := replaced(x.shape, outer+1, n), replaced(x.dims, outer+1, n)
+	return array{l.batched(x.value, y.value, m, k, n), shape, dims, batch, pooled}, nil
 }
 
 // contract writes a matrix product as the sum of elementwise products. That

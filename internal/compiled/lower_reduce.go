@@ -1,6 +1,28 @@
 package compiled
 
-import "slices"
+import (
+	"errors"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+var errMisread = errors.New("its value in Gorgonia is wrong, as that of any reduction along an inner axis after the second; " +
+	"reduce the last axis first, or reshape to three axes")
+
+// reduction lowers a sum or a maximum.
+func (l *lowering) reduction(o operation) (array, error) {
+	a, axes := o.args[0], o.numbers("along")
+	if len(axes) > 0 {
+		if first := slices.Min(axes); first > 1 && first < len(a.shape)-1 && size(a.shape[1:first]) > 1 && a.shape[first] != 2 {
+			return array{}, errMisread
+		}
+	}
+	if tape.Kind(o.node) == "maxOp" {
+		return l.maxAlong(a, axes)
+	}
+	return l.sumAlong(a, axes), nil
+}
 
 // sumAlong sums a along some axes, which keep a length of 1.
 func (l *lowering) sumAlong(a array, axes []int) array {
@@ -12,13 +34,16 @@ func (l *lowering) sumAlong(a array, axes []int) array {
 			result.batch, result.pooled = noAxis, true
 		}
 	}
-	width := size(result.dims)
-	var total *value
-	if kept, _ := long(result.dims); width == 1 || size(a.dims[:slices.Max(kept)+1]) == width {
-		total = l.sum(a.value, a.width/width)
-	} else {
-		total = l.scatter(a.value, strided(a.dims, strides(result.dims), 0), width)
+	order := a.storedOrder()
+	if order == nil {
+		order = inOrder(len(a.dims))
 	}
+	stored, kept := l.permute(a, order), permuted(result.dims, order)
+	total := stored.value
+	for _, s := range slices.Backward(stretches(kept, stored.dims)) {
+		total = l.sumGroups(total, s.n, s.k)
+	}
+	total = l.reorder(total, kept, inverse(order))
 	return result.with(l.scale(total, float64(copies)))
 }
 

@@ -1,6 +1,7 @@
 package compiled
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -14,43 +15,77 @@ type machine[T kernel.Float] struct {
 
 	memory [][]T // each value's numbers, by serial
 	staged [][]T // where rows of each input are gathered, by input
-	rows   []int // the rows of the current tile
-	first  bool  // whether the current tile is the evaluation's first
-	spare  []T   // a softmax that nothing reads
-	column []T   // one number for each group of a softmax
+	rows   []int // the rows of the current tile, or of the current strip of it
+	first  bool  // whether they are the evaluation's first
+	fault  error // the first index that lay outside its table
 
-	sampler *mask.Sampler
+	offset  int    // of the current strip in its tile
+	inStrip []bool // by serial: the value's buffer holds just a strip
+
+	spare    []T          // a softmax that nothing reads, or products on their way to a sum
+	column   []T          // one number for each group of a softmax
+	canvases []*canvas[T] // by serial
+	walks    []walk       // of each transposition, by serial
+	sampler  *mask.Sampler
 }
 
 func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
-	m := &machine[T]{code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs)), sampler: mask.NewSampler()}
-	buffers := make([][]T, len(p.buffers))
-	for i, e := range p.buffers {
-		buffers[i] = kernel.Aligned[T](c.capacity(e))
+	m := &machine[T]{
+		code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs)), sampler: mask.NewSampler(),
+		inStrip: make([]bool, len(c.fixed)), canvases: make([]*canvas[T], len(c.fixed)), walks: make([]walk, len(c.fixed)),
 	}
-	for v, buffer := range p.home {
-		m.memory[v.serial] = buffers[buffer]
+	buffers := make([][]T, len(p.buffers))
+	for i, b := range p.buffers {
+		buffers[i] = kernel.Aligned[T](c.capacity(b))
+	}
+	for v, home := range p.home {
+		m.memory[v.serial], m.inStrip[v.serial] = buffers[home], p.strips[v] > 0
 		if v.op == opData {
-			m.staged[v.id] = buffers[buffer]
+			m.staged[v.id] = buffers[home]
 		}
 	}
 	var groups, numbers int
 	for _, s := range slices.Concat(p.steps[:]...) {
-		if s.op == opLogSoftmax {
-			groups, numbers = max(groups, c.capacity(s.extent)/s.n), max(numbers, c.capacity(s.extent))
+		switch {
+		case s.op == opLogSoftmax:
+			room := c.capacity(buffer{extent: s.extent})
+			groups, numbers = max(groups, room/s.n), max(numbers, room)
+		case s.op == opSum && s.k > 1:
+			numbers = max(numbers, s.k, foldNumbers)
+		case s.op == opAddRepeated || s.op == opMulRepeated:
+			numbers = max(numbers, foldNumbers)
+		case s.op == opTranspose:
+			m.walks[s.serial] = newWalk(s.axes)
+		case s.op >= opConvolve:
+			m.canvases[s.serial] = newCanvas[T](s)
 		}
 	}
-	m.column, m.spare = make([]T, 2*groups), make([]T, numbers)
+	m.column, m.spare = make([]T, 2*groups), kernel.Aligned[T](numbers)
 	return m
 }
 
-// at returns the numbers of v, for the current tile if v has rows.
+// at returns the numbers of v, for the current rows if v has rows.
 func (m *machine[T]) at(v *value) []T {
-	if v.perRow {
-		return m.memory[v.serial][:len(m.rows)*v.width]
+	switch numbers := m.memory[v.serial]; {
+	case !v.perRow:
+		return numbers
+	case m.offset == 0 || m.inStrip[v.serial]:
+		return numbers[:len(m.rows)*v.width]
+	default:
+		return numbers[m.offset*v.width:][:len(m.rows)*v.width]
 	}
-	return m.memory[v.serial]
 }
+
+// row returns the numbers of v for one of the current rows.
+func (m *machine[T]) row(v *value, i int) []T {
+	if !v.perRow {
+		i = 0
+	}
+	return m.at(v)[i*v.width:][:v.width]
+}
+
+// starts reports whether s overwrites its value, or else adds to that of earlier rows.
+func (m *machine[T]) starts(s step) bool { return m.first || !s.accumulates() }
 
 // groups returns the numbers of v as a matrix of n columns.
 func (m *machine[T]) groups(v *value, n int) kernel.Matrix[T] {
@@ -72,6 +107,7 @@ func (m *machine[T]) begin(x []T, n int) {
 			m.memory[v.serial] = m.block(x, v.id)
 		}
 	}
+	m.fault = nil
 	if share := m.memory[m.share.serial]; share != nil {
 		share[0] = 1 / T(n)
 	}
@@ -82,14 +118,23 @@ func (m *machine[T]) begin(x []T, n int) {
 // where the next one starts.
 func (m *machine[T]) runTile(rows []int, from int) int {
 	to := min(from+m.tile, len(rows))
-	m.rows, m.first = rows[from:to], from == 0
-	inOrder := consecutive(m.rows)
+	tile := rows[from:to]
+	inOrder := consecutive(tile)
 	for _, v := range m.plan.leaves {
 		if v.op == opData {
-			m.memory[v.serial] = fetch(m.staged[v.id], m.data.Inputs[v.id], m.rows, inOrder)
+			m.memory[v.serial] = fetch(m.staged[v.id], m.data.Inputs[v.id], tile, inOrder)
 		}
 	}
-	m.run(perTile)
+	for _, part := range m.plan.segments {
+		strip := cmp.Or(part.strip, m.tile)
+		for m.offset = 0; from+m.offset < to; m.offset += strip {
+			m.rows, m.first = rows[from+m.offset:min(from+m.offset+strip, to)], from+m.offset == 0
+			for _, s := range part.steps {
+				m.do(s)
+			}
+		}
+	}
+	m.rows, m.offset = rows[from:to], 0
 	return to
 }
 

@@ -2,22 +2,30 @@ package compiled
 
 import "slices"
 
-// step computes one value. An activation also computes its slope, if that is
-// not nil.
+// step computes one value. An activation or a pooling also computes its second
+// result, if slope is not nil.
 type step struct {
 	*value
 	slope *value
 }
 
+// buffer is scratch space for a value: for a strip of rows, or if strip is 0 for a tile.
+type buffer struct {
+	extent
+	strip int
+}
+
 // plan is the work that one kind of evaluation does, apart from the constants.
 type plan struct {
-	steps  [afterRows + 1][]step
-	leaves []*value // parameters and data, which are read where they lie
+	steps    [afterRows + 1][]step
+	segments []segment // the steps of a tile
+	leaves   []*value  // parameters and data, which are read where they lie
 
 	// buffers lists the scratch space, and home gives each value's buffer.
 	// Values whose lives do not overlap share one.
-	buffers []extent
+	buffers []buffer
 	home    map[*value]int
+	strips  map[*value]int // of the values whose buffers hold only a strip
 }
 
 // schedule returns the steps that compute values, which are in order, by stage.
@@ -46,6 +54,8 @@ func schedule(values []*value) (steps [afterRows + 1][]step) {
 func (b *builder) newPlan(given *value, results ...*value) *plan {
 	values := slices.DeleteFunc(b.neededBeyond(given, results...), func(v *value) bool { return v.stage == atRefresh })
 	p := &plan{steps: schedule(values), home: map[*value]int{}}
+	p.segments = segments(p.steps[perTile])
+	p.strips = stripped(p.segments, results)
 	for _, v := range values {
 		if v.op == opParam || v.op == opData {
 			p.leaves = append(p.leaves, v)
@@ -102,17 +112,19 @@ func (p *plan) share(results []*value) {
 	}
 }
 
+func (p *plan) bufferFor(v *value) buffer { return buffer{v.extent, p.strips[v]} }
+
 // house gives v the last free buffer of its extent, or a new one, and returns
 // the buffers that are still free.
 func (p *plan) house(v *value, free []int) []int {
-	for i, buffer := range slices.Backward(free) {
-		if p.buffers[buffer] == v.extent {
-			p.home[v] = buffer
+	for i, home := range slices.Backward(free) {
+		if p.buffers[home] == p.bufferFor(v) {
+			p.home[v] = home
 			return slices.Delete(free, i, i+1)
 		}
 	}
 	p.home[v] = len(p.buffers)
-	p.buffers = append(p.buffers, v.extent)
+	p.buffers = append(p.buffers, p.bufferFor(v))
 	return free
 }
 
@@ -120,7 +132,7 @@ func (p *plan) house(v *value, free []int) []int {
 func (p *plan) rowWidth() int {
 	var width int
 	for _, e := range p.buffers {
-		if e.perRow {
+		if e.perRow && e.strip == 0 {
 			width += e.width
 		}
 	}

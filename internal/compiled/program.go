@@ -1,6 +1,7 @@
 package compiled
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -10,6 +11,7 @@ import (
 type Program[T kernel.Float] struct {
 	*code[T]
 	loss, gradient *machine[T]
+	latest         *machine[T] // the one of them that ran last
 
 	// direct says of each parameter that its gradient is computed in place.
 	direct []bool
@@ -39,9 +41,11 @@ func (p *Program[T]) Refresh() error { return p.refresh() }
 // which is not empty. Unless grad is nil, it overwrites grad with the gradient.
 func (p *Program[T]) Eval(grad, x []T, rows []int) float64 {
 	if grad == nil {
+		p.latest = p.loss
 		return p.loss.evaluate(x, rows)
 	}
 	m := p.gradient
+	p.latest = m
 	for id, g := range p.gradients {
 		if p.direct[id] {
 			m.memory[g.serial] = p.block(grad, id)
@@ -55,6 +59,10 @@ func (p *Program[T]) Eval(grad, x []T, rows []int) float64 {
 	}
 	return loss
 }
+
+// Err returns an error if the last Eval looked up an index outside its table. Its
+// results then mean nothing.
+func (p *Program[T]) Err() error { return cmp.Or(p.refresher.fault, p.latest.fault) }
 
 // block returns the part of x that belongs to parameter number id.
 func (c *code[T]) block(x []T, id int) []T { return x[c.offsets[id]:c.offsets[id+1]] }

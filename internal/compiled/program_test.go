@@ -209,6 +209,9 @@ func TestRefusals(t *testing.T) {
 			return must(G.Mul(meanSquare(z), s.node(s.dtype, nil)))
 		}},
 		"sparsemax": {"no such operation", func(_ *sketch, z *G.Node) *G.Node { return meanSquare(must(G.Sparsemax(z))) }},
+		"an axis that Gorgonia misreads": {"reduce the last axis first", func(s *sketch, _ *G.Node) *G.Node {
+			return meanSquare(must(G.Mean(s.input(2, 3, 2), 2, 3)))
+		}},
 		"rounding to integers": {"computes in int", func(s *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.ConvType(must(G.ConvType(z, s.dtype, G.Int)), G.Int, s.dtype)))
 		}},

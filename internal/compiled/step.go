@@ -18,8 +18,14 @@ func (m *machine[T]) do(s step) {
 		m.activate(dst, s)
 	case s.op < opSum:
 		m.arrange(dst, s)
-	default:
+	case s.op < opLookup:
 		m.contract(dst, s)
+	case s.op < opConvolve:
+		m.lookUp(dst, s)
+	case s.op < opImageGradient:
+		m.slideOver(dst, s)
+	default:
+		m.slideBack(dst, s)
 	}
 }
 
@@ -47,6 +53,8 @@ func (m *machine[T]) elementwise(dst []T, s step) {
 		m.add(dst, x, y, s)
 	case opMul:
 		m.mul(dst, x, y, s)
+	case opAddRepeated, opMulRepeated:
+		m.withRepeated(dst, x, y, s)
 	case opSub:
 		kernel.Sub(dst, x, y)
 	case opDiv:
@@ -147,7 +155,7 @@ func (m *machine[T]) contract(dst []T, s step) {
 	x, y := s.args[0], s.args[len(s.args)-1]
 	switch s.op {
 	case opSum:
-		kernel.RowSums(dst, m.groups(x, s.n))
+		m.sumGroups(dst, s)
 	case opMax:
 		kernel.RowMax(dst, m.groups(x, s.n))
 	case opSumRows:
@@ -165,13 +173,25 @@ func (m *machine[T]) contract(dst []T, s step) {
 		} else {
 			kernel.GemmBias(table(dst, s.n), m.groups(x, s.k), m.groups(s.args[1], columns), form, m.at(y))
 		}
+	case opBatched:
+		m.multiplyEach(dst, m.at(x), m.at(y), s)
 	case opMulOuter:
 		kernel.MulOuter(dst, m.at(x), m.at(s.args[1]), m.at(y))
 	case opOuter:
 		var keep T
-		if x.perRow && !m.first {
+		if !m.starts(s) {
 			keep = 1
 		}
 		kernel.Gemm(kernel.Dense(dst, s.k, s.n), m.groups(x, s.k), m.groups(y, s.n), kernel.AtB, 1, keep)
+	}
+}
+
+func (m *machine[T]) multiplyEach(dst, x, y []T, s step) {
+	for ; len(dst) > 0; dst, x, y = dst[s.m*s.n:], x[s.m*s.k:], y[s.k*s.n:] {
+		left, form := kernel.Dense(x, s.m, s.k), kernel.AB
+		if s.transposed {
+			left, form = kernel.Dense(x, s.k, s.m), kernel.AtB
+		}
+		kernel.Gemm(kernel.Dense(dst, s.m, s.n), left, kernel.Dense(y, s.k, s.n), form, 1, 0)
 	}
 }

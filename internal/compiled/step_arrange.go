@@ -1,6 +1,10 @@
 package compiled
 
-import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+import (
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
 
 // arrange computes a value that holds its operands' numbers in other places.
 func (m *machine[T]) arrange(dst []T, s step) {
@@ -8,8 +12,12 @@ func (m *machine[T]) arrange(dst []T, s step) {
 	switch s.op {
 	case opExpand:
 		expand(out, x)
+	case opRepeat:
+		repeat(dst, x.Data, s.n, s.k)
 	case opTranspose:
-		kernel.Transpose(kernel.Dense(dst, s.n, s.k), kernel.Dense(x.Data, s.k, s.n))
+		for i := range out.Rows {
+			follow(out.Row(i), x.Row(i), m.walks[s.serial])
+		}
 	case opTake:
 		for _, r := range s.runs {
 			copyColumns(out.ColRange(r.to, r.to+r.n), x.ColRange(r.from, r.from+r.n))
@@ -67,5 +75,55 @@ func addColumns[T kernel.Float](dst, src kernel.Matrix[T]) {
 	}
 	for i := range dst.Rows {
 		kernel.Add(dst.Row(i), dst.Row(i), src.Row(i))
+	}
+}
+
+// repeat writes n copies of each group of k numbers of x.
+func repeat[T kernel.Float](dst, x []T, n, k int) {
+	if k == 1 {
+		expand(table(dst, n), table(x, 1))
+		return
+	}
+	for ; len(x) > 0; dst, x = dst[n*k:], x[k:] {
+		expand(kernel.Dense(dst, n, k), kernel.Dense(x, 1, k))
+	}
+}
+
+// leg is one axis of a transposition, with its step in the result and in the source.
+type leg struct{ length, to, from int }
+
+// walk lists the axes of a transposition. The last is the result's fastest, and
+// the one before it is the source's fastest, unless the last is that too.
+type walk []leg
+
+func newWalk(p permutation) walk {
+	var w walk
+	all := strides(p.dims)
+	for i, axis := range p.order {
+		next := leg{p.dims[axis], size(permuted(p.dims, p.order[i+1:])), all[axis]}
+		if last := len(w) - 1; i > 0 && axis == p.order[i-1]+1 { // the two stay together
+			w, next.length = w[:last], next.length*w[last].length
+		}
+		w = append(w, next)
+	}
+	if fastest, last := slices.IndexFunc(w, func(l leg) bool { return l.from == 1 }), len(w)-1; fastest < last {
+		w[fastest], w[last-1] = w[last-1], w[fastest]
+	}
+	return w
+}
+
+// follow copies x to dst along w.
+func follow[T kernel.Float](dst, x []T, w walk) {
+	if len(w) > 2 {
+		for i := range w[0].length {
+			follow(dst[i*w[0].to:], x[i*w[0].from:], w[1:])
+		}
+		return
+	}
+	to := kernel.Matrix[T]{Data: dst, Rows: w[0].length, Cols: w[1].length, Stride: w[0].to}
+	if w[1].from == 1 {
+		copyColumns(to, kernel.Matrix[T]{Data: x, Rows: to.Rows, Cols: to.Cols, Stride: w[0].from})
+	} else {
+		kernel.Transpose(to, kernel.Matrix[T]{Data: x, Rows: to.Cols, Cols: to.Rows, Stride: w[1].from})
 	}
 }

@@ -33,8 +33,14 @@ func (b *builder) split(cost *value) []term {
 		case opSub:
 			pass(0, 1)
 			pass(1, -1)
-		case opSum, opScatter:
+		case opScatter, opTranspose:
 			pass(0, 1)
+		case opSum:
+			if len(v.args) == 1 {
+				pass(0, 1)
+				break
+			}
+			fallthrough
 		default:
 			terms = append(terms, term{weight: weight, of: v})
 		}

@@ -17,9 +17,11 @@ const (
 	opMask                   // mask of dropout node number id, with rate a
 	opNoise                  // draws of random node number id
 
-	opAffine // a·x + b
-	opAdd    // x + y, where y may be broadcast
-	opMul    // x·y, where y may be broadcast
+	opAffine      // a·x + b
+	opAdd         // x + y, where y may be broadcast
+	opMul         // x·y, where y may be broadcast
+	opAddRepeated // x + repeat(y, n, k)
+	opMulRepeated // x·repeat(y, n, k)
 	opSub
 	opDiv
 	opExp
@@ -37,19 +39,33 @@ const (
 	opTanh
 	opReLU       // with leak a
 	opLogSoftmax // of each group of n columns
-	opSlope      // second result of the activation x: its derivative, or the softmax
+	opSlope      // second result of x: an activation's derivative, the softmax, or a pooling's winners
 
 	opExpand    // x, broadcast to this value's extent
+	opRepeat    // n copies of each group of k columns
 	opTake      // the columns of x that runs names
 	opScatter   // the adjoint of opTake
 	opConcat    // the columns of every operand
-	opTranspose // of the row-free k×n matrix x
-	opSum       // of each group of n columns
-	opMax       // of each group of n columns
-	opProduct   // each group of k columns of x, times the k×n matrix y, plus any third operand
-	opMulOuter  // x times the outer product of y and a row-free third operand
-	opSumRows   // Σ x over the rows
-	opOuter     // Σ xᵀy over the rows, for groups of k columns of x and n of y
+	opTranspose // x with its axes reordered
+
+	opSum      // of each n groups of k columns of x, or of x·y
+	opMax      // of each group of n columns
+	opProduct  // each group of k columns of x, times the k×n matrix y, plus any third operand
+	opBatched  // each m×k matrix of x, times its own k×n matrix of y
+	opMulOuter // x times the outer product of y and a row-free third operand
+	opSumRows  // Σ x over the rows and over groups of this value's width
+	opOuter    // Σ xᵀy over the rows, for groups of k columns of x and n of y
+
+	opLookup        // the entries that y names, in each table of k entries of n numbers in x
+	opLookupAdjoint // zeros, plus x at the entries that y names; more such pairs may follow
+
+	opConvolve       // the patches of the images x, times the k×n matrix y, plus any third operand
+	opFilterGradient // Σ patchᵀy over the patches of the images x and over the rows
+	opMaxPool
+	opSumPool
+	opImageGradient // the adjoint of opConvolve in its images, with y stored as n×k
+	opUnpool        // the adjoint of opMaxPool, whose winners are y
+	opSpread        // the adjoint of opSumPool
 )
 
 // stage says when a value is computed.
@@ -77,10 +93,12 @@ func (e extent) join(other extent) extent {
 
 // attributes are the fixed arguments of an opcode.
 type attributes struct {
-	a, b       float64
-	id, k, n   int
-	name       string
-	transposed bool // the matrix of an opProduct is stored as n×k
+	a, b        float64
+	id, m, k, n int
+	name        string
+	transposed  bool // y of an opProduct is stored as n×k, or x of an opBatched as k×m
+	axes        permutation
+	window      window
 }
 
 // value is one step of the computation, stated for a single row of data.
@@ -98,7 +116,11 @@ type value struct {
 
 // accumulates reports whether v adds up the tiles of an evaluation.
 func (v *value) accumulates() bool {
-	return (v.op == opSumRows || v.op == opOuter) && v.args[0].perRow
+	switch v.op {
+	case opSumRows, opOuter, opFilterGradient, opLookupAdjoint:
+		return v.args[0].perRow && !v.perRow
+	}
+	return false
 }
 
 // is reports whether v is the literal number a.

@@ -29,6 +29,9 @@ func differentiable(root *gorgonia.Node, params gorgonia.Nodes) gorgonia.Nodes {
 func smoothOperands(n *gorgonia.Node) gorgonia.Nodes {
 	op, ok := n.Op().(gorgonia.SDOp)
 	operands := Operands(n)
+	if Kind(n) == "globalAveragePoolOp" { // mend gives it a gradient
+		return operands
+	}
 	if !ok || len(operands) == 0 {
 		return nil
 	}

@@ -7,12 +7,12 @@ import (
 )
 
 // unshared lists Gorgonia's ops that goroutines can run at once in separate
-// replicas: they keep no state, or privateOp builds them anew.
+// replicas: they keep no state, or privateOp or mend builds them anew.
 var unshared = []string{
 	"elemBinOp", "elemUnaryOp", "linAlgBinOp", "tensordotOp", "sumOp", "maxOp", "sizeOp",
 	"reshapeOp", "repeatOp", "transposeOp", "concatOp", "sliceOp", "im2colOp", "byIndicesOp",
 	"sparsemaxOp", "upsampleOp", "dtConvOp", "minBetween", "maxBetween",
-	"softmaxOp", "dropoutOp", "randomOp", "maxPoolOp", "BatchNormOp",
+	"softmaxOp", "dropoutOp", "randomOp", "maxPoolOp", "BatchNormOp", "avgPoolOp", "globalAveragePoolOp",
 }
 
 // sharesState reports whether n's op may keep state that all replicas have in common.

@@ -42,7 +42,8 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 		g.memory[leaf(param)] = g.weights[len(g.weights)-1]
 	}
 
-	noises := Noises(p.Cost, p.Params, p.Data)
+	// The κ graph has these in the same order as the problem's own.
+	noises, frozen := Noises(p.Cost, p.Params, p.Data), FrozenNorms(p.Cost)
 	onData := dependents(Walk(cost), append(data, noisyRows(cost, noises)...))
 	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
 		switch {
@@ -52,6 +53,13 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 			return g.copyNoise(n, noises[len(g.noises)]), nil
 		case Kind(n) == "dropoutOp":
 			return g.copyDropout(n, operands[0], onData[n])
+		}
+		var held []T
+		if isFrozenNorm(n) {
+			held, frozen = p.Constants.Values(frozen[0]).([]T), frozen[1:]
+		}
+		if op := mend(n, held); op != nil && n.Dtype() == cost.Dtype() {
+			return g.private.apply(n, op, operands), nil
 		}
 		return g.private.copyOp(n, operands)
 	})

@@ -12,7 +12,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
-// Snapshot is a private copy of the values of some leaves.
+// Snapshot is a private copy of the values of some leaves, and of the
+// statistics of some BatchNorms.
 type Snapshot struct {
 	nodes  gorgonia.Nodes
 	values map[*gorgonia.Node]any
@@ -31,7 +32,7 @@ func (s *Snapshot) Values(n *gorgonia.Node) any { return s.values[n] }
 // Update copies the values again, into the same memory, and reports whether any changed.
 func (s *Snapshot) Update() (changed bool, err error) {
 	for _, n := range s.nodes {
-		flat, err := Read(n)
+		flat, err := Held(n)
 		if err != nil {
 			return changed, fmt.Errorf("input %s: %w", Name(n), err)
 		}

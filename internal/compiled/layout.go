@@ -1,0 +1,124 @@
+package compiled
+
+import "slices"
+
+// permutation reorders the axes of a row-major array of dimensions dims, all
+// longer than 1: axis i of the result is axis order[i].
+type permutation struct{ dims, order []int }
+
+// permuted returns the elements of list in the given order.
+func permuted(list, order []int) []int {
+	picked := make([]int, len(order))
+	for i, from := range order {
+		picked[i] = list[from]
+	}
+	return picked
+}
+
+// inverse returns the order that undoes order.
+func inverse(order []int) []int {
+	back := make([]int, len(order))
+	for i, axis := range order {
+		back[axis] = i
+	}
+	return back
+}
+
+// reorder permutes the axes of x, an array of dimensions dims.
+func (b *builder) reorder(x *value, dims, order []int) *value {
+	axes, lengths := long(dims)
+	p := permutation{dims: lengths}
+	for _, axis := range order {
+		if i := slices.Index(axes, axis); i >= 0 {
+			p.order = append(p.order, i)
+		}
+	}
+	if x.op == opTranspose && slices.Equal(permuted(x.axes.dims, x.axes.order), p.dims) {
+		x, p = x.args[0], permutation{x.axes.dims, permuted(x.axes.order, p.order)}
+	}
+	if slices.IsSorted(p.order) {
+		return x
+	}
+	return b.apply(opTranspose, x.extent, attributes{axes: p}, x)
+}
+
+// transpose transposes each k×n matrix of x.
+func (b *builder) transpose(x *value, k, n int) *value {
+	return b.reorder(x, []int{x.width / (k * n), k, n}, []int{0, 2, 1})
+}
+
+// storedOrder returns the order of a's axes in which its numbers were computed,
+// or nil if that is their present order. Working in it, and transposing the result,
+// lets transpositions cancel: an image keeps its channels last from one
+// convolution to the next.
+func (a array) storedOrder() []int {
+	axes, lengths := long(a.dims)
+	if a.op != opTranspose || !slices.Equal(permuted(a.axes.dims, a.axes.order), lengths) {
+		return nil
+	}
+	order := inOrder(len(a.dims))
+	for i, place := range a.axes.order {
+		order[axes[place]] = axes[i]
+	}
+	return order
+}
+
+// repeat returns a value that broadcasts to n copies of each group of k columns of x.
+func (b *builder) repeat(x *value, n, k int) *value {
+	if x.width == 1 || n == 1 {
+		return x
+	}
+	return b.apply(opRepeat, extent{x.width * n, x.perRow}, attributes{n: n, k: k}, x)
+}
+
+// sumGroups is the adjoint of repeat: it adds up each n groups of k columns.
+func (b *builder) sumGroups(x *value, n, k int) *value {
+	switch {
+	case k == 1 || n == 1:
+		return b.sum(x, n)
+	case x.op == opMul && x.args[1].extent == x.extent:
+		return b.apply(opSum, extent{x.width / n, x.perRow}, attributes{n: n, k: k}, x.args...)
+	}
+	return b.apply(opSum, extent{x.width / n, x.perRow}, attributes{n: n, k: k}, x)
+}
+
+// stretch is a run of axes along which a smaller array is repeated: n copies of
+// each group of k of its numbers.
+type stretch struct{ n, k int }
+
+// stretches returns the repetitions, innermost first, that take an array from
+// dimensions small to dimensions large.
+func stretches(small, large []int) []stretch {
+	var all []stretch
+	for axis, n := range slices.Backward(large) {
+		k, last := size(large[axis+1:]), len(all)-1
+		switch {
+		case small[axis] == n:
+		case last >= 0 && all[last].n*all[last].k == k:
+			all[last].n *= n
+		default:
+			all = append(all, stretch{n, k})
+		}
+	}
+	return all
+}
+
+// withRepeated returns op(x, y), where op is opAddRepeated or opMulRepeated,
+// without writing out the operand that is a repetition. It returns nil if neither is.
+func (b *builder) withRepeated(op opcode, x, y *value) *value {
+	if y.op != opRepeat {
+		x, y = y, x
+	}
+	if y.op != opRepeat || x.width != y.width {
+		return nil
+	}
+	e, attr, small := x.join(y.extent), y.attributes, y.args[0]
+	if x.op == op && x.n == y.n && x.k == y.k { // both small operands can meet first
+		combine := b.add
+		if op == opMulRepeated {
+			combine = b.mul
+		}
+		x, small = x.args[0], combine(x.args[1], small)
+	}
+	return b.apply(op, e, attr, b.expand(x, e), small)
+}

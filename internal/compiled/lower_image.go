@@ -1,0 +1,95 @@
+package compiled
+
+import (
+	"errors"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// Gorgonia's images are batch × channels × height × width.
+var channelsLast, channelsFirst = []int{0, 2, 3, 1}, []int{0, 3, 1, 2}
+
+// patchesOf returns the Im2Col node of the product n, if n is how Gorgonia spells
+// a convolution, and otherwise nil.
+func patchesOf(n *gorgonia.Node) *gorgonia.Node {
+	if tape.Kind(n) != "linAlgBinOp" || tape.Kind(tape.Operands(n)[0]) != "reshapeOp" {
+		return nil
+	}
+	matrix := tape.Operands(n)[0]
+	patches := tape.Operands(matrix)[0]
+	if tape.Kind(patches) != "im2colOp" || matrix.Dims() != 2 || matrix.Shape()[1] != patches.Shape()[3] ||
+		n.Dims() != 2 || (operation{node: n}).field("transA").Bool() {
+		return nil
+	}
+	return patches
+}
+
+// images returns a with its channels last, each image stored in full.
+func (l *lowering) images(a array) (array, error) {
+	if a.pooled || a.batch > 0 {
+		return array{}, errMixesRows
+	}
+	return l.spell(l.permute(a, channelsLast), 1, 2, 3), nil
+}
+
+// convolution lowers the product of the patches of an image and a bank of filters.
+// The image stands in o for its patches.
+func (l *lowering) convolution(o, patches operation) (array, error) {
+	a, err := l.images(o.args[0])
+	if err != nil {
+		return array{}, err
+	}
+	bank, err := l.matrix(o.args[1], o.args[1].shape, o.field("transB").Bool())
+	if err != nil {
+		return array{}, err
+	}
+	if bank.perRow {
+		return array{}, errors.New("its filters depend on the data")
+	}
+	along := func(axis int, size, suffix string) slide {
+		return slide{
+			in: a.shape[axis], out: patches.shape[axis], before: patches.number("pad" + suffix), size: patches.number(size),
+			stride: patches.number("stride" + suffix), dilation: patches.number("dilation" + suffix),
+		}
+	}
+	w, n := window{along(1, "h", "H"), along(2, "w", "W"), a.shape[3]}, bank.shape[1]
+	byFilter := l.spell(l.permute(bank, swapped)).value
+	filters := l.reorder(byFilter, []int{n, w.channels, w.places()}, []int{2, 1, 0})
+	return slidOver(a, w, n).with(l.convolve(a.value, filters, w, n)), nil
+}
+
+// slidOver returns the layout of the n channels that w makes of the images a.
+func slidOver(a array, w window, n int) array {
+	a.shape, a.dims = []int{a.shape[0], w.down.out, w.across.out, n}, []int{a.dims[0], w.down.out, w.across.out, n}
+	return a
+}
+
+// pool lowers MaxPool2D and AveragePool2D.
+func (l *lowering) pool(o operation) (array, error) {
+	a, err := l.images(o.args[0])
+	if err != nil {
+		return array{}, err
+	}
+	p := tape.PoolingOf(o.node)
+	along := func(i int) slide {
+		return slide{in: a.shape[1+i], out: o.shape[2+i], before: p.Before[i], size: p.Size[i], stride: p.Stride[i], dilation: 1}
+	}
+	w := window{along(0), along(1), a.shape[3]}
+	result := slidOver(a, w, w.channels)
+	if tape.Kind(o.node) == "avgPoolOp" {
+		return l.permute(result.with(l.scale(l.sumPool(a.value, w), 1/p.Divisor)), channelsFirst), nil
+	}
+	for _, s := range []slide{w.down, w.across} {
+		if s.before >= s.size || (s.out-1)*s.stride >= s.before+s.in {
+			return array{}, errors.New("some of its windows hold nothing but padding")
+		}
+	}
+	return l.permute(result.with(l.maxPool(a.value, w)), channelsFirst), nil
+}
+
+func (l *lowering) globalAverage(a array) array {
+	total := l.sumAlong(a, []int{2, 3})
+	return total.with(l.scale(total.value, 1/float64(size(a.shape[2:]))))
+}

@@ -1,0 +1,92 @@
+package compiled
+
+import "slices"
+
+const (
+	// stripNumbers is the most that one value of a strip should hold, so that a
+	// step finds its operands in cache.
+	stripNumbers = 1 << 14
+	// stripGroups is the fewest rows of a matrix that repay a pass over the weights.
+	stripGroups = 128
+	// manyGroups is how many such rows make a row of data an image or a sequence.
+	manyGroups = 8
+)
+
+// segment is a run of a tile's steps. Unless strip is 0, all of them are done
+// for that many rows before any is done for the next. An image thus stays in
+// cache through convolution, activation and pooling, and a dense layer after them
+// still gets a whole tile for each pass over its weights.
+type segment struct {
+	steps []step
+	strip int
+}
+
+// groups returns how many rows of a matrix product one row of data makes in s,
+// or 0 if s is no such product.
+func (s step) groups() int {
+	switch s.op {
+	case opProduct, opOuter:
+		return s.args[0].width / s.k
+	case opConvolve, opFilterGradient:
+		return s.args[0].width / s.window.imageSize() * s.window.positions()
+	case opImageGradient:
+		return s.args[0].width / s.n
+	}
+	return 0
+}
+
+func (s step) needsWholeTile() bool { return 0 < s.groups() && s.groups() < manyGroups }
+
+// segments cuts the steps of a tile around those that need all of it.
+func segments(steps []step) []segment {
+	var all []segment
+	for len(steps) > 0 {
+		end := slices.IndexFunc(steps, step.needsWholeTile)
+		switch end {
+		case -1:
+			end = len(steps)
+		case 0:
+			end = 1
+		}
+		all, steps = append(all, segment{steps[:end], stripRows(steps[:end])}), steps[end:]
+	}
+	return all
+}
+
+// stripRows returns the rows in a strip of steps, or 0 if they have no use for strips.
+func stripRows(steps []step) int {
+	var widest, least int
+	for _, s := range steps {
+		if s.perRow {
+			widest = max(widest, s.width)
+		}
+		if groups := s.groups(); groups >= manyGroups {
+			least = max(least, (stripGroups+groups-1)/groups)
+		}
+	}
+	if least == 0 {
+		return 0
+	}
+	return max(least, stripNumbers/max(widest, 1))
+}
+
+// stripped returns the rows in a strip, for each value that is neither one of
+// results nor needed beyond the strip that computes it.
+func stripped(segments []segment, results []*value) map[*value]int {
+	rows, madeIn := map[*value]int{}, map[*value]int{}
+	for i, part := range segments {
+		for _, s := range part.steps {
+			for _, arg := range s.args {
+				if madeIn[arg] != i {
+					delete(rows, arg)
+				}
+			}
+			for _, v := range []*value{s.value, s.slope} {
+				if v != nil && v.perRow && part.strip > 0 && !slices.Contains(results, v) {
+					rows[v], madeIn[v] = part.strip, i
+				}
+			}
+		}
+	}
+	return rows
+}

@@ -1,0 +1,142 @@
+package tape
+
+import (
+	"math"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// mended is an op whose gradient in Gorgonia is wrong or missing, with a right one.
+// The gradient flows to its first operand alone.
+type mended[T kernel.Float] struct {
+	gorgonia.Op
+	like *gorgonia.Node
+
+	// forward overwrites dst; it is nil if the op's own serves. backward adds to dst.
+	forward  func(dst, x []T)
+	backward func(dst, x, grad []T)
+}
+
+// mend returns a right stand-in for n's op, or nil if it needs none. held are the
+// running statistics, if n is a BatchNorm in evaluation mode.
+func mend[T kernel.Float](n *gorgonia.Node, held []T) gorgonia.Op {
+	op := mended[T]{Op: n.Op(), like: n}
+	elementwise := func(slope func(x float64) float64) {
+		op.backward = func(dst, x, grad []T) {
+			for i := range dst {
+				dst[i] = grad[i] * T(slope(float64(x[i])))
+			}
+		}
+	}
+	switch kind := Kind(n); {
+	case kind == "avgPoolOp" || kind == "globalAveragePoolOp":
+		op.averagePool()
+	case isFrozenNorm(n):
+		op.frozenNorm(held)
+	case kind == "repeatOp" && n.Dims() > 3:
+		op.broadcast()
+	case kind == "elemUnaryOp" && n.Op().String() == "log2":
+		elementwise(func(x float64) float64 { return math.Log2E / x })
+	case kind == "elemUnaryOp" && n.Op().String() == "invSqrt":
+		elementwise(func(x float64) float64 { return -0.5 / (x * math.Sqrt(x)) })
+	}
+	if op.backward == nil {
+		return nil
+	}
+	return op
+}
+
+func (op *mended[T]) averagePool() {
+	p, in, out := PoolingOf(op.like), Operands(op.like)[0].Shape(), op.like.Shape()
+	link := func(visit func(pooled, pixel int)) {
+		for at := range Size(out) {
+			top, left := at/out[3]%out[2]*p.Stride[0]-p.Before[0], at%out[3]*p.Stride[1]-p.Before[1]
+			for i := max(top, 0); i < min(top+p.Size[0], in[2]); i++ {
+				for j := max(left, 0); j < min(left+p.Size[1], in[3]); j++ {
+					visit(at, (at/(out[2]*out[3])*in[2]+i)*in[3]+j)
+				}
+			}
+		}
+	}
+	op.forward = func(dst, x []T) { link(func(pooled, pixel int) { dst[pooled] += x[pixel] / T(p.Divisor) }) }
+	op.backward = func(dst, _, grad []T) { link(func(pooled, pixel int) { dst[pixel] += grad[pooled] / T(p.Divisor) }) }
+}
+
+func (op *mended[T]) frozenNorm(statistics []T) {
+	at, epsilon := slotsOf(op.like.Shape(), 1), fields(op.like).FieldByName("epsilon").Float()
+	normalise := func(dst, x []T, shift T) {
+		for from := 0; from < len(dst); from += at.inner {
+			channel := from / at.inner % at.rows
+			scale := T(1 / math.Sqrt(float64(statistics[at.rows+channel])+epsilon))
+			kernel.Affine(dst[from:][:at.inner], scale, x[from:], -shift*scale*statistics[channel])
+		}
+	}
+	op.forward = func(dst, x []T) { normalise(dst, x, 1) }
+	op.backward = func(dst, _, grad []T) { normalise(dst, grad, 0) }
+}
+
+// broadcast avoids the sum along an axis of a 4-D tensor, which can be wrong.
+func (op *mended[T]) broadcast() {
+	at := slotsOf(op.like.Shape(), int(fields(op.like).FieldByName("along").Int()))
+	if Size(Operands(op.like)[0].Shape()) != at.outer*at.inner {
+		return
+	}
+	op.backward = func(dst, _, grad []T) {
+		for i := range at.outer {
+			kernel.AddColumnSums(dst[i*at.inner:][:at.inner], kernel.Dense(grad[i*at.rows*at.inner:], at.rows, at.inner))
+		}
+	}
+}
+
+// Do implements gorgonia.Op.
+func (op mended[T]) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
+	if op.forward == nil {
+		return op.Op.Do(operands...)
+	}
+	x, err := Flat(operands[0])
+	if err != nil {
+		return nil, err
+	}
+	dst := make([]T, Size(op.like.Shape()))
+	op.forward(dst, x.([]T))
+	return wrap(op.like, dst), nil
+}
+
+// DiffWRT implements gorgonia.SDOp.
+func (op mended[T]) DiffWRT(operands int) []bool {
+	return append([]bool{true}, make([]bool, operands-1)...)
+}
+
+// SymDiff implements gorgonia.SDOp.
+func (op mended[T]) SymDiff(operands gorgonia.Nodes, _, grad *gorgonia.Node) (gorgonia.Nodes, error) {
+	x, shares := operands[0], make(gorgonia.Nodes, len(operands))
+	shares[0] = (&replica{graph: x.Graph()}).apply(x, mendedGradient[T]{op.Op, x, op.backward}, gorgonia.Nodes{x, grad})
+	return shares, nil
+}
+
+// mendedGradient takes an op's operand and the gradient of its result.
+type mendedGradient[T kernel.Float] struct {
+	gorgonia.Op
+	like     *gorgonia.Node
+	backward func(dst, x, grad []T)
+}
+
+// Arity implements gorgonia.Op.
+func (mendedGradient[T]) Arity() int { return 2 }
+
+// Do implements gorgonia.Op.
+func (op mendedGradient[T]) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
+	var flat [2][]T
+	for i := range flat {
+		values, err := Flat(operands[i])
+		if err != nil {
+			return nil, err
+		}
+		flat[i] = values.([]T)
+	}
+	dst := make([]T, len(flat[0]))
+	op.backward(dst, flat[0], flat[1])
+	return wrap(op.like, dst), nil
+}
