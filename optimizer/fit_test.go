@@ -153,11 +153,12 @@ func TestBadProblemsLeaveTheWeightsAlone(t *testing.T) {
 	}
 }
 
-// wrongGradient has a minimum that Gorgonia's gradient of InverseSqrt misses.
+// wrongGradient has a minimum that Gorgonia's gradient of OuterProd misses.
 func wrongGradient(t *testing.T) *model {
 	m := newInputs(t, G.Float64, 2)
 	require.NoError(t, G.Let(m.w, dense(G.Float64, []float64{1, 2, 3}, features)))
-	m.cost = must(G.Sum(must(G.Add(must(G.InverseSqrt(m.w)), m.w))))
+	target := G.NewConstant(dense(G.Float64, []float64{1, 5, 0, -3, 2, 4, 7, 0, 1}, features, features))
+	m.cost = meanSquare(must(G.OuterProd(m.w, must(G.Sin(m.w)))), target)
 	m.let(newTable(1, 2))
 	return m
 }

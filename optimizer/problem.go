@@ -10,6 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // A problem is what Fit is given, or Step finds, with the options.
@@ -49,7 +50,7 @@ func checkGradient[T catalyst.Float](p problem, objective *autodiff.Objective[T]
 		return nil
 	}
 	err := autodiff.CheckGradient(p.cost, p.params, autodiff.Config{Data: data, Tape: true})
-	if _, wrong := errors.AsType[*autodiff.GradientError](err); wrong {
+	if wrong, found := errors.AsType[*autodiff.GradientError](err); found && !tape.Mends(wrong.Node) {
 		return fmt.Errorf("training has stalled: %w", err)
 	}
 	return nil

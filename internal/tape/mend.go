@@ -19,6 +19,9 @@ type mended[T kernel.Float] struct {
 	backward func(dst, x, grad []T)
 }
 
+// Mends reports whether the tape has a gradient of its own for n's op.
+func Mends(n *gorgonia.Node) bool { return mend[float64](n, nil) != nil }
+
 // mend returns a right stand-in for n's op, or nil if it needs none. held are the
 // running statistics, if n is a BatchNorm in evaluation mode.
 func mend[T kernel.Float](n *gorgonia.Node, held []T) gorgonia.Op {
