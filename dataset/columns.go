@@ -19,24 +19,20 @@ type columns struct {
 	src   *source
 	roles []int
 	keys  []string // the names, as they are compared
+
+	weight            int // the column of the rows' weights, or -1; it is read as a last feature
+	categorical, kept []bool
 }
 
 func (s *source) assignColumns(sh *shape, opts Options) (*columns, error) {
-	c := &columns{shape: sh, src: s, roles: slices.Repeat([]int{roleOpen}, sh.width)}
+	c := &columns{shape: sh, src: s, roles: slices.Repeat([]int{roleOpen}, sh.width), weight: -1}
 	for _, name := range sh.names {
 		c.keys = append(c.keys, nameKey(name))
 	}
-	for _, name := range opts.Ignore {
-		if err := c.assign(name, roleIgnored); err != nil {
-			return nil, err
-		}
+	if err := c.obey(opts); err != nil {
+		return nil, err
 	}
-	if opts.Label != "" {
-		if err := c.assign(opts.Label, roleLabel); err != nil {
-			return nil, err
-		}
-	}
-	if len(c.names) > 1 && c.roles[0] == roleOpen && (c.keys[0] == "" || c.keys[0] == "unnamed:0") {
+	if len(c.names) > 1 && c.roles[0] == roleOpen && !c.kept[0] && (c.keys[0] == "" || c.keys[0] == "unnamed:0") {
 		c.roles[0] = roleIgnored
 		s.notef("column 1 has no name, so it was taken for a row index and left out")
 	}
@@ -45,15 +41,18 @@ func (s *source) assignColumns(sh *shape, opts Options) (*columns, error) {
 	case like != nil && like.Names != nil && c.names != nil:
 		return c, c.matchNames(like, wantLabel)
 	case like != nil:
-		if err := c.matchPositions(like, wantLabel); err != nil {
+		if err := c.matchPositions(opts, wantLabel); err != nil {
 			return nil, err
 		}
 	case wantLabel:
-		c.guessLabel()
+		c.guessLabel(opts)
 	}
 	open := c.having(roleOpen)
 	for feature, j := range open {
 		c.roles[j] = feature
+	}
+	if c.weight >= 0 {
+		c.roles[c.weight] = len(open)
 	}
 	if len(open) == 0 {
 		return nil, s.errorf(c.body[0].line, 0, "no column is left for features; "+
@@ -62,8 +61,39 @@ func (s *source) assignColumns(sh *shape, opts Options) (*columns, error) {
 	return c, nil
 }
 
-// assign gives a role to the column with a name or, failing that, a number.
-func (c *columns) assign(name string, role int) error {
+// obey applies the options that name columns.
+func (c *columns) obey(opts Options) error {
+	c.categorical, c.kept = make([]bool, c.width), make([]bool, c.width)
+	if c.src.arff != nil {
+		copy(c.categorical, c.src.arff.nominal)
+	}
+	var failures []error
+	each := func(names []string, apply func(j int)) {
+		for _, name := range names {
+			if j, err := c.find(name); err != nil {
+				failures = append(failures, err)
+			} else {
+				apply(j)
+			}
+		}
+	}
+	each(opts.Ignore, func(j int) { c.roles[j] = roleIgnored })
+	each(opts.Categorical, func(j int) { c.categorical[j] = true })
+	each(opts.Keep, func(j int) { c.kept[j] = true })
+	if opts.Weight != "" {
+		each([]string{opts.Weight}, func(j int) { c.weight, c.roles[j] = j, roleIgnored })
+	}
+	if opts.Label != "" {
+		each([]string{opts.Label}, func(j int) { c.roles[j] = roleLabel })
+	}
+	if c.weight >= 0 && c.roles[c.weight] == roleLabel {
+		return c.src.errorf(0, 0, "%s cannot be both Options.Label and Options.Weight", c.describe(c.weight))
+	}
+	return (&problems{found: failures}).err(c.src.name)
+}
+
+// find returns the column with a name or, failing that, a number.
+func (c *columns) find(name string) (int, error) {
 	j := slices.Index(c.names, name)
 	if j < 0 {
 		j = slices.Index(c.keys, nameKey(name))
@@ -73,12 +103,11 @@ func (c *columns) assign(name string, role int) error {
 	}
 	switch {
 	case j >= 0:
-		c.roles[j] = role
-		return nil
+		return j, nil
 	case c.names == nil:
-		return c.src.errorf(0, 0, "there is no column %q; the file has no header, so give a number from 1 to %d", name, c.width)
+		return j, c.src.errorf(0, 0, "there is no column %q; the file has no header, so give a number from 1 to %d", name, c.width)
 	}
-	return c.src.errorf(0, 0, "there is no column %q; give a number from 1 to %d or one of %s", name, c.width, listOf(c.names))
+	return j, c.src.errorf(0, 0, "there is no column %q; give a number from 1 to %d or one of %s", name, c.width, listOf(c.names))
 }
 
 // having returns the columns that have a role.
@@ -101,29 +130,6 @@ func (c *columns) named(name string) int {
 		}
 	}
 	return -1
-}
-
-// guessLabel follows the rule at [Options.Label].
-func (c *columns) guessLabel() {
-	open := c.having(roleOpen)
-	if len(open) == 0 {
-		return
-	}
-	last := open[len(open)-1]
-	guesses := []int{c.named("label"), c.named("class"), c.named("target")}
-	if texts := slices.DeleteFunc(open, func(j int) bool { return c.numeric[j] }); len(texts) == 1 {
-		guesses = append(guesses, texts[0])
-	}
-	if c.named("x") < 0 {
-		guesses = append(guesses, c.named("y"))
-	}
-	i := slices.IndexFunc(guesses, func(j int) bool { return j >= 0 })
-	if i < 0 {
-		c.roles[last] = roleLabel
-		c.src.notef("%s was taken for the label because it comes last; Options.Label names another", c.describe(last))
-	} else if c.roles[guesses[i]] = roleLabel; guesses[i] != last {
-		c.src.notef("%s was taken for the label; Options.Label names another", c.describe(guesses[i]))
-	}
 }
 
 func (c *columns) describe(j int) string {
@@ -165,12 +171,13 @@ func (c *columns) matchNames(like *Layout, wantLabel bool) error {
 }
 
 // matchPositions leaves as many open columns as the training file had features.
-func (c *columns) matchPositions(like *Layout, wantLabel bool) error {
+func (c *columns) matchPositions(opts Options, wantLabel bool) error {
+	like := opts.Like
 	if open := len(c.having(roleOpen)); open == c.width && open > like.Features {
 		c.copyRoles(like, wantLabel)
 	}
 	if wantLabel && len(c.having(roleOpen)) == like.Features+1 && c.having(roleLabel) == nil {
-		c.guessLabel()
+		c.guessLabel(opts)
 	}
 	if open := len(c.having(roleOpen)); open != like.Features {
 		return c.src.errorf(c.body[0].line, 0, "the row has %d cells, but the training file had %d features and a label",
@@ -200,12 +207,28 @@ func (c *columns) copyRoles(like *Layout, wantLabel bool) {
 	copy(c.roles, roles)
 }
 
+func (c *columns) features() int { return countFunc(c.roles, func(role int) bool { return role >= 0 }) }
+
+// renumber closes the gaps that columns ignored since have left among the
+// features, and returns the old indices of those that remain.
+func (c *columns) renumber() []int {
+	old := slices.DeleteFunc(slices.Sorted(slices.Values(c.roles)), func(role int) bool { return role < 0 })
+	for j, role := range c.roles {
+		if role >= 0 {
+			c.roles[j], _ = slices.BinarySearch(old, role)
+		}
+	}
+	return old
+}
+
 func (c *columns) layout() Layout {
-	l := Layout{Format: "csv", Features: countFunc(c.roles, func(role int) bool { return role >= 0 })}
-	switch c.separator {
-	case '\t':
+	l := Layout{Format: "csv", Features: c.features()}
+	switch label := slices.Index(c.roles, roleLabel); {
+	case c.src.arff != nil:
+		l.Format, l.NominalLabel = "arff", label >= 0 && c.src.arff.nominal[label]
+	case c.separator == '\t':
 		l.Format = "tsv"
-	case ' ':
+	case c.separator == ' ':
 		l.Format = "whitespace"
 	}
 	if c.names != nil {

@@ -95,7 +95,7 @@ func textEncoding(r *bufio.Reader, named string) (encoding.Encoding, error) {
 	case zerosAt(start, 0):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
 	case strings.Count(start, "\x00") > 1:
-		return nil, errors.New("the file is not text; give CSV, TSV, LIBSVM or a table with spaces between the cells")
+		return nil, errors.New("the file is not text; give CSV, TSV, ARFF, LIBSVM or a table with spaces between the cells")
 	}
 	return nil, nil
 }

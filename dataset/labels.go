@@ -22,7 +22,9 @@ type labeler struct {
 	src      *source
 	notation notation // the features share it
 	exact    bool
-	optional bool // the labels only score predictions, and may be missing
+	scoring  bool // the labels only score predictions
+	optional bool // they may be missing
+	missing  []string
 
 	labels []string
 	cache  map[string]*spelling
@@ -32,7 +34,8 @@ type labeler struct {
 func newLabeler(src *source, opts Options) *labeler {
 	return &labeler{
 		src: src, notation: notation{mark: byte(opts.Decimal), given: opts.Decimal != 0},
-		exact: opts.ExactLabels, optional: opts.Like != nil, cache: map[string]*spelling{},
+		exact: opts.ExactLabels, scoring: opts.Like != nil, optional: opts.Like != nil || opts.Mixed,
+		missing: opts.Missing, cache: map[string]*spelling{},
 	}
 }
 
@@ -60,7 +63,7 @@ func (l *labeler) add(cell []byte, line, column int) error {
 // numericLabel spells a cell that is simply a number.
 func (l *labeler) numericLabel(cell []byte) (string, bool) {
 	v, end := scanNumber(cell, 0, cmp.Or(l.notation.mark, '0')) // as in scanPlain, '0' matches nothing
-	if end == 0 || end < len(cell) || !finite(v) || l.exact || isCode(string(cell)) {
+	if end == 0 || end < len(cell) || !finite(v) || l.exact || isCode(string(cell)) || slices.Contains(l.missing, string(cell)) {
 		return "", false
 	}
 	return formatNumber(v), true
@@ -73,7 +76,7 @@ func (l *labeler) spell(cell string, line, column int) (*spelling, error) {
 		return nil, err
 	}
 	s := &spelling{label: text, line: line}
-	missing := text == "" || !l.exact && isMissing(text)
+	missing := text == "" || !l.exact && isMissing(text) || slices.Contains(l.missing, text)
 	switch {
 	case missing && l.optional:
 		s.label = ""
@@ -113,7 +116,9 @@ func isCode(text string) bool {
 
 // labelKey is the same for all the spellings of a class.
 func labelKey(label string) string {
-	label = fold(label)
+	if label = fold(label); len(label) > 1 && !strings.HasSuffix(label, "..") {
+		label = strings.TrimSuffix(label, ".") // some files end each row as a sentence
+	}
 	if isCode(label) {
 		label = strings.TrimLeft(label[:len(label)-1], "0") + label[len(label)-1:]
 	}
@@ -142,11 +147,12 @@ func (l *labeler) checkStrayText() error {
 	for _, s := range words {
 		total += s.count
 	}
-	if l.optional || total == 0 || total == len(l.labels) {
+	labelled := filled(l.labels)
+	if l.scoring || total == 0 || total == labelled {
 		return nil
 	}
 	for _, s := range words {
-		if 2*total < len(l.labels) && (s.count == 1 || s.count < len(l.labels)/100) {
+		if 2*total < labelled && (s.count == 1 || s.count < labelled/100) {
 			return l.src.errorf(s.line, 0, "the label %s is text among numbers; mend it, "+
 				"or use Options.ExactLabels if it is a class, or Options.Header if it heads a table", quote(s.label))
 		}

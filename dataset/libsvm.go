@@ -14,13 +14,16 @@ import (
 // libsvmLine matches the start of a line with an optional label and a first pair.
 var libsvmLine = regexp.MustCompile(`^\s*(?:[^\s:#]+\s+)?(?:qid|-?\d+):[^\s:;,]*(?:,\d+)?(?:\s|#|$)`)
 
+// dateBeforeClock matches a table's line whose time of day would pass for a first pair.
+var dateBeforeClock = regexp.MustCompile(`^\S*\d[-/.]\d\d?[-/.]\d+ \d\d?:\d\d\b`)
+
 // isLIBSVM is whether more lines start with index:value pairs than hold other cells.
 // Labels with no pairs at all count only if the training file makes them likely.
 func isLIBSVM(head []line, like *Layout) bool {
 	votes, likely := 0, like != nil && like.Format == "libsvm" && like.Features > 1
 	for _, l := range head {
 		text, _, _ := bytes.Cut(l.text, []byte{'#'})
-		if text = bytes.TrimSpace(text); libsvmLine.Match(text) {
+		if text = bytes.TrimSpace(text); libsvmLine.Match(text) && !dateBeforeClock.Match(text) {
 			votes, likely = votes+1, true
 		} else if bytes.ContainsAny(text, " \t,;|") {
 			votes--
@@ -42,13 +45,20 @@ type sparseReader[T catalyst.Float] struct {
 	pairs    []pair
 	zeroLine int // the first line with index 0
 	dropped  int // values at indices that the training file did not have
+	origins  map[int64]float64
 }
 
-func (r *reader[T]) readLIBSVM([]line) (*Set[T], error) {
+func (r *reader[T]) readLIBSVM(head []line) (*Set[T], error) {
 	if r.opts.Label != "" || len(r.opts.Ignore) > 0 {
 		return nil, r.errorf(0, 0, "LIBSVM data has no columns for Options.Label or Options.Ignore to choose")
 	}
+	if r.opts.Weight != "" || len(r.opts.Categorical) > 0 {
+		return nil, r.errorf(0, 0, "LIBSVM data has no columns for Options.Weight or Options.Categorical to choose")
+	}
 	s := sparseReader[T]{reader: r}
+	if r.shifts() && r.opts.Like == nil {
+		s.findOrigins(head)
+	}
 	for {
 		l, err := r.next()
 		if err != nil {
@@ -61,14 +71,39 @@ func (r *reader[T]) readLIBSVM([]line) (*Set[T], error) {
 		if text = bytes.TrimSpace(text); len(text) == 0 {
 			continue
 		}
-		if text, err = s.takeLabel(text, l.number); err != nil {
-			return nil, err
-		}
-		if err = s.scanPairs(text); err == nil {
-			err = s.store(l.number)
+		text, err = s.takeLabel(text, l.number)
+		if err == nil {
+			if err = s.scanPairs(text); err != nil {
+				err = &Error{File: r.name, Line: l.number, Err: err}
+			}
 		}
 		if err != nil {
+			if err = r.problems.inRow(err); err != nil {
+				return nil, err
+			}
+		} else if err := s.store(l.number); err != nil {
 			return nil, &Error{File: r.name, Line: l.number, Err: err}
+		}
+	}
+}
+
+// findOrigins gives an origin to each index whose values in the head need one.
+// They must be in every line, since a value left out is zero.
+func (s *sparseReader[T]) findOrigins(head []line) {
+	values, lines := map[int64][]float64{}, 0
+	for _, l := range head {
+		text, _, _ := bytes.Cut(bytes.TrimSpace(l.text), []byte{'#'})
+		if s.scanPairs(text[wordEnd(text, 0):]) == nil && len(s.pairs) > 0 {
+			lines++
+			for _, p := range s.pairs {
+				values[p.index] = append(values[p.index], p.value)
+			}
+		}
+	}
+	s.origins = map[int64]float64{}
+	for index, list := range values {
+		if start := origin(list); len(list) == lines && start != 0 {
+			s.origins[index] = start
 		}
 	}
 }
@@ -111,11 +146,11 @@ func (s *sparseReader[T]) scanPairs(text []byte) error {
 		if end == colon+1 || end != wordEnd(text, end) || !finite(T(p.value)) {
 			end = wordEnd(text, end)
 			numbers := notation{mark: byte(cmp.Or(s.opts.Decimal, '.'))}
-			v, err := feature[T](&numbers, string(text[colon+1:end]))
+			v, err := number[T](&numbers, string(text[colon+1:end]))
 			if err != nil {
 				return fmt.Errorf("index %d: %w", p.index, err)
 			}
-			p.value = float64(v)
+			p.value = v
 		}
 		s.pairs = append(s.pairs, p)
 		start = skipBlanks(text, end, ' ')
@@ -153,6 +188,9 @@ func (s *sparseReader[T]) store(line int) error {
 	} else if len(pairs) > 0 {
 		width = pairs[len(pairs)-1].index + 1
 	}
+	for index := range s.origins {
+		width = max(width, index+1)
+	}
 	if err := s.matrix.check(float64(width - 1)); err != nil {
 		return fmt.Errorf("index %d is too large: %w", width-1, err)
 	}
@@ -163,10 +201,20 @@ func (s *sparseReader[T]) store(line int) error {
 	for _, p := range pairs {
 		row[p.index] = T(p.value)
 	}
+	for index, start := range s.origins {
+		if at, found := slices.BinarySearchFunc(pairs, index, func(p pair, index int64) int { return cmp.Compare(p.index, index) }); found {
+			row[index] = T(pairs[at].value - start)
+		} else {
+			row[index] = T(-start)
+		}
+	}
 	return nil
 }
 
 func (s *sparseReader[T]) finish() (*Set[T], error) {
+	if err := s.problems.err(s.name); err != nil {
+		return nil, err
+	}
 	like := s.opts.Like
 	zeroBased := s.zeroLine > 0 || like != nil && like.ZeroBased
 	first := 1
@@ -184,10 +232,14 @@ func (s *sparseReader[T]) finish() (*Set[T], error) {
 	if s.dropped > 0 {
 		s.notef("left out %d values at indices above %d, the last in the training file", s.dropped, first+features-1)
 	}
-	if !slices.ContainsFunc(s.labels.labels, func(label string) bool { return label != "" }) {
+	if like != nil && !slices.ContainsFunc(s.labels.labels, func(label string) bool { return label != "" }) {
 		s.labels.labels = nil
 	}
 	set := s.matrix.gather(first, features)
 	set.Layout = Layout{Format: "libsvm", ZeroBased: zeroBased}
+	set.Origins = make([]float64, features)
+	for index, start := range s.origins {
+		set.Origins[int(index)-first] = start
+	}
 	return set, nil
 }

@@ -118,11 +118,11 @@ func (n *notation) parse(cell string) (float64, error) {
 	return 0, fmt.Errorf("%s %w", quote(cell), errNotNumber)
 }
 
-// feature reads a cell as a finite number of type T.
-func feature[T catalyst.Float](n *notation, cell string) (T, error) {
+// number reads a cell as a number that is finite in type T.
+func number[T catalyst.Float](n *notation, cell string) (float64, error) {
 	v, ok := truthValue(cell)
 	if ok {
-		return T(v), nil
+		return v, nil
 	}
 	v, err := n.parse(cell)
 	switch {
@@ -133,5 +133,5 @@ func feature[T catalyst.Float](n *notation, cell string) (T, error) {
 	case err == nil && !finite(T(v)):
 		return 0, fmt.Errorf("%s is too large for %T", quote(cell), T(0))
 	}
-	return T(v), err
+	return v, err
 }

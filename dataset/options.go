@@ -9,6 +9,8 @@ type Options struct {
 	// default is the column named label, class or target, else the only column
 	// of text, else the one named y (where there is no x), else the last.
 	// A choice by position alone, or of another column than the last, is noted.
+	// Under Mixed, dates, identifiers and free text are passed over, and the
+	// note lists the other likely columns.
 	Label string
 
 	// LabelFile is the path of a second file, with one label a line.
@@ -23,6 +25,28 @@ type Options struct {
 
 	// Ignore lists columns to leave out, by name or by number from 1.
 	Ignore []string
+
+	// Weight is the column, by name or number, that gives [Set.Weights].
+	Weight string
+
+	// Mixed reads a table as it comes, where otherwise every feature must be a
+	// number. Text becomes categories, dates become numbers and a missing cell
+	// becomes NaN; see [Kind]. Free text, row identifiers and rows with no label
+	// are left out, with a note. An error names all of the file's problems.
+	// [FitEncoder] then makes the set fit for training.
+	Mixed bool
+
+	// Under Mixed, Categorical lists columns that hold categories whatever they
+	// look like, and Keep those that must not be left out.
+	Categorical, Keep []string
+
+	// Missing lists texts that stand for no value under Mixed, besides the usual
+	// ones such as NA and ?.
+	Missing []string
+
+	// DayFirst reads 01/02/2024 as a day in February, where no date in its
+	// column shows the order.
+	DayFirst bool
 
 	// Header says whether the table has a row of column names. Nil detects it.
 	Header *bool
@@ -45,14 +69,16 @@ type Options struct {
 
 	// Like is the layout of the training file, when this file must give the
 	// same features. Columns are matched by name where both files have names,
-	// and otherwise by position. Labels may be absent. It is only read.
+	// and otherwise by position. Labels may be absent. The file is read as
+	// Mixed if the training file was. The layout is only read.
 	Like *Layout
 }
 
 // Layout describes how a file was read. Columns are counted from 1. A saved
 // model keeps it, under these JSON keys, to give as [Options.Like].
 type Layout struct {
-	// Format is "libsvm", "csv", "tsv", "whitespace" or "synthetic".
+	// Format is "libsvm", "csv", "tsv", "whitespace", "arff" or "synthetic".
+	// The command adds "parquet" and "npy".
 	Format string `json:"format"`
 
 	// Features is the number of features.
@@ -61,10 +87,18 @@ type Layout struct {
 	// Names holds the features' names, or is nil where there is no header.
 	Names []string `json:"names,omitempty"`
 
+	// Columns describes each feature of a table read under [Options.Mixed], and
+	// Missing is [Options.Missing].
+	Columns []Column `json:"columns,omitempty"`
+	Missing []string `json:"missing,omitempty"`
+
 	// LabelColumn is 0 where the labels are not a column of a table, and
 	// LabelName is empty also where there is no header.
 	LabelColumn int    `json:"label_column,omitempty"`
 	LabelName   string `json:"label_name,omitempty"`
+
+	// NominalLabel is whether the file declares its labels to be classes, as ARFF can.
+	NominalLabel bool `json:"nominal_label,omitempty"`
 
 	// Ignored lists the columns that were left out, in order.
 	Ignored []int `json:"ignored_columns,omitempty"`

@@ -7,7 +7,9 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
@@ -23,8 +25,8 @@ func Load[T catalyst.Float](path string, opts Options) (*Set[T], error) {
 	return read[T](file, file, path, opts)
 }
 
-// Read reads LIBSVM data or a delimited table, plain or compressed with gzip or
-// bzip2. The name stands for the input in errors.
+// Read reads LIBSVM data, ARFF or a delimited table, plain or compressed with
+// gzip or bzip2. The name stands for the input in errors.
 func Read[T catalyst.Float](r io.Reader, name string, opts Options) (*Set[T], error) {
 	return read[T](r, nil, name, opts)
 }
@@ -32,9 +34,10 @@ func Read[T catalyst.Float](r io.Reader, name string, opts Options) (*Set[T], er
 // reader holds one file's rows while they are parsed.
 type reader[T catalyst.Float] struct {
 	*source
-	opts   Options
-	matrix matrix[T]
-	labels *labeler
+	opts     Options
+	matrix   matrix[T]
+	labels   *labeler
+	problems problems
 }
 
 // read parses r. Unless it is nil, again gives the same bytes a second time.
@@ -43,6 +46,9 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 		return nil, err
 	}
 	opts.ExactLabels = opts.ExactLabels || opts.Like != nil && opts.Like.ExactLabels
+	if opts.Like != nil {
+		opts.Missing = slices.Concat(opts.Like.Missing, opts.Missing)
+	}
 	src, err := newSource(r, name, opts.Encoding)
 	if err != nil {
 		return nil, err
@@ -51,7 +57,10 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if err != nil {
 		return nil, err
 	}
-	rd := reader[T]{source: src, opts: opts, labels: newLabeler(src, opts)}
+	if src.arff != nil {
+		opts.Separator, opts.Decimal, opts.Header = ',', '.', new(true)
+	}
+	rd := reader[T]{source: src, opts: opts, labels: newLabeler(src, opts), problems: problems{gather: opts.mixed()}}
 	rd.matrix.limit = min(cmp.Or(opts.MaxBytes, DefaultMaxBytes), math.MaxInt)
 	if again != nil && src.plain {
 		rd.matrix.expected = countRows(again, rd.matrix.limit)
@@ -64,12 +73,37 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if err != nil {
 		return nil, src.blame(err)
 	}
-	if set.Labels, err = rd.finishLabels(set.Rows); err != nil {
-		return nil, err
+	if err := rd.finish(set); err != nil {
+		return nil, src.blame(err)
 	}
-	set.Layout.Features, set.Layout.ExactLabels, set.Notes = set.Features, opts.ExactLabels, src.notes
 	return set, nil
 }
+
+// finish gives the set its labels and notes, or returns the file's problems.
+func (r *reader[T]) finish(set *Set[T]) (err error) {
+	if r.opts.LabelFile == "" || r.problems.rows == 0 { // a faulty row would upset the count
+		set.Labels, err = r.finishLabels(set.Rows)
+		r.problems.add(err)
+	}
+	if err := r.problems.err(r.name); err != nil {
+		return err
+	}
+	if r.opts.Like == nil {
+		if set.dropUnlabelled(); set.Rows == 0 {
+			return r.errorf(0, 0, "no row has a label; Options.Label names another column")
+		} else if set.Unlabelled > 0 {
+			r.notef("dropped %d of the %d rows, which have no label", set.Unlabelled, set.Rows+set.Unlabelled)
+		}
+	}
+	if !slices.ContainsFunc(set.Origins, func(start float64) bool { return start != 0 }) {
+		set.Origins = nil
+	}
+	set.Layout.Features, set.Layout.ExactLabels, set.Notes = set.Features, r.opts.ExactLabels, r.notes
+	return nil
+}
+
+// shifts is whether columns get origins; see [Set.Origins].
+func (r *reader[T]) shifts() bool { return r.opts.Mixed && unsafe.Sizeof(T(0)) < unsafe.Sizeof(0.0) }
 
 func (r *reader[T]) finishLabels(rows int) ([]string, error) {
 	if r.opts.LabelFile == "" {
@@ -93,8 +127,18 @@ func (o Options) check() error {
 		return fmt.Errorf("%q cannot separate numbers (Options.Separator)", o.Separator)
 	case o.MaxBytes < 0:
 		return errors.New("the memory limit (Options.MaxBytes) is negative")
-	case o.Like != nil && (o.Like.Features < 1 || o.Like.Names != nil && len(o.Like.Names) != o.Like.Features):
+	case !o.mixed() && (len(o.Categorical)+len(o.Missing) > 0 || o.DayFirst):
+		return errors.New("Options.Categorical, Options.Missing and Options.DayFirst do not apply where every feature must be a number")
+	case o.Like != nil && o.Weight != "":
+		return errors.New("a file read with Options.Like has no use for Options.Weight")
+	case o.Like != nil && !o.Like.consistent():
 		return errors.New("the layout in Options.Like is not that of a set that was read")
 	}
 	return nil
+}
+
+func (l *Layout) consistent() bool {
+	unknown := func(c Column) bool { return c.Kind != Number && c.Kind != Category && c.Kind != Date }
+	return l.Features > 0 && (l.Names == nil || len(l.Names) == l.Features) &&
+		(l.Columns == nil || len(l.Columns) == l.Features && !slices.ContainsFunc(l.Columns, unknown))
 }

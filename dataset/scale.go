@@ -19,10 +19,16 @@ const (
 	Unit     Scale = "unit"     // each row to length 1
 	MinMax   Scale = "minmax"   // each column to [0, 1]
 	None     Scale = "none"
+
+	// Auto is Standard, but does not magnify rare values. A column that has one
+	// value in most rows, as words and categories give, is divided by half the
+	// typical distance of its other values from that one.
+	Auto Scale = "auto"
 )
 
 // Scaling is a [Scale] fitted to training rows. Under Standard and MinMax,
 // feature j becomes (x − Offset[j]) · Factor[j]; otherwise both are nil.
+// Fitting Auto gives a Standard scaling.
 type Scaling struct {
 	Scale          Scale
 	Offset, Factor []float64
@@ -36,7 +42,7 @@ func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 	switch {
 	case scale == Unit || scale == None:
 		return Scaling{Scale: scale}, nil
-	case scale != Standard && scale != MinMax:
+	case scale != Standard && scale != MinMax && scale != Auto:
 		return Scaling{}, unknownScale(scale)
 	case train.Rows == 0:
 		return Scaling{}, errors.New("there are no rows to fit a scaling to")
@@ -58,8 +64,12 @@ func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 			s.Factor[j] = factor
 		}
 	}
-	if scale == Standard {
+	if scale != MinMax {
 		standardize(&s, train)
+	}
+	if scale == Auto {
+		s.Scale = Standard
+		spareRareValues(&s, train)
 	}
 	return s, nil
 }
@@ -78,6 +88,37 @@ func standardize[T catalyst.Float](s *Scaling, train *Set[T]) {
 	for j, sum := range squares {
 		if sum > 0 {
 			s.Factor[j] /= math.Sqrt(sum / float64(train.Rows))
+		}
+	}
+}
+
+// spareRareValues turns a Standard scaling into an Auto one.
+func spareRareValues[T catalyst.Float](s *Scaling, train *Set[T]) {
+	// Boyer and Moore's vote finds a column's majority value, if it has one.
+	usual, counts := make([]T, train.Features), make([]int, train.Features)
+	for i := range train.Rows {
+		for j, v := range train.Row(i) {
+			if counts[j] == 0 {
+				usual[j] = v
+			}
+			if counts[j]--; v == usual[j] {
+				counts[j] += 2
+			}
+		}
+	}
+	clear(counts)
+	squares := make([]float64, train.Features) // in standard deviations
+	for i := range train.Rows {
+		for j, v := range train.Row(i) {
+			if v != usual[j] {
+				d := (float64(v) - float64(usual[j])) * s.Factor[j]
+				squares[j], counts[j] = squares[j]+d*d, counts[j]+1
+			}
+		}
+	}
+	for j, others := range counts {
+		if others > 0 && 2*others < train.Rows {
+			s.Factor[j] /= max(1, math.Sqrt(squares[j]/float64(others))/2)
 		}
 	}
 }

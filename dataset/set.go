@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
@@ -13,7 +11,8 @@ import (
 // Set is a dense matrix of features with one label per row. To make one of your
 // own numbers, fill in X, Rows, Features and any Labels.
 type Set[T catalyst.Float] struct {
-	// X holds Rows × Features finite numbers, row after row.
+	// X holds Rows × Features finite numbers, row after row. Under
+	// [Options.Mixed] a missing cell is NaN until [Set.Encode] fills it.
 	X              []T
 	Rows, Features int
 
@@ -21,6 +20,17 @@ type Set[T catalyst.Float] struct {
 	// are both "1". Only under [Options.Like] or [Options.NoLabel] may it be
 	// nil, and only under the first may an entry be empty.
 	Labels []string
+
+	// Weights has one entry per row under [Options.Weight], and is otherwise nil.
+	Weights []float64
+
+	// Origins, unless it is nil, has for each feature what was subtracted from
+	// it so that float32 can tell values such as timestamps apart. Only
+	// [Options.Mixed] sets it, and [Set.Encode] allows for it.
+	Origins []float64
+
+	// Unlabelled counts the rows that [Options.Mixed] dropped for want of a label.
+	Unlabelled int
 
 	// Layout says how the file was read.
 	Layout Layout
@@ -45,6 +55,10 @@ func (s *Set[T]) check() error {
 		return fmt.Errorf("the set's X has %d values, not %d rows of %d features", len(s.X), s.Rows, s.Features)
 	case s.Labels != nil && len(s.Labels) != s.Rows:
 		return fmt.Errorf("the set has %d labels for %d rows", len(s.Labels), s.Rows)
+	case s.Weights != nil && len(s.Weights) != s.Rows:
+		return fmt.Errorf("the set has %d weights for %d rows", len(s.Weights), s.Rows)
+	case s.Origins != nil && len(s.Origins) != s.Features:
+		return fmt.Errorf("the set has %d origins for %d features", len(s.Origins), s.Features)
 	}
 	return nil
 }
@@ -57,59 +71,7 @@ func (s *Set[T]) Row(i int) []T {
 	return s.X[i*s.Features : (i+1)*s.Features]
 }
 
-// Sample returns a copy of n rows drawn without replacement, in random order.
-// It returns s itself unless 0 < n < s.Rows.
-func (s *Set[T]) Sample(n int, seed uint64) (*Set[T], error) {
-	if err := s.check(); err != nil {
-		return nil, err
-	}
-	if n <= 0 || n >= s.Rows {
-		return s, nil
-	}
-	sample := *s
-	sample.Rows, sample.X, sample.Labels = n, newValues[T](n * s.Features)[:0], nil
-	for _, i := range rand.New(rand.NewPCG(seed, sampleStream)).Perm(s.Rows)[:n] {
-		sample.X = append(sample.X, s.Row(i)...)
-		if s.Labels != nil {
-			sample.Labels = append(sample.Labels, s.Labels[i])
-		}
-	}
-	return &sample, nil
-}
-
-// Split shuffles the rows of s in place and divides them, holding out the given
-// fraction, rounded down. The two parts share their memory with s.
-func (s *Set[T]) Split(fraction float64, seed uint64) (train, holdout *Set[T], err error) {
-	if err := s.check(); err != nil {
-		return nil, nil, err
-	}
-	if !(fraction >= 0 && fraction < 1) {
-		return nil, nil, fmt.Errorf("cannot hold out a fraction of %g: it must be at least 0 and below 1", fraction)
-	}
-	spare := make([]T, s.Features)
-	rand.New(rand.NewPCG(seed, splitStream)).Shuffle(s.Rows, func(i, j int) {
-		copy(spare, s.Row(i))
-		copy(s.Row(i), s.Row(j))
-		copy(s.Row(j), spare)
-		if s.Labels != nil {
-			s.Labels[i], s.Labels[j] = s.Labels[j], s.Labels[i]
-		}
-	})
-	const roundoff = 1e-9 // 0.29 × 100 is just under 29
-	held := min(int(math.Floor(fraction*float64(s.Rows)+roundoff)), max(s.Rows-1, 0))
-	return s.slice(0, s.Rows-held), s.slice(s.Rows-held, s.Rows), nil
-}
-
-func (s *Set[T]) slice(from, to int) *Set[T] {
-	part := *s
-	part.Rows, part.X = to-from, slices.Clip(s.X[from*s.Features:to*s.Features])
-	if s.Labels != nil {
-		part.Labels = slices.Clip(s.Labels[from:to])
-	}
-	return &part
-}
-
-// Means returns the mean of each feature.
+// Means returns the mean of each feature as X holds it.
 func (s *Set[T]) Means() ([]float64, error) {
 	if err := s.check(); err != nil {
 		return nil, err

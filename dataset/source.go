@@ -43,6 +43,8 @@ type source struct {
 	count    int    // lines scanned
 	peeked   []line // lines to yield before scanning more
 	guessed  bool   // a code page has been assumed
+	begun    bool   // there has been a line that ARFF would not take for a comment
+	arff     *arff  // nil unless the lines are rewritten from ARFF
 }
 
 func newSource(r io.Reader, name, encodingName string) (*source, error) {
@@ -104,8 +106,11 @@ func (s *source) peek() ([]line, error) {
 		if l.text == nil {
 			break
 		}
+		if s.arff != nil && l.number == s.arff.dataLine {
+			head, size = nil, 0
+		}
 		head = append(head, line{slices.Clone(l.text), l.number})
-		if size += len(l.text); !isComment(l.text, ',') {
+		if size += len(l.text); s.begun && !isComment(l.text, ',') {
 			rows++
 		}
 		if size > maxHeadBytes && rows > 1 || size > maxLineBytes {
@@ -130,8 +135,22 @@ func (s *source) next() (line, error) {
 	for s.scanner.Scan() {
 		s.count++
 		l := line{bytes.TrimPrefix(s.scanner.Bytes(), []byte(byteOrderMark)), s.count}
-		if isBlank(l.text) {
+		switch {
+		case isBlank(l.text), s.arff != nil && isARFFComment(l.text):
 			continue
+		case s.arff != nil:
+			var err error
+			if l.text, err = s.arff.row(l.text); err != nil {
+				return line{}, &Error{File: s.name, Line: l.number, Err: err}
+			}
+			return l, nil
+		case !s.begun && isARFFComment(l.text):
+			return l, nil
+		case !s.begun:
+			s.begun = true
+			if _, found := cutKeyword(string(l.text), "@relation"); found {
+				return s.readARFFHeader()
+			}
 		}
 		if l.text[0] != '#' && endsInQuotes(l.text) {
 			return s.joinQuoted(l)

@@ -16,6 +16,10 @@ type tableReader[T catalyst.Float] struct {
 	numbers     *notation
 	labelColumn int // from 1, or 0
 	row         []T
+
+	mixed   []mixedColumn // by feature; nil unless text, dates and missing cells are read
+	origins []float64     // by feature
+	plain   bool          // every feature is a number
 }
 
 func (r *reader[T]) readTable(head []line) (*Set[T], error) {
@@ -27,12 +31,19 @@ func (r *reader[T]) readTable(head []line) (*Set[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	layout := cols.layout()
-	if err := r.matrix.reserve(layout.Features); err != nil {
+	features := cols.features()
+	if err := r.matrix.reserve(features); err != nil {
 		return nil, &Error{File: r.name, Err: err}
 	}
 	defer prefault(memory.Bytes(r.matrix.free))()
-	t := tableReader[T]{r, cols, &r.labels.notation, layout.LabelColumn, make([]T, layout.Features)}
+	t := tableReader[T]{
+		reader: r, columns: cols, numbers: &r.labels.notation, labelColumn: slices.Index(cols.roles, roleLabel) + 1,
+		row: make([]T, features), origins: make([]float64, features), plain: true,
+	}
+	t.numbers.semicolons = t.separator == ';'
+	if r.opts.mixed() {
+		t.openMixed()
+	}
 	t.learnNotation()
 	if t.labelColumn > 0 {
 		r.labels.labels = make([]string, 0, r.matrix.expected)
@@ -52,20 +63,51 @@ func (r *reader[T]) readTable(head []line) (*Set[T], error) {
 			return nil, err
 		}
 	}
-	set := r.matrix.gather(0, layout.Features)
-	set.Layout = layout
-	return set, nil
+	return t.finish(r.matrix.gather(0, features))
 }
 
 func (t *tableReader[T]) learnNotation() {
-	t.numbers.semicolons = t.separator == ';'
 	for _, r := range t.body {
 		for j, role := range t.roles {
-			if role != roleIgnored {
+			if role == roleLabel || role >= 0 && t.mixed == nil {
 				t.numbers.learn(r.cell(j))
 			}
 		}
 	}
+}
+
+// finish takes from the set the columns that turned out not to be features.
+func (t *tableReader[T]) finish(set *Set[T]) (*Set[T], error) {
+	if set.Rows == 0 {
+		return nil, t.problems.err(t.name)
+	}
+	t.settle(set)
+	if t.weight >= 0 {
+		t.problems.add(t.takeWeights(set))
+	}
+	kept := t.renumber()
+	if len(kept) == 0 {
+		t.problems.add(t.errorf(0, 0, "no column is left for features, once identifiers and free text are left out; Options.Keep keeps one"))
+	}
+	set.keepFeatures(kept)
+	set.Layout = t.layout()
+	for _, feature := range kept {
+		if set.Origins = append(set.Origins, t.origins[feature]); t.mixed != nil {
+			set.Layout.Columns, set.Layout.Missing = append(set.Layout.Columns, t.mixed[feature].Column), t.opts.Missing
+		}
+	}
+	return set, nil
+}
+
+func (t *tableReader[T]) takeWeights(set *Set[T]) error {
+	values := columnOf(set, t.roles[t.weight])
+	set.Weights, t.roles[t.weight] = make([]float64, set.Rows), roleIgnored
+	for i := range set.Weights {
+		if set.Weights[i] = float64(*values.at(i)); !(set.Weights[i] >= 0) {
+			return t.errorf(0, 0, "the weight of row %d, in %s, is missing or negative; every row needs one of zero or more", i+1, t.describe(t.weight))
+		}
+	}
+	return nil
 }
 
 func (t *tableReader[T]) addRow(l line) error {
@@ -74,6 +116,9 @@ func (t *tableReader[T]) addRow(l line) error {
 		cells := splitCells(string(l.text), t.separator)
 		if filled(cells) == 0 {
 			return nil
+		}
+		if !t.fits(cells) {
+			return t.problems.inRow(t.errorf(l.number, 0, "the row has %d cells, and the table has %d columns", len(cells), t.width))
 		}
 		if err := t.parseCells(cells, l.number); err != nil {
 			return err
@@ -90,20 +135,23 @@ func (t *tableReader[T]) addRow(l line) error {
 	if t.labelColumn == 0 {
 		return nil
 	}
-	return t.labels.add(label, l.number, t.labelColumn)
+	return t.problems.inRow(t.labels.add(label, l.number, t.labelColumn))
 }
 
 // scanPlain is the fast way through a row of ordinary numbers. Any other row it
 // leaves to parseCells, which would read this one alike.
 func (t *tableReader[T]) scanPlain(text []byte) (label []byte, ok bool) {
-	separator, mark, row := t.separator, t.numbers.mark, t.row
+	if !t.plain {
+		return nil, false
+	}
+	separator, mark, row, origins := t.separator, t.numbers.mark, t.row, t.origins
 	if mark == 0 || mark == separator {
 		mark = '0' // the digits have taken it, so it matches nothing
 	}
 	i := 0
 	for _, role := range t.roles {
 		if i+1 < len(text) && text[i+1] == separator && isDigit(text[i]) && role >= 0 {
-			row[role] = T(text[i] - '0') // one-hot columns make this the most common cell
+			row[role] = T(float64(text[i]-'0') - origins[role]) // one-hot columns make this the most common cell
 			i += 2
 			continue
 		}
@@ -119,7 +167,7 @@ func (t *tableReader[T]) scanPlain(text []byte) (label []byte, ok bool) {
 		case role >= 0:
 			var v float64
 			v, end = scanNumber(text, start, mark)
-			if row[role] = T(v); end == start || !finite(T(v)) {
+			if row[role] = T(v - origins[role]); end == start || !finite(T(v)) {
 				return nil, false
 			}
 		case quoted:
@@ -156,26 +204,35 @@ func findSeparator(text []byte, i int, separator byte) (int, bool) {
 }
 
 func (t *tableReader[T]) parseCells(cells []string, line int) error {
-	if !t.fits(cells) {
-		return t.errorf(line, 0, "the row has %d cells, and the table has %d columns", len(cells), t.width)
-	}
 	for j, role := range t.roles {
 		if role < 0 {
 			continue
 		}
 		var err error
-		if t.row[role], err = feature[T](t.numbers, cells[j]); err != nil {
-			return &Error{t.name, line, j + 1, t.withMend(err, j, line)}
+		if t.mixed != nil {
+			t.row[role], err = t.parseMixed(role, cells[j], line)
+		} else if v, cause := number[T](t.numbers, cells[j]); cause != nil {
+			err = &Error{t.name, line, j + 1, t.withMend(t.underName(cause, j), j, line)}
+		} else {
+			t.row[role] = T(v)
+		}
+		if err = t.problems.inRow(err); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// withMend adds the column's name to an error in column j, and the likely mend.
-func (t *tableReader[T]) withMend(err error, j, line int) error {
-	if t.names != nil {
-		err = fmt.Errorf("under %s, %w", quote(t.names[j]), err)
+// underName adds the name of column j, if it has one, to an error in it.
+func (c *columns) underName(err error, j int) error {
+	if c.names == nil {
+		return err
 	}
+	return fmt.Errorf("under %s, %w", quote(c.names[j]), err)
+}
+
+// withMend adds the likely mend to an error in column j.
+func (t *tableReader[T]) withMend(err error, j, line int) error {
 	switch {
 	case !errors.Is(err, errNotNumber):
 		return err

@@ -30,7 +30,7 @@ func (s *Set[T]) Classes() []string {
 
 // FindClass returns the index in classes of label, or -1. A class that is spelled
 // the same comes first, then one that differs only as "+1" and "1.0" or "Cat" and
-// "cat" do. It matches one file's labels to another's classes, or to a model's.
+// "cat." do. It matches one file's labels to another's classes, or to a model's.
 func FindClass(classes []string, label string) int {
 	if i := slices.Index(classes, label); i >= 0 {
 		return i

@@ -1,0 +1,215 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
+)
+
+// Encoder turns the features of a set read under [Options.Mixed] into finite
+// numbers that a model can take. It has an entry for each feature, in order.
+// [FitEncoder] makes one, and a saved model keeps it under these JSON keys.
+type Encoder []ColumnEncoder
+
+// ColumnEncoder gives one feature's inputs: its value or its categories, then
+// any cycles, then any indicator.
+type ColumnEncoder struct {
+	// Categories lists the indices in [Column.Categories] that have an input,
+	// which is 1 in their rows. It is nil for a number or a date.
+	Categories []int `json:"categories,omitempty"`
+
+	// A number's or a date's input is its value less Shift. Fill stands in for a
+	// missing value, and for a wild one: one outside Range, unless that is nil.
+	Shift float64     `json:"shift,omitempty"`
+	Fill  float64     `json:"fill,omitempty"`
+	Range *[2]float64 `json:"range,omitempty"`
+
+	// Cycles lists periods in seconds. Each adds the sine and cosine of a date's phase.
+	Cycles []float64 `json:"cycles,omitempty"`
+
+	// Indicator adds an input that is 1 where the value is missing or wild.
+	Indicator bool `json:"indicator,omitempty"`
+}
+
+// Inputs returns the number of inputs that the feature becomes.
+func (c *ColumnEncoder) Inputs() int {
+	inputs := max(len(c.Categories), 1) + 2*len(c.Cycles)
+	if c.Indicator {
+		inputs++
+	}
+	return inputs
+}
+
+// Inputs returns the number of inputs that a row becomes.
+func (e Encoder) Inputs() (inputs int) {
+	for j := range e {
+		inputs += e[j].Inputs()
+	}
+	return inputs
+}
+
+// wild is whether a value lies outside the range.
+func (c *ColumnEncoder) wild(v float64) bool {
+	return c.Range != nil && (v < c.Range[0] || v > c.Range[1])
+}
+
+// Encode replaces the features of s with the encoder's inputs. Layout still
+// describes the file. The old X is used up: any set that shares those rows with
+// s, such as the one that it was split from, must not be used again.
+func (s *Set[T]) Encode(e Encoder) error {
+	if err := s.checkAgainst(e); err != nil {
+		return err
+	}
+	const slab = 1 << 20 // numbers
+	inputs, x := e.Inputs(), s.X
+	if inputs != s.Features {
+		x = newValues[T](s.Rows * inputs)
+	}
+	origins, spent := s.origins(), 0
+	for i := range s.Rows {
+		out := x[i*inputs : (i+1)*inputs]
+		for j, v := range s.Row(i) {
+			out = out[encode(out, &e[j], v, origins[j]):]
+		}
+		if read := (i + 1) * s.Features; inputs != s.Features && read-spent >= slab {
+			discard(memory.Bytes(s.X[spent:read]))
+			spent = read
+		}
+	}
+	s.X, s.Features, s.Origins = x, inputs, nil
+	return nil
+}
+
+// encode writes a cell's inputs at the start of out, and returns their number.
+// Where there are several, out holds zeros.
+func encode[T catalyst.Float](out []T, c *ColumnEncoder, cell T, origin float64) int {
+	v, n := float64(cell)+origin, max(len(c.Categories), 1)
+	absent := math.IsNaN(v) || c.wild(v)
+	switch {
+	case len(c.Categories) > 0:
+		out[0] = 0
+		if k := c.input(v); k >= 0 {
+			out[k] = 1
+		}
+	case absent:
+		out[0] = T(c.Fill - c.Shift)
+	default:
+		out[0] = T(float64(cell) + (origin - c.Shift))
+	}
+	for _, period := range c.Cycles {
+		if !absent {
+			sin, cos := math.Sincos(2 * math.Pi * math.Mod(v, period) / period)
+			out[n], out[n+1] = T(sin), T(cos)
+		}
+		n += 2
+	}
+	if c.Indicator {
+		if absent {
+			out[n] = 1
+		}
+		n++
+	}
+	return n
+}
+
+// input returns the place of a category's input, or -1.
+func (c *ColumnEncoder) input(code float64) int {
+	if k, found := slices.BinarySearch(c.Categories, int(code)); found && code == math.Trunc(code) {
+		return k
+	}
+	return -1
+}
+
+func (s *Set[T]) origins() []float64 {
+	if s.Origins == nil {
+		return make([]float64, s.Features)
+	}
+	return s.Origins
+}
+
+func (s *Set[T]) checkAgainst(e Encoder) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	if len(e) != s.Features {
+		return fmt.Errorf("the encoder is for %d features, and the data has %d", len(e), s.Features)
+	}
+	for _, c := range e {
+		if !slices.IsSorted(c.Categories) || slices.ContainsFunc(c.Cycles, func(period float64) bool { return !(period > 0) }) {
+			return errors.New("an encoder's categories must be in order, and its cycles above zero")
+		}
+	}
+	return nil
+}
+
+// EncodingNotes tells the user, a sentence for each feature, which cells of s
+// [Set.Encode] would fill in or pass over.
+func (s *Set[T]) EncodingNotes(e Encoder) ([]string, error) {
+	if err := s.checkAgainst(e); err != nil {
+		return nil, err
+	}
+	type tally struct {
+		missing, odd int
+		example      float64
+	}
+	tallies, origins := make([]tally, s.Features), s.origins()
+	for i := range s.Rows {
+		for j, cell := range s.Row(i) {
+			c, t, v := &e[j], &tallies[j], float64(cell)+origins[j]
+			if math.IsNaN(v) {
+				t.missing++
+			} else if c.wild(v) || c.Categories != nil && c.input(v) < 0 && s.Layout.category(j, v) != "" {
+				t.odd, t.example = t.odd+1, v
+			}
+		}
+	}
+	var notes []string
+	for j, t := range tallies {
+		name, filling := s.Layout.FeatureName(j), "filled with the training rows' median"
+		if e[j].Categories != nil {
+			filling = "taken for none of its categories"
+		}
+		if e[j].Indicator {
+			filling += " and marked by an indicator"
+		}
+		if t.missing > 0 {
+			notes = append(notes, fmt.Sprintf("%s is missing in %d of %d rows, where it is %s", name, t.missing, s.Rows, filling))
+		}
+		if t.odd > 0 && e[j].Categories != nil {
+			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a category, such as %s, that was rare or never seen in the training rows "+
+				"and counts as none of the others", name, t.odd, s.Rows, quote(s.Layout.category(j, t.example))))
+		} else if t.odd > 0 {
+			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a wild value, such as %.7g, which is %s", name, t.odd, s.Rows, t.example, filling))
+		}
+	}
+	return notes, nil
+}
+
+// category returns the text behind a feature's code, or "" for a new one.
+func (l *Layout) category(j int, code float64) string {
+	if j >= len(l.Columns) || !(code >= 0 && code < float64(len(l.Columns[j].Categories))) {
+		return ""
+	}
+	return l.Columns[j].Categories[int(code)]
+}
+
+// FeatureName returns the name of feature j, or its place such as "column 3".
+func (l *Layout) FeatureName(j int) string {
+	if j >= 0 && j < len(l.Names) && l.Names[j] != "" {
+		return l.Names[j]
+	}
+	column := j + 1
+	for _, other := range slices.Sorted(slices.Values(append([]int{l.LabelColumn}, l.Ignored...))) {
+		if other > 0 && other <= column {
+			column++
+		}
+	}
+	if l.ZeroBased {
+		column--
+	}
+	return fmt.Sprintf("column %d", column)
+}

@@ -1,0 +1,173 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+const (
+	// maxCategories is the most inputs that one column's categories get.
+	maxCategories = 256
+
+	// sampledRows is how many rows a column's median and bulk are judged from.
+	sampledRows = 2048
+
+	// A value is wild if the gap between it and the others is more than wildGap
+	// times their range. The tails of real measurements have no such gaps.
+	wildGap = 10
+
+	// Wild values are at most one in wildShare at each end.
+	wildShare = 20
+)
+
+const secondsPerDay = 24 * 60 * 60
+
+// FitEncoder measures the rows of train, and leaves them as they are.
+//
+// Each of a column's 256 most common categories gets an input; where there are
+// more than 20, one seen only once does not. A missing or wild number is filled
+// with the median. A date gets the cycles of the day, the week and the year that
+// the rows span twice and vary in. A feature gets an indicator if train has a
+// row that needs one.
+func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
+	if err := train.check(); err != nil {
+		return nil, err
+	}
+	columns := train.Layout.Columns
+	if columns == nil {
+		columns = slices.Repeat([]Column{{Kind: Number}}, train.Features)
+	}
+	if train.Rows == 0 || len(columns) != train.Features {
+		return nil, errors.New("an encoder is fitted to one or more rows that are not yet encoded")
+	}
+	e, origins := make(Encoder, train.Features), train.origins()
+	ranges := make([]tameRange, train.Features)
+	for j, column := range columns {
+		if values := columnOf(train, j); column.Kind == Category {
+			e[j].Categories = commonCategories(values, len(column.Categories))
+		} else if sample := sortedSample(values); len(sample) > 0 {
+			e[j].Shift, e[j].Fill, ranges[j] = origins[j], origins[j]+sample[len(sample)/2], bulkOf(sample)
+			if column.Kind == Date {
+				e[j].Cycles = cyclesOf(sample)
+			}
+		}
+	}
+	for i := range train.Rows {
+		for j, cell := range train.Row(i) {
+			if v, r := float64(cell), &ranges[j]; math.IsNaN(v) {
+				e[j].Indicator = true
+			} else if (v < r.low || v > r.high) && r.low < r.high {
+				r.outside = append(r.outside, v)
+			}
+		}
+	}
+	for j, r := range ranges {
+		wild := r.grow(r.outside)
+		if margin := wildGap * (r.high - r.low); margin > 0 && finite(math.Abs(r.low)+math.Abs(r.high)+margin) {
+			e[j].Range = &[2]float64{origins[j] + r.low - margin, origins[j] + r.high + margin}
+			e[j].Indicator = e[j].Indicator || wild
+		}
+	}
+	return e, nil
+}
+
+// commonCategories returns, in order, the categories that get an input.
+func commonCategories[T catalyst.Float](values column[T], categories int) []int {
+	counts := make([]int, max(categories, 1))
+	for i := range values.rows {
+		if code := *values.at(i); code >= 0 && code < T(categories) {
+			counts[int(code)]++
+		}
+	}
+	codes := make([]int, len(counts))
+	for code := range codes {
+		codes[code] = code
+	}
+	slices.SortStableFunc(codes, func(a, b int) int { return cmp.Compare(counts[b], counts[a]) })
+	common := countFunc(counts, func(count int) bool { return count > 0 })
+	if common > fewValues {
+		common = countFunc(counts, func(count int) bool { return count > 1 })
+	}
+	return slices.Sorted(slices.Values(codes[:min(max(common, 1), maxCategories)]))
+}
+
+// sortedSample returns the values of evenly spaced rows, or of all if those have none.
+func sortedSample[T catalyst.Float](values column[T]) (sample []float64) {
+	for _, step := range []int{values.rows/sampledRows + 1, 1} {
+		for i := 0; i < values.rows; i += step {
+			if v := float64(*values.at(i)); finite(v) {
+				sample = append(sample, v)
+			}
+		}
+		if sample != nil {
+			break
+		}
+	}
+	slices.Sort(sample)
+	return sample
+}
+
+// tameRange holds the values of a column that are not wild. If it is a single
+// point, the column shows too little of its spread for any to be called so.
+type tameRange struct {
+	low, high float64
+	outside   []float64
+}
+
+// bulkOf returns the range of a sorted sample, less any wild values at its ends.
+func bulkOf(sample []float64) tameRange {
+	const fewest = 8
+	middle := func(values []float64) tameRange {
+		if len(values) < fewest {
+			return tameRange{}
+		}
+		tail := max(len(values)/wildShare, 1)
+		return tameRange{low: values[tail], high: values[len(values)-1-tail]}
+	}
+	r := middle(sample)
+	if usual := r.low; r.low == r.high { // the other values show the spread
+		others := slices.DeleteFunc(slices.Clone(sample), func(v float64) bool { return v == usual })
+		if len(others) < fewest || len(others) == len(sample) {
+			return tameRange{}
+		}
+		r = middle(others)
+		r.low, r.high = min(r.low, usual), max(r.high, usual)
+	}
+	r.grow(sample)
+	return r
+}
+
+// grow takes in each of the values that no wide gap parts from the range, and
+// reports whether any is left.
+func (r *tameRange) grow(values []float64) (wild bool) {
+	slices.Sort(values)
+	for before := -1.0; r.high-r.low > before; {
+		before = r.high - r.low
+		for _, v := range values {
+			if v > r.high && v-r.high <= wildGap*(r.high-r.low) {
+				r.high = v
+			}
+		}
+		for _, v := range slices.Backward(values) {
+			if v < r.low && r.low-v <= wildGap*(r.high-r.low) {
+				r.low = v
+			}
+		}
+	}
+	return len(values) > 0 && (values[0] < r.low || values[len(values)-1] > r.high)
+}
+
+// cyclesOf returns the periods that a sorted sample of dates spans twice and varies in.
+func cyclesOf(sample []float64) (periods []float64) {
+	for _, period := range []float64{secondsPerDay, 7 * secondsPerDay, 365.2425 * secondsPerDay} {
+		varies := func(v float64) bool { return math.Abs(math.Remainder(v-sample[0], period)) > period/16 }
+		if sample[len(sample)-1]-sample[0] >= 2*period && slices.ContainsFunc(sample, varies) {
+			periods = append(periods, period)
+		}
+	}
+	return periods
+}
