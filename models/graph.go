@@ -18,6 +18,10 @@ type Graph struct {
 
 	// X is the batch × Inputs features and Y the batch × Outputs targets.
 	X, Y *gorgonia.Node
+
+	// RowWeights is a batch × 1 input that multiplies each row's loss. It is nil
+	// unless the graph is from [Network.WeightedGraph].
+	RowWeights *gorgonia.Node
 }
 
 // DefaultBatch suits a graph that optimizer.Solver.Fit trains. Fit counts every
@@ -26,7 +30,13 @@ const DefaultBatch = 32
 
 // Graph builds a new graph that takes batch rows at once: the size of your own
 // loop's batches, or else [DefaultBatch].
-func (n *Network[T]) Graph(batch int) (*Graph, error) {
+func (n *Network[T]) Graph(batch int) (*Graph, error) { return n.graph(batch, false) }
+
+// WeightedGraph is [Network.Graph] with the input RowWeights. Weights that
+// average 1 keep the cost on the scale of the plain one.
+func (n *Network[T]) WeightedGraph(batch int) (*Graph, error) { return n.graph(batch, true) }
+
+func (n *Network[T]) graph(batch int, weighted bool) (*Graph, error) {
 	if n.layers == nil {
 		return nil, errEmptyNetwork
 	}
@@ -55,6 +65,11 @@ func (n *Network[T]) Graph(batch int) (*Graph, error) {
 		}
 	}
 	z.loss(n.spec.Task, graph.Y)
+	if weighted {
+		graph.RowWeights = input("weight", batch, 1)
+		z.combine(scaleRows, graph.RowWeights)
+	}
+	z.mean(n.spec.Task)
 	if z.err != nil {
 		return nil, fmt.Errorf("models: building the graph: %w", z.err)
 	}
@@ -118,7 +133,7 @@ func (c *chain) combine(op func(a, b *gorgonia.Node) (*gorgonia.Node, error), ri
 	c.apply(func(left *gorgonia.Node) (*gorgonia.Node, error) { return op(left, right) })
 }
 
-// loss turns the last layer's values into the task's mean loss.
+// loss turns the last layer's values into a term of the task's loss for each output.
 func (c *chain) loss(task Task, y *gorgonia.Node) {
 	switch task {
 	case Binary:
@@ -128,11 +143,17 @@ func (c *chain) loss(task Task, y *gorgonia.Node) {
 	case Multiclass:
 		c.apply(func(z *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.LogSoftMax(z, 1) })
 		c.combine(gorgonia.HadamardProd, y)
-		c.apply(func(z *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.Sum(z, 1) })
-		c.apply(gorgonia.Neg)
 	case Regression:
 		c.combine(gorgonia.Sub, y)
 		c.apply(gorgonia.Square)
+	}
+}
+
+// mean turns the terms into the mean loss.
+func (c *chain) mean(task Task) {
+	if task == Multiclass {
+		c.apply(func(z *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.Sum(z, 1) })
+		c.apply(gorgonia.Neg)
 	}
 	c.apply(func(z *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.Mean(z) })
 }
@@ -142,4 +163,11 @@ func addToRows(z, bias *gorgonia.Node) (*gorgonia.Node, error) {
 		return gorgonia.Add(z, bias)
 	}
 	return gorgonia.BroadcastAdd(z, bias, nil, []byte{0})
+}
+
+func scaleRows(z, factors *gorgonia.Node) (*gorgonia.Node, error) {
+	if z.Shape()[1] == 1 {
+		return gorgonia.HadamardProd(z, factors)
+	}
+	return gorgonia.BroadcastHadamardProd(z, factors, nil, []byte{1})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -14,7 +15,14 @@ const predictTile = 128
 // Predict returns Outputs values for each row of the row-major features: the
 // probability of the positive class for Binary, that of each class for
 // Multiclass, and the estimates for Regression. Goroutines may call it at once.
-func (n *Network[T]) Predict(features []T) ([]T, error) {
+func (n *Network[T]) Predict(features []T) ([]T, error) { return n.apply(features, n.spec.Task) }
+
+// Logits is [Network.Predict] before the sigmoid or the softmax, which round a
+// probability near 0 or 1.
+func (n *Network[T]) Logits(features []T) ([]T, error) { return n.apply(features, Regression) }
+
+// apply takes the rows through the layers, and then through a task's link.
+func (n *Network[T]) apply(features []T, task Task) ([]T, error) {
 	rows, err := n.countRows(features)
 	if err != nil {
 		return nil, err
@@ -27,7 +35,7 @@ func (n *Network[T]) Predict(features []T) ([]T, error) {
 	}
 	for from := 0; from < rows; from += predictTile {
 		to := min(from+predictTile, rows)
-		n.link(out.RowRange(from, to), n.forward(units, in.RowRange(from, to)))
+		link(task, out.RowRange(from, to), n.forward(units, in.RowRange(from, to)))
 	}
 	return out.Data, nil
 }
@@ -60,10 +68,10 @@ func (n *Network[T]) forward(units []kernel.Matrix[T], x kernel.Matrix[T]) kerne
 }
 
 // link turns the last layer's values into predictions.
-func (n *Network[T]) link(dst, z kernel.Matrix[T]) {
+func link[T catalyst.Float](task Task, dst, z kernel.Matrix[T]) {
 	for i := range dst.Rows {
 		row, scores := dst.Row(i), z.Row(i)
-		switch n.spec.Task {
+		switch task {
 		case Binary:
 			kernel.Sigmoid(row, nil, scores)
 		case Multiclass:

@@ -20,7 +20,7 @@ import (
 
 const (
 	formatName    = "fourwd-model"
-	formatVersion = 1
+	formatVersion = 2
 )
 
 // envelope is a model file.
@@ -31,7 +31,7 @@ type envelope struct {
 	Model   json.RawMessage `json:"model"`
 }
 
-// content is a model in version 1 of the format.
+// content is a model. Version 2 adds the encoder, and the layout's columns.
 type content struct {
 	Task       models.Task       `json:"task"`
 	Hidden     []int             `json:"hidden,omitempty"`
@@ -39,6 +39,7 @@ type content struct {
 	Activation models.Activation `json:"activation,omitempty"`
 	Bias       bool              `json:"bias"`
 	Layout     dataset.Layout    `json:"layout"`
+	Encoder    dataset.Encoder   `json:"encoder,omitempty"`
 	Target     Target            `json:"target"`
 	Scale      dataset.Scale     `json:"scale"`
 	Offset     []float64         `json:"offset,omitempty"`
@@ -54,15 +55,19 @@ func (m *Model) Save(path string) error {
 	spec := m.Network.Spec()
 	body, err := json.Marshal(content{
 		Task: spec.Task, Hidden: spec.Hidden, Outputs: spec.Outputs, Activation: spec.Activation, Bias: spec.Bias,
-		Layout: m.Layout, Target: m.Target,
+		Layout: m.Layout, Encoder: m.Encoder, Target: m.Target,
 		Scale: m.Scaling.Scale, Offset: m.Scaling.Offset, Factor: m.Scaling.Factor,
 		Weights: m.Network.Weights(),
 	})
 	if err != nil {
 		return fmt.Errorf("cannot save the model: %w", err)
 	}
+	version := formatVersion
+	if m.Encoder == nil { // so that an older release can read what it understands
+		version = 1
+	}
 	return atomicfile.Write(path, func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(envelope{formatName, formatVersion, checksum(body), body})
+		return json.NewEncoder(w).Encode(envelope{formatName, version, checksum(body), body})
 	})
 }
 
@@ -138,8 +143,12 @@ func unwrap(r io.Reader) ([]byte, error) {
 }
 
 func (c *content) model() (*Model, error) {
+	m := &Model{
+		Layout: c.Layout, Encoder: c.Encoder, Target: c.Target,
+		Scaling: dataset.Scaling{Scale: c.Scale, Offset: c.Offset, Factor: c.Factor},
+	}
 	spec := models.NetworkSpec{
-		Task: c.Task, Inputs: c.Layout.Features, Hidden: c.Hidden, Outputs: c.Outputs, Activation: c.Activation, Bias: c.Bias,
+		Task: c.Task, Inputs: m.inputs(), Hidden: c.Hidden, Outputs: c.Outputs, Activation: c.Activation, Bias: c.Bias,
 	}
 	size, err := spec.Size()
 	if err != nil {
@@ -148,7 +157,6 @@ func (c *content) model() (*Model, error) {
 	if size != len(c.Weights) {
 		return nil, fmt.Errorf("it has %d weights for a network of %d", len(c.Weights), size)
 	}
-	m := &Model{Layout: c.Layout, Target: c.Target, Scaling: dataset.Scaling{Scale: c.Scale, Offset: c.Offset, Factor: c.Factor}}
 	if m.Network, err = models.NewNetwork[float64](spec, 0); err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 
 // Model is a trained network with all that it takes to go from a file's rows to
 // answers in the file's terms. [Load] and [Read] return one. To save your own,
-// fill in every field; Save and Predict refuse parts that do not belong together.
+// fill in every field that applies; Save and Predict refuse parts that do not belong together.
 type Model struct {
 	// Network was trained in either precision; see [models.Network.Float64].
 	Network *models.Network[float64]
@@ -25,7 +25,11 @@ type Model struct {
 	// read another file's columns in the model's order.
 	Layout dataset.Layout
 
-	// Scaling was applied to the training rows. Its Scale is [dataset.None] if
+	// Encoder made the network's inputs of the training file's features. It is
+	// nil if they were numbers that needed none.
+	Encoder dataset.Encoder
+
+	// Scaling was then applied to the training rows. Its Scale is [dataset.None] if
 	// they were left as they were.
 	Scaling dataset.Scaling
 
@@ -58,22 +62,23 @@ type Prediction struct {
 	Value float64
 }
 
-// Predict answers for each row of features, which are row-major and unscaled,
-// and stay so. Goroutines may call it at once.
+// Predict answers for each row of features, which are row-major, as a file
+// read with the model's Layout gives them, and stay so. Under an Encoder, NaN is
+// a missing value. Goroutines may call it at once.
 func (m *Model) Predict(features []float64) ([]Prediction, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	spec := m.Network.Spec()
-	if len(features)%spec.Inputs != 0 {
-		return nil, fmt.Errorf("%d values are not whole rows of the model's %d features", len(features), spec.Inputs)
+	spec, width := m.Network.Spec(), m.Layout.Features
+	if len(features)%width != 0 {
+		return nil, fmt.Errorf("%d values are not whole rows of the model's %d features", len(features), width)
 	}
 	const chunk = 1024 // rows scaled at a time
-	predictions := make([]Prediction, 0, len(features)/spec.Inputs)
-	scaled := dataset.Set[float64]{Features: spec.Inputs}
-	for part := range slices.Chunk(features, chunk*spec.Inputs) {
-		scaled.X, scaled.Rows = append(scaled.X[:0], part...), len(part)/spec.Inputs
-		if err := scaled.Rescale(m.Scaling); err != nil {
+	predictions := make([]Prediction, 0, len(features)/width)
+	var scaled dataset.Set[float64]
+	for part := range slices.Chunk(features, chunk*width) {
+		scaled.X, scaled.Rows, scaled.Features = append(scaled.X[:0], part...), len(part)/width, width
+		if err := m.encode(&scaled); err != nil {
 			return nil, err
 		}
 		outputs, err := m.Network.Predict(scaled.X)
@@ -90,6 +95,23 @@ func (m *Model) Predict(features []float64) ([]Prediction, error) {
 		}
 	}
 	return predictions, nil
+}
+
+// encode turns rows of features into the network's inputs.
+func (m *Model) encode(rows *dataset.Set[float64]) error {
+	if m.Encoder != nil {
+		if err := rows.Encode(m.Encoder); err != nil {
+			return err
+		}
+	}
+	return rows.Rescale(m.Scaling)
+}
+
+func (m *Model) inputs() int {
+	if m.Encoder == nil {
+		return m.Layout.Features
+	}
+	return m.Encoder.Inputs()
 }
 
 func (t Target) interpret(task models.Task, outputs []float64) Prediction {
@@ -116,7 +138,9 @@ func (m *Model) check() error {
 	spec := m.Network.Spec()
 	classes := max(spec.Outputs, 2)
 	switch {
-	case m.Layout.Features != spec.Inputs || m.Layout.Names != nil && len(m.Layout.Names) != spec.Inputs:
+	case m.Layout.Columns != nil && len(m.Encoder) != len(m.Layout.Columns):
+		return errors.New("a model of a mixed table needs an encoder for each of its columns; see dataset.FitEncoder")
+	case m.inputs() != spec.Inputs || m.Layout.Names != nil && len(m.Layout.Names) != m.Layout.Features:
 		return fmt.Errorf("the model's layout is not for the %d inputs of its network", spec.Inputs)
 	case spec.Task == models.Regression && (spec.Outputs != 1 || !(m.Target.Deviation > 0)):
 		return errors.New("a regression model needs one output and a deviation above zero")
@@ -125,5 +149,5 @@ func (m *Model) check() error {
 	case spec.Task != models.Regression && len(m.Target.Classes) != classes:
 		return fmt.Errorf("the model names %d classes, and its network has %d", len(m.Target.Classes), classes)
 	}
-	return (&dataset.Set[float64]{Features: spec.Inputs}).Rescale(m.Scaling)
+	return m.encode(&dataset.Set[float64]{Features: m.Layout.Features})
 }
