@@ -1,0 +1,70 @@
+package search
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/strata"
+	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/models"
+)
+
+const (
+	// The rows are cut into this many parts, and each fold validates on one.
+	parts = 5
+
+	// Folds are added until they validate on this many rows in all.
+	enoughValidation = 2000
+
+	// The trials see at most this many rows, and this many numbers.
+	mostRows    = 20_000
+	mostNumbers = 1 << 25
+
+	foldStream = 1
+)
+
+// folds divides a sample of the rows for cross-validation.
+type folds[T catalyst.Float] struct {
+	rows, count int
+
+	// ring is the sample and then its start again, so that each fold's training
+	// rows follow its validation rows in one stretch.
+	ring  supervised.Rows[T]
+	edges []int // where each fold's validation rows start, and where the last's end
+}
+
+func newFolds[T catalyst.Float](task models.Task, rows supervised.Rows[T], seed uint64) folds[T] {
+	var counted, classes []int
+	for i, label := range rows.Labels {
+		if rows.Weights == nil || rows.Weights[i] > 0 {
+			counted, classes = append(counted, i), append(classes, supervised.Class(task, label))
+		}
+	}
+	order, _ := strata.Order(classes, rand.New(rand.NewPCG(seed, foldStream)))
+	width := len(rows.Features) / len(rows.Labels)
+	order = order[:min(len(order), mostRows, max(mostNumbers/width, enoughValidation))]
+	slices.SortStableFunc(order, func(a, b int) int { return classes[a] - classes[b] })
+
+	// Dealing the rows class by class gives each part its share of each.
+	f := folds[T]{rows: len(order), edges: []int{0}}
+	var ring []int
+	for part := range min(parts, f.rows) {
+		for k := part; k < f.rows; k += parts {
+			ring = append(ring, counted[order[k]])
+		}
+		if f.edges[f.count] < enoughValidation {
+			f.count, f.edges = f.count+1, append(f.edges, len(ring))
+		}
+	}
+	f.ring = rows.Pick(append(ring, ring[:f.edges[f.count-1]]...))
+	return f
+}
+
+func (f *folds[T]) split(fold int) (training, validation supervised.Rows[T]) {
+	from, to := f.edges[fold], f.edges[fold+1]
+	return f.ring.Slice(to, from+f.rows), f.ring.Slice(from, to)
+}
+
+// trainingRows is the number of rows that the first fold trains on.
+func (f *folds[T]) trainingRows() int { return f.rows - f.edges[1] }

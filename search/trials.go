@@ -1,0 +1,204 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/journal"
+	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/models"
+	"github.com/fourwd-catalyst/fourwd/optimizer"
+)
+
+// run takes each candidate along its path, from wherever the state has got to.
+func (s *searcher[T]) run(ctx context.Context) (err error) {
+	if s.state.Done {
+		return nil
+	}
+	for c := max(len(s.state.Paths)-1, 0); c < len(s.candidates) && err == nil; c++ {
+		err = s.follow(ctx, c)
+	}
+	s.state.Done = err == nil
+	return cmp.Or(journal.Save(s.journal, &s.state, true), err)
+}
+
+func (s *searcher[T]) follow(ctx context.Context, candidate int) error {
+	p := path[T]{}
+	if candidate < len(s.state.Paths) {
+		p = s.state.Paths[candidate]
+	}
+	for {
+		step, more := s.next(candidate, &p)
+		if !more {
+			return nil
+		}
+		outcome, err := s.try(ctx, candidate, step)
+		if err != nil {
+			return err
+		}
+		p.record(outcome, &s.state)
+		s.state.Paths = append(s.state.Paths[:candidate], p)
+		if err := journal.Save(s.journal, &s.state, false); err != nil {
+			return err
+		}
+		if s.opts.OnTrial != nil {
+			s.opts.OnTrial(outcome.Trial, (float64(candidate)+p.progress())/float64(len(s.candidates)))
+		}
+	}
+}
+
+// A step is a trial to run, with each fold's first weights, or nil for fresh ones.
+type step[T catalyst.Float] struct {
+	Trial
+	from  []weights[T]
+	fresh float64 // how much of the fresh weights is added to those
+}
+
+// An outcome is a trial that has run.
+type outcome[T catalyst.Float] struct {
+	Trial
+	weights      []weights[T] // by fold
+	trainingLoss float64      // of the first fold
+	passes       float64      // over all the rows
+
+	// collapsed is whether the penalty left the model no better than a constant.
+	// That says nothing of smaller penalties, and zero weights are a poor start.
+	collapsed bool
+}
+
+// try fits the folds side by side, and scores each on its validation rows.
+func (s *searcher[T]) try(ctx context.Context, candidate int, st step[T]) (outcome[T], error) {
+	count := s.folds.count
+	workers := cmp.Or(s.opts.Workers, runtime.GOMAXPROCS(0))
+	fits, failures := make([]foldFit[T], count), make([]error, count)
+	turns := make(chan struct{}, workers)
+	var running sync.WaitGroup
+	for fold := range count {
+		turns <- struct{}{}
+		running.Go(func() {
+			fits[fold], failures[fold] = s.fitFold(ctx, candidate, st, fold, max(workers/count, 1))
+			<-turns
+		})
+	}
+	running.Wait()
+	if err := cmp.Or(failures...); err != nil {
+		return outcome[T]{}, err
+	}
+	o, total := outcome[T]{Trial: st.Trial, trainingLoss: fits[0].result.Loss}, 0.0
+	for _, fit := range fits {
+		o.collapsed = o.collapsed || fit.result.Loss > collapsedShare*fit.constantLoss
+		o.weights = append(o.weights, fit.weights)
+		o.Loss, total = o.Loss+fit.loss, total+fit.weight
+		o.passes += fit.work / float64(len(s.rows.Labels))
+	}
+	if o.Loss /= total; math.IsNaN(o.Loss - o.Loss) {
+		return o, errors.New("the validation loss is not finite; scale the features and the labels")
+	}
+	return o, nil
+}
+
+// foldFit is one fold's part of an outcome.
+type foldFit[T catalyst.Float] struct {
+	weights      weights[T]
+	result       optimizer.Result
+	loss, weight float64 // summed over the validation rows
+	work         float64 // in gradients of one row
+	constantLoss float64 // on the training rows
+}
+
+func (s *searcher[T]) fitFold(ctx context.Context, candidate int, st step[T], fold, workers int) (fit foldFit[T], err error) {
+	net, err := s.network(candidate, nil)
+	if err != nil {
+		return fit, err
+	}
+	if fit.weights = net.Weights(); st.from != nil {
+		for j, w := range st.from[fold] {
+			fit.weights[j] = w + T(st.fresh)*fit.weights[j]
+		}
+	}
+	training, validation := s.folds.split(fold)
+	fit.result, err = supervised.Train(ctx, net, supervised.Job[T]{Rows: training, Penalty: st.Penalty, Options: []optimizer.Option{
+		optimizer.WithMaxPasses(st.Passes), optimizer.WithWorkers(workers),
+		optimizer.WithSeed(s.opts.Seed + uint64(len(s.state.Trials))),
+	}})
+	if err != nil {
+		return fit, err
+	}
+	losses, err := supervised.Losses(net, validation)
+	for i, loss := range losses {
+		weight := validation.Weight(i)
+		fit.loss, fit.weight = fit.loss+weight*loss, fit.weight+weight
+	}
+	fit.constantLoss = constantLoss(net.Spec().Task, training)
+	fit.work = fit.result.Passes*float64(len(training.Labels)) + float64(len(losses))/2
+	return fit, err
+}
+
+// collapsedShare of a constant's training loss is no better than it.
+const collapsedShare = 0.99
+
+// constantLoss returns the mean weighted loss of the best constant.
+func constantLoss[T catalyst.Float](task models.Task, rows supervised.Rows[T]) (loss float64) {
+	var total, sum float64
+	var classes []float64
+	for i, label := range rows.Labels {
+		k := supervised.Class(task, label)
+		classes = append(classes, make([]float64, max(k+1-len(classes), 0))...)
+		classes[k], total, sum = classes[k]+rows.Weight(i), total+rows.Weight(i), sum+rows.Weight(i)*float64(label)
+	}
+	for i, label := range rows.Labels {
+		if task == models.Regression {
+			loss += rows.Weight(i) * math.Pow(float64(label)-sum/total, 2)
+		} else {
+			loss -= rows.Weight(i) * math.Log(classes[supervised.Class(task, label)]/total)
+		}
+	}
+	return loss / float64(len(rows.Labels))
+}
+
+// network returns a candidate with the given weights, or if they are nil its first ones.
+func (s *searcher[T]) network(candidate int, w weights[T]) (*models.Network[T], error) {
+	net, err := models.NewNetwork[T](s.candidates[candidate], s.opts.Seed)
+	if err != nil {
+		return nil, err
+	}
+	if len(net.Spec().Hidden) == 0 { // there is no symmetry to break
+		clear(net.Weights())
+	}
+	copy(net.Weights(), w)
+	return net, nil
+}
+
+const hiddenUnits = 100
+
+func candidates[T catalyst.Float](data Data[T], opts Options) ([]models.NetworkSpec, error) {
+	base := models.NetworkSpec{Task: data.Task, Inputs: len(data.Features) / len(data.Labels), Outputs: 1, Bias: !opts.NoBias}
+	if data.Task == models.Multiclass {
+		base.Outputs = cmp.Or(data.Classes, int(min(float64(slices.Max(data.Labels)), math.MaxInt32-1))+1)
+		if slices.ContainsFunc(data.Labels, func(label T) bool { return label < 0 || label >= T(base.Outputs) || label != T(int(label)) }) {
+			return nil, errors.New("a multiclass label is a whole number from 0, and below Classes")
+		}
+	}
+	layers := [][]int{opts.Hidden}
+	if opts.Hidden == nil {
+		layers = [][]int{nil, {hiddenUnits}}
+	}
+	var specs []models.NetworkSpec
+	for _, hidden := range layers {
+		spec := base
+		if len(hidden) > 0 {
+			spec.Hidden, spec.Activation = hidden, cmp.Or(opts.Activation, models.ReLU)
+		}
+		if _, err := spec.Size(); err != nil {
+			return nil, err
+		}
+		specs = append(specs, spec)
+	}
+	return specs, nil
+}
