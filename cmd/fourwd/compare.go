@@ -12,7 +12,10 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/chart"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
@@ -101,7 +104,7 @@ func (f *compareFlags) checkFiles(args []string) error {
 type heat struct {
 	entrant   race.Entrant
 	runs      []race.Run
-	qualities []quality
+	qualities []score.Quality
 }
 
 func compare[T catalyst.Float](ctx context.Context, a *app, args []string, f *compareFlags) error {
@@ -118,7 +121,7 @@ func compare[T catalyst.Float](ctx context.Context, a *app, args []string, f *co
 	}
 	ctx, stop := interruptible(ctx)
 	defer stop()
-	a.sayf("comparing on %s: %d rows, %d features", p.name, p.train.Rows, p.train.Features)
+	a.sayf("comparing on %s: %d rows, %d features", p.Name, p.Train.Rows, p.Train.Features)
 	heats, ended := runHeats(ctx, a, p, entrants, f) // what finished before an error is still reported
 	if len(heats) == 0 {
 		return ended
@@ -127,22 +130,22 @@ func compare[T catalyst.Float](ctx context.Context, a *app, args []string, f *co
 	for _, h := range heats {
 		runs = append(runs, h.runs...)
 	}
-	report := newCompareReport(p, heats)
+	result := newCompareReport(p, heats)
 	saveErr := errors.Join(saveCurves(f.files()[0], runs), compareFigure(p, runs).Save(f.base()))
 	if saveErr == nil {
-		report.Files = f.files()
+		result.Files = f.files()
 	}
-	return errors.Join(saveErr, a.printCompareReport(report, p.fields()), ended)
+	return errors.Join(saveErr, a.printCompareReport(result, report.Describe(p)), ended)
 }
 
 // runHeats runs every optimizer on one seed before it goes on to the next.
-func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem[T], entrants []race.Entrant, f *compareFlags) ([]heat, error) {
+func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem.Problem[T], entrants []race.Entrant, f *compareFlags) ([]heat, error) {
 	bar := a.newProgress()
 	defer bar.close()
 	var heats []heat
 	for round := range f.seeds {
 		for i, e := range entrants {
-			run := race.Run{Optimizer: e.Name(), Seed: f.seed + uint64(round)}
+			run := race.Run{Optimizer: e.Name(), Seed: f.Seed + uint64(round)}
 			share := func(passes float64) float64 {
 				return (float64(round) + (float64(i)+passes/f.passes)/float64(len(entrants))) / float64(f.seeds)
 			}
@@ -162,12 +165,12 @@ func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem[T], entr
 }
 
 // runOnce fills in run, and returns the held-out quality that it ends with.
-func runOnce[T catalyst.Float](ctx context.Context, p *problem[T], e race.Entrant, run *race.Run, f *compareFlags, show func(catalyst.Iteration)) (quality, error) {
-	net, err := models.NewNetwork[T](p.spec, run.Seed)
+func runOnce[T catalyst.Float](ctx context.Context, p *problem.Problem[T], e race.Entrant, run *race.Run, f *compareFlags, show func(catalyst.Iteration)) (score.Quality, error) {
+	net, err := models.NewNetwork[T](p.Spec, run.Seed)
 	if err != nil {
-		return quality{}, err
+		return score.Quality{}, err
 	}
-	network := race.Network[T]{Network: net, Features: p.train.X, Labels: p.train.labels}
+	network := race.Network[T]{Network: net, Features: p.Train.X, Labels: p.Train.Examples.Labels}
 	fit := network.Fit
 	if e.Family == race.BuiltinAdam {
 		fit = network.FitBuiltinAdam
@@ -181,14 +184,14 @@ func runOnce[T catalyst.Float](ctx context.Context, p *problem[T], e race.Entran
 		},
 	}))
 	if err != nil {
-		return quality{}, err
+		return score.Quality{}, err
 	}
 	run.Finish(result)
-	return p.assess(net, p.holdout)
+	return p.Assess(net, p.Holdout)
 }
 
-func compareFigure[T catalyst.Float](p *problem[T], runs []race.Run) chart.Figure {
-	figure := chart.Figure{Title: fmt.Sprintf("%s, %d training rows", filepath.Base(p.name), p.train.Rows)}
+func compareFigure[T catalyst.Float](p *problem.Problem[T], runs []race.Run) chart.Figure {
+	figure := chart.Figure{Title: fmt.Sprintf("%s, %d training rows", filepath.Base(p.Name), p.Train.Rows)}
 	if slices.ContainsFunc(runs, func(r race.Run) bool { return r.Seed != runs[0].Seed }) {
 		figure.Title += "; the median over the seeds in bold"
 	}

@@ -8,7 +8,10 @@ import (
 	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
 )
 
 // compareReport is the result of compare.
@@ -72,23 +75,23 @@ func target(heats []heat) race.Run {
 	return all[race.Median(all)]
 }
 
-func newCompareReport[T catalyst.Float](p *problem[T], heats []heat) compareReport {
+func newCompareReport[T catalyst.Float](p *problem.Problem[T], heats []heat) compareReport {
 	goal := endOf(target(heats))
-	report := compareReport{
-		Data: p.name, Rows: p.train.Rows + p.holdout.Rows, Features: p.spec.Inputs, TargetLoss: goal.Loss, targetOf: goal.Optimizer,
+	result := compareReport{
+		Data: p.Name, Rows: p.Train.Rows + p.Holdout.Rows, Features: p.Spec.Inputs, TargetLoss: goal.Loss, targetOf: goal.Optimizer,
 	}
 	for _, h := range heats {
 		run, held := h.median(), h.qualities[race.Median(h.runs)]
-		report.Optimizers = append(report.Optimizers, compareRow{
+		result.Optimizers = append(result.Optimizers, compareRow{
 			runEnd: endOf(run), Seeds: len(h.runs),
 			LossMin: endOf(slices.MinFunc(h.runs, race.ByLoss)).Loss, LossMax: endOf(slices.MaxFunc(h.runs, race.ByLoss)).Loss,
-			SecondsToTarget: ifFinite(run.SecondsTo(goal.Loss)), HoldoutAccuracy: held.accuracy, HoldoutRMSE: held.rmse,
+			SecondsToTarget: score.IfFinite(run.SecondsTo(goal.Loss)), HoldoutAccuracy: held.Accuracy, HoldoutRMSE: held.RMSE,
 		})
 	}
-	return report
+	return result
 }
 
-func (a *app) printCompareReport(r compareReport, problem []field) error {
+func (a *app) printCompareReport(r compareReport, fields []report.Field) error {
 	if a.json {
 		return a.printJSON(r)
 	}
@@ -107,11 +110,11 @@ func (a *app) printCompareReport(r compareReport, problem []field) error {
 			[]string{row.Optimizer, fmt.Sprintf("%#.4g", row.Loss), fmt.Sprintf("%#.4g to %#.4g", row.LossMin, row.LossMax)},
 			row.effort(), []string{reached, held, row.Status}))
 	}
-	problem = append(problem, field{"target", fmt.Sprintf("a loss of %#.4g, where %s ends", r.TargetLoss, r.targetOf)})
+	fields = append(fields, report.Fieldf("target", "a loss of %#.4g, where %s ends", r.TargetLoss, r.targetOf))
 	if r.Files != nil {
-		problem = append(problem, field{"files", strings.Join(r.Files, ", ")})
+		fields = append(fields, report.Field{Name: "files", Value: strings.Join(r.Files, ", ")})
 	}
-	err := printFields(a.stdout, problem)
+	err := report.PrintFields(a.stdout, fields)
 	fmt.Fprintln(a.stdout, "\nEach row is the run with the median loss.")
 	return errors.Join(err, printTable(a.stdout, table))
 }

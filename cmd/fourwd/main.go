@@ -1,4 +1,4 @@
-// Fourwd trains small networks on tables of numbers, with no learning rate to
+// Fourwd trains small networks on tables, with no learning rate to
 // tune. Run "fourwd help" for its commands.
 package main
 

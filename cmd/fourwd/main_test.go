@@ -13,6 +13,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 )
 
 // outcome is what a run of the command leaves.
@@ -104,12 +106,15 @@ func TestMistakesAreNamedOnStderr(t *testing.T) {
 		{exitFailure, "", "train DATA --max-memory 1KB", "--max-memory raises it"},
 		{exitFailure, "", "train DATA --hidden 10000,10000", "--max-memory raises it"},
 		{exitFailure, "", "train --rows 2000000000", "--max-memory raises it"},
+		{exitFailure, "", "train DATA --label size --balance", "evens out classes"},
+		{exitFailure, "", "train DATA --weight noise", "missing or negative"},
+		{exitFailure, "", "train DATA --strict --missing none", "--missing and --day-first do not apply"},
 		{exitFailure, "", "predict DATA DATA", "not a model"},
 		{exitFailure, "", "inspect .", "is a folder"},
 		{exitFailure, "1,a\n2,A\n", "train -", "single class"},
 		{exitFailure, names.String(), "train -", "look like names"},
-		{exitFailure, "1,2,a\n3,,b\n", "inspect -", "standard input: line 2, column 2"},
-		{exitFailure, "ann,2,a\nbob,3,b\n", "inspect -", "leave it out with --ignore"},
+		{exitFailure, "1,2,a\n3,,b\n", "inspect - --strict", "standard input: line 2, column 2"},
+		{exitFailure, "ann,2,a\nbob,3,b\n", "train - --strict", "leave it out with --ignore"},
 	} {
 		args := strings.Fields(c.line)
 		for i := range args {
@@ -127,13 +132,14 @@ func TestInspect(t *testing.T) {
 	data := tempFile(t, "Pets\nKind;a;b\ncat;1,5;10\ndog;2,5;30\ncat;2;50\n")
 	o := succeed(t, "inspect", data, "--json")
 	assert.JSONEq(t, `{"format": "csv", "rows": 3, "features": 2, "names": ["a", "b"], "label_column": 1, "label_name": "Kind",
-		"task": "binary", "classes": {"cat": 2, "dog": 1}, "means": [2, 30]}`, o.stdout)
+		"task": "binary", "classes": {"cat": 2, "dog": 1}, "means": [2, 30], "columns": [
+		{"name": "a", "kind": "number", "inputs": 1, "fill": 2}, {"name": "b", "kind": "number", "inputs": 1, "fill": 30}]}`, o.stdout)
 	assert.Contains(t, o.stderr, "skipped the title")
 	assert.Regexp(t, `label +column 1 \(Kind\)`, succeed(t, "inspect", data).stdout)
 }
 
 func TestAModelIsNotReadAsData(t *testing.T) {
-	got := fourwd(t.Context(), "", "inspect", "../../predictor/testdata/version1.model")
+	got := fourwd(t.Context(), "", "train", "../../predictor/testdata/version1.model")
 	assert.Contains(t, got.stderr, "is a saved model")
 }
 
@@ -155,7 +161,7 @@ func TestCovtypeComesFromTheDataFolder(t *testing.T) {
 	assert.Contains(t, missing.stderr, "save it as "+dir)
 
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "covtype.data"), []byte("5,6,1\n7,8,2\n"), 0o600))
-	assert.Equal(t, []float64{6, 7}, resultOf[inspection](t, "inspect", "covtype").Means)
+	assert.Equal(t, []*float64{new(6.0), new(7.0)}, resultOf[report.Inspection](t, "inspect", "covtype").Means)
 }
 
 func TestByteSizes(t *testing.T) {

@@ -3,10 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
@@ -14,19 +14,6 @@ import (
 type predictFlags struct {
 	readFlags
 	out string
-}
-
-// predictResult is what predict prints as JSON. Labels are never altered in it.
-type predictResult struct {
-	Rows     int      `json:"rows"`
-	Accuracy *float64 `json:"accuracy"`
-	RMSE     *float64 `json:"rmse"`
-	R2       *float64 `json:"r2"`
-
-	Classes       []string    `json:"classes,omitempty"`
-	Labels        []string    `json:"labels,omitempty"`
-	Probabilities [][]float64 `json:"probabilities,omitempty"`
-	Values        []float64   `json:"values,omitempty"`
 }
 
 func (a *app) predictCommand() *cobra.Command {
@@ -61,64 +48,21 @@ func (a *app) predict(ctx context.Context, modelPath, data string, f predictFlag
 	if err != nil {
 		return err
 	}
-	predictions, err := model.Predict(set.X)
+	result, err := report.NewPredictions(model, set)
 	if err != nil {
 		return fmt.Errorf("%s: %w", dataName(data), err)
 	}
-	q, err := a.score(model, predictions, set.Labels, set.Layout.ExactLabels)
-	if err != nil {
-		return fmt.Errorf("%s: %w", dataName(data), err)
-	}
-	table := sheet{model.Target.Classes, predictions, set.Labels}
-	summary := append([]field{{"rows", fmt.Sprint(set.Rows)}}, q.fields("")...)
-	if set.Labels == nil {
-		summary = append(summary, field{"labels", "none found, so the predictions are not scored"})
-	}
+	a.notes(result.Notes)
 	if f.out != "" {
-		if err := atomicfile.Write(f.out, table.writeFile); err != nil {
+		if err := atomicfile.Write(f.out, result.Sheet.WriteFile); err != nil {
 			return err
 		}
 	}
-	switch {
-	case a.json:
-		return a.printJSON(newPredictResult(table, q))
-	case f.out != "":
-		return printFields(a.stdout, summary)
+	if a.json || f.out != "" {
+		return a.print(result)
 	}
-	if err := table.write(a.stdout); err != nil {
+	if err := result.Sheet.Write(a.stdout); err != nil {
 		return err
 	}
-	return printFields(a.stderr, summary)
-}
-
-func (a *app) score(model *predictor.Model, predictions []predictor.Prediction, labels []string, exact bool) (quality, error) {
-	want, err := truths(model.Target, labels, exact)
-	if err != nil {
-		return quality{}, err
-	}
-	answers := make([]float64, len(predictions))
-	for i, p := range predictions {
-		if answers[i] = p.Value; p.Probabilities != nil {
-			answers[i] = float64(slices.Index(model.Target.Classes, p.Label))
-		}
-	}
-	if i := slices.Index(want, -1); i >= 0 && model.Target.Classes != nil {
-		a.notef("the model does not know labels such as %q, and their rows count as wrong", labels[i])
-	}
-	if missing := classCounts(labels)[""]; missing > 0 {
-		a.notef("%d of the rows have no label, and are not scored", missing)
-	}
-	return measure(model.Network.Spec().Task, answers, want), nil
-}
-
-func newPredictResult(s sheet, q quality) predictResult {
-	r := predictResult{Rows: len(s.predictions), Accuracy: q.accuracy, RMSE: q.rmse, R2: q.r2, Classes: s.classes}
-	for _, p := range s.predictions {
-		if s.classes == nil {
-			r.Values = append(r.Values, p.Value)
-		} else {
-			r.Labels, r.Probabilities = append(r.Labels, p.Label), append(r.Probabilities, p.Probabilities)
-		}
-	}
-	return r
+	return report.PrintFields(a.stderr, result.Fields())
 }

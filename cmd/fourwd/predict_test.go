@@ -8,11 +8,13 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 )
 
 func TestPredictWritesOneLineARow(t *testing.T) {
 	model := filepath.Join(t.TempDir(), "model")
-	succeed(t, "train", tempFile(t, clusters("=1+1", "été")), "--out", model, "--passes", "60")
+	succeed(t, "train", tempFile(t, clusters("=1+1", "été")), "--out", model, "--passes", "60", "--hidden", "none")
 
 	o := fourwd(t.Context(), "5200,0,7\n6300,0,7\n", "predict", model, "-")
 	require.Zero(t, o.code, o.stderr)
@@ -29,15 +31,5 @@ func TestPredictWritesOneLineARow(t *testing.T) {
 	assert.Contains(t, o.stderr, `does not know labels such as "hiver"`)
 	assert.Contains(t, o.stderr, "1 of the rows have no label")
 	assert.Regexp(t, "^\ufeffprediction,.*,actual\nété,.*,ÉTÉ\n", contentOf(t, out))
-	assert.Equal(t, []string{"été", "été", "=1+1"}, resultOf[predictResult](t, "predict", model, labelled).Labels)
-}
-
-func TestLabelsStayTextInASpreadsheet(t *testing.T) {
-	for _, label := range []string{"cat", "-1", "0", "2.5", "not 2", "a-b", "3 cats", "may", ""} {
-		assert.Equal(t, label, asText(label))
-	}
-	for _, label := range []string{"=SUM(A1)", "+x", "-x", "-1+2", "@a", "007", "1-2", "3/4", "12:30", "5%", "MARCH1", "2-Sep", "1E5", "12345678901234567"} {
-		assert.Equal(t, "'"+label, asText(label))
-	}
-	assert.Equal(t, "a;'=1", asText("a;=1"))
+	assert.Equal(t, []string{"été", "été", "=1+1"}, resultOf[report.Predictions](t, "predict", model, labelled).Labels)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/covtype"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 )
 
 // The exit codes besides 0.
@@ -94,6 +95,12 @@ func (a *app) sayf(format string, args ...any) { fmt.Fprintf(a.stderr, format+"\
 
 func (a *app) notef(format string, args ...any) { a.sayf("note: "+format, args...) }
 
+func (a *app) notes(notes []string) {
+	for _, note := range notes {
+		a.notef("%s", note)
+	}
+}
+
 func (a *app) printJSON(result any) error {
 	encoder := json.NewEncoder(a.stdout)
 	encoder.SetIndent("", "  ")
@@ -101,16 +108,12 @@ func (a *app) printJSON(result any) error {
 	return encoder.Encode(result)
 }
 
-// field is one line of a result for people.
-type field struct{ name, value string }
-
-func printFields(w io.Writer, fields []field) error {
-	var text strings.Builder
-	for _, f := range fields {
-		fmt.Fprintf(&text, "%-18s%s\n", f.name, f.value)
+// print writes a result, as JSON or for people.
+func (a *app) print(result interface{ Fields() []report.Field }) error {
+	if a.json {
+		return a.printJSON(result)
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	return report.PrintFields(a.stdout, result.Fields())
 }
 
 // interruptible returns a context that the first Ctrl-C, or a request to

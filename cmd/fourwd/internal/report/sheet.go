@@ -1,4 +1,4 @@
-package main
+package report
 
 import (
 	"encoding/csv"
@@ -12,16 +12,16 @@ import (
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
-// sheet is predictions as a table that is safe to open in a spreadsheet.
-type sheet struct {
+// Sheet is predictions as a table that is safe to open in a spreadsheet.
+type Sheet struct {
 	classes     []string // nil for a regression
 	predictions []predictor.Prediction
 	actual      []string // nil if the data has no labels
 }
 
-// writeFile is write, with the byte-order mark without which Excel garbles
+// WriteFile is Write, with the byte-order mark without which Excel garbles
 // letters beyond ASCII, where there are any.
-func (s sheet) writeFile(w io.Writer) error {
+func (s Sheet) WriteFile(w io.Writer) error {
 	beyondASCII := func(label string) bool {
 		return strings.ContainsFunc(label, func(r rune) bool { return r > unicode.MaxASCII })
 	}
@@ -30,10 +30,11 @@ func (s sheet) writeFile(w io.Writer) error {
 			return err
 		}
 	}
-	return s.write(w)
+	return s.Write(w)
 }
 
-func (s sheet) write(w io.Writer) error {
+// Write writes the table as CSV.
+func (s Sheet) Write(w io.Writer) error {
 	out := csv.NewWriter(w)
 	record := []string{"prediction"}
 	for _, class := range s.classes {

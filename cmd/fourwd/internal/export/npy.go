@@ -1,0 +1,79 @@
+package export
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"codeberg.org/sbinet/npyio/npy"
+)
+
+// array is an open .npy file, seen as a table: the first axis counts the rows,
+// and the others are flattened.
+type array struct {
+	*npy.Reader
+	rows, columns int
+}
+
+func writeArray(w *writer, file *io.SectionReader) error {
+	r, err := npy.NewReader(bufio.NewReader(file))
+	if err != nil {
+		return fmt.Errorf("the array's header cannot be read (%w); save an array of plain numbers with numpy.save", err)
+	}
+	kind, shape := strings.Trim(r.Header.Descr.Type, "<>|='"), r.Header.Descr.Shape
+	write, known := map[string]func(*writer, array) error{
+		"f4": cells(func(w *writer, v float32) { w.float(float64(v), 32) }),
+		"f8": cells(func(w *writer, v float64) { w.float(v, 64) }),
+		"i1": cells(signed[int8]), "i2": cells(signed[int16]), "i4": cells(signed[int32]), "i8": cells(signed[int64]),
+		"u1": cells(unsigned[uint8]), "u2": cells(unsigned[uint16]), "u4": cells(unsigned[uint32]), "u8": cells(unsigned[uint64]),
+		"b1": cells((*writer).bool),
+	}[kind]
+	switch {
+	case !known:
+		return fmt.Errorf("the array has the type %s; convert it with astype(float), or save it as CSV", r.Header.Descr.Type)
+	case len(shape) == 0 || slices.Min(shape) < 1:
+		return fmt.Errorf("an array of shape %v has no rows of data", shape)
+	case len(shape) > 2 && r.Header.Descr.Fortran:
+		return fmt.Errorf("the array has %d axes in Fortran order; save numpy.ascontiguousarray of it", len(shape))
+	}
+	columns := 1.0
+	for _, length := range shape[1:] {
+		columns *= float64(length)
+	}
+	if width, _ := strconv.Atoi(kind[1:]); float64(shape[0])*columns*float64(width) > float64(file.Size()) {
+		return damaged(io.ErrUnexpectedEOF)
+	}
+	return write(w, array{r, shape[0], int(columns)})
+}
+
+func signed[V int8 | int16 | int32 | int64](w *writer, v V)       { w.int(int64(v)) }
+func unsigned[V uint8 | uint16 | uint32 | uint64](w *writer, v V) { w.uint(uint64(v)) }
+
+// cells returns the function that writes an array of V. It holds one row at a
+// time, or all of an array in Fortran order.
+func cells[V any](write func(*writer, V)) func(*writer, array) error {
+	return func(w *writer, a array) error {
+		block := 1
+		if a.Header.Descr.Fortran {
+			block = a.rows
+		}
+		values := make([]V, block*a.columns)
+		for i := range a.rows {
+			if i%block == 0 {
+				if err := a.Read(&values); err != nil {
+					return damaged(err)
+				}
+			}
+			for j := range a.columns {
+				write(w, values[j*block+i%block])
+			}
+			if err := w.endLine(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}

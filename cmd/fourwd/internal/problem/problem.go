@@ -1,0 +1,228 @@
+// Package problem turns a file's rows into something to train on: it chooses
+// the task, splits, encodes and scales the rows, and describes the network.
+package problem
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"unsafe"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
+	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/models"
+	"github.com/fourwd-catalyst/fourwd/predictor"
+)
+
+// Settings say which rows to learn from, what to predict, and with what network.
+type Settings struct {
+	Rows     int
+	Seed     uint64
+	Holdout  float64
+	Stratify bool
+	Encode   bool // the set was read as a mixed table
+	Scale    dataset.Scale
+	MaxBytes int64
+
+	Task     models.Task
+	Positive string
+	Balance  bool
+	Version1 bool // the task is read as the first release read it
+
+	Hidden     []int // nil for the default, and empty for a linear model
+	Activation models.Activation
+	NoBias     bool
+	PaperNet   bool // a binary task with the default layers gets no biases
+}
+
+// Problem is scaled data and the description of a network to fit it.
+type Problem[T catalyst.Float] struct {
+	Name           string
+	Spec           models.NetworkSpec
+	Target         predictor.Target
+	Train, Holdout Part[T]
+
+	// Unlabelled counts the file's rows that had no label.
+	Unlabelled int
+
+	// Notes tell the user what was guessed, encoded or filled in.
+	Notes []string
+
+	encoder dataset.Encoder
+	scaling dataset.Scaling
+}
+
+// Part is the training rows or the held-out rows.
+type Part[T catalyst.Float] struct {
+	*dataset.Set[T]
+
+	// Examples are the rows as the network takes them. Their weights allow for
+	// [Settings.Balance], and those of the Set do not.
+	Examples supervised.Rows[T]
+
+	truths []float64
+}
+
+// weightCopies is about how many vectors the size of the weights a solver keeps.
+const weightCopies = 20
+
+// New makes a problem of a set, which it uses up.
+func New[T catalyst.Float](name string, set *dataset.Set[T], s Settings) (*Problem[T], error) {
+	p := &Problem[T]{Name: name, Unlabelled: set.Unlabelled}
+	if err := p.setUp(set, s); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return p, nil
+}
+
+func (p *Problem[T]) setUp(set *dataset.Set[T], s Settings) error {
+	task, err := p.chooseTarget(set, s)
+	if err != nil {
+		return err
+	}
+	if s.Balance && task == models.Regression {
+		return errors.New("--balance evens out classes, and the task is a regression")
+	}
+	if s.Rows > set.Rows {
+		p.Notes = append(p.Notes, fmt.Sprintf("%s has only %d rows, and all are used", p.Name, set.Rows))
+	}
+	if set, err = set.Sample(s.Rows, s.Seed); err != nil {
+		return err
+	}
+	split := set.Split
+	if s.Stratify && task != models.Regression {
+		split = set.SplitStratified
+	}
+	if p.Train.Set, p.Holdout.Set, err = split(s.Holdout, s.Seed); err != nil {
+		return err
+	}
+	inputs := set.Features
+	if s.Encode {
+		if err := p.fitEncoder(set, s.Scale); err != nil {
+			return err
+		}
+		inputs = p.encoder.Inputs()
+	}
+	p.Spec = s.spec(task, inputs, len(p.Target.Classes))
+	weights, err := p.Spec.Size()
+	if err != nil {
+		return err
+	}
+	numbers := float64(set.Rows)*float64(inputs+p.Spec.Outputs) + weightCopies*float64(weights)
+	if err := checkMemory[T](s, fmt.Sprintf("training %d weights on %d rows", weights, set.Rows), numbers); err != nil {
+		return err
+	}
+	if err := p.encodeFeatures(s.Scale); err != nil {
+		return err
+	}
+	return p.encodeLabels(s.Balance)
+}
+
+func checkMemory[T catalyst.Float](s Settings, what string, numbers float64) error {
+	if size, limit := numbers*float64(unsafe.Sizeof(T(0))), float64(s.MaxBytes); size > limit {
+		return fmt.Errorf("%s would take about %s, and the memory limit is %s; --max-memory raises it",
+			what, bytesize.Format(size), bytesize.Format(limit))
+	}
+	return nil
+}
+
+func (s Settings) spec(task models.Task, inputs, classes int) models.NetworkSpec {
+	spec := models.TwoLayer(inputs)
+	spec.Task, spec.Activation = task, cmp.Or(s.Activation, spec.Activation)
+	spec.Bias = !s.NoBias && (!s.PaperNet || task != models.Binary || s.Hidden != nil)
+	if s.Hidden != nil {
+		spec.Hidden = s.Hidden
+	}
+	if len(spec.Hidden) == 0 {
+		spec.Hidden, spec.Activation = nil, ""
+	}
+	if task == models.Multiclass {
+		spec.Outputs = classes
+	}
+	return spec
+}
+
+// encodeLabels fills in the parts' truths and examples. A regression's labels
+// are standardised, so that one network suits any unit.
+func (p *Problem[T]) encodeLabels(balance bool) (err error) {
+	parts := []*Part[T]{&p.Train, &p.Holdout}
+	for _, part := range parts {
+		if part.truths, err = Truths(p.Target, part.Labels, part.Layout.ExactLabels); err != nil {
+			return err
+		}
+	}
+	if slices.Min(p.Train.truths) == slices.Max(p.Train.truths) {
+		return fmt.Errorf("the %d training rows all have a single class; use more --rows, a smaller --holdout or another --seed", p.Train.Rows)
+	}
+	if p.Train.Weights != nil && slices.Max(p.Train.Weights) == 0 {
+		return errors.New("every training row has the weight 0; name another column with --weight")
+	}
+	mean, deviation := 0.0, 1.0
+	if p.Spec.Task == models.Regression {
+		mean, deviation = stat.PopMeanStdDev(p.Train.truths, p.Train.Weights)
+		if score.IfFinite(deviation) == nil || deviation == 0 {
+			return fmt.Errorf("labels such as %s are too large or too small to square; change their unit", p.Train.Labels[0])
+		}
+		p.Target.Mean, p.Target.Deviation = mean, deviation
+	}
+	for _, part := range parts {
+		part.Examples = supervised.Rows[T]{Features: part.X, Labels: make([]T, part.Rows), Weights: part.exampleWeights(balance)}
+		for i, truth := range part.truths {
+			part.Examples.Labels[i] = T((truth - mean) / deviation)
+		}
+	}
+	return nil
+}
+
+// exampleWeights returns weights that average 1, or nil if the rows have none.
+// Balancing gives each class the same total.
+func (p *Part[T]) exampleWeights(balance bool) []T {
+	weights := slices.Clone(p.Weights)
+	if p.Rows == 0 || weights == nil && !balance {
+		return nil
+	}
+	if weights == nil || slices.Max(weights) == 0 {
+		weights = slices.Repeat([]float64{1}, p.Rows)
+	}
+	if balance {
+		totals := map[float64]float64{}
+		for i, class := range p.truths {
+			totals[class] += weights[i]
+		}
+		for i, class := range p.truths {
+			weights[i] /= cmp.Or(totals[class], 1)
+		}
+	}
+	return supervised.Normalized[T](weights)
+}
+
+// Assess measures a network on one part of the data.
+func (p *Problem[T]) Assess(net *models.Network[T], part Part[T]) (score.Quality, error) {
+	estimates, err := supervised.Estimates(net, part.X)
+	if err != nil {
+		return score.Quality{}, err
+	}
+	if p.Spec.Task == models.Regression {
+		for _, estimate := range estimates {
+			estimate[0] = p.Target.Mean + p.Target.Deviation*estimate[0]
+		}
+	}
+	return score.Measure(p.Target, score.Rows{Estimates: estimates, Truths: part.truths, Weights: part.Weights}), nil
+}
+
+// Baseline measures, on the held-out rows, the training rows' best constant guess.
+func (p *Problem[T]) Baseline() score.Quality {
+	guesses := slices.Repeat([][]float64{score.Constant(p.Target, p.Train.truths, p.Train.Weights)}, p.Holdout.Rows)
+	return score.Measure(p.Target, score.Rows{Estimates: guesses, Truths: p.Holdout.truths, Weights: p.Holdout.Weights})
+}
+
+// Model wraps a trained network for saving.
+func (p *Problem[T]) Model(net *models.Network[T]) *predictor.Model {
+	return &predictor.Model{Network: net.Float64(), Layout: p.Train.Layout, Encoder: p.encoder, Scaling: p.scaling, Target: p.Target}
+}
