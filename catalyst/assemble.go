@@ -15,15 +15,51 @@ import (
 
 // This file is the one place where the public settings become the engine's values.
 
-// rivals returns the update rule of each method that has a learning rate.
-func rivals[T Float]() map[Method]func(*engine.Problem[T]) baseline.Rule[T] {
-	return map[Method]func(*engine.Problem[T]) baseline.Rule[T]{
-		SGD: baseline.SGD[T], AdaGrad: baseline.AdaGrad[T], Adam: baseline.Adam[T],
+// A rival is a method that has a learning rate.
+type rival[T Float] struct {
+	rule  func(*engine.Problem[T]) baseline.Rule[T]
+	decay baseline.Decay // unless Settings.CosineDecay is set
+	takes penaltyClass
+}
+
+// A penaltyClass is the penalties that a method's steps allow.
+type penaltyClass int
+
+const (
+	anyPenalty penaltyClass = iota
+	separablePenalty
+	smoothPenalty
+)
+
+func rivals[T Float]() map[Method]rival[T] {
+	return map[Method]rival[T]{
+		SGD:          {baseline.SGD[T], nil, anyPenalty},
+		AdaGrad:      {baseline.AdaGrad[T], nil, separablePenalty},
+		Adam:         {baseline.Adam[T], nil, separablePenalty},
+		SOAP:         {baseline.SOAP[T], baseline.Linear, smoothPenalty},
+		Muon:         {baseline.Muon[T], baseline.Linear, smoothPenalty},
+		ScheduleFree: {baseline.ScheduleFree[T], nil, separablePenalty},
+		Prodigy:      {baseline.Prodigy[T], nil, smoothPenalty},
 	}
 }
 
 // hasRate reports whether the steps come from Settings.Rate and not from L.
-func (m Method) hasRate() bool { return rivals[float64]()[m] != nil }
+func (m Method) hasRate() bool { return rivals[float64]()[m].rule != nil }
+
+func (m Method) takes() penaltyClass {
+	if m == Coordinate {
+		return separablePenalty
+	}
+	return rivals[float64]()[m].takes
+}
+
+// decay returns how the rate falls over the budget, or nil.
+func (s *Settings[T]) decay() baseline.Decay {
+	if s.CosineDecay {
+		return baseline.Cosine
+	}
+	return rivals[T]()[s.Method].decay
+}
 
 func newRun[T Float](ctx context.Context, objective Objective[T], x []T, s *Settings[T]) (*engine.Run[T], error) {
 	if ctx == nil {
@@ -70,8 +106,8 @@ func newScheme[T Float](r *engine.Run[T], objective Objective[T], s *Settings[T]
 		}
 		return schedule.New(r, schedule.Default()), nil
 	}
-	if rule := rivals[T]()[s.Method]; rule != nil {
-		return baseline.New(r, rule(&r.Problem), baseline.Options{Rate: s.Rate, Batch: s.BatchSize, CosineDecay: s.CosineDecay}), nil
+	if rule := rivals[T]()[s.Method].rule; rule != nil {
+		return baseline.New(r, rule(&r.Problem), baseline.Options{Rate: s.Rate, Batch: s.BatchSize, Decay: s.decay()}), nil
 	}
 	d, err := newDriver(r, objective, s)
 	switch {
@@ -97,8 +133,16 @@ func (s *Settings[T]) traits(blocks layout.Layout[T]) []engine.Trait {
 		}
 	}
 	var horizon float64
-	if s.CosineDecay {
+	if s.decay() != nil {
 		horizon = s.MaxPasses
+	}
+	// What version 1 did not know is added only when it is set.
+	constants, rate := fmt.Appendln(nil, s.Lipschitz, s.Kappa), fmt.Appendln(nil, s.Rate, horizon)
+	if s.SingleLipschitz {
+		constants = append(constants, "single"...)
+	}
+	if s.decay() != nil && !s.CosineDecay {
+		rate = append(rate, "linear"...)
 	}
 	return []engine.Trait{
 		{Name: "precision", Value: fmt.Appendf(nil, "%T", T(0))},
@@ -108,8 +152,8 @@ func (s *Settings[T]) traits(blocks layout.Layout[T]) []engine.Trait {
 		{Name: "method", Value: fmt.Appendln(nil, s.Method, s.Inner != nil)},
 		{Name: "penalty", Value: penalties},
 		{Name: "seed", Value: fmt.Appendln(nil, s.Seed)},
-		{Name: "Lipschitz constant or κ", Value: fmt.Appendln(nil, s.Lipschitz, s.Kappa)},
+		{Name: "Lipschitz constant or κ", Value: constants},
 		{Name: "batch size", Value: fmt.Appendln(nil, s.BatchSize)},
-		{Name: "rate or decay", Value: fmt.Appendln(nil, s.Rate, horizon)},
+		{Name: "rate or decay", Value: rate},
 	}
 }

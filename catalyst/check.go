@@ -42,7 +42,7 @@ func (s *Settings[T]) checkRanges() error {
 	}{
 		{"Schedule", float64(s.Schedule), float64(Theory)},
 		{"Scheme", float64(s.Scheme), float64(BareMinibatch)},
-		{"Method", float64(s.Method), float64(Adam)},
+		{"Method", float64(s.Method), float64(Prodigy)},
 		{"MaxPasses", s.MaxPasses, math.Inf(1)},
 		{"Tolerance", s.Tolerance, math.Inf(1)},
 		{"Workers", float64(s.Workers), math.Inf(1)},
@@ -81,11 +81,12 @@ func (s *Settings[T]) checkUnused() error {
 		set, used bool
 		needs     string
 	}{
-		{"Rate", s.Rate != 0, s.Method.hasRate(), "the method SGD, AdaGrad or Adam"},
-		{"CosineDecay", s.CosineDecay, s.Method.hasRate(), "the method SGD, AdaGrad or Adam"},
+		{"Rate", s.Rate != 0, s.Method.hasRate(), "a method with a learning rate, such as SGD or Adam"},
+		{"CosineDecay", s.CosineDecay, s.Method.hasRate(), "a method with a learning rate, such as SGD or Adam"},
 		{"Kappa", s.Kappa != 0, wrapped, "Catalyst with the Paper or Theory schedule, or the Basic scheme"},
+		{"SingleLipschitz", s.SingleLipschitz, !s.Method.hasRate() && !s.isDefault(), "steps that come from L, as with the Paper schedule"},
 		{"ExtrapolationEpochs", s.ExtrapolationEpochs != nil, wrapped && s.Scheme == Adaptive, "the Adaptive scheme with the Paper or Theory schedule"},
-		{"BatchSize", s.BatchSize != 0, batched, "SGD, AdaGrad or Adam, or SVRG or SAGA with the Paper schedule"},
+		{"BatchSize", s.BatchSize != 0, batched, "a method with a learning rate, or SVRG or SAGA with the Paper schedule"},
 	} {
 		if f.set && !f.used {
 			return fmt.Errorf("the setting %s would have no effect: it needs %s", f.name, f.needs)
@@ -110,13 +111,15 @@ func (s *Settings[T]) checkPenalties(blocks layout.Layout[T]) error {
 	if len(s.Penalties) != 0 && len(s.Penalties) != len(blocks.Blocks) {
 		return fmt.Errorf("there are %d penalties for %d blocks; give one for each (the zero Penalty is none)", len(s.Penalties), len(blocks.Blocks))
 	}
-	byCoordinate := s.Method == Coordinate || s.Method == AdaGrad || s.Method == Adam
 	for l, p := range s.Penalties {
 		if err := p.spec.Check(blocks.Blocks[l]); err != nil {
 			return fmt.Errorf("the penalty on %s: %w", blocks.Name(l), err)
 		}
-		if byCoordinate && !p.spec.Separable() {
+		if s.Method.takes() == separablePenalty && !p.spec.Separable() {
 			return fmt.Errorf("%v steps by coordinate, but the penalty on %s ties coordinates together; use SVRG, SAGA, Gradient or SGD", s.Method, blocks.Name(l))
+		}
+		if s.Method.takes() == smoothPenalty && !p.spec.Smooth() {
+			return fmt.Errorf("%v has no proximal step, so it takes no penalty but L2, and %s has another; use SVRG, SAGA, Gradient or SGD", s.Method, blocks.Name(l))
 		}
 	}
 	return nil

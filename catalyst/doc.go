@@ -26,8 +26,9 @@
 //
 // # Comparing with baselines
 //
-// The bare schemes, [SGD], [AdaGrad] and [Adam] run through the same meter and
-// observer, so their passes and seconds compare with Catalyst's.
+// The bare schemes, [SGD], [AdaGrad], [Adam], [SOAP], [Muon], [ScheduleFree] and
+// [Prodigy] run through the same meter and observer, so their passes and seconds
+// compare with Catalyst's.
 //
 // # Plugging in a method
 //

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
@@ -25,7 +26,9 @@ func newDriver[T Float](r *engine.Run[T], objective Objective[T], settings *Sett
 		run: r, settings: settings, method: settings.Inner,
 		sub: newSubproblem(r, objective, settings), lipschitz: make([]float64, len(r.Layout.Blocks)),
 	}
-	copy(d.lipschitz, settings.Lipschitz)
+	if len(settings.Lipschitz) > 0 {
+		d.setLipschitz(settings.Lipschitz)
+	}
 	var err error
 	switch {
 	case d.method != nil:
@@ -67,9 +70,15 @@ func (d *driver[T]) estimate() error {
 		found, err = rowLipschitz(d.run, d.settings.Schedule != Paper)
 	}
 	if err == nil {
-		copy(d.lipschitz, fillFlat(found))
+		d.setLipschitz(fillFlat(found))
 	}
 	return err
+}
+
+func (d *driver[T]) setLipschitz(ofBlocks []float64) {
+	if copy(d.lipschitz, ofBlocks); d.settings.SingleLipschitz {
+		kernel.Fill(d.lipschitz, slices.Max(ofBlocks))
+	}
 }
 
 // convexKappa sets dst to κ_cvx.

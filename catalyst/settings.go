@@ -65,17 +65,29 @@ const (
 	Gradient
 	// Coordinate is coordinate descent in random order; see [Columnar].
 	Coordinate
-	// SGD is stochastic gradient descent. Like [AdaGrad] and [Adam] it is a
+	// SGD is stochastic gradient descent. Like all the methods after it, it is a
 	// baseline: it always runs bare, and has a rate to tune.
 	SGD
 	// AdaGrad divides each step by the root of the sum of squared gradients.
 	AdaGrad
 	// Adam has β₁ = 0.9, β₂ = 0.999 and ε = 1e-8.
 	Adam
+	// SOAP is Adam in the eigenvectors of each matrix's gradient covariances. Its
+	// rate falls linearly to zero over MaxPasses. It takes no penalty but [L2].
+	SOAP
+	// Muon steps along each matrix's orthogonalized momentum, and leaves vectors to
+	// Adam. Its rate falls linearly to zero over MaxPasses. It takes no penalty but [L2].
+	Muon
+	// ScheduleFree is Schedule-Free AdamW, which averages its iterates in place of
+	// lowering its rate.
+	ScheduleFree
+	// Prodigy is Adam with a rate that it estimates; Rate is a factor on that. It takes
+	// no penalty but [L2].
+	Prodigy
 )
 
 func (m Method) String() string {
-	return name(int(m), "SVRG", "SAGA", "Gradient", "Coordinate", "SGD", "AdaGrad", "Adam")
+	return name(int(m), "SVRG", "SAGA", "Gradient", "Coordinate", "SGD", "AdaGrad", "Adam", "SOAP", "Muon", "ScheduleFree", "Prodigy")
 }
 
 // Settings configure [Minimize]. The zero value is ready to use. Minimize only
@@ -119,6 +131,10 @@ type Settings[T Float] struct {
 	// schedule around SVRG needs none, and does not read it.
 	Lipschitz []float64
 
+	// SingleLipschitz gives every block the largest L of any. The paper can be read
+	// either way: its formula takes that largest, and its text one L for each layer.
+	SingleLipschitz bool
+
 	// Kappa replaces κ₀ and κ_cvx, or Algorithm 1's κ, in every block. By
 	// default they follow from L.
 	Kappa float64
@@ -128,15 +144,17 @@ type Settings[T Float] struct {
 	ExtrapolationEpochs func(k int) float64
 
 	// BatchSize is the rows in one step. It defaults to 1 for [SVRG] and
-	// [SAGA]. For [SGD], [AdaGrad] and [Adam] it defaults to a [Batcher]'s
+	// [SAGA]. For the methods with a Rate it defaults to a [Batcher]'s
 	// preference, or else to 32.
 	BatchSize int
 
-	// Rate is the learning rate of [SGD] (0.01 by default), [AdaGrad] (0.1) or
-	// [Adam] (0.001).
+	// Rate is the learning rate of [SGD] (0.01 by default), [AdaGrad] (0.1),
+	// [Adam] (0.001), [SOAP] (0.003), [Muon] (0.02), [ScheduleFree] (0.0025) or
+	// [Prodigy] (1).
 	Rate float64
 
-	// CosineDecay lowers Rate to zero along half a cosine over MaxPasses.
+	// CosineDecay lowers Rate to zero along half a cosine over MaxPasses. For
+	// [SOAP] and [Muon] it replaces the linear decay.
 	CosineDecay bool
 
 	// MaxTableBytes bounds [SAGA]'s table: 1 GiB by default.

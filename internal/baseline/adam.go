@@ -21,8 +21,10 @@ func (a *adam[T]) Step(x, grad []T, rate float64) {
 	a.updates++
 	kernel.Axpby(a.mean, adamBeta1, a.mean, 1-adamBeta1, grad)
 	kernel.MeanSquare(a.square, grad, adamBeta2)
-	first := 1 - math.Pow(adamBeta1, float64(a.updates))
-	second := math.Sqrt(1 - math.Pow(adamBeta2, float64(a.updates)))
+	first, second := unbias(adamBeta1, a.updates), math.Sqrt(unbias(adamBeta2, a.updates))
 	kernel.Scale(grad, T(1/first), a.mean)
 	a.scaledStep(x, grad, rate*second, rootFloor*second)
 }
+
+// unbias returns the total weight in a running mean of t values that started from zero.
+func unbias(beta float64, t int) float64 { return 1 - math.Pow(beta, float64(t)) }

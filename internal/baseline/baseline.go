@@ -18,19 +18,32 @@ const DefaultBatch = 32
 type Rule[T kernel.Float] interface {
 	// DefaultRate returns the learning rate that its authors advise.
 	DefaultRate() float64
-	// Step moves x, and applies the penalties' prox. It may overwrite grad.
+	// GradientPoint returns where the next gradient is to be taken: as a rule, at x.
+	GradientPoint(x []T) []T
+	// Step moves x, with the penalties taken into account. It may overwrite grad.
 	Step(x, grad []T, rate float64)
+	// Preparing reports whether the gradients so far have only set the rule up, and x has yet to move.
+	Preparing() bool
 	// Reset forgets the gradients so far.
 	Reset()
 	// Persist names the state; damping has its place among the fields.
 	Persist(c *wire.Codec, damping *float64)
 }
 
+// A Decay returns the factor on the rate once that share of the budget is spent.
+type Decay func(share float64) float64
+
+// Linear falls from 1 to 0 along a line.
+func Linear(share float64) float64 { return 1 - share }
+
+// Cosine falls from 1 to 0 along half a cosine.
+func Cosine(share float64) float64 { return (1 + math.Cos(math.Pi*share)) / 2 }
+
 // Options are what a user may tune. Zero values take the defaults.
 type Options struct {
-	Rate        float64
-	Batch       int
-	CosineDecay bool
+	Rate  float64
+	Batch int
+	Decay Decay // nil for a constant rate
 }
 
 // Scheme runs a rule. An iteration visits every row once, in a fresh order.
@@ -76,18 +89,21 @@ func (s *Scheme[T]) epoch(x []T) error {
 	s.rows.Reset(r.All)
 	for rows := range slices.Chunk(s.rows.Draw(r.Rand, len(r.All)), s.options.Batch) {
 		rate := s.rate()
-		if _, err := r.Eval(s.grad, x, rows); err != nil {
+		if _, err := r.Eval(s.grad, s.rule.GradientPoint(x), rows); err != nil {
 			return err
 		}
 		s.rule.Step(x, s.grad, rate)
+	}
+	if s.rule.Preparing() { // an epoch that does not move would end the run
+		return s.epoch(x)
 	}
 	return nil
 }
 
 func (s *Scheme[T]) rate() float64 {
 	rate := s.options.Rate / s.epochs.Damping
-	if meter := &s.run.Meter; s.options.CosineDecay {
-		rate *= (1 + math.Cos(math.Pi*meter.Passes()/meter.Budget)) / 2
+	if meter := &s.run.Meter; s.options.Decay != nil {
+		rate *= s.options.Decay(meter.Passes() / meter.Budget)
 	}
 	return rate
 }

@@ -9,8 +9,8 @@ import (
 // rootFloor is the ε that Adam and AdaGrad add to the root they divide by.
 const rootFloor = 1e-8
 
-// moments is the state of SGD, AdaGrad and Adam. They share one saved form,
-// though only Adam uses all of it.
+// moments is the state that every rule starts from. They share one saved form,
+// though not all use all of it.
 type moments[T kernel.Float] struct {
 	problem      *engine.Problem[T]
 	mean, square []T // of the gradients
@@ -20,6 +20,10 @@ type moments[T kernel.Float] struct {
 func newMoments[T kernel.Float](p *engine.Problem[T]) moments[T] {
 	return moments[T]{problem: p, mean: p.Layout.Vector(), square: p.Layout.Vector()}
 }
+
+func (*moments[T]) GradientPoint(x []T) []T { return x }
+
+func (*moments[T]) Preparing() bool { return false }
 
 func (m *moments[T]) Reset() {
 	clear(m.mean)
@@ -32,6 +36,16 @@ func (m *moments[T]) Persist(c *wire.Codec, damping *float64) {
 	wire.Values(c, damping)
 	wire.Slice(c, m.mean)
 	wire.Slice(c, m.square)
+}
+
+// addRidge adds the gradient of any L2 penalty. It is for the rules that have no prox: those
+// whose steps mix coordinates, and Prodigy, whose estimate needs the whole loss's gradient.
+func (m *moments[T]) addRidge(grad, x []T) {
+	for l := range m.problem.Layout.Blocks {
+		if weight, _ := m.problem.Penalties.Ridge(l); weight != 0 {
+			kernel.Axpy(m.problem.Layout.Part(grad, l), T(weight), m.problem.Layout.Part(x, l))
+		}
+	}
 }
 
 // scaledStep sets x −= rate·direction/(√square + floor), and applies the prox

@@ -38,6 +38,9 @@ type Spec struct {
 // Separable reports whether ψ acts on each coordinate alone.
 func (s Spec) Separable() bool { return s.Kind == None || s.Kind == Elastic || s.Kind == Box }
 
+// Smooth reports whether ψ is a multiple of ‖x‖², as no penalty is.
+func (s Spec) Smooth() bool { return s.Kind == None || s.Kind == Elastic && s.L1 == 0 }
+
 // Check says what is wrong with ψ on that block, if anything.
 func (s Spec) Check(b layout.Block) error {
 	for _, weight := range []float64{s.L1, s.L2} {

@@ -1,0 +1,46 @@
+package baseline
+
+import (
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// scheduleFree has no momentum, and keeps z in its place.
+type scheduleFree[T kernel.Float] struct {
+	moments[T]
+	y []T
+}
+
+// ScheduleFree is Schedule-Free AdamW (Defazio and others, arXiv:2405.15682), with no
+// warm-up. In place of a decaying rate, x is the mean of the points z so far:
+//
+//	g = ∇f(β₁·x + (1−β₁)·z)
+//	z ← z − rate·g/(√v̂ + ε)
+//	x ← x + (z − x)/t
+func ScheduleFree[T kernel.Float](p *engine.Problem[T]) Rule[T] {
+	return &scheduleFree[T]{newMoments(p), p.Layout.Vector()}
+}
+
+func (*scheduleFree[T]) DefaultRate() float64 { return 0.0025 }
+
+func (s *scheduleFree[T]) z() []T { return s.mean }
+
+func (s *scheduleFree[T]) GradientPoint(x []T) []T {
+	if s.updates == 0 {
+		copy(s.z(), x)
+	}
+	kernel.Axpby(s.y, adamBeta1, x, 1-adamBeta1, s.z())
+	return s.y
+}
+
+func (s *scheduleFree[T]) Step(x, grad []T, rate float64) {
+	s.updates++
+	kernel.MeanSquare(s.square, grad, adamBeta2)
+	root := math.Sqrt(unbias(adamBeta2, s.updates))
+	s.scaledStep(s.z(), grad, rate*root, rootFloor*root)
+	kernel.Sub(grad, s.z(), x)
+	kernel.Axpy(x, 1/T(s.updates), grad)
+	s.problem.Penalties.Project(x) // rounding can leave a mean just outside a box
+}
