@@ -3,6 +3,8 @@ package main
 import (
 	"math"
 	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
 )
 
 // operands are the scalars a and b of an elementwise kernel, and its place.
@@ -43,21 +45,21 @@ func (e *emitter) elementwise() {
 	e.mapping("sub", binary, "", func(o operands) bundle { return e.sub(o.x(), o.y()) })
 	e.mapping("mul", binary, "", func(o operands) bundle { return e.mul(o.x(), o.y()) })
 	e.mapping("div", binary, "", func(o operands) bundle { return e.div(o.x(), o.y()) })
-	e.mapping("mulAdd", binary, "", func(o operands) bundle { return e.update(opMulAdd231, o.dst(), o.x(), o.y()) })
+	e.mapping("mulAdd", binary, "", func(o operands) bundle { return e.update(isa.AddProduct, o.dst(), o.x(), o.y()) })
 	e.mapping("scale", unary, "a", func(o operands) bundle { return e.mul(o.a, o.x()) })
 	e.mapping("divScalar", unary, "a", func(o operands) bundle { return e.div(o.x(), o.a) })
 	e.mapping("scalarDiv", unary, "a", func(o operands) bundle { return e.div(o.a, o.x()) })
-	e.mapping("axpy", unary, "a", func(o operands) bundle { return e.update(opMulAdd231, o.dst(), o.a, o.x()) })
-	e.mapping("affine", unary, "a, b", func(o operands) bundle { return e.update(opMulAdd213, o.x(), o.a, o.b) })
+	e.mapping("axpy", unary, "a", func(o operands) bundle { return e.update(isa.AddProduct, o.dst(), o.a, o.x()) })
+	e.mapping("affine", unary, "a, b", func(o operands) bundle { return e.timesPlus(o.x(), o.a, o.b) })
 	e.mapping("axpby", binary, "a, b", func(o operands) bundle {
-		return e.update(opMulAdd231, e.mul(o.b, o.y()), o.a, o.x())
+		return e.update(isa.AddProduct, e.mul(o.b, o.y()), o.a, o.x())
 	})
 	e.mapping("sqrt", unary, "", func(o operands) bundle { return e.sqrt(o.x()) })
 	e.mapping("divRoot", binary, "a", func(o operands) bundle { return e.div(o.x(), e.add(e.sqrt(o.y()), o.a)) })
 	e.mapping("meanSquare", unary, "a, b", func(o operands) bundle {
 		x := o.x()
-		mean := e.update(opMulAdd231, e.mul(o.a, o.dst()), e.mul(o.b, x), x)
-		return e.where(mean, below, e.smallestNormal(), e.constant(0), mean)
+		mean := e.update(isa.AddProduct, e.mul(o.a, o.dst()), e.mul(o.b, x), x)
+		return e.where(mean, isa.Below, e.smallestNormal(), e.constant(0), mean)
 	})
 	e.comparisons()
 	e.mulOuter()
@@ -67,17 +69,16 @@ func (e *emitter) elementwise() {
 // mulOuter writes a sweep along each row of two dense matrices.
 func (e *emitter) mulOuter() {
 	e.entry("mulOuter", "(dst, x, column, row []T)", func() {
-		c, column := e.cursor("dst", "x", "row"), e.integer(e.Param("column").Base())
-		rowBytes := e.inBytes(e.Param("row").Len())
-		e.countDown(e.integer(e.Param("column").Len()), 1, func() {
-			factor := e.vector()
-			e.emit(opBroadcast, at(column), factor)
-			c.sweep("row", e.set.bundle, func(c cursor) {
+		c, column := e.cursor("dst", "x", "row"), e.Base("column")
+		rowBytes := e.lenInBytes("row")
+		e.CountDown(e.Len("column"), 1, func() {
+			factor := e.Broadcast(column)
+			c.sweep("row", e.Set.Bundle, func(c cursor) {
 				c.write("dst", e.mul(c.read("x"), e.mul(bundle{factor}, c.read("row"))))
 			})
-			e.ADDQ(rowBytes, c.bases["dst"])
-			e.ADDQ(rowBytes, c.bases["x"])
-			e.ADDQ(imm(e.size), column)
+			e.Advance(c.bases["dst"], rowBytes)
+			e.Advance(c.bases["x"], rowBytes)
+			e.Increase(column, e.Size)
 		})
 	})
 }
@@ -85,30 +86,30 @@ func (e *emitter) mulOuter() {
 func (e *emitter) comparisons() {
 	const binary = "dst, x, y"
 	e.mapping("below", binary, "", func(o operands) bundle {
-		return e.where(o.x(), below, o.y(), e.constant(1), e.constant(0))
+		return e.where(o.x(), isa.Below, o.y(), e.constant(1), e.constant(0))
 	})
 	e.mapping("atLeast", binary, "", func(o operands) bundle {
-		return e.where(o.x(), atLeast, o.y(), e.constant(1), e.constant(0))
+		return e.where(o.x(), isa.AtLeast, o.y(), e.constant(1), e.constant(0))
 	})
 	e.mapping("larger", binary, "", func(o operands) bundle {
 		y := o.y()
-		return e.where(y, equal, y, e.apply(opMax, y, o.x()), y)
+		return e.where(y, isa.Equal, y, e.apply(isa.Max, y, o.x()), y)
 	})
 }
 
-func (e *emitter) smallestNormal() bundle { return e.constant(math.Ldexp(1, 1-e.bias)) }
+func (e *emitter) smallestNormal() bundle { return e.constant(math.Ldexp(1, 1-e.Bias)) }
 
 func (e *emitter) conversions() {
-	p := e.precision
+	p := e.Precision
 	e.entry("accumulate", "(dst []float64, x []T, a float64)", func() {
-		e.precision = double
+		e.Precision = isa.Double
 		a := e.scalar("a")
 		e.sweep([]string{"dst", "x"}, func(c cursor) {
-			c.write("dst", e.update(opMulAdd231, c.read("dst"), a, c.readFrom("x", p)))
+			c.write("dst", e.update(isa.AddProduct, c.read("dst"), a, c.readFrom("x", p)))
 		})
 	})
 	e.entry("narrow", "(dst []T, x []float64, a float64)", func() {
-		e.precision = double
+		e.Precision = isa.Double
 		a := e.scalar("a")
 		e.sweep([]string{"dst", "x"}, func(c cursor) { c.writeTo("dst", p, e.mul(a, c.read("x"))) })
 	})

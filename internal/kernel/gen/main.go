@@ -1,11 +1,17 @@
-// Command gen writes the kernel package's assembly, with avo. It is a module of
-// its own so that importers of the library do not inherit avo. Run it with
-// go generate in the parent folder.
+// Command gen writes the kernel package's assembly. It is a module of its own so
+// that importers of the library do not inherit avo. Run it with go generate in
+// the parent folder.
+//
+// This package describes each kernel once, against [isa.Machine]. Packages avx
+// and neon turn a description into instructions.
 package main
 
 import (
 	"fmt"
 	"log"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/avx"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
 )
 
 func main() {
@@ -19,25 +25,29 @@ func generate(dir string) error {
 	if err != nil {
 		return err
 	}
-	for _, set := range []instructionSet{avx512, avx2} {
-		for _, p := range []precision{single, double} {
-			e := newEmitter(pkg, set, p)
-			e.elementwise()
-			e.reductions()
-			e.searches()
-			e.functions()
-			e.panel()
-			e.matVec()
-			e.indexedPanel()
-			e.pooling()
-			if set == avx2 { // The wider set shares these.
-				e.transpose()
-				e.prefetch()
-			}
+	for _, p := range []isa.Precision{isa.Single, isa.Double} {
+		for _, machine := range []isa.Machine{avx.New(avx.AVX512, p), avx.New(avx.AVX2, p)} {
+			e := newEmitter(pkg, machine)
+			e.kernels()
 			if err := e.write(dir); err != nil {
 				return fmt.Errorf("%s: %w", e.suffix, err)
 			}
 		}
 	}
 	return nil
+}
+
+func (e *emitter) kernels() {
+	e.elementwise()
+	e.reductions()
+	e.searches()
+	e.functions()
+	e.function("panel", "(p *product[T])", e.Panel)
+	e.function("matVec", "(p *product[T])", e.MatVec)
+	e.function("indexedPanel", "(p *product[T], rows, terms []int)", e.IndexedPanel)
+	e.pooling()
+	if e.Set != avx.AVX512 { // which uses AVX2's
+		e.function("transposeStrip", "(dst, src *T, dstRow, srcRow, cols int)", e.TransposeStrip)
+		e.function("prefetch", "(src *T, stride, cols int, rows []int)", e.Prefetch)
+	}
 }

@@ -10,11 +10,9 @@ import (
 	"go/types"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
-	"github.com/mmcloughlin/avo/pass"
-	"github.com/mmcloughlin/avo/printer"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
 )
 
 // loadTypes reads the types that the assembly shares with Go.
@@ -31,43 +29,28 @@ func loadTypes(dir string) (*types.Package, error) {
 	return new(types.Config).Check("kernel", fset, files, nil)
 }
 
-// beyondAVX2 matches what avo's register allocator reaches for, silently, when
-// sixteen registers are not enough.
-var beyondAVX2 = regexp.MustCompile(`AVX512|\b[XY](1[6-9]|[23]\d)\b`)
-
 // write saves the assembly, and the Go file that declares it.
 func (e *emitter) write(dir string) error {
-	file, err := e.Result()
+	assembly, err := e.Assembly()
 	if err != nil {
 		return err
 	}
-	if err := pass.Compile.Execute(file); err != nil {
-		return err
+	text := isa.Header + "\npackage kernel\n"
+	for _, declaration := range e.declarations {
+		text += "\n//go:noescape\n" + declaration + "\n"
 	}
-	config := printer.Config{Name: "go generate", Pkg: "kernel"}
-	assembly, err := printer.NewGoAsm(config).Print(file)
+	stubs, err := format.Source([]byte(text + e.table()))
 	if err != nil {
 		return err
 	}
-	if found := beyondAVX2.Find(assembly); e.set == avx2 && found != nil {
-		return fmt.Errorf("the code needs %s", found)
-	}
-	stubs, err := printer.NewStubs(config).Print(file)
-	if err != nil {
-		return err
-	}
-	stubs, err = format.Source(append(stubs, e.table()...))
-	if err != nil {
-		return err
-	}
-	base := filepath.Join(dir, "z"+strings.ToLower(e.suffix)+"_amd64")
+	base := filepath.Join(dir, "z"+strings.ToLower(e.suffix)+"_"+e.Set.Arch)
 	return errors.Join(os.WriteFile(base+".s", assembly, 0o644), os.WriteFile(base+".go", stubs, 0o644))
 }
 
 // table returns the declaration of the table that holds the vector kernels.
 func (e *emitter) table() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "\nvar table%s = table[%s]{\n", e.suffix, e.goType)
+	fmt.Fprintf(&text, "\nvar table%s = table[%s]{\n", e.suffix, e.GoType)
 	for _, name := range e.entries {
 		fmt.Fprintf(&text, "%s: %[1]s%s,\n", name, e.suffix)
 	}

@@ -1,6 +1,6 @@
 package main
 
-import "github.com/mmcloughlin/avo/reg"
+import "github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
 
 // pooling writes the largest of each window, and its adjoint.
 func (e *emitter) pooling() {
@@ -9,10 +9,8 @@ func (e *emitter) pooling() {
 		eachPlace(func(place bundle) {
 			x := c.read("x")
 			for i := range e.count {
-				wins := e.newMask()
-				e.emit(opCompare, below, x[i], best[i], wins)
-				e.blend(wins, place[0], winner[i], winner[i])
-				e.emit(opMax, best[i], x[i], best[i])
+				e.Blend(winner[i], e.Compare(isa.Below, best[i], x[i]), place[0], winner[i])
+				e.Apply(isa.Max, best[i], x[i], best[i])
 			}
 		})
 		c.write("pooled", best)
@@ -20,7 +18,7 @@ func (e *emitter) pooling() {
 	})
 	e.overWindows("unpool", func(c cursor, eachPlace func(func(place bundle))) {
 		g, winner, zero := c.read("pooled"), c.read("winners"), e.inRegisters(e.constant(0))
-		eachPlace(func(place bundle) { c.write("x", e.add(c.read("x"), e.where(winner, equal, place, g, zero))) })
+		eachPlace(func(place bundle) { c.write("x", e.add(c.read("x"), e.where(winner, isa.Equal, place, g, zero))) })
 	})
 }
 
@@ -29,28 +27,28 @@ func (e *emitter) pooling() {
 // place is its number in every lane.
 func (e *emitter) overWindows(name string, body func(c cursor, eachPlace func(func(place bundle)))) {
 	e.entry(name, "(pooled, winners, x []T, rows, cols []int)", func() {
-		c, x, rows := e.cursor("pooled", "winners"), e.integer(e.Param("x").Base()), e.integer(e.Param("rows").Base())
-		spanBytes := e.spill(e.inBytes(e.Param("pooled").Len()))
-		element := func(base, offsets reg.Register) reg.Register {
-			pointer := e.copyOf(at(offsets))
-			e.LEAQ(at(base).Idx(pointer, uint8(e.size)), pointer)
+		c, x, rows := e.cursor("pooled", "winners"), e.Base("x"), e.Base("rows")
+		spanBytes := e.Spill(e.lenInBytes("pooled"))
+		element := func(base, offsets isa.Operand) isa.Operand {
+			pointer := e.LoadInteger(offsets)
+			e.ToAddress(pointer, base)
 			return pointer
 		}
 		eachPlace := func(visit func(place bundle)) {
-			cols, place := e.integer(e.Param("cols").Base()), e.inRegisters(e.constant(0))
-			e.countDown(e.integer(e.Param("cols").Len()), 1, func() {
+			cols, place := e.Base("cols"), e.inRegisters(e.constant(0))
+			e.CountDown(e.Len("cols"), 1, func() {
 				c.bases["x"] = element(c.bases["corner"], cols)
 				visit(place)
-				e.emit(opAdd, e.constant(1)[0], place[0], place[0])
-				e.ADDQ(imm(8), cols)
+				e.Apply(isa.Add, place[0], place[0], e.readable(e.constant(1))[0])
+				e.Increase(cols, 8)
 			})
 		}
-		e.countDown(e.integer(e.Param("rows").Len()), 1, func() {
+		e.CountDown(e.Len("rows"), 1, func() {
 			c.bases["corner"] = element(x, rows)
 			c.sweep("pooled", 2, func(c cursor) { body(c, eachPlace) })
-			e.ADDQ(spanBytes, c.bases["pooled"])
-			e.ADDQ(spanBytes, c.bases["winners"])
-			e.ADDQ(imm(8), rows)
+			e.Advance(c.bases["pooled"], spanBytes)
+			e.Advance(c.bases["winners"], spanBytes)
+			e.Increase(rows, 8)
 		})
 	})
 }

@@ -1,6 +1,10 @@
 package main
 
-import "math/big"
+import (
+	"math/big"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
+)
 
 // economize returns the coefficients of a nearly best polynomial of the given
 // degree on [low, high] for the power series Σ term(j)·xʲ. From the top down,
@@ -54,7 +58,7 @@ func (e *emitter) expSeries() []float64 {
 	term := func(j int64) *big.Rat {
 		return new(big.Rat).SetFrac(big.NewInt(1), new(big.Int).MulRange(1, j+1))
 	}
-	return economize(term, pick(e, 5, 11), -0.35, 0.35)
+	return economize(term, isa.Pick(e.Precision, 5, 11), -0.35, 0.35)
 }
 
 // logSeries approximates 2·atanh(s/2)/s as a polynomial in s², for |s| ≤ limit.

@@ -1,4 +1,4 @@
-package main
+package avx
 
 import (
 	"github.com/mmcloughlin/avo/operand"
@@ -8,7 +8,7 @@ import (
 // indexedHeights is tileHeights for an indexed panel. Each row of a tile takes a
 // general register, and nine rows divide a bank of 3×3 filters evenly.
 func (e *emitter) indexedHeights() [][]int {
-	if e.set == avx512 {
+	if e.Set == AVX512 {
 		return [][]int{{9, 4, 2, 1}, {9, 4, 2, 1}, {8, 4, 2, 1}, {6, 4, 2, 1}}
 	}
 	return [][]int{{9, 4, 2, 1}, {6, 4, 2, 1}}
@@ -23,7 +23,7 @@ type indexedPanel struct {
 
 // indexedPanel writes the product whose a[i][l] is a.data[rows[i]+terms[l]].
 func (e *emitter) indexedPanel() {
-	e.productFunction("indexedPanel", "rows, terms []int", func(base product) {
+	e.productFunction(func(base product) {
 		p := indexedPanel{panel: panel{product: base}, data: e.spill(base.a), nextC: e.spill(base.c), nextAddend: e.spill(base.addend)}
 		p.rows, p.bRow = e.spill(e.integer(e.Param("rows").Base())), base.stride("b", "row")
 		end := e.integer(e.Param("terms").Base())
@@ -43,14 +43,14 @@ func (p indexedPanel) tile(height int) {
 	offsets, data := p.copyOf(p.rows), p.copyOf(p.data)
 	for i := range rows {
 		rows[i] = p.copyOf(at(offsets).Offset(8 * i))
-		p.LEAQ(at(data).Idx(rows[i], uint8(p.size)), rows[i])
+		p.LEAQ(at(data).Idx(rows[i], uint8(p.Size)), rows[i])
 	}
 	p.ADDQ(imm(8*height), p.rows)
 
 	terms, b, loop := p.integer(p.Param("terms").Base()), p.copyOf(p.b), p.newLabel("loop")
 	p.place(loop)
 	term := p.copyOf(at(terms))
-	p.addOuterProduct(sums, func(i int) operand.Mem { return at(rows[i]).Idx(term, uint8(p.size)) }, b)
+	p.addOuterProduct(sums, func(i int) operand.Mem { return at(rows[i]).Idx(term, uint8(p.Size)) }, b)
 	p.ADDQ(p.bRow, b)
 	p.ADDQ(imm(8), terms)
 	p.CMPQ(terms, p.termsEnd)

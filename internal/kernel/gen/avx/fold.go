@@ -1,4 +1,4 @@
-package main
+package avx
 
 import (
 	"github.com/mmcloughlin/avo/operand"
@@ -13,10 +13,10 @@ const foldedRows = 4
 // most a quarter full. The last columns of four rows then share one vector, and
 // take one multiplication instead of four. The bits are those of a plain tile.
 func (p panel) foldedTiles(inLast reg.Register) {
-	if p.set != avx512 || p.width < 2 || p.width > 4 {
+	if p.Set != AVX512 || p.width < 2 || p.width > 4 {
 		return
 	}
-	quarter := p.lanes() / foldedRows
+	quarter := p.Lanes() / foldedRows
 	p.CMPQ(inLast, imm(quarter))
 	p.unless(p.JG, func() {
 		quarters := make([]reg.Register, foldedRows)
@@ -64,7 +64,7 @@ func (p panel) foldedTile(height int, quarters []reg.Register) {
 
 // unfold finishes the last columns of a folded tile, one row at a time.
 func (p panel) unfold(folded []vector) {
-	last, offset := p, imm((p.width-1)*p.set.bytes)
+	last, offset := p, imm((p.width-1)*p.Set.Bytes)
 	last.width, last.c, last.addend = 1, p.copyOf(p.c), p.copyOf(p.addend)
 	p.ADDQ(offset, last.c)
 	p.ADDQ(offset, last.addend)

@@ -1,13 +1,17 @@
-package main
+package avx
 
-import "github.com/mmcloughlin/avo/reg"
+import (
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
+)
 
 // matVec writes the product of a matrix and a vector, both contiguous along k,
 // as several dot products at a time.
 func (e *emitter) matVec() {
-	e.productFunction("matVec", "", func(p product) {
+	e.productFunction(func(p product) {
 		inLast := e.copyOf(p.k)
-		e.ANDQ(imm(e.lanes()-1), inLast)
+		e.ANDQ(imm(e.Lanes()-1), inLast)
 		mask := e.firstLanes(inLast)
 		for _, height := range []int{8, 4, 1} {
 			e.countDown(p.rowsLeft, height, func() { p.dotProducts(height, mask) })
@@ -29,10 +33,10 @@ func (p product) dotProducts(height int, tail reg.Register) {
 			p.emit(opMulAdd231, row, x, sum)
 		}
 	}
-	p.countDown(left, p.lanes(), func() {
+	p.countDown(left, p.Lanes(), func() {
 		step(nil)
-		p.advance(a, imm(p.set.bytes))
-		p.ADDQ(imm(p.set.bytes), b)
+		p.advance(a, imm(p.Set.Bytes))
+		p.ADDQ(imm(p.Set.Bytes), b)
 	})
 	p.TESTQ(left, left)
 	p.unless(p.JZ, func() { step(tail) })
@@ -50,7 +54,7 @@ func (p product) streamer(height int) func() {
 	if height < 8 {
 		return func() {}
 	}
-	ahead, bytes := p.GP64(), height*p.set.bytes
+	ahead, bytes := p.GP64(), height*p.Set.Bytes
 	p.LEAQ(at(p.a).Idx(p.aRow, uint8(height)).Offset(distance), ahead)
 	return func() {
 		p.CMPQ(p.aRow, imm(longRow))
@@ -65,12 +69,12 @@ func (p product) streamer(height int) func() {
 
 // storeScalar sets the next element of c to alpha·sum + beta·addend.
 func (p product) storeScalar(sum reg.Register) {
-	move := pick(p.emitter, p.VMOVSS, p.VMOVSD)
-	pick(p.emitter, p.VMULSS, p.VMULSD)(p.alpha, sum, sum)
+	move := isa.Pick(p.Precision, p.VMOVSS, p.VMOVSD)
+	isa.Pick(p.Precision, p.VMULSS, p.VMULSD)(p.alpha, sum, sum)
 	p.unlessZero(p.beta, func() {
 		addend := p.XMM()
 		move(at(p.addend), addend)
-		pick(p.emitter, p.VFMADD231SS, p.VFMADD231SD)(p.beta, addend, sum)
+		isa.Pick(p.Precision, p.VFMADD231SS, p.VFMADD231SD)(p.beta, addend, sum)
 		p.ADDQ(p.addendRow, p.addend)
 	})
 	move(sum, at(p.c))

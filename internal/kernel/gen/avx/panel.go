@@ -1,4 +1,4 @@
-package main
+package avx
 
 import (
 	"github.com/mmcloughlin/avo/operand"
@@ -9,7 +9,7 @@ import (
 // the tiles that cover it. The first fills the registers and the others take
 // the remaining rows. The widest panels serve products with a single row.
 func (e *emitter) tileHeights() [][]int {
-	if e.set == avx512 {
+	if e.Set == AVX512 {
 		return [][]int{{8, 4, 1}, {8, 4, 1}, {8, 4, 2, 1}, {6, 4, 2, 1}, {1}, {1}, {1}, {1}}
 	}
 	return [][]int{{8, 4, 1}, {6, 4, 2, 1}, {1}, {1}, {1}, {1}, {1}, {1}}
@@ -26,7 +26,7 @@ type panel struct {
 // panel writes the general matrix product. A tile of c stays in registers while
 // elements of a, at any strides, are broadcast against rows of b.
 func (e *emitter) panel() {
-	e.productFunction("panel", "", func(base product) {
+	e.productFunction(func(base product) {
 		p := panel{product: base, aCol: base.stride("a", "col"), bRow: base.stride("b", "row")}
 		p.byWidth(e.tileHeights(), func(heights []int, inLast reg.Register) {
 			p.foldedTiles(inLast)
@@ -43,10 +43,10 @@ func (p *panel) byWidth(allHeights [][]int, body func(heights []int, inLast reg.
 	done := p.newLabel("done")
 	for i, heights := range allHeights {
 		p.width = i + 1
-		p.CMPQ(p.n, imm(p.width*p.lanes()))
+		p.CMPQ(p.n, imm(p.width*p.Lanes()))
 		p.unless(p.JG, func() {
 			inLast := p.copyOf(p.n)
-			p.SUBQ(imm(i*p.lanes()), inLast)
+			p.SUBQ(imm(i*p.Lanes()), inLast)
 			p.mask = p.firstLanes(inLast)
 			body(heights, inLast)
 			p.JMP(done)
@@ -93,7 +93,7 @@ func (p panel) loadRow(b reg.Register) []reg.Register {
 	row := make([]reg.Register, p.width)
 	for j := range row {
 		row[j] = p.vector()
-		p.load(at(b).Offset(j*p.set.bytes), p.maskOf(j), row[j])
+		p.load(at(b).Offset(j*p.Set.Bytes), p.maskOf(j), row[j])
 	}
 	return row
 }
@@ -107,10 +107,10 @@ func (p panel) addRow(sums []vector, a operand.Mem, b reg.Register) {
 
 func (p panel) addMultiple(sums []vector, factor, row reg.Register) {
 	for j, sum := range sums[:p.width-1] {
-		p.emit(opMulAdd231, at(row).Offset(j*p.set.bytes), factor, sum)
+		p.emit(opMulAdd231, at(row).Offset(j*p.Set.Bytes), factor, sum)
 	}
 	last := p.vector()
-	p.load(at(row).Offset((p.width-1)*p.set.bytes), p.mask, last)
+	p.load(at(row).Offset((p.width-1)*p.Set.Bytes), p.mask, last)
 	p.emit(opMulAdd231, last, factor, sums[p.width-1])
 }
 
@@ -146,13 +146,13 @@ func (p panel) scaleAndAdd(sums []vector) {
 
 // storeTile avoids AVX2's masked store where it can: many processors are slow at it.
 func (p panel) storeTile(sums []vector) {
-	if p.set == avx512 {
+	if p.Set == AVX512 {
 		p.storeRows(sums)
 		return
 	}
 	stored, whole := p.newLabel("stored"), p
 	whole.mask = nil
-	p.CMPQ(p.n, imm(p.width*p.lanes()))
+	p.CMPQ(p.n, imm(p.width*p.Lanes()))
 	p.unless(p.JNE, func() {
 		whole.storeRows(sums)
 		p.JMP(stored)
@@ -164,7 +164,7 @@ func (p panel) storeTile(sums []vector) {
 func (p panel) storeRows(sums []vector) {
 	for i := 0; i < len(sums); i += p.width {
 		for j := range p.width {
-			p.store(sums[i+j], p.maskOf(j), at(p.c).Offset(j*p.set.bytes))
+			p.store(sums[i+j], p.maskOf(j), at(p.c).Offset(j*p.Set.Bytes))
 		}
 		p.ADDQ(p.cRow, p.c)
 	}

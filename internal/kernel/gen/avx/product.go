@@ -1,9 +1,11 @@
-package main
+package avx
 
 import (
 	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
 )
 
 // product is the state of a function that works down the rows of a product.
@@ -18,21 +20,19 @@ type product struct {
 	alpha, beta, isScaled operand.Mem
 }
 
-// productFunction writes a function of one product, and of any more parameters.
+// productFunction writes the body of a function whose parameter p is a product.
 // Subnormal numbers cost some processors a hundred cycles each, so it takes them
 // as zero, and restores the caller's mode before it returns.
-func (e *emitter) productFunction(name, more string, body func(product)) {
+func (e *emitter) productFunction(body func(product)) {
 	const flushToZero = 0x8040
-	e.function(name, "(p *product[T], "+more+")", func() {
-		callers, ours, mode := e.AllocLocal(8), e.AllocLocal(8), e.GP32()
-		e.VSTMXCSR(callers)
-		e.MOVL(callers, mode)
-		e.ORL(operand.U32(flushToZero), mode)
-		e.MOVL(mode, ours)
-		e.VLDMXCSR(ours)
-		body(e.loadProduct())
-		e.VLDMXCSR(callers)
-	})
+	callers, ours, mode := e.AllocLocal(8), e.AllocLocal(8), e.GP32()
+	e.VSTMXCSR(callers)
+	e.MOVL(callers, mode)
+	e.ORL(operand.U32(flushToZero), mode)
+	e.MOVL(mode, ours)
+	e.VLDMXCSR(ours)
+	body(e.loadProduct())
+	e.VLDMXCSR(callers)
 }
 
 func (e *emitter) loadProduct() product {
@@ -45,7 +45,7 @@ func (e *emitter) loadProduct() product {
 	p.n, p.k = e.spill(e.integer(p.args.Field("n"))), e.spill(e.integer(p.args.Field("k")))
 	p.alpha, p.beta = e.spill(p.bitsOf("alpha")), e.spill(p.bitsOf("beta"))
 	difference := e.GP64()
-	e.MOVQ(operand.U64(e.bits(1)), difference)
+	e.MOVQ(operand.U64(e.Bits(1)), difference)
 	e.XORQ(p.alpha, difference)
 	p.isScaled = e.spill(difference)
 	return p
@@ -62,13 +62,15 @@ func (p product) stride(name, along string) reg.Register {
 
 func (e *emitter) inBytes(count gotypes.Component) reg.Register {
 	r := e.integer(count)
-	e.SHLQ(operand.U8(pick(e, 2, 3)), r)
+	e.toBytes(r)
 	return r
 }
 
+func (e *emitter) toBytes(r operand.Op) { e.SHLQ(operand.U8(isa.Pick(e.Precision, 2, 3)), r) }
+
 func (p product) bitsOf(name string) reg.Register {
 	r := p.GP64()
-	if p.precision == single {
+	if p.Precision == isa.Single {
 		p.MOVL(address(p.args.Field(name)), r.As32())
 	} else {
 		p.MOVQ(address(p.args.Field(name)), r)
@@ -128,7 +130,7 @@ func (p product) skipRows(rows int) {
 // register returns a vector register by number, for code that uses them all.
 func (e *emitter) register(i int) vector {
 	spec := reg.S256
-	if e.set == avx512 {
+	if e.Set == AVX512 {
 		spec = reg.S512
 	}
 	return reg.Vector.Lookup(reg.Index(i), spec).(vector)
