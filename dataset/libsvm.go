@@ -14,8 +14,9 @@ import (
 // libsvmLine matches the start of a line with an optional label and a first pair.
 var libsvmLine = regexp.MustCompile(`^\s*(?:[^\s:#]+\s+)?(?:qid|-?\d+):[^\s:;,]*(?:,\d+)?(?:\s|#|$)`)
 
-// dateBeforeClock matches a table's line whose time of day would pass for a first pair.
-var dateBeforeClock = regexp.MustCompile(`^\S*\d[-/.]\d\d?[-/.]\d+ \d\d?:\d\d\b`)
+// clockLine matches a table's line whose time of day would pass for a first
+// pair: one after a date, or before a cell that is no pair.
+var clockLine = regexp.MustCompile(`^(?:\S*\d[-/.]\d\d?[-/.]\d+ \d\d?:\d\d\b|(?:\S+\s+)?\d\d?:\d\d\s+[^\s:]+(?:\s|$))`)
 
 // isLIBSVM is whether more lines start with index:value pairs than hold other cells.
 // Labels with no pairs at all count only if the training file makes them likely.
@@ -23,7 +24,7 @@ func isLIBSVM(head []line, like *Layout) bool {
 	votes, likely := 0, like != nil && like.Format == "libsvm" && like.Features > 1
 	for _, l := range head {
 		text, _, _ := bytes.Cut(l.text, []byte{'#'})
-		if text = bytes.TrimSpace(text); libsvmLine.Match(text) && !dateBeforeClock.Match(text) {
+		if text = bytes.TrimSpace(text); libsvmLine.Match(text) && !clockLine.Match(text) {
 			votes, likely = votes+1, true
 		} else if bytes.ContainsAny(text, " \t,;|") {
 			votes--

@@ -161,3 +161,29 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestVersion2StillLoadsAndMeansTheSame(t *testing.T) {
+	model, err := predictor.Load("testdata/version2.model")
+	require.NoError(t, err)
+	const file = "coat,born,weight\nBlack,02/01/1970,1003\nginger,,none\n,01/01/1970,5000\n"
+	rows, err := dataset.Read[float64](strings.NewReader(file), "f", dataset.Options{Like: &model.Layout})
+	require.NoError(t, err)
+	predictions, err := model.Predict(rows.X)
+	require.NoError(t, err)
+	// The inputs are weight and its indicator, two coats, and born with its cycle.
+	for i, inputs := range [][]float64{{3, 0, 0, 1, 86400, 1, 0}, {2, 1, 0, 0, 43200, 0, 0}, {2, 1, 0, 0, 0, 0, 1}} {
+		want := 0.5
+		for j, weight := range []float64{1, 10, 100, 1000, 0.125, 3, 7} {
+			want += weight * inputs[j]
+		}
+		assert.InDelta(t, 100+2*want, predictions[i].Value, 1e-9)
+	}
+
+	path := filepath.Join(t.TempDir(), "model")
+	require.NoError(t, model.Save(path))
+	again, err := predictor.Load(path)
+	require.NoError(t, err)
+	assert.Equal(t, []any{model.Layout, model.Encoder}, []any{again.Layout, again.Encoder})
+	model.Encoder = nil
+	assert.ErrorContains(t, model.Save(path), "needs an encoder")
+}

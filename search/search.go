@@ -195,8 +195,13 @@ func (d Data[T]) rows() (supervised.Rows[T], error) {
 		return rows, errors.New("the weights must be finite, not negative and not all zero")
 	}
 	rows.Weights = supervised.Normalized[T](d.Weights)
+	if first := slices.IndexFunc(rows.Weights, isPositive); !slices.ContainsFunc(rows.Weights[first+1:], isPositive) {
+		return rows, errors.New("two rows or more must have a weight above zero")
+	}
 	return rows, nil
 }
+
+func isPositive[T catalyst.Float](v T) bool { return v > 0 }
 
 // choose returns the winner, with the weights of its first fold.
 func (s *searcher[T]) choose() (*Result[T], error) {
