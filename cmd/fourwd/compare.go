@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,28 +12,34 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/chart"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-const optimizersHelp = `The optimizers:
-  fourwd                the default schedule
+const optimizersHelp = `The optimizers; to those with a learning rate, add one as in adam:0.01:
+  fourwd                the default schedule, which has none
+  soap, muon, schedule-free, adam-cosine, adam, adagrad, sgd
+                        on fourwd's evaluator
+  prodigy               likewise; it finds its own rate
+  gorgonia-adam, gorgonia-rmsprop, gorgonia-momentum, gorgonia-sgd
+                        Gorgonia's own solvers, on its tape
+  gorgonia-adagrad      likewise; it takes no rate
   paper, paper-saga     4WD-Catalyst around SVRG or SAGA, with the paper's settings
+  paper-single-l        paper, with the largest layer's L for all layers
   svrg, saga            no Catalyst, step 1/L; with -small, step 1/(L·n^(2/3));
                         with -minibatch, batches of n^(2/3)
-  sgd, adagrad, adam    on fourwd's evaluator; add a rate as in adam:0.01
-  gorgonia-adam         Gorgonia's own AdamSolver on its tape; takes a rate too`
+
+--tune finds the best rate for each that is named without one. With no --optimizers,
+it runs fourwd, adam-cosine, soap, muon, schedule-free, prodigy and gorgonia-adam.`
 
 type compareFlags struct {
 	problemFlags
 	optimizers            []string
 	seeds, batch, workers int
 	passes                float64
-	float64               bool
+	float64, tune         bool
 	out                   string
 }
 
@@ -44,9 +51,13 @@ func (a *app) compareCommand() *cobra.Command {
 		Long: "Run several optimizers from the same starting weights, over several seeds. Print\n" +
 			"a table, and write the curves as CSV, PNG and SVG.\n\n" + optimizersHelp + "\n\n" + dataHelp + "\nWith no DATA, a synthetic set stands in.",
 		Example: "  fourwd compare\n" +
+			"  fourwd compare data.csv --tune --passes 20\n" +
 			"  fourwd compare covtype --positive 2 --rows 10000 --optimizers fourwd,svrg,adam:0.01",
 		Args: arguments(0, "DATA"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.tune && !cmd.Flags().Changed("optimizers") {
+				f.optimizers = race.TunedField()
+			}
 			if f.float64 {
 				return compare[float64](cmd.Context(), a, args, &f)
 			}
@@ -55,9 +66,10 @@ func (a *app) compareCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.optimizers, "optimizers", []string{"fourwd", "paper", "adam:0.01", "gorgonia-adam:0.01", "gorgonia-adam:0.001"}, "the `names` to run")
+	flags.BoolVar(&f.tune, "tune", false, "choose the rates that --optimizers does not give, by the first seed's training loss")
 	flags.IntVar(&f.seeds, "seeds", 3, "run each from `N` starting points, from --seed on")
 	flags.Float64Var(&f.passes, "passes", 50, "each run's budget, in `passes` over the training rows")
-	flags.IntVar(&f.batch, "batch", 32, "the `rows` in a batch, for the optimizers that have a rate")
+	flags.IntVar(&f.batch, "batch", 32, "the `rows` in a batch, for prodigy, the gorgonia- solvers and all that have a rate")
 	flags.StringVar(&f.out, "out", "fourwd-compare", "the `folder` for compare.csv, compare.png and compare.svg")
 	flags.BoolVar(&f.float64, "float64", false, "compute in double precision")
 	flags.IntVar(&f.workers, "workers", 0, "use at most `N` cores (default: all)")
@@ -66,45 +78,30 @@ func (a *app) compareCommand() *cobra.Command {
 }
 
 func (f *compareFlags) entrants() ([]race.Entrant, error) {
-	entrants, err := race.Parse(f.batch, f.optimizers...)
-	switch {
+	entrants, err := race.Known().Parse(f.batch, f.optimizers...)
+	switch err := cmp.Or(err, race.Check(entrants, f.tune)); {
 	case err != nil:
 		return nil, usagef("--optimizers: %w", err)
 	case len(entrants) == 0:
 		return nil, usagef("--optimizers must name at least one")
+	case f.tune && !slices.ContainsFunc(entrants, func(e race.Entrant) bool { return e.Tunable }):
+		return nil, usagef("--tune has nothing to tune; name an optimizer without its rate, as in --optimizers fourwd,adam")
 	case f.seeds < 1 || f.batch < 1:
 		return nil, usagef("--seeds and --batch must be at least 1")
 	}
 	return entrants, checkBudget(f.passes, f.workers)
 }
 
-// base returns the path of the output files without their extensions.
-func (f *compareFlags) base() string { return filepath.Join(f.out, "compare") }
-
-func (f *compareFlags) files() (paths []string) {
-	for _, extension := range append([]string{".csv"}, chart.Extensions...) {
-		paths = append(paths, f.base()+extension)
-	}
-	return paths
-}
-
 func (f *compareFlags) checkFiles(args []string) error {
 	if err := makeFolder(f.out); err != nil {
 		return err
 	}
-	for _, path := range f.files() {
+	for _, path := range race.Files(f.out) {
 		if err := checkOutput("--out", path, append([]string{f.options.LabelFile}, args...)...); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// heat is one optimizer's finished runs, and their held-out quality.
-type heat struct {
-	entrant   race.Entrant
-	runs      []race.Run
-	qualities []score.Quality
 }
 
 func compare[T catalyst.Float](ctx context.Context, a *app, args []string, f *compareFlags) error {
@@ -126,79 +123,30 @@ func compare[T catalyst.Float](ctx context.Context, a *app, args []string, f *co
 	if len(heats) == 0 {
 		return ended
 	}
-	var runs []race.Run
-	for _, h := range heats {
-		runs = append(runs, h.runs...)
+	result, err := newCompareReport(p, heats)
+	if err != nil {
+		return errors.Join(err, ended)
 	}
-	result := newCompareReport(p, heats)
-	saveErr := errors.Join(saveCurves(f.files()[0], runs), compareFigure(p, runs).Save(f.base()))
+	saveErr := race.Save(f.out, fmt.Sprintf("%s, %d training rows", filepath.Base(p.Name), p.Train.Rows), heats.Runs())
 	if saveErr == nil {
-		result.Files = f.files()
+		result.Files = race.Files(f.out)
 	}
 	return errors.Join(saveErr, a.printCompareReport(result, report.Describe(p)), ended)
 }
 
-// runHeats runs every optimizer on one seed before it goes on to the next.
-func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem.Problem[T], entrants []race.Entrant, f *compareFlags) ([]heat, error) {
+func runHeats[T catalyst.Float](ctx context.Context, a *app, p *problem.Problem[T], entrants []race.Entrant, f *compareFlags) (race.Heats[T], error) {
 	bar := a.newProgress()
 	defer bar.close()
-	var heats []heat
-	for round := range f.seeds {
-		for i, e := range entrants {
-			run := race.Run{Optimizer: e.Name(), Seed: f.Seed + uint64(round)}
-			share := func(passes float64) float64 {
-				return (float64(round) + (float64(i)+passes/f.passes)/float64(len(entrants))) / float64(f.seeds)
-			}
-			held, err := runOnce(ctx, p, e, &run, f, func(it catalyst.Iteration) {
-				bar.show(share(it.Passes), fmt.Sprintf("%s, seed %d", run.Optimizer, run.Seed))
-			})
+	return race.Contest[T]{
+		Entrants: entrants, Seed: f.Seed, Seeds: f.seeds, Passes: f.passes, Workers: f.workers, Tune: f.tune, Show: bar.show,
+		Build: func(seed uint64, batch int) (race.Model[T], error) {
+			net, err := models.NewNetwork[T](p.Spec, seed)
 			if err != nil {
-				return heats, fmt.Errorf("%s: %w", run.Optimizer, err)
+				return race.Model[T]{}, err
 			}
-			if round == 0 {
-				heats = append(heats, heat{entrant: e})
-			}
-			heats[i].runs, heats[i].qualities = append(heats[i].runs, run), append(heats[i].qualities, held)
-		}
-	}
-	return heats, nil
-}
-
-// runOnce fills in run, and returns the held-out quality that it ends with.
-func runOnce[T catalyst.Float](ctx context.Context, p *problem.Problem[T], e race.Entrant, run *race.Run, f *compareFlags, show func(catalyst.Iteration)) (score.Quality, error) {
-	net, err := models.NewNetwork[T](p.Spec, run.Seed)
-	if err != nil {
-		return score.Quality{}, err
-	}
-	network := race.Network[T]{Network: net, Features: p.Train.X, Labels: p.Train.Examples.Labels}
-	fit := network.Fit
-	if e.Family == race.BuiltinAdam {
-		fit = network.FitBuiltinAdam
-	}
-	result, err := fit(ctx, race.Configure(e, catalyst.Settings[T]{
-		MaxPasses: f.passes, Seed: run.Seed, Workers: f.workers,
-		Observer: func(it catalyst.Iteration) bool {
-			run.Observe(it)
-			show(it)
-			return true
+			return race.NetworkModel(net, cmp.Or(min(batch, p.Train.Rows), models.DefaultBatch), p.Train.Examples, p.Holdout.Examples)
 		},
-	}))
-	if err != nil {
-		return score.Quality{}, err
-	}
-	run.Finish(result)
-	return p.Assess(net, p.Holdout)
-}
-
-func compareFigure[T catalyst.Float](p *problem.Problem[T], runs []race.Run) chart.Figure {
-	figure := chart.Figure{Title: fmt.Sprintf("%s, %d training rows", filepath.Base(p.Name), p.Train.Rows)}
-	if slices.ContainsFunc(runs, func(r race.Run) bool { return r.Seed != runs[0].Seed }) {
-		figure.Title += "; the median over the seeds in bold"
-	}
-	for _, y := range []race.Measure{race.Loss, race.GradNorm} {
-		figure.Panels = append(figure.Panels, []chart.Panel{race.Panel("", runs, race.Passes, y), race.Panel("", runs, race.Seconds, y)})
-	}
-	return figure
+	}.Run(ctx)
 }
 
 func checkBudget(passes float64, workers int) error {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/csv"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,7 +29,7 @@ func TestCompareReportsWhatItsCurvesShow(t *testing.T) {
 
 	lines, err := csv.NewReader(strings.NewReader(contentOf(t, report.Files[0]))).ReadAll()
 	require.NoError(t, err)
-	assert.Equal(t, []string{"optimizer", "seed", "iteration", "passes", "seconds", "loss", "grad_norm"}, lines[0])
+	assert.Equal(t, []string{"optimizer", "seed", "iteration", "passes", "seconds", "loss", "grad_norm", "holdout_loss"}, lines[0])
 	starts, ends := map[string]float64{}, map[[2]string]float64{}
 	for _, line := range lines[1:] {
 		loss, err := strconv.ParseFloat(line[5], 64)
@@ -46,6 +47,29 @@ func TestCompareReportsWhatItsCurvesShow(t *testing.T) {
 		slices.Sort(losses)
 		assert.InEpsilonSlice(t, losses, []float64{row.LossMin, row.Loss, row.LossMax}, 1e-8, row.Optimizer)
 	}
+}
+
+func TestCompareTunesTheRatesThatAreNotGiven(t *testing.T) {
+	report := resultOf[compareReport](t, "compare", tempFile(t, clusters("a", "b", "c")), "--hidden", "4", "--passes", "6", "--seeds", "2", "--batch", "1",
+		"--tune", "--optimizers", "soap,muon:0.1,schedule-free:0.1,adam-cosine:0.1,prodigy,gorgonia-sgd:0.1", "--out", t.TempDir())
+	tuned := report.Optimizers[0]
+	assert.Equal(t, tuned.Tuning[tuned.Tuning.Best()].Rate, *tuned.Rate)
+	assert.Equal(t, fmt.Sprint("soap:", *tuned.Rate), tuned.Optimizer)
+	assert.False(t, tuned.Tuning.AtEdge())
+	for _, row := range report.Optimizers[1:] {
+		assert.Nil(t, row.Tuning, row.Optimizer)
+		assert.Less(t, *row.HoldoutLossMin, *row.HoldoutLossMax, row.Optimizer)
+		assert.Greater(t, *row.HoldoutAccuracy, 0.9, row.Optimizer)
+	}
+	assert.Contains(t, contentOf(t, report.Files[2]), "held-out loss")
+}
+
+func TestCompareSaysWhenARunFinishedNoIteration(t *testing.T) {
+	o := fourwd(t.Context(), "", "compare", "--rows", "50", "--holdout", "0", "--seeds", "1", "--passes", "8", "--optimizers", "paper-single-l,adam", "--out", t.TempDir())
+	assert.Equal(t, 1, strings.Count(o.stderr, "finished no iteration"))
+	assert.Regexp(t, `paper-single-l finished no iteration.*raise --passes`, o.stderr)
+	assert.Regexp(t, `\npaper-single-l .* 8 .*budget spent`, o.stdout, "the passes that it spent")
+	assert.NotContains(t, o.stdout, "held-out loss")
 }
 
 // cancelOn cancels a context when a text is written to it.
@@ -82,6 +106,9 @@ func TestCompareAndReproduceNameMistakes(t *testing.T) {
 		"compare --optimizers adam:-1":              "above zero",
 		"compare --optimizers adam,adam:1e-3":       "named twice",
 		"compare --optimizers=":                     "at least one",
+		"compare --tune --optimizers adam:0.1":      "nothing to tune",
+		"reproduce --seeds 0":                       "--seeds",
+		"reproduce --max-rows 5":                    "every size",
 		"compare --seeds 0":                         "--seeds",
 		"compare --passes 0":                        "--passes",
 		"compare DATA --out FOLDER":                 "would overwrite",

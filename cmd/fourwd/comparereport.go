@@ -3,15 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/models"
 )
 
 // compareReport is the result of compare.
@@ -23,98 +22,90 @@ type compareReport struct {
 	Optimizers []compareRow `json:"optimizers"`
 	Files      []string     `json:"files"`
 
-	targetOf string // the optimizer that set the target
+	table race.Table
 }
 
 // runEnd is where a run ended.
 type runEnd struct {
-	Optimizer string  `json:"optimizer"`
-	Loss      float64 `json:"loss"`
-	GradNorm  float64 `json:"grad_norm"`
-	Passes    float64 `json:"passes"`
-	Seconds   float64 `json:"seconds"`
-	Status    string  `json:"status"`
+	Optimizer  string  `json:"optimizer"`
+	Loss       float64 `json:"loss"`
+	GradNorm   float64 `json:"grad_norm"`
+	Passes     float64 `json:"passes"`
+	Seconds    float64 `json:"seconds"`
+	Iterations int     `json:"iterations"`
+	Status     string  `json:"status"`
 }
 
 func endOf(run race.Run) runEnd {
 	last := run.Last()
-	return runEnd{run.Optimizer, last.Loss, last.GradNorm, last.Passes, last.Seconds, run.Status}
-}
-
-// effort returns a table's cells for the gradient norm, the passes and the seconds.
-func (e runEnd) effort() []string {
-	return []string{fmt.Sprintf("%.2g", e.GradNorm), fmt.Sprint(math.Round(e.Passes)), fmt.Sprintf("%.3g", e.Seconds)}
+	return runEnd{run.Optimizer, last.Loss, last.GradNorm, last.Passes, last.Seconds, last.Iteration, run.Status}
 }
 
 // compareRow describes an optimizer by its run with the median loss. A figure
 // that does not apply is null.
 type compareRow struct {
 	runEnd
-	Seeds           int      `json:"seeds"`
-	LossMin         float64  `json:"loss_min"`
-	LossMax         float64  `json:"loss_max"`
-	SecondsToTarget *float64 `json:"seconds_to_target"`
-	HoldoutAccuracy *float64 `json:"holdout_accuracy"`
-	HoldoutRMSE     *float64 `json:"holdout_rmse"`
+	Rate            *float64    `json:"rate"`
+	Tuning          race.Trials `json:"tuning"`
+	Seeds           int         `json:"seeds"`
+	LossMin         float64     `json:"loss_min"`
+	LossMax         float64     `json:"loss_max"`
+	SecondsToTarget *float64    `json:"seconds_to_target"`
+	HoldoutLoss     *float64    `json:"holdout_loss"`
+	HoldoutLossMin  *float64    `json:"holdout_loss_min"`
+	HoldoutLossMax  *float64    `json:"holdout_loss_max"`
+	HoldoutAccuracy *float64    `json:"holdout_accuracy"`
+	HoldoutRMSE     *float64    `json:"holdout_rmse"`
 }
 
-func (h heat) median() race.Run { return h.runs[race.Median(h.runs)] }
-
-// target returns the run whose loss the others race to: the best of Gorgonia's
-// own Adams, or without one the middle optimizer.
-func target(heats []heat) race.Run {
-	var all, builtin []race.Run
-	for _, h := range heats {
-		if all = append(all, h.median()); h.entrant.Family == race.BuiltinAdam {
-			builtin = append(builtin, h.median())
+func newCompareReport[T catalyst.Float](p *problem.Problem[T], heats race.Heats[T]) (compareReport, error) {
+	table := heats.Table()
+	r := compareReport{Data: p.Name, Rows: p.Train.Rows + p.Holdout.Rows, Features: p.Spec.Inputs, TargetLoss: table.Target.Last().Loss, table: table}
+	net, err := models.NewNetwork[T](p.Spec, 0)
+	if err != nil {
+		return r, err
+	}
+	for i, s := range table.Standings {
+		copy(net.Weights(), heats[i].Ends[race.Median(heats[i].Runs)])
+		quality, err := p.Assess(net, p.Holdout)
+		if err != nil {
+			return r, err
 		}
+		row := compareRow{
+			runEnd: endOf(s.Run), Tuning: s.Trials, Seeds: s.Seeds, LossMin: s.Loss.Min, LossMax: s.Loss.Max,
+			SecondsToTarget: score.IfFinite(s.SecondsToTarget), HoldoutAccuracy: quality.Accuracy, HoldoutRMSE: quality.RMSE,
+		}
+		if s.Rate > 0 {
+			row.Rate = &s.Rate
+		}
+		if held := s.HeldOut; held != nil {
+			row.HoldoutLoss, row.HoldoutLossMin, row.HoldoutLossMax = score.IfFinite(held.Value), score.IfFinite(held.Min), score.IfFinite(held.Max)
+		}
+		r.Optimizers = append(r.Optimizers, row)
 	}
-	if len(builtin) > 0 {
-		return slices.MinFunc(builtin, race.ByLoss)
-	}
-	return all[race.Median(all)]
-}
-
-func newCompareReport[T catalyst.Float](p *problem.Problem[T], heats []heat) compareReport {
-	goal := endOf(target(heats))
-	result := compareReport{
-		Data: p.Name, Rows: p.Train.Rows + p.Holdout.Rows, Features: p.Spec.Inputs, TargetLoss: goal.Loss, targetOf: goal.Optimizer,
-	}
-	for _, h := range heats {
-		run, held := h.median(), h.qualities[race.Median(h.runs)]
-		result.Optimizers = append(result.Optimizers, compareRow{
-			runEnd: endOf(run), Seeds: len(h.runs),
-			LossMin: endOf(slices.MinFunc(h.runs, race.ByLoss)).Loss, LossMax: endOf(slices.MaxFunc(h.runs, race.ByLoss)).Loss,
-			SecondsToTarget: score.IfFinite(run.SecondsTo(goal.Loss)), HoldoutAccuracy: held.Accuracy, HoldoutRMSE: held.RMSE,
-		})
-	}
-	return result
+	return r, nil
 }
 
 func (a *app) printCompareReport(r compareReport, fields []report.Field) error {
-	if a.json {
+	if a.notes(r.table.Notes("--passes")); a.json {
 		return a.printJSON(r)
 	}
-	table := [][]string{{"optimizer", "loss", "over the seeds", "gradient", "passes", "seconds", "to target", "held out", "status"}}
+	held := race.Column{"held out"}
 	for _, row := range r.Optimizers {
-		reached, held := "never", "-"
-		if row.SecondsToTarget != nil {
-			reached = fmt.Sprintf("%.3g s", *row.SecondsToTarget)
+		switch {
+		case row.HoldoutAccuracy != nil:
+			held = append(held, fmt.Sprintf("%.2f%%", 100**row.HoldoutAccuracy))
+		case row.HoldoutRMSE != nil:
+			held = append(held, fmt.Sprintf("RMSE %.4g", *row.HoldoutRMSE))
+		default:
+			held = append(held, "-")
 		}
-		if row.HoldoutAccuracy != nil {
-			held = fmt.Sprintf("%.2f%%", 100**row.HoldoutAccuracy)
-		} else if row.HoldoutRMSE != nil {
-			held = fmt.Sprintf("RMSE %.4g", *row.HoldoutRMSE)
-		}
-		table = append(table, slices.Concat(
-			[]string{row.Optimizer, fmt.Sprintf("%#.4g", row.Loss), fmt.Sprintf("%#.4g to %#.4g", row.LossMin, row.LossMax)},
-			row.effort(), []string{reached, held, row.Status}))
 	}
-	fields = append(fields, report.Fieldf("target", "a loss of %#.4g, where %s ends", r.TargetLoss, r.targetOf))
+	fields = append(fields, report.Field{Name: "target", Value: r.table.DescribeTarget()})
 	if r.Files != nil {
 		fields = append(fields, report.Field{Name: "files", Value: strings.Join(r.Files, ", ")})
 	}
 	err := report.PrintFields(a.stdout, fields)
-	fmt.Fprintln(a.stdout, "\nEach row is the run with the median loss.")
-	return errors.Join(err, printTable(a.stdout, table))
+	fmt.Fprintln(a.stdout)
+	return errors.Join(err, r.table.Write(a.stdout, held))
 }

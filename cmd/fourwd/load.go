@@ -47,7 +47,6 @@ type readFlags struct {
 	options dataset.Options
 	header  string
 	strict  bool
-	absent  bool // the command has none of these flags, so its notes must not advise them
 }
 
 func (f *readFlags) register(cmd *cobra.Command) {
@@ -116,12 +115,7 @@ func load[T catalyst.Float](ctx context.Context, a *app, data string, f readFlag
 	if len(set.X) > largeData {
 		collectEarly()
 	}
-	for _, note := range set.Notes {
-		if f.absent {
-			note, _, _ = strings.Cut(note, "; Options.")
-		}
-		a.notef("%s", optionFlags.Replace(note))
-	}
+	a.notes(set.Notes)
 	return set, nil
 }
 

@@ -55,7 +55,7 @@ func (f *problemFlags) check(args []string) error {
 	case f.Positive != "" && f.Task != problem.AutoTask && f.Task != models.Binary:
 		return usagef("--positive makes the task binary, so it cannot go with --task %s", f.Task)
 	case len(args) == 0 && (o.Label+o.LabelFile+o.Weight != "" || o.Ignore != nil):
-		return usagef("there is no DATA for --label, --label-file, --weight or --ignore to apply to")
+		return usagef("there is no DATA for a flag such as --label or --ignore to apply to")
 	}
 	return nil
 }

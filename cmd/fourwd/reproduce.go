@@ -14,9 +14,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/study"
 	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
 
 // saveEvery bounds the work that a stop loses, beyond the iteration under way.
@@ -38,7 +38,7 @@ type reproduceFlags struct {
 	out                         string
 	covtype, alpha, alphaLabels string
 	seed                        uint64
-	workers                     int
+	seeds, maxRows, workers     int
 }
 
 func (a *app) reproduceCommand() *cobra.Command {
@@ -48,6 +48,8 @@ func (a *app) reproduceCommand() *cobra.Command {
 		Short: "Run the paper's experiments, and draw their figures",
 		Long: "Run the paper's experiments with its baselines: the two-layer network and\n" +
 			"dictionary learning at 1,000, 10,000 and 100,000 rows, and the study of S.\n" +
+			"The network runs with one L for each layer and with one for all. Losses are\n" +
+			"shown for each seed, by all the passes run and by the paper's own count.\n" +
 			"After a stop, the same command picks up where it was.",
 		Example: "  fourwd reproduce --quick\n" +
 			"  fourwd reproduce --only dictionary --images a.png,b.jpg\n" +
@@ -71,17 +73,49 @@ func (a *app) reproduceCommand() *cobra.Command {
 	flags.StringSliceVar(&f.images, "images", nil, "PNG or JPEG `files` for the dictionary (default: "+
 		strings.Join(photographs, ", ")+" in $FOURWD_DATA, or a synthetic picture)")
 	flags.Uint64Var(&f.seed, "seed", 1, "fixes the choice of rows, the first weights and the training")
+	flags.IntVar(&f.seeds, "seeds", 3, "repeat each experiment from `N` seeds, from --seed on")
+	flags.IntVar(&f.maxRows, "max-rows", 100_000, "leave out the sizes above `N` rows")
 	flags.IntVar(&f.workers, "workers", 0, "use at most `N` cores; the result is the same (default: all)")
 	return cmd
 }
 
 func (f *reproduceFlags) runs(part string) bool { return slices.Contains(f.only, part) }
 
+// plan returns the plan for the i-th seed.
+func (f *reproduceFlags) plan(i int) study.Plan {
+	plan := study.Full
+	if f.quick {
+		plan = study.Quick
+	}
+	return plan(f.seed + uint64(i)).UpTo(f.maxRows)
+}
+
+// repeat makes the same experiments from each seed.
+func (f *reproduceFlags) repeat(build func(study.Plan) ([]study.Experiment, error)) (repetitions []study.Repetition, err error) {
+	for i := range f.seeds {
+		experiments, err := build(f.plan(i))
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 {
+			repetitions = make([]study.Repetition, len(experiments))
+		}
+		for j, e := range experiments {
+			repetitions[j] = append(repetitions[j], e)
+		}
+	}
+	return repetitions, nil
+}
+
 func (f *reproduceFlags) check() error {
 	unknown := func(part string) bool { return part != networkPart && part != dictionaryPart && part != studyPart }
 	switch {
 	case len(f.only) == 0 || slices.ContainsFunc(f.only, unknown):
 		return usagef("--only takes one or more of %s, %s and %s", networkPart, studyPart, dictionaryPart)
+	case f.seeds < 1:
+		return usagef("--seeds must be at least 1")
+	case len(f.plan(0).Sizes) == 0:
+		return usagef("--max-rows %d leaves out every size; the smallest is 1000, or 300 with --quick", f.maxRows)
 	case (f.alpha == "") != (f.alphaLabels == ""):
 		return usagef("--alpha and --alpha-labels go together")
 	case f.alpha != "" && !f.runs(networkPart) || f.images != nil && !f.runs(dictionaryPart):
@@ -95,7 +129,7 @@ func (a *app) reproduce(ctx context.Context, f *reproduceFlags) error {
 	if err != nil {
 		return err
 	}
-	store := study.Store{Folder: filepath.Join(f.out, "runs"), Seed: f.seed, Workers: f.workers, Every: saveEvery}
+	store := study.Store{Folder: filepath.Join(f.out, "runs"), Workers: f.workers, Every: saveEvery}
 	if err := errors.Join(makeFolder(f.out), makeFolder(store.Folder)); err != nil {
 		return err
 	}
@@ -103,39 +137,35 @@ func (a *app) reproduce(ctx context.Context, f *reproduceFlags) error {
 	defer stop()
 	var report reproduceReport
 	for _, e := range experiments {
-		outcomes, err := a.runExperiment(ctx, store, e)
+		results, err := a.runExperiment(ctx, store, e)
 		if err != nil {
 			if ctx.Err() != nil {
 				a.notef("the same command picks up from %s", store.Folder)
 			}
 			return err
 		}
-		if err := report.add(e, outcomes, f.out); err != nil {
+		if err := report.add(e[0], results, f.out); err != nil {
 			return err
 		}
 	}
 	return a.printReproduceReport(report)
 }
 
-func (a *app) runExperiment(ctx context.Context, store study.Store, e study.Experiment) ([]study.Outcome, error) {
-	a.sayf("%s: %d runs", e.Name, e.Jobs())
+func (a *app) runExperiment(ctx context.Context, store study.Store, e study.Repetition) ([]study.Result, error) {
+	a.sayf("%s: %d runs", e[0].Name, e.Jobs())
 	bar, done := a.newProgress(), 0.0
 	defer bar.close()
 	return e.Run(func(job study.Job) (race.Run, error) {
 		defer func() { done++ }()
 		return store.Do(ctx, job, func(share float64) {
-			bar.show((done+share)/float64(e.Jobs()), fmt.Sprintf("n = %d, %s", job.Rows, job.Entrant.Name()))
+			bar.show((done+share)/float64(e.Jobs()), fmt.Sprintf("n = %d, %s, seed %d", job.Rows, job.Entrant.Name(), job.Seed))
 		})
 	})
 }
 
 // experiments loads all the data first, so that no missing file ends a long run.
-func (a *app) experiments(ctx context.Context, f *reproduceFlags) ([]study.Experiment, error) {
-	plan := study.Full(f.seed)
-	if f.quick {
-		plan = study.Quick(f.seed)
-	}
-	experiments, err := a.networkExperiments(ctx, plan, f)
+func (a *app) experiments(ctx context.Context, f *reproduceFlags) ([]study.Repetition, error) {
+	experiments, err := a.networkExperiments(ctx, f)
 	if err != nil || !f.runs(dictionaryPart) {
 		return experiments, err
 	}
@@ -143,42 +173,44 @@ func (a *app) experiments(ctx context.Context, f *reproduceFlags) ([]study.Exper
 	if err != nil {
 		return nil, err
 	}
-	dictionaries, err := plan.Dictionaries(name, images)
+	dictionaries, err := f.repeat(func(plan study.Plan) ([]study.Experiment, error) { return plan.Dictionaries(name, images) })
 	return append(experiments, dictionaries...), err
 }
 
-func (a *app) networkExperiments(ctx context.Context, plan study.Plan, f *reproduceFlags) (experiments []study.Experiment, err error) {
+func (a *app) networkExperiments(ctx context.Context, f *reproduceFlags) ([]study.Repetition, error) {
 	if !f.runs(networkPart) && !f.runs(studyPart) {
 		return nil, nil
 	}
-	add := func(e study.Experiment, failure error) {
-		experiments, err = append(experiments, e), cmp.Or(err, failure)
-	}
 	covtype, err := a.labelled(ctx, f.covtype, "", "2", dataset.Standard)
+	var alpha study.Labelled
+	if err == nil && f.alpha != "" {
+		alpha, err = a.labelled(ctx, f.alpha, f.alphaLabels, "1", dataset.Unit)
+	} else if err == nil && f.runs(networkPart) {
+		a.notef("alpha is left out; --alpha and --alpha-labels name its files")
+	}
 	if err != nil {
 		return nil, err
 	}
-	if f.runs(networkPart) {
-		add(plan.Network("network-covtype", covtype))
-	}
-	if f.alpha != "" {
-		alpha, err := a.labelled(ctx, f.alpha, f.alphaLabels, "1", dataset.Unit)
-		if err != nil {
-			return nil, err
+	return f.repeat(func(plan study.Plan) (experiments []study.Experiment, err error) {
+		add := func(e study.Experiment, failure error) {
+			experiments, err = append(experiments, e), cmp.Or(err, failure)
 		}
-		add(plan.Network("network-alpha", alpha))
-	} else if f.runs(networkPart) {
-		a.notef("alpha is left out; --alpha and --alpha-labels name its files")
-	}
-	if f.runs(studyPart) {
-		add(plan.StudyOfS(covtype))
-	}
-	return experiments, err
+		if f.runs(networkPart) {
+			add(plan.Network("network-covtype", covtype))
+		}
+		if f.alpha != "" {
+			add(plan.Network("network-alpha", alpha))
+		}
+		if f.runs(studyPart) {
+			add(plan.StudyOfS(covtype))
+		}
+		return experiments, err
+	})
 }
 
 // labelled loads a data set. Figures call it by its file's name, whatever it stands in for.
 func (a *app) labelled(ctx context.Context, data, labelFile, positive string, scale dataset.Scale) (study.Labelled, error) {
-	set, err := load[float32](ctx, a, data, readFlags{header: "auto", absent: true, options: dataset.Options{LabelFile: labelFile}})
+	set, err := load[float32](ctx, a, data, readFlags{header: "auto", options: dataset.Options{LabelFile: labelFile}})
 	return study.Labelled{Set: set, Name: filepath.Base(dataName(data)), Positive: positive, Scale: scale}, err
 }
 

@@ -17,7 +17,7 @@ func TestReproduceRunsEveryExperimentOnceOnly(t *testing.T) {
 	features, labels := filepath.Join(t.TempDir(), "toy.dat"), filepath.Join(t.TempDir(), "toy.lab")
 	require.NoError(t, os.WriteFile(features, []byte("1 2 3 \n2 1 0 \n0 1 5 \n3 1 1 \n"), 0o600))
 	require.NoError(t, os.WriteFile(labels, []byte("1\n-1\n1\n-1\n"), 0o600))
-	args := []string{"reproduce", "--quick", "--out", t.TempDir(),
+	args := []string{"reproduce", "--quick", "--seeds=2", "--max-rows=300", "--out", t.TempDir(),
 		"--covtype", tempFile(t, clusters("1", "2", "3")), "--alpha", features, "--alpha-labels", labels}
 
 	report := resultOf[reproduceReport](t, args...)
@@ -35,10 +35,15 @@ func TestReproduceRunsEveryExperimentOnceOnly(t *testing.T) {
 		}
 	}
 	assert.Len(t, titles, 5)
+	network := report.Experiments[0].Runs
+	assert.Equal(t, []string{"paper", "paper", "paper-single-l"}, []string{network[0].Optimizer, network[1].Optimizer, network[2].Optimizer})
+	assert.Equal(t, []uint64{1, 2}, []uint64{network[0].Seed, network[1].Seed})
+	assert.Equal(t, "Adam, batch 1", network[len(network)-1].Curve)
+	assert.Greater(t, *network[0].PaperLoss, network[0].Loss)
 	assert.Equal(t, "Two-layer network on toy.dat", titles["network-alpha"])
 	assert.Equal(t, "Dictionary learning with SAGA on a synthetic picture", titles["dictionary-saga"])
 
-	again := resultOf[reproduceReport](t, append(args[:6:6], "--only", "s")...)
+	again := resultOf[reproduceReport](t, append(args[:8:8], "--only", "s")...)
 	assert.Equal(t, report.Experiments[2:3], again.Experiments, "even the seconds, since nothing runs again")
 }
 
@@ -47,4 +52,18 @@ func TestReproduceAdvisesNoFlagThatItLacks(t *testing.T) {
 	assert.Contains(t, o.stderr, "because it comes last\n")
 	assert.Contains(t, o.stderr, `no row has the label "2"`)
 	assert.NotContains(t, o.stderr, "--label")
+}
+
+func TestAdviceNamesOnlyTheCommandsOwnFlags(t *testing.T) {
+	a := &app{}
+	for message, want := range map[string][2]string{
+		"x is text; encode it, leave it out with Options.Ignore, or use Options.Label": {"x is text; encode it", "x is text; encode it, leave it out with --ignore, or use --label"},
+		"one column; if there are several, use Options.Separator\nb; mend it":          {"one column\nb; mend it", "one column; if there are several, use --separator\nb; mend it"},
+		"too large; Options.MaxBytes raises it; see Options.Weight":                    {"too large", "too large; --max-memory raises it"},
+	} {
+		a.command = a.reproduceCommand()
+		assert.Equal(t, want[0], a.advise(message))
+		a.command = a.compareCommand()
+		assert.Equal(t, want[1], a.advise(message))
+	}
 }

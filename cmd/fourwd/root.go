@@ -31,6 +31,7 @@ type app struct {
 	stdout, stderr io.Writer
 	covtype        covtype.Source
 	json           bool
+	command        *cobra.Command // that runs, once cobra has accepted its flags and arguments
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -53,9 +54,9 @@ func (a *app) rootCommand() *cobra.Command {
 
 // run executes a command line and returns the exit code.
 func (a *app) run(ctx context.Context, args []string) int {
-	root, started := a.rootCommand(), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true } // cobra has accepted the flags and arguments
-	root.SetArgs(append([]string{}, args...))                                 // nil would mean os.Args
+	root := a.rootCommand()
+	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { a.command = cmd }
+	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:
@@ -64,8 +65,8 @@ func (a *app) run(ctx context.Context, args []string) int {
 		a.sayf("fourwd: interrupted")
 		return exitInterrupted
 	}
-	a.sayf("fourwd: %s", strings.TrimSpace(optionFlags.Replace(err.Error())))
-	if _, misused := errors.AsType[usageError](err); misused || !started {
+	a.sayf("fourwd: %s", strings.TrimSpace(a.advise(err.Error())))
+	if _, misused := errors.AsType[usageError](err); misused || a.command == nil {
 		a.sayf("Run '%s --help' for usage.", cmd.CommandPath())
 		return exitUsage
 	}
@@ -97,7 +98,7 @@ func (a *app) notef(format string, args ...any) { a.sayf("note: "+format, args..
 
 func (a *app) notes(notes []string) {
 	for _, note := range notes {
-		a.notef("%s", note)
+		a.notef("%s", a.advise(note))
 	}
 }
 

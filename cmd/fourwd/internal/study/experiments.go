@@ -10,8 +10,9 @@ import (
 	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
@@ -47,6 +48,13 @@ func Quick(seed uint64) Plan {
 	return Plan{[]Size{{300, 100, 20, 0}, {1000, 100, 20, 40}}, 300, 10, seed}
 }
 
+// UpTo leaves out the sizes above so many rows. The study of S keeps to them too.
+func (p Plan) UpTo(rows int) Plan {
+	p.Sizes = slices.DeleteFunc(slices.Clone(p.Sizes), func(s Size) bool { return s.Rows > rows })
+	p.StudyRows = min(p.StudyRows, rows)
+	return p
+}
+
 // Labelled is a data set for the network, which sets the Positive label against the rest.
 type Labelled struct {
 	*dataset.Set[float32]
@@ -56,8 +64,17 @@ type Labelled struct {
 
 // curve takes names that are known to parse.
 func curve(label string, names ...string) Curve {
-	entrants, _ := race.Parse(baselineBatch, names...)
-	return Curve{label, entrants}
+	entrants, _ := race.Known().Parse(baselineBatch, names...)
+	return Curve{label, entrants, strings.HasPrefix(names[0], "paper")}
+}
+
+// rowByRow returns the curve at batch 1, where an epoch has as many steps as one of SVRG.
+func rowByRow(c Curve) Curve {
+	c.Label += ", batch 1"
+	for i := range c.Entrants {
+		c.Entrants[i].Family, c.Entrants[i].Batch = c.Entrants[i].Family+"-batch-1", 1
+	}
+	return c
 }
 
 // incremental returns the curves that every figure has, for "svrg" or "saga".
@@ -74,10 +91,12 @@ func incremental(method string) []Curve {
 // Network returns the experiment on the two-layer network. A size beyond the
 // data's takes all its rows, and is the last.
 func (p Plan) Network(name string, data Labelled) (Experiment, error) {
-	e := Experiment{Name: name, Title: "Two-layer network on " + data.Name, Curves: append(incremental("svrg"),
+	e := Experiment{Name: name, Title: "Two-layer network on " + data.Name, Seed: p.Seed, Curves: append(
+		slices.Insert(incremental("svrg"), 1, curve("4WD-Catalyst SVRG, one L", "paper-single-l")),
 		curve("SGD", "sgd:1", "sgd:0.1", "sgd:0.01"),
 		curve("AdaGrad", "adagrad:0.1", "adagrad:0.01"),
 		curve("Adam", "adam:0.01", "adam:0.001"),
+		rowByRow(curve("Adam", "adam:0.01", "adam:0.001")),
 	)}
 	for _, size := range p.Sizes {
 		problem, err := p.networkProblem(data, size.Rows)
@@ -101,7 +120,7 @@ func (p Plan) StudyOfS(data Labelled) (Experiment, error) {
 	problem, err := p.networkProblem(data, p.StudyRows)
 	return Experiment{
 		Name: "study-of-s", Title: "4WD-Catalyst SVRG on " + data.Name + ", with S inner steps for the extrapolated subproblem",
-		Cases: []Case{{Problem: problem, Budget: Budget{math.Inf(1), p.StudyIterations}}},
+		Seed: p.Seed, Cases: []Case{{Problem: problem, Budget: Budget{math.Inf(1), p.StudyIterations}}},
 		Curves: []Curve{
 			length("n", func(int) float64 { return 1 }),
 			length("n·log(k+1)", func(k int) float64 { return math.Log(float64(k + 1)) }),
@@ -132,7 +151,11 @@ func (p Plan) networkProblem(data Labelled, rows int) (Problem, error) {
 		if err != nil {
 			return catalyst.Result{}, err
 		}
-		return race.Network[float32]{Network: net, Features: set.X, Labels: labels}.Fit(ctx, s)
+		model, err := race.NetworkModel(net, models.DefaultBatch, supervised.Rows[float32]{Features: set.X, Labels: labels}, supervised.Rows[float32]{})
+		if err != nil {
+			return catalyst.Result{}, err
+		}
+		return model.Minimize(ctx, s)
 	}}, nil
 }
 
@@ -158,7 +181,7 @@ func (p Plan) Dictionaries(name string, images []image.Image) ([]Experiment, err
 	for _, method := range []string{"svrg", "saga"} {
 		experiments = append(experiments, Experiment{
 			Name: "dictionary-" + method, Title: fmt.Sprintf("Dictionary learning with %s on %s", strings.ToUpper(method), name),
-			Cases: cases, Curves: append(incremental(method), curve("SGD", "sgd:100", "sgd:10", "sgd:1")),
+			Seed: p.Seed, Cases: cases, Curves: append(incremental(method), curve("SGD", "sgd:100", "sgd:10", "sgd:1")),
 		})
 	}
 	return experiments, nil

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
 
 const recordVersion = 1
@@ -29,7 +29,6 @@ type record struct {
 // Store runs jobs, and keeps each in a file of a folder.
 type Store struct {
 	Folder  string
-	Seed    uint64
 	Workers int
 
 	// Every is the time between saves of a run that is under way.
@@ -38,7 +37,7 @@ type Store struct {
 
 // path depends on all that the job's curve does, so that no other job's file is taken for it.
 func (s Store) path(job Job) string {
-	identity := fmt.Sprint(job.Checksum, job.Budget, job.Entrant.Name(), job.Entrant.Batch, s.Seed)
+	identity := fmt.Sprint(job.Checksum, job.Budget, job.Entrant.Name(), job.Entrant.Batch, job.Seed)
 	plain := strings.Map(func(r rune) rune {
 		if 'a' <= r && r <= 'z' || r == '-' {
 			return r
@@ -54,7 +53,7 @@ func (s Store) Do(ctx context.Context, job Job, show func(share float64)) (race.
 	path := s.path(job)
 	r, err := read(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		r, err = record{Version: recordVersion, Run: race.Run{Optimizer: job.Entrant.Name(), Seed: s.Seed}}, nil
+		r, err = record{Version: recordVersion, Run: race.Run{Optimizer: job.Entrant.Name(), Seed: job.Seed}}, nil
 	}
 	if err != nil || r.Status != "" {
 		return r.Run, err
@@ -63,7 +62,7 @@ func (s Store) Do(ctx context.Context, job Job, show func(share float64)) (race.
 	var saveErr error
 	saved, resumed := time.Now(), r.State != nil
 	result, err := job.Fit(ctx, race.Configure(job.Entrant, Settings{
-		MaxPasses: job.Passes, Seed: s.Seed, Workers: s.Workers, Resume: r.State,
+		MaxPasses: job.Passes, Seed: job.Seed, Workers: s.Workers, Resume: r.State,
 		Save: func(state func() []byte) error {
 			if due = time.Since(saved) >= s.Every; due {
 				r.State, saved = state(), time.Now()

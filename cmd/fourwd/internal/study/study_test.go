@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
 
 var tiny = Plan{Sizes: []Size{{20, 90, 30, 0}, {40, 90, 30, 50}, {80, 90, 30, 0}}, StudyRows: 20, StudyIterations: 4, Seed: 1}
@@ -46,7 +46,7 @@ func TestStoppedRunGoesOnToTheSameCurve(t *testing.T) {
 	require.NoError(t, err)
 	for _, e := range []Experiment{network(t, 1), dictionaries[1]} {
 		for _, curve := range []Curve{e.Curves[0], e.Curves[len(e.Curves)-1]} {
-			job := Job{e.Cases[0], curve.Entrants[0]}
+			job := Job{e.Cases[0], curve.Entrants[0], 0}
 			whole, err := Store{Folder: t.TempDir(), Every: 1 << 60}.Do(t.Context(), job, quietly)
 			require.NoError(t, err)
 			require.Greater(t, len(whole.Points), 2)
@@ -77,12 +77,14 @@ func TestJobsThatDifferShareNoFile(t *testing.T) {
 	require.NoError(t, err)
 	paths, jobs := map[string]bool{}, 0
 	for _, e := range []Experiment{network(t, 1), network(t, 2), study} {
-		_, err := e.Run(func(job Job) (race.Run, error) {
-			paths[Store{Seed: 1}.path(job)], paths[Store{Seed: 2}.path(job)] = true, true
+		_, err := Repetition{e}.Run(func(job Job) (race.Run, error) {
+			for _, job.Seed = range []uint64{1, 2} {
+				paths[Store{}.path(job)] = true
+			}
 			return race.Run{Points: make([]race.Point, 1)}, nil
 		})
 		require.NoError(t, err)
-		jobs += e.Jobs()
+		jobs += Repetition{e}.Jobs()
 	}
 	assert.Len(t, paths, 2*jobs)
 }
@@ -97,22 +99,47 @@ func TestSizesStopAtTheDataWhichIsLeftUnscaled(t *testing.T) {
 }
 
 func TestEachCurveIsItsBestRate(t *testing.T) {
-	outcomes, err := network(t, 1).Run(func(job Job) (race.Run, error) {
+	results, err := Repetition{network(t, 1)}.Run(func(job Job) (race.Run, error) {
 		gap := job.Entrant.Rate - 0.1
 		return race.Run{Optimizer: job.Entrant.Name(), Points: []race.Point{{Loss: gap * gap}}}, nil
 	})
 	require.NoError(t, err)
 	var names []string
-	for _, outcome := range outcomes[:7] {
-		names = append(names, outcome.Run.Optimizer)
+	for _, outcome := range results[0].Outcomes {
+		names = append(names, outcome.Runs[0].Optimizer)
 	}
-	assert.Equal(t, []string{"paper", "svrg", "svrg-small", "svrg-minibatch", "sgd:0.1", "adagrad:0.1", "adam:0.01"}, names)
+	assert.Equal(t, []string{"paper", "paper-single-l", "svrg", "svrg-small", "svrg-minibatch", "sgd:0.1", "adagrad:0.1", "adam:0.01", "adam-batch-1:0.01"}, names)
+}
+
+func TestThePapersCountGivesCatalystHalfTheIterations(t *testing.T) {
+	for iterations, want := range map[int]int{200: 100, 22: 20} {
+		results, err := Repetition{network(t, 1)}.Run(func(job Job) (race.Run, error) {
+			run := race.Run{Optimizer: job.Entrant.Name(), Status: catalyst.BudgetSpent.String()}
+			for k := range iterations + 1 {
+				loss := -float64(k)
+				if rate := job.Entrant.Rate; rate > 0 {
+					loss = rate * (1 - float64(k)/21)
+				}
+				run.Points = append(run.Points, race.Point{Iteration: k, Passes: 7 * float64(k), Loss: loss})
+			}
+			return run, nil
+		})
+		require.NoError(t, err)
+		r := results[0]
+		assert.Equal(t, want, r.PaperPasses)
+		for i, wantIterations := range []int{want / 2, want / 2, want} {
+			assert.Equal(t, race.Point{Iteration: wantIterations, Passes: float64(want), Loss: -float64(wantIterations)}, r.Outcomes[i].Counted[0].Last())
+		}
+		adam := r.Outcomes[7]
+		assert.Equal(t, "adam:0.01", adam.Runs[0].Optimizer)
+		assert.Equal(t, map[int]string{100: "adam:0.01", 20: "adam:0.001"}[want], adam.Counted[0].Optimizer, "the rate is chosen for each count")
+	}
 }
 
 func TestOnlyCatalystGetsItsLongerBudget(t *testing.T) {
 	dictionaries, err := tiny.Dictionaries("leaves", []image.Image{DeadLeaves(1)})
 	require.NoError(t, err)
-	_, err = dictionaries[0].Run(func(job Job) (race.Run, error) {
+	_, err = Repetition(dictionaries[:1]).Run(func(job Job) (race.Run, error) {
 		assert.Equal(t, job.Rows == 40 && job.Entrant.Family == "paper", job.Passes == 50)
 		return race.Run{Points: make([]race.Point, 1)}, nil
 	})
@@ -123,13 +150,13 @@ func TestLongerSCostsMorePassesForTheSameIterations(t *testing.T) {
 	e, err := tiny.StudyOfS(synthetic(t, 1))
 	require.NoError(t, err)
 	store := Store{Folder: t.TempDir(), Every: 1 << 60}
-	outcomes, err := e.Run(func(job Job) (race.Run, error) { return store.Do(t.Context(), job, quietly) })
+	results, err := Repetition{e}.Run(func(job Job) (race.Run, error) { return store.Do(t.Context(), job, quietly) })
 	require.NoError(t, err)
-	for _, outcome := range outcomes {
-		assert.Equal(t, tiny.StudyIterations, outcome.Run.Last().Iteration)
-		assert.Equal(t, catalyst.Stopped.String(), outcome.Run.Status)
+	for _, outcome := range results[0].Outcomes {
+		assert.Equal(t, tiny.StudyIterations, outcome.Runs[0].Last().Iteration)
+		assert.Equal(t, catalyst.Stopped.String(), outcome.Runs[0].Status)
 	}
-	assert.Greater(t, outcomes[3].Run.Last().Passes, outcomes[0].Run.Last().Passes)
+	assert.Greater(t, results[0].Outcomes[3].Runs[0].Last().Passes, results[0].Outcomes[0].Runs[0].Last().Passes)
 }
 
 func TestVersion1RecordIsRead(t *testing.T) {
@@ -140,7 +167,7 @@ func TestVersion1RecordIsRead(t *testing.T) {
 
 func TestUnusableRecordIsNamedAndLeftAlone(t *testing.T) {
 	e, store := network(t, 1), Store{Folder: t.TempDir()}
-	job := Job{e.Cases[0], e.Curves[0].Entrants[0]}
+	job := Job{e.Cases[0], e.Curves[0].Entrants[0], 0}
 	for _, content := range []string{`{"version":1,"sta`, `{"version":2}`, `{"version":1,"status":"converged"}`, `{"version":1,"state":"AAAA"}`} {
 		require.NoError(t, os.WriteFile(store.path(job), []byte(content), 0o600))
 		_, err := store.Do(t.Context(), job, quietly)

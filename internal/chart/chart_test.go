@@ -20,6 +20,7 @@ func TestSaveDrawsEverySeriesAndSurvivesOddValues(t *testing.T) {
 		{X: Axis{Label: "passes"}, Y: log, Series: []Series{
 			{Name: "falls", Points: []Point{{X: 0, Y: 1}, {X: 1, Y: 1e-9}, {X: 2, Y: 0}}},
 			{Name: "explodes", Points: []Point{{X: 0, Y: 1}, {X: 1, Y: 1e200}, {X: 2, Y: math.NaN()}}},
+			{Name: "band", Points: []Point{{X: 0, Y: 1}}, Low: []Point{{X: 0, Y: 0.5}, {X: 1, Y: 0}}, High: []Point{{X: 0, Y: 2}, {X: 1, Y: 1e200}}},
 		}},
 		{X: log, Y: log, Series: []Series{{Name: "one point", Points: []Point{{X: 1e-3, Y: 0.5}}}}},
 		{X: log, Y: log, Series: []Series{{Name: "nothing"}}},

@@ -2,9 +2,7 @@ package race
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -19,6 +17,13 @@ type Point struct {
 	Loss         float64 `json:"loss"`
 	GradNorm     float64 `json:"grad_norm"`
 	Extrapolated bool    `json:"extrapolated,omitempty"` // the extrapolated step won
+
+	HeldOut *float64 `json:"-"` // the loss on held-out rows, if there are any
+}
+
+// Effort returns a table's cells for the gradient norm, the passes and the seconds.
+func (p Point) Effort() []string {
+	return []string{fmt.Sprintf("%.2g", p.GradNorm), fmt.Sprint(math.Round(p.Passes)), fmt.Sprintf("%.3g", p.Seconds)}
 }
 
 // Run is one optimizer's curve from one seed.
@@ -32,17 +37,21 @@ type Run struct {
 // Observe records an iteration.
 func (r *Run) Observe(it catalyst.Iteration) {
 	r.Points = append(r.Points, Point{
-		it.Index, it.Passes, it.Seconds, it.Loss, min(it.GradNorm, math.MaxFloat64), it.Winner == catalyst.ExtrapolatedStep,
+		it.Index, it.Passes, it.Seconds, it.Loss, min(it.GradNorm, math.MaxFloat64), it.Winner == catalyst.ExtrapolatedStep, nil,
 	})
 }
 
-// Finish records the end, and any progress in an iteration that was cut short.
+// Finish records the end. An iteration that was cut short shows its work, and
+// counts as one if it changed the loss.
 func (r *Run) Finish(result catalyst.Result) {
 	r.Status = result.Status.String()
-	if last := r.Last(); result.Loss != last.Loss {
-		r.Observe(catalyst.Iteration{
-			Index: last.Iteration + 1, Passes: result.Passes, Seconds: result.Seconds, Loss: result.Loss, GradNorm: result.GradNorm,
-		})
+	last := r.Last()
+	end := catalyst.Iteration{Index: last.Iteration, Passes: result.Passes, Seconds: result.Seconds, Loss: result.Loss, GradNorm: result.GradNorm}
+	if end.Loss != last.Loss {
+		end.Index++
+	}
+	if end.Loss != last.Loss || end.Passes > last.Passes {
+		r.Observe(end)
 	}
 }
 
@@ -55,21 +64,6 @@ func (r *Run) SecondsTo(target float64) float64 {
 		return r.Points[i].Seconds
 	}
 	return math.Inf(1)
-}
-
-// WriteCSV writes a line for each point of each run.
-func WriteCSV(w io.Writer, runs []Run) error {
-	lines := [][]string{{"optimizer", "seed", "iteration", "passes", "seconds", "loss", "grad_norm"}}
-	for _, r := range runs {
-		for _, p := range r.Points {
-			line := []string{r.Optimizer, fmt.Sprint(r.Seed), fmt.Sprint(p.Iteration)}
-			for _, v := range []float64{p.Passes, p.Seconds, p.Loss, p.GradNorm} {
-				line = append(line, fmt.Sprintf("%.10g", v))
-			}
-			lines = append(lines, line)
-		}
-	}
-	return csv.NewWriter(w).WriteAll(lines)
 }
 
 // Median returns the index of the run with the median final loss, or of the

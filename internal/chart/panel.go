@@ -14,11 +14,10 @@ import (
 // Point is a point of a series.
 type Point = plotter.XY
 
-// Series is one line.
+// Series is one line, with a shaded band from Low to High if it has those.
 type Series struct {
-	Name   string
-	Points []Point
-	Faint  bool
+	Name              string
+	Points, Low, High []Point
 }
 
 // Panel is one plot.
@@ -35,13 +34,11 @@ var palette = []color.NRGBA{
 	{204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {130, 130, 130, 255},
 }
 
+const bandOpacity = 45 // of 255
+
 // lineStyle gives the first two series solid lines, so that they stand out.
-func lineStyle(index int, faint bool) draw.LineStyle {
+func lineStyle(index int) draw.LineStyle {
 	shade := palette[index%len(palette)]
-	if faint {
-		shade.A = 70
-		return draw.LineStyle{Color: shade, Width: 0.7}
-	}
 	if index < 2 {
 		return draw.LineStyle{Color: shade, Width: 2}
 	}
@@ -64,27 +61,34 @@ func thin(points []Point) (kept plotter.XYs) {
 	return kept
 }
 
-func (panel Panel) plot(names []string) (*plot.Plot, error) {
+// drawable returns the points that the axes hold, thinned.
+func (panel Panel) drawable(points []Point) plotter.XYs {
+	return thin(slices.DeleteFunc(slices.Clone(points), func(at Point) bool { return !panel.X.holds(at.X) || !panel.Y.holds(at.Y) }))
+}
+
+func (panel Panel) plot(names []string) *plot.Plot {
 	p := plot.New()
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(grid)
 
+	var lines []plot.Plotter
 	start := math.Inf(-1)
 	for _, s := range slices.Backward(panel.Series) { // the first is drawn on top
-		points := slices.DeleteFunc(slices.Clone(s.Points), func(at Point) bool { return !panel.X.holds(at.X) || !panel.Y.holds(at.Y) })
+		points, index := panel.drawable(s.Points), slices.Index(names, s.Name)
 		if len(points) == 0 {
 			continue
 		}
-		line, err := plotter.NewLine(thin(points))
-		if err != nil {
-			return nil, err
+		lines, start = append(lines, &plotter.Line{XYs: points, LineStyle: lineStyle(index)}), max(start, points[0].Y)
+		if low, high := panel.drawable(s.Low), panel.drawable(s.High); len(low) > 0 && len(high) > 0 {
+			slices.Reverse(high)
+			shade := palette[index%len(palette)]
+			shade.A = bandOpacity
+			p.Add(&plotter.Polygon{XYs: []plotter.XYs{append(low, high...)}, Color: shade})
 		}
-		line.LineStyle = lineStyle(slices.Index(names, s.Name), s.Faint)
-		p.Add(line)
-		start = max(start, points[0].Y)
 	}
+	p.Add(lines...)
 	panel.X.apply(&p.X, math.Inf(1))
 	panel.Y.apply(&p.Y, start)
-	return p, nil
+	return p
 }

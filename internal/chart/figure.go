@@ -2,7 +2,6 @@
 package chart
 
 import (
-	"fmt"
 	"image/color"
 	"io"
 	"slices"
@@ -47,9 +46,7 @@ func (f Figure) Save(base string) error {
 		vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))},
 		vgsvg.New(width, height),
 	} {
-		if err := f.draw(draw.New(canvas), names, legend); err != nil {
-			return fmt.Errorf("drawing %s: %w", base, err)
-		}
+		f.draw(draw.New(canvas), names, legend)
 		err := atomicfile.Write(base+Extensions[i], func(w io.Writer) error {
 			_, err := canvas.WriteTo(w)
 			return err
@@ -73,7 +70,7 @@ func (f Figure) names() (names []string) {
 	return names
 }
 
-func (f Figure) draw(c draw.Canvas, names []string, legend [][]string) error {
+func (f Figure) draw(c draw.Canvas, names []string, legend [][]string) {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
@@ -87,11 +84,7 @@ func (f Figure) draw(c draw.Canvas, names []string, legend [][]string) error {
 	plots := make([][]*plot.Plot, len(f.Panels))
 	for i, row := range f.Panels {
 		for _, panel := range row {
-			p, err := panel.plot(names)
-			if err != nil {
-				return err
-			}
-			plots[i] = append(plots[i], p)
+			plots[i] = append(plots[i], panel.plot(names))
 		}
 	}
 	tiles := draw.Tiles{Rows: len(plots), Cols: len(plots[0]), PadX: margin, PadY: margin}
@@ -102,7 +95,6 @@ func (f Figure) draw(c draw.Canvas, names []string, legend [][]string) error {
 			c.FillText(title, vg.Point{X: area.Center().X, Y: area.Max.Y + margin}, f.Panels[i][j].Title)
 		}
 	}
-	return nil
 }
 
 func textStyle(size vg.Length) text.Style {
@@ -135,7 +127,7 @@ func layOut(names []string, width vg.Length) [][]string {
 func drawLegendRow(c draw.Canvas, y vg.Length, row, names []string) {
 	x := c.Center().X - rowWidth(row)/2 + margin
 	for _, name := range row {
-		c.StrokeLine2(lineStyle(slices.Index(names, name), false), x, y, x+swatch, y)
+		c.StrokeLine2(lineStyle(slices.Index(names, name)), x, y, x+swatch, y)
 		c.FillText(textStyle(11), vg.Point{X: x + swatch + margin/2, Y: y}, name)
 		x += entryWidth(name)
 	}
