@@ -1,0 +1,136 @@
+package main
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/models"
+)
+
+// A course is a problem, with the runs that it gets.
+type course struct {
+	name    string
+	starts  []start // one for each seed
+	budgets []float64
+	batches []int
+
+	// largestOnly keeps SOAP and Muon to the last batch size, where their steps cost far more than a gradient.
+	largestOnly bool
+
+	// accuracy is on the held-out rows. It is nil in the survey, which has regressions too.
+	accuracy func(weights []float32) (float64, error)
+}
+
+// A start is the training loss at one seed's weights.
+type start struct {
+	*autodiff.Objective[float32]
+	seed uint64
+}
+
+const (
+	seeds           = 3
+	firstSurveySeed = 1001
+)
+
+// courses builds each when its turn comes.
+func courses(names []string, surveyProblems int) iter.Seq2[course, error] {
+	loader, library := suite.Loader{}, problem.NewLibrary()
+	return func(yield func(course, error) bool) {
+		for _, name := range names {
+			count := 1
+			if name == "survey" {
+				count = surveyProblems
+			}
+			for i := range count {
+				if !yield(build(name, uint64(i), loader, library)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func build(name string, i uint64, loader suite.Loader, library *problem.Library) (c course, err error) {
+	var data *suite.Data
+	switch name {
+	case "survey":
+		return surveyed(library, firstSurveySeed+i)
+	case "covtype":
+		c = course{name: "covtype 10,000", budgets: []float64{3, 10, 30, 100}, batches: []int{64, 256, 1024}}
+		data, err = loader.Load(suite.Covtype10k)
+	case "covtype-100k":
+		c = course{name: "covtype 100,000", budgets: []float64{3, 10, 30}, batches: []int{256, 1024}}
+		data, err = loader.Load(suite.Covtype100k)
+	case "mnist":
+		c = course{name: "MNIST 4,000", budgets: []float64{3, 10, 30}, batches: []int{64, 256}, largestOnly: true}
+		data, err = mnist(library)
+	default:
+		err = fmt.Errorf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
+	}
+	if err != nil {
+		return c, err
+	}
+	return c.on(data)
+}
+
+// on gives the course its data and network.
+func (c course) on(data *suite.Data) (course, error) {
+	for seed := uint64(1); seed <= seeds; seed++ {
+		m, err := data.Model(seed, models.DefaultBatch)
+		if err != nil {
+			return c, err
+		}
+		objective, err := m.Objective()
+		if err != nil {
+			return c, err
+		}
+		c.starts = append(c.starts, start{objective, seed})
+	}
+	net, err := models.NewNetwork[float32](data.Spec, 0)
+	c.accuracy = func(weights []float32) (float64, error) {
+		copy(net.Weights(), weights)
+		return data.Accuracy(net)
+	}
+	return c, err
+}
+
+// mnist has pixels from 0 to 1, and a 784-256-128-10 ReLU network.
+func mnist(library *problem.Library) (*suite.Data, error) {
+	const pixels, digits = 28 * 28, 10
+	p, err := library.Build(problem.Spec{Source: problem.MNIST, Rows: 4000, Scaling: problem.Raw, Loss: problem.Softmax})
+	if err != nil {
+		return nil, err
+	}
+	convert := func(from problem.Rows) (rows suite.Rows) {
+		for _, pixel := range from.X {
+			rows.Features = append(rows.Features, float32(pixel/255))
+		}
+		for oneHot := range slices.Chunk(from.Y, digits) {
+			rows.Labels = append(rows.Labels, float32(slices.Index(oneHot, 1)))
+		}
+		return rows
+	}
+	return &suite.Data{Spec: models.MLP(models.Multiclass, pixels, []int{256, 128}, digits), Train: convert(p.Train), Holdout: convert(p.HeldOut)}, nil
+}
+
+func surveyed(library *problem.Library, seed uint64) (course, error) {
+	spec, err := problem.Draw(problem.Base, seed)
+	if err != nil {
+		return course{}, err
+	}
+	p, err := library.Build(spec)
+	if err != nil {
+		return course{}, err
+	}
+	m, data := p.Model(models.DefaultBatch), race.Data{}
+	for input, rows := range m.Train {
+		data[input] = rows
+	}
+	objective, err := autodiff.New[float32](m.Cost, m.Params, autodiff.Config{Data: data})
+	return course{name: fmt.Sprintf("seed %d: %v", seed, spec), starts: []start{{objective, seed}}, budgets: []float64{3, 10, 30}, batches: []int{32, 128}}, err
+}
