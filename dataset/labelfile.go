@@ -26,6 +26,10 @@ func loadLabels(opts Options, dataName string, rows int) (labels, notes []string
 	if err != nil {
 		return nil, nil, err
 	}
+	if src.idx {
+		labels, err = idxLabels(src, dataName, rows)
+		return labels, nil, err
+	}
 	lines, err := readLabelLines(src, rows+maxHeading+1)
 	if err != nil {
 		return nil, nil, src.blame(err)

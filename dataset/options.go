@@ -103,6 +103,9 @@ type Layout struct {
 	// Ignored lists the columns that were left out, in order.
 	Ignored []int `json:"ignored_columns,omitempty"`
 
+	// Shape is that of one row of an IDX file, such as an image's height and width.
+	Shape []int `json:"shape,omitempty"`
+
 	// ZeroBased is whether LIBSVM indices start at 0.
 	ZeroBased bool `json:"zero_based,omitempty"`
 

@@ -53,6 +53,9 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if err != nil {
 		return nil, err
 	}
+	if src.idx {
+		return readIDX[T](src, opts, again != nil)
+	}
 	head, err := src.peek()
 	if err != nil {
 		return nil, err

@@ -35,6 +35,7 @@ type line struct {
 type source struct {
 	name  string
 	plain bool // the lines are the file's own bytes
+	idx   bool // there are no lines: text is an IDX file
 	notes []string
 
 	text     io.Reader
@@ -51,6 +52,9 @@ func newSource(r io.Reader, name, encodingName string) (*source, error) {
 	unpacked, archived, err := decompress(bufio.NewReader(&stream{Reader: r}))
 	if err != nil {
 		return nil, &Error{File: name, Err: err}
+	}
+	if isIDX(unpacked) {
+		return &source{name: name, text: unpacked, idx: true}, nil
 	}
 	enc, err := textEncoding(unpacked, encodingName)
 	if err != nil {
