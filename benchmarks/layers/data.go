@@ -1,0 +1,72 @@
+package main
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	G "gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/optimizer"
+)
+
+// rows are a net's inputs, with their classes one-hot.
+type rows struct {
+	net
+	x, y []float32
+}
+
+func (r rows) len() int { return len(r.y) / classes }
+
+func (r rows) between(from, to int) rows {
+	size := len(r.x) / r.len()
+	return rows{r.net, r.x[from*size : to*size], r.y[from*classes : to*classes]}
+}
+
+// invent returns random rows, each with a trace of its class.
+func (n net) invent(count int) rows {
+	random, size := rand.New(rand.NewPCG(2, 2)), tensor.Shape(n.row).TotalSize()
+	r := rows{n, make([]float32, count*size), make([]float32, count*classes)}
+	for row := range count {
+		class := random.IntN(classes)
+		r.y[row*classes+class] = 1
+		for i := range size {
+			value := random.NormFloat64()
+			if n.name == attention.name {
+				value = float64(random.IntN(words/classes)*classes + []int{class, random.IntN(classes)}[i%2])
+			} else if i%(class+2) == 0 {
+				value++
+			}
+			r.x[row*size+i] = float32(value)
+		}
+	}
+	return r
+}
+
+// feeds returns the rows for m's inputs, as a stack of batches if stacked.
+func (r rows) feeds(m *model, stacked bool) map[*G.Node]*tensor.Dense {
+	leading := []int{r.len()}
+	if stacked {
+		leading = []int{r.len() / batch, batch}
+	}
+	shaped := func(values []float32, row ...int) *tensor.Dense {
+		return tensor.New(tensor.WithShape(slices.Concat(leading, row)...), tensor.WithBacking(values))
+	}
+	return map[*G.Node]*tensor.Dense{m.x: shaped(r.x, r.row...), m.y: shaped(r.y, classes)}
+}
+
+// solver returns a solver that has the rows, and runs on one thread.
+func (r rows) solver(m *model, options ...optimizer.Option) *optimizer.Solver {
+	for input, all := range r.feeds(m, r.stacked) {
+		options = append(options, optimizer.WithData(input, all))
+	}
+	return optimizer.New(append(options, optimizer.WithWorkers(1))...)
+}
+
+func rowRange(from, count int) []int {
+	list := make([]int, count)
+	for i := range list {
+		list[i] = from + i
+	}
+	return list
+}
