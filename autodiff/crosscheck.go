@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -28,7 +29,16 @@ func (o *Objective[T]) crossCheck(program *compiled.Program[T], reference *tape.
 		}
 		got := sample[T]{grad: make([]T, len(x))}
 		got.loss = program.Eval(got.grad, x, rows)
-		if verdict, chances = o.compare(got, want), chances-1; verdict == nil || chances == 0 {
+		if verdict = o.compare(got, want, got.grad); verdict != nil {
+			for i := range x {
+				x[i] *= T(1 + o.tolerance()*(random.Float64()-0.5))
+			}
+			nearby := make([]T, len(x))
+			if program.Eval(nearby, x, rows); kernel.AllFinite(nearby) {
+				verdict = o.compare(got, want, nearby)
+			}
+		}
+		if chances--; verdict == nil || chances == 0 {
 			break
 		}
 	}
@@ -37,7 +47,11 @@ func (o *Objective[T]) crossCheck(program *compiled.Program[T], reference *tape.
 
 // compare judges each parameter's gradient by its own size, so that a large one
 // cannot hide an error in a small one.
-func (o *Objective[T]) compare(got, want sample[T]) error {
+//
+// nearby is got's gradient at weights that differ by no more than the tolerance.
+// What so small a change does, rounding can do too: among millions of units some
+// always cross a kink, and the gradient of a bias before a BatchNorm is rounding alone.
+func (o *Objective[T]) compare(got, want sample[T], nearby []T) error {
 	tolerance := o.tolerance()
 	if !got.finite() || math.Abs(got.loss-want.loss) > tolerance*math.Abs(want.loss) {
 		return fmt.Errorf("the loss is %g against %g", got.loss, want.loss)
@@ -45,7 +59,12 @@ func (o *Objective[T]) compare(got, want sample[T]) error {
 	floor, from := tolerance*norm(want.grad), 0
 	for _, block := range o.blocks {
 		to := from + block.Size()
-		if gap, size := distance(got.grad[from:to], want.grad[from:to]), norm(want.grad[from:to]); gap > tolerance*(size+floor) {
+		ours, size := got.grad[from:to], norm(want.grad[from:to])
+		doubt := distance(ours, nearby[from:to])
+		if doubt >= norm(ours)/10 && size <= floor {
+			doubt = 2 * floor
+		}
+		if gap := distance(ours, want.grad[from:to]); !(gap <= tolerance*(size+floor)+doubt) {
 			return fmt.Errorf("the gradients of %q are %.3g apart, at a norm of %.3g; autodiff.CheckGradient tests the tape's", block.Name, gap, size)
 		}
 		from = to

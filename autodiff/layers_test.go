@@ -136,3 +136,19 @@ func TestRunningStatisticsAreTheMeansOverTheBatches(t *testing.T) {
 		assert.InDeltaSlice(t, variances, variance.Data(), 1e-12)
 	})
 }
+
+// In float32 the evaluators put some units on different sides of a kink, and the
+// gradient of a bias before a BatchNorm is nothing but rounding.
+func TestStartUpCheckAllowsForTheRoundingOfBatchNorm(t *testing.T) {
+	m := build(G.Float32, 32, 32, func(m *model) *G.Node {
+		x := m.input("x", 1, 50, 50)
+		for i, v := range m.data[x].Data().([]float32) {
+			m.data[x].Data().([]float32)[i] = max(v-1, 0) // mostly background
+		}
+		maps := must(G.Conv2d(x, m.param("filters", 4, 1, 3, 3), tensor.Shape{3, 3}, nil, []int{1, 1}, nil))
+		z, _ := m.batchNorm(must(G.BroadcastAdd(maps, m.param("bias", 1, 4, 1, 1), nil, []byte{0, 2, 3})))
+		return m.score(must(G.MaxPool2D(must(G.Rectify(z)), tensor.Shape{2, 2}, []int{0, 0}, []int{2, 2})))
+	})
+	evaluator, reason := objective[float32](t, m, false).Evaluator()
+	assert.Equal(t, "compiled", evaluator, reason)
+}

@@ -97,7 +97,8 @@ func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]layo
 }
 
 // firstThatWorks returns the first candidate that use accepts, or else the
-// likeliest one's error.
+// likeliest one's error. That of whole batches comes first, since what stops
+// them is not a matter of where the rows are.
 func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Objective[T]) error) (*Objective[T], error) {
 	var first error
 	for _, o := range candidates {
@@ -109,7 +110,9 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			o.findAnchors()
 			return o.withShortcuts(), nil
 		}
-		first = cmp.Or(first, err)
+		if first == nil || o.problem.Data != nil && o.problem.Data.Batch == 1 {
+			first = err
+		}
 	}
 	return nil, first
 }

@@ -34,8 +34,7 @@ func (o *Objective[T]) setStatistics(x []T) error {
 	if o.compiled == nil {
 		return prefix(tape.SetStatistics(o.problem, x))
 	}
-	o.compiled.SetStatistics(x)
-	return nil
+	return prefix(o.compiled.SetStatistics(x))
 }
 
 func (o *Objective[T]) remask(salt uint64) {

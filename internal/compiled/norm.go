@@ -3,7 +3,6 @@ package compiled
 import (
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -43,23 +42,17 @@ func (l *lowering) batchNorm(o operation) (array, error) {
 }
 
 // SetStatistics is [tape.SetStatistics] on the compiled program.
-func (p *Program[T]) SetStatistics(x []T) {
+func (p *Program[T]) SetStatistics(x []T) error {
 	if len(p.norms) == 0 {
-		return
+		return nil
 	}
-	m, rows := newMachine(p.code, p.statisticsPlan), tape.StatisticsRows(p.data)
-	means := make([][]float64, len(p.norms))
-	for i, n := range p.norms {
-		means[i] = make([]float64, n.statistics.width)
-	}
+	m, found := newMachine(p.code, p.statisticsPlan), map[*gorgonia.Node][]T{}
 	m.begin(x, 1)
-	for row := range rows {
-		m.runTile(rows[row:row+1], 0)
-		for i, n := range p.norms {
-			kernel.Accumulate(means[i], 1/float64(len(rows)), m.at(n.statistics))
+	return tape.AverageStatistics(p.data, func(row int) (map[*gorgonia.Node][]T, error) {
+		m.runTile([]int{row}, 0)
+		for _, n := range p.norms {
+			found[n.node] = m.at(n.statistics)
 		}
-	}
-	for i, n := range p.norms {
-		tape.WriteStatistics[T](n.node, means[i])
-	}
+		return found, m.fault
+	})
 }

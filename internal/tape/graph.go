@@ -54,6 +54,11 @@ func Leaves(cost *gorgonia.Node) gorgonia.Nodes {
 	return slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !isLeaf(n) })
 }
 
+// ofKind returns the nodes of cost that have the given [Kind], in the order of [Walk].
+func ofKind(cost *gorgonia.Node, kind string) gorgonia.Nodes {
+	return slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return Kind(n) != kind })
+}
+
 func isLeaf(n *gorgonia.Node) bool {
 	return n.IsVar() || Kind(n) == "constantScalar" || Kind(n) == "constantTensor"
 }

@@ -14,17 +14,16 @@ type mended[T kernel.Float] struct {
 	gorgonia.Op
 	like *gorgonia.Node
 
-	// forward overwrites dst; it is nil if the op's own serves. backward adds to dst.
+	// Both are given zeros in dst. forward is nil if the op's own serves.
 	forward  func(dst, x []T)
 	backward func(dst, x, grad []T)
 }
 
-// Mends reports whether the tape has a gradient of its own for n's op.
-func Mends(n *gorgonia.Node) bool { return mend[float64](n, nil) != nil }
+// Mends reports whether Gorgonia's gradient of n's op may be wrong where the tape's is right.
+func Mends(n *gorgonia.Node) bool { return isFrozenNorm(n) || mend[float64](n) != nil }
 
-// mend returns a right stand-in for n's op, or nil if it needs none. held are the
-// running statistics, if n is a BatchNorm in evaluation mode.
-func mend[T kernel.Float](n *gorgonia.Node, held []T) gorgonia.Op {
+// mend returns a right stand-in for n's op, or nil if it needs none or is a BatchNorm.
+func mend[T kernel.Float](n *gorgonia.Node) gorgonia.Op {
 	op := mended[T]{Op: n.Op(), like: n}
 	elementwise := func(slope func(x float64) float64) {
 		op.backward = func(dst, x, grad []T) {
@@ -36,8 +35,6 @@ func mend[T kernel.Float](n *gorgonia.Node, held []T) gorgonia.Op {
 	switch kind := Kind(n); {
 	case kind == "avgPoolOp" || kind == "globalAveragePoolOp":
 		op.averagePool()
-	case isFrozenNorm(n):
-		op.frozenNorm(held)
 	case kind == "repeatOp" && n.Dims() > 3:
 		op.broadcast()
 	case kind == "elemUnaryOp" && n.Op().String() == "log2":
@@ -65,19 +62,6 @@ func (op *mended[T]) averagePool() {
 	}
 	op.forward = func(dst, x []T) { link(func(pooled, pixel int) { dst[pooled] += x[pixel] / T(p.Divisor) }) }
 	op.backward = func(dst, _, grad []T) { link(func(pooled, pixel int) { dst[pixel] += grad[pooled] / T(p.Divisor) }) }
-}
-
-func (op *mended[T]) frozenNorm(statistics []T) {
-	at, epsilon := slotsOf(op.like.Shape(), 1), fields(op.like).FieldByName("epsilon").Float()
-	normalise := func(dst, x []T, shift T) {
-		for from := 0; from < len(dst); from += at.inner {
-			channel := from / at.inner % at.rows
-			scale := T(1 / math.Sqrt(float64(statistics[at.rows+channel])+epsilon))
-			kernel.Affine(dst[from:][:at.inner], scale, x[from:], -shift*scale*statistics[channel])
-		}
-	}
-	op.forward = func(dst, x []T) { normalise(dst, x, 1) }
-	op.backward = func(dst, _, grad []T) { normalise(dst, grad, 0) }
 }
 
 // broadcast avoids the sum along an axis of a 4-D tensor, which can be wrong.

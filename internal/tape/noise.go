@@ -100,7 +100,7 @@ func noiseAxis(n *gorgonia.Node, data *rowdata.Set) int {
 // noisyRows returns the random nodes of cost that differ from row to row, given
 // the noises of cost or of the graph that it is a copy of.
 func noisyRows(cost *gorgonia.Node, noises []Noise) (nodes gorgonia.Nodes) {
-	for i, n := range slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !isRandom(n) }) {
+	for i, n := range ofKind(cost, "randomOp") {
 		if noises[i].PerRow {
 			nodes = append(nodes, n)
 		}

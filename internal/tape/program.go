@@ -20,6 +20,7 @@ type program[T kernel.Float] struct {
 	feeds   [][]byte // the memory of each input of problem.Data
 
 	dropouts, noises []drawn[T]
+	statistics       map[*gorgonia.Node][]T // of the latest batch, for each BatchNorm in training mode
 
 	forward, both *machine // built on first use
 }
@@ -27,7 +28,7 @@ type program[T kernel.Float] struct {
 // newProgram replays cost. leaf maps the problem's leaves to cost's.
 func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorgonia.Node) *gorgonia.Node) (_ *program[T], err error) {
 	defer rescue(&err)
-	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}}
+	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
 	var data gorgonia.Nodes
 	for _, n := range Leaves(p.Cost) {
 		g.memory[leaf(n)] = p.Constants.Values(n)
@@ -43,7 +44,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 	}
 
 	// The κ graph has these in the same order as the problem's own.
-	noises, frozen := Noises(p.Cost, p.Params, p.Data), FrozenNorms(p.Cost)
+	noises, norms := Noises(p.Cost, p.Params, p.Data), ofKind(p.Cost, "BatchNormOp")
 	onData := dependents(Walk(cost), append(data, noisyRows(cost, noises)...))
 	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
 		switch {
@@ -51,14 +52,14 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 			return g.copyLeaf(n)
 		case isRandom(n):
 			return g.copyNoise(n, noises[len(g.noises)]), nil
+		case Kind(n) == "BatchNormOp":
+			original := norms[0]
+			norms = norms[1:]
+			return g.private.apply(n, g.copyNorm(n, original), operands), nil
 		case Kind(n) == "dropoutOp":
 			return g.copyDropout(n, operands[0], onData[n])
 		}
-		var held []T
-		if isFrozenNorm(n) {
-			held, frozen = p.Constants.Values(frozen[0]).([]T), frozen[1:]
-		}
-		if op := mend(n, held); op != nil && n.Dtype() == cost.Dtype() {
+		if op := mend[T](n); op != nil && n.Dtype() == cost.Dtype() {
 			return g.private.apply(n, op, operands), nil
 		}
 		return g.private.copyOp(n, operands)

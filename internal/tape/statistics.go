@@ -28,7 +28,7 @@ func isFrozenNorm(n *gorgonia.Node) bool { return Kind(n) == "BatchNormOp" && !u
 // FrozenNorms returns the BatchNorms of cost that are in evaluation mode. Their
 // running statistics are constants of the cost.
 func FrozenNorms(cost *gorgonia.Node) gorgonia.Nodes {
-	return slices.DeleteFunc(Walk(cost), func(n *gorgonia.Node) bool { return !isFrozenNorm(n) })
+	return slices.DeleteFunc(ofKind(cost, "BatchNormOp"), usesBatchStatistics)
 }
 
 // Held is [Read], but for a BatchNorm it returns a copy of the running means,
@@ -44,66 +44,47 @@ func Held(n *gorgonia.Node) (any, error) {
 	return slices.Concat(statisticsOf[float64](op)...), nil
 }
 
-// WriteStatistics sets what [Held] returns for the BatchNorm n, unless its
-// momentum of 0 says that its statistics never move.
-func WriteStatistics[T kernel.Float](n *gorgonia.Node, statistics []float64) {
-	if momentumOf(n) == 0 {
-		return
+// AverageStatistics sets the running statistics of some BatchNorms to their means
+// over the data. ofBatch returns them, as [Held] does, for one row, which is a whole
+// batch. A momentum of 0 says that a BatchNorm's statistics never move.
+func AverageStatistics[T kernel.Float](data *rowdata.Set, ofBatch func(row int) (map[*gorgonia.Node][]T, error)) error {
+	means, batches := map[*gorgonia.Node][]float64{}, min(data.Len, statisticsBatches)
+	for i := range batches {
+		found, err := ofBatch(i * data.Len / batches)
+		if err != nil {
+			return err
+		}
+		for n, statistics := range found {
+			if i == 0 {
+				means[n] = make([]float64, len(statistics))
+			}
+			kernel.Accumulate(means[n], 1/float64(batches), statistics)
+		}
 	}
-	for i, values := range statisticsOf[T](n.Op().(*gorgonia.BatchNormOp)) {
-		kernel.Narrow(values, 1, statistics[i*len(values):])
+	for n, mean := range means {
+		for i, values := range statisticsOf[T](n.Op().(*gorgonia.BatchNormOp)) {
+			if momentumOf(n) != 0 {
+				kernel.Narrow(values, 1, mean[i*len(values):])
+			}
+		}
 	}
-}
-
-// StatisticsRows returns the rows, each a whole batch, that BatchNorm's statistics are taken from.
-func StatisticsRows(data *rowdata.Set) []int {
-	rows := make([]int, min(data.Len, statisticsBatches))
-	for i := range rows {
-		rows[i] = i * data.Len / len(rows)
-	}
-	return rows
+	return nil
 }
 
 // SetStatistics sets the running statistics of the user's BatchNorms that are in
 // training mode to their means over the batches of the data, at the weights x.
-func SetStatistics[T kernel.Float](p *Problem, x []T) (err error) {
-	defer rescue(&err)
-	norms := slices.DeleteFunc(Walk(p.Cost), func(n *gorgonia.Node) bool { return !usesBatchStatistics(n) || momentumOf(n) == 0 })
-	if len(norms) == 0 {
+func SetStatistics[T kernel.Float](p *Problem, x []T) error {
+	if !slices.ContainsFunc(Walk(p.Cost), usesBatchStatistics) {
 		return nil
 	}
 	e, err := New[T](p)
 	if err != nil {
 		return err
 	}
-	if _, err := e.plain.machine(false); err != nil { // a new machine resets the statistics
-		return err
-	}
-	means, rows := make([][]float64, len(norms)), StatisticsRows(p.Data)
-	// take adds weight times the private statistics to means, and zeroes them.
-	// From zero, one run leaves momentum times the batch's own figures.
-	take := func(weight float64) {
-		for i, n := range norms {
-			for k, values := range statisticsOf[T](e.plain.private.of[n].Op().(*gorgonia.BatchNormOp)) {
-				kernel.Accumulate(means[i][k*len(values):][:len(values)], weight/momentumOf(n), values)
-				clear(values)
-			}
-		}
-	}
-	for i, n := range norms {
-		means[i] = make([]float64, 2*n.Shape()[1])
-	}
-	take(0)
-	for _, row := range rows {
-		if _, err := e.Eval(nil, x, []int{row}); err != nil {
-			return err
-		}
-		take(1 / float64(len(rows)))
-	}
-	for i, n := range norms {
-		WriteStatistics[T](n, means[i])
-	}
-	return nil
+	return AverageStatistics(p.Data, func(row int) (map[*gorgonia.Node][]T, error) {
+		_, err := e.Eval(nil, x, []int{row})
+		return e.plain.statistics, err
+	})
 }
 
 func momentumOf(n *gorgonia.Node) float64 { return fields(n).FieldByName("momentum").Float() }
