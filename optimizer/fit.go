@@ -7,6 +7,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/checkpoint"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
@@ -32,7 +33,7 @@ func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.N
 }
 
 func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
-	objective, err := newObjective[T](p, p.data)
+	objective, err := onRowsOrBatches[T](p, autodiff.Config{Data: p.data, Tape: p.tape})
 	if err != nil {
 		return unscored(catalyst.Failed), err
 	}

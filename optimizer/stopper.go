@@ -35,7 +35,7 @@ func newStopper[T catalyst.Float](p problem) (*stopper[T], error) {
 		}
 	}
 	var err error
-	s.heldOut, err = autodiff.New[T](p.cost, p.params, autodiff.Config{Data: p.validation, Tape: p.tape, Inference: true})
+	s.heldOut, err = onRowsOrBatches[T](p, autodiff.Config{Data: p.validation, Tape: p.tape, Inference: true})
 	if err != nil {
 		return nil, fmt.Errorf("validation data: %w", err)
 	}
