@@ -84,6 +84,9 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	results := slices.Concat(c.cost.operands, c.gradients)
 	c.lossPlan, c.gradientPlan = l.newPlan(nil, c.cost.operands...), l.newPlan(nil, results...)
 	c.tile = tileRows(c.gradientPlan.rowWidth() * int(l.dtype.Size()))
+	if len(c.gradientPlan.strips) > 0 {
+		c.tile = min(c.tile, strippedTile)
+	}
 	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
 		results = append(results, c.linearResults()...)
 	}

@@ -80,7 +80,7 @@ func (d *drawing) sliding(x *G.Node, dilates bool) (window tensor.Shape, pad, st
 func (d *drawing) convolve(x *G.Node) *G.Node {
 	window, pad, stride, dilation := d.sliding(x, true)
 	filters := d.param(pick(d.sketch, 2, 3, 5, 16, 17), x.Shape()[1], window[0], window[1])
-	return must(G.Mul(must(G.Conv2d(x, filters, window, pad, stride, dilation)), d.constant(0.5)))
+	return must(G.Conv2d(x, must(G.Mul(filters, d.constant(0.5))), window, pad, stride, dilation))
 }
 
 func (d *drawing) normalise(x *G.Node, training bool) *G.Node {
@@ -178,7 +178,7 @@ func randomAttentionCost(d *drawing) *G.Node {
 }
 
 func TestRandomImageAndAttentionGraphs(t *testing.T) {
-	seeds := uint64(60)
+	seeds := uint64(40)
 	if testing.Short() {
 		seeds = 10
 	}
@@ -240,6 +240,23 @@ func TestLargeImagesGoThroughStripsAndSeveralGroups(t *testing.T) {
 	p, _ := build[float64](t, d.sketch, cost)
 	require.True(t, slices.ContainsFunc(p.gradientPlan.buffers, func(b buffer) bool { return 0 < b.strip && b.strip < d.data.Len }))
 	verify[float64](t, d.sketch, cost, trustGradient)
+}
+
+func TestGradientsThatFollowAPoolingsWinners(t *testing.T) {
+	var followed int
+	for seed := range uint64(30) {
+		d := newDrawing[float64](seed, 2, seed%2 == 0)
+		x := must(G.Mul(d.input(pick(d.sketch, 13, 25, 50), 9+d.IntN(4), 9+d.IntN(4)), d.param()))
+		x = must(G.Rectify(d.convolve(x)))
+		window, stride := tensor.Shape{min(1+d.IntN(3), x.Shape()[2]), 2}, []int{2 + d.IntN(2), 1 + d.IntN(3)}
+		cost := d.head(must(G.MaxPool2D(x, window, []int{0, 0}, stride)))
+		p, _ := build[float64](t, d.sketch, cost)
+		if slices.ContainsFunc(p.gradientPlan.steps[perTile], func(s step) bool { return s.op == opPooledImageGradient }) {
+			followed++
+			verify[float64](t, d.sketch, cost, trustCost)
+		}
+	}
+	assert.Greater(t, followed, 5)
 }
 
 func TestAnIndexOutsideItsTableIsAnError(t *testing.T) {

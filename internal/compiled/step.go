@@ -24,8 +24,10 @@ func (m *machine[T]) do(s step) {
 		m.lookUp(dst, s)
 	case s.op < opImageGradient:
 		m.slideOver(dst, s)
-	default:
+	case s.op < opPooledFilterGradient:
 		m.slideBack(dst, s)
+	default:
+		m.followWinners(dst, s)
 	}
 }
 

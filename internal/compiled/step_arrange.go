@@ -62,7 +62,7 @@ func copyColumns[T kernel.Float](dst, src kernel.Matrix[T]) {
 		return
 	}
 	for i := range dst.Rows {
-		copy(dst.Row(i), src.Row(i))
+		copy(dst.Data[i*dst.Stride:][:dst.Cols], src.Data[i*src.Stride:][:dst.Cols])
 	}
 }
 

@@ -23,6 +23,7 @@ type canvas[T kernel.Float] struct {
 	inside  kernel.Offsets // the places of a window, or for a convolution its numbers
 	span    int            // the numbers from each of those on
 	spare   []T            // winners that nothing reads, or patches
+	winners *winners[T]
 }
 
 func newCanvas[T kernel.Float](s step) *canvas[T] {
@@ -47,6 +48,8 @@ func newCanvas[T kernel.Float](s step) *canvas[T] {
 		if w.across.dilation == 1 {
 			inside, c.span = inside[:1], w.across.size*w.channels
 		}
+	case opPooledFilterGradient, opPooledImageGradient:
+		inside, c.winners = inside[:1], newWinners[T](s, c.images)
 	case opMaxPool:
 		kernel.Fill(c.padded, T(math.Inf(-1)))
 		c.spare = kernel.Aligned[T](c.corners.Len() * w.channels)

@@ -10,6 +10,9 @@ const (
 	stripGroups = 128
 	// manyGroups is how many such rows make a row of data an image or a sequence.
 	manyGroups = 8
+	// strippedTile is the most rows in a tile of those. More would push what the
+	// strips keep for the backward pass out of cache.
+	strippedTile = 32
 )
 
 // segment is a run of a tile's steps. Unless strip is 0, all of them are done
@@ -29,7 +32,7 @@ func (s step) groups() int {
 		return s.args[0].width / s.k
 	case opConvolve, opFilterGradient:
 		return s.args[0].width / s.window.imageSize() * s.window.positions()
-	case opImageGradient:
+	case opImageGradient, opPooledFilterGradient, opPooledImageGradient:
 		return s.args[0].width / s.n
 	}
 	return 0

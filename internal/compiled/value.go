@@ -66,6 +66,10 @@ const (
 	opImageGradient // the adjoint of opConvolve in its images, with y stored as n×k
 	opUnpool        // the adjoint of opMaxPool, whose winners are y
 	opSpread        // the adjoint of opSumPool
+
+	// These two stand for an opUnpool of x and y followed by a gradient of an opConvolve.
+	opPooledFilterGradient // with the images as a third operand, and the result stored as n×k
+	opPooledImageGradient  // with the filters as a third operand, stored as n×k
 )
 
 // stage says when a value is computed.
@@ -99,6 +103,7 @@ type attributes struct {
 	transposed  bool // y of an opProduct is stored as n×k, or x of an opBatched as k×m
 	axes        permutation
 	window      window
+	pooling     window // that follows the window of a convolution
 }
 
 // value is one step of the computation, stated for a single row of data.
@@ -117,7 +122,7 @@ type value struct {
 // accumulates reports whether v adds up the tiles of an evaluation.
 func (v *value) accumulates() bool {
 	switch v.op {
-	case opSumRows, opOuter, opFilterGradient, opLookupAdjoint:
+	case opSumRows, opOuter, opFilterGradient, opPooledFilterGradient, opLookupAdjoint:
 		return v.args[0].perRow && !v.perRow
 	}
 	return false

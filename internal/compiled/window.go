@@ -67,6 +67,8 @@ func (b *builder) pullBackWindow(v *value, i int, g *value) *value {
 		return b.columnSums(g.args[0], v.n)
 	case i == 2:
 		return b.columnSums(g, v.n)
+	case g.op == opUnpool && w.gainsFromWinners(g.window, v.n):
+		return b.pullBackPooled(v, i, g)
 	case i == 1:
 		return b.apply(opFilterGradient, v.args[1].extent, v.attributes, x, g)
 	case !w.down.keepsLength() || !w.across.keepsLength():

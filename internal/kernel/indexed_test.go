@@ -93,3 +93,39 @@ func TestOffsetsOutsideTheDataPanic(t *testing.T) {
 	x.Data = x.Data[:5]
 	assert.Panics(t, func() { GemmIndexed(Dense(room, 2, 2), x, Dense(room[4:], 2, 2), Matrix[float32]{}) })
 }
+
+func TestPatches(t *testing.T) { inEverySet(t, testPatches[float32], testPatches[float64]) }
+
+func testPatches[T Float](t *testing.T) {
+	a := newArena[T]()
+	whole := func(n int) []T { // so that sums are exact in any order
+		values := a.vector(n)
+		for i := range values {
+			values[i] = T(a.IntN(9) - 4)
+		}
+		return values
+	}
+	for n := 1; n < 120; n++ {
+		height, at := 1+n%7, make([]int, a.IntN(6))
+		lines := Grid(Axis{height, n + a.IntN(3)})
+		x, patch, weights := whole(lines.list[height-1]+n+20), whole(height*n), whole(len(at))
+		wantX, wantPatch := slices.Clone(x), slices.Clone(patch)
+		for k := range at {
+			at[k] = a.IntN(21)
+			for i := range patch {
+				wantPatch[i] += weights[k] * x[at[k]+lines.list[i/n]+i%n]
+			}
+		}
+		for k, p := range at {
+			for i, v := range wantPatch {
+				wantX[p+lines.list[i/n]+i%n] += weights[k] * v
+			}
+		}
+		GatherPatches(patch, x, lines, at, weights)
+		ScatterPatch(x, patch, lines, at, weights)
+		require.True(t, slices.Equal(wantPatch, patch) && slices.Equal(wantX, x), "%d lines of %d", height, n)
+		a.requireGuards(t, n)
+		require.Panics(t, func() { GatherPatches(patch, x, lines, []int{21}, x) })
+		require.Panics(t, func() { ScatterPatch(x, patch, lines, []int{-1}, x) })
+	}
+}

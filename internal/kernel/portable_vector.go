@@ -23,6 +23,8 @@ func portableTable[T Float]() table[T] {
 		axpby:           axpbyGo[T],
 		mulOuter:        mulOuterGo[T],
 		divRoot:         divRootGo[T],
+		gatherPatches:   gatherPatchesGo[T],
+		scatterPatch:    scatterPatchGo[T],
 		maxPool:         maxPoolGo[T],
 		unpool:          unpoolGo[T],
 		accumulate:      accumulateGo[T],

@@ -23,6 +23,7 @@ type table[T Float] struct {
 	axpby                             func(dst, x, y []T, a, b T)
 	mulOuter                          func(dst, x, column, row []T)
 	divRoot                           func(dst, x, y []T, a T)
+	gatherPatches, scatterPatch       func(patch, x []T, lines, at []int, weights []T)
 	maxPool, unpool                   func(pooled, winners, x []T, rows, cols []int)
 	accumulate                        func(dst []float64, x []T, a float64)
 	narrow                            func(dst []T, x []float64, a float64)

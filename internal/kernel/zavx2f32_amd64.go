@@ -125,6 +125,12 @@ func maxPoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int
 func unpoolAVX2F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
 
 //go:noescape
+func gatherPatchesAVX2F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
+//go:noescape
+func scatterPatchAVX2F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
+//go:noescape
 func transposeStripAVX2F32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -168,4 +174,6 @@ var tableAVX2F32 = table[float32]{
 	relu:            reluAVX2F32,
 	maxPool:         maxPoolAVX2F32,
 	unpool:          unpoolAVX2F32,
+	gatherPatches:   gatherPatchesAVX2F32,
+	scatterPatch:    scatterPatchAVX2F32,
 }

@@ -5986,6 +5986,942 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func gatherPatchesAVX2F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+// Requires: AVX, FMA3
+TEXT ·gatherPatchesAVX2F32(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*4), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+24
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Y0
+	VMOVUPS 32(R10)(AX*4), Y1
+	VMOVUPS 64(R10)(AX*4), Y2
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y3
+	VMOVUPS 32(R10)(AX*4), Y4
+	VMOVUPS 64(R10)(AX*4), Y5
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y6
+	VMOVUPS 32(R10)(AX*4), Y7
+	VMOVUPS 64(R10)(AX*4), Y8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Y9
+	VMOVUPS      (SI)(R13*4), Y10
+	VMOVUPS      32(SI)(R13*4), Y11
+	VMOVUPS      64(SI)(R13*4), Y12
+	VFMADD231PS  Y10, Y9, Y0
+	VFMADD231PS  Y11, Y9, Y1
+	VFMADD231PS  Y12, Y9, Y2
+	VMOVUPS      (DI)(R13*4), Y10
+	VMOVUPS      32(DI)(R13*4), Y11
+	VMOVUPS      64(DI)(R13*4), Y12
+	VFMADD231PS  Y10, Y9, Y3
+	VFMADD231PS  Y11, Y9, Y4
+	VFMADD231PS  Y12, Y9, Y5
+	VMOVUPS      (R8)(R13*4), Y10
+	VMOVUPS      32(R8)(R13*4), Y11
+	VMOVUPS      64(R8)(R13*4), Y12
+	VFMADD231PS  Y10, Y9, Y6
+	VFMADD231PS  Y11, Y9, Y7
+	VFMADD231PS  Y12, Y9, Y8
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS Y0, (R10)(AX*4)
+	VMOVUPS Y1, 32(R10)(AX*4)
+	VMOVUPS Y2, 64(R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Y3, (R10)(AX*4)
+	VMOVUPS Y4, 32(R10)(AX*4)
+	VMOVUPS Y5, 64(R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Y6, (R10)(AX*4)
+	VMOVUPS Y7, 32(R10)(AX*4)
+	VMOVUPS Y8, 64(R10)(AX*4)
+	ADDQ    $+24, AX
+	SUBQ    $+24, R9
+	CMPQ    R9, $+24
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Y0
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y1
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Y3
+	VMOVUPS      (SI)(R13*4), Y4
+	VFMADD231PS  Y4, Y3, Y0
+	VMOVUPS      (DI)(R13*4), Y4
+	VFMADD231PS  Y4, Y3, Y1
+	VMOVUPS      (R8)(R13*4), Y4
+	VFMADD231PS  Y4, Y3, Y2
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS Y0, (R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Y1, (R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Y2, (R10)(AX*4)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop8
+
+skip7:
+	TESTQ      R9, R9
+	JZ         skip11
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*4), Y0
+	XORQ       R9, R9
+	ADDQ       CX, R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y1
+	ADDQ       (SP), R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y2
+	ADDQ       (SP), R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y3
+	MOVQ       at_base+72(FP), R9
+	MOVQ       weights_base+96(FP), R10
+	MOVQ       at_len+80(FP), R11
+	CMPQ       R11, $+1
+	JL         skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y4
+	VMASKMOVPS   (SI)(R12*4), Y0, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	VMASKMOVPS   (DI)(R12*4), Y0, Y5
+	VFMADD231PS  Y5, Y4, Y2
+	VMASKMOVPS   (R8)(R12*4), Y0, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPS Y1, Y0, (SI)(AX*4)
+	ADDQ       (SP), SI
+	VMASKMOVPS Y2, Y0, (SI)(AX*4)
+	ADDQ       (SP), SI
+	VMASKMOVPS Y3, Y0, (SI)(AX*4)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+24
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Y0
+	VMOVUPS 32(R9)(AX*4), Y1
+	VMOVUPS 64(R9)(AX*4), Y2
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Y3
+	VMOVUPS 32(R9)(AX*4), Y4
+	VMOVUPS 64(R9)(AX*4), Y5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y6
+	VMOVUPS      (SI)(R12*4), Y7
+	VMOVUPS      32(SI)(R12*4), Y8
+	VMOVUPS      64(SI)(R12*4), Y9
+	VFMADD231PS  Y7, Y6, Y0
+	VFMADD231PS  Y8, Y6, Y1
+	VFMADD231PS  Y9, Y6, Y2
+	VMOVUPS      (DI)(R12*4), Y7
+	VMOVUPS      32(DI)(R12*4), Y8
+	VMOVUPS      64(DI)(R12*4), Y9
+	VFMADD231PS  Y7, Y6, Y3
+	VFMADD231PS  Y8, Y6, Y4
+	VFMADD231PS  Y9, Y6, Y5
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS Y0, (R9)(AX*4)
+	VMOVUPS Y1, 32(R9)(AX*4)
+	VMOVUPS Y2, 64(R9)(AX*4)
+	ADDQ    (SP), R9
+	VMOVUPS Y3, (R9)(AX*4)
+	VMOVUPS Y4, 32(R9)(AX*4)
+	VMOVUPS Y5, 64(R9)(AX*4)
+	ADDQ    $+24, AX
+	SUBQ    $+24, R8
+	CMPQ    R8, $+24
+	JGE     loop17
+
+skip16:
+	CMPQ R8, $+8
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Y0
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Y1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y2
+	VMOVUPS      (SI)(R12*4), Y3
+	VFMADD231PS  Y3, Y2, Y0
+	VMOVUPS      (DI)(R12*4), Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS Y0, (R9)(AX*4)
+	ADDQ    (SP), R9
+	VMOVUPS Y1, (R9)(AX*4)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R8
+	CMPQ    R8, $+8
+	JGE     loop21
+
+skip20:
+	TESTQ      R8, R8
+	JZ         skip24
+	LEAQ       ramp<>+32(SB), R9
+	NEGQ       R8
+	VMOVUPS    (R9)(R8*4), Y0
+	XORQ       R8, R8
+	ADDQ       CX, R8
+	VMASKMOVPS (R8)(AX*4), Y0, Y1
+	ADDQ       (SP), R8
+	VMASKMOVPS (R8)(AX*4), Y0, Y2
+	MOVQ       at_base+72(FP), R8
+	MOVQ       weights_base+96(FP), R9
+	MOVQ       at_len+80(FP), R10
+	CMPQ       R10, $+1
+	JL         skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y3
+	VMASKMOVPS   (SI)(R11*4), Y0, Y4
+	VFMADD231PS  Y4, Y3, Y1
+	VMASKMOVPS   (DI)(R11*4), Y0, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPS Y1, Y0, (SI)(AX*4)
+	ADDQ       (SP), SI
+	VMASKMOVPS Y2, Y0, (SI)(AX*4)
+
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+24
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Y0
+	VMOVUPS 32(R8)(AX*4), Y1
+	VMOVUPS 64(R8)(AX*4), Y2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y3
+	VMOVUPS      (SI)(R11*4), Y4
+	VMOVUPS      32(SI)(R11*4), Y5
+	VMOVUPS      64(SI)(R11*4), Y6
+	VFMADD231PS  Y4, Y3, Y0
+	VFMADD231PS  Y5, Y3, Y1
+	VFMADD231PS  Y6, Y3, Y2
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS Y0, (R8)(AX*4)
+	VMOVUPS Y1, 32(R8)(AX*4)
+	VMOVUPS Y2, 64(R8)(AX*4)
+	ADDQ    $+24, AX
+	SUBQ    $+24, DI
+	CMPQ    DI, $+24
+	JGE     loop30
+
+skip29:
+	CMPQ DI, $+8
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Y0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      (SI)(R11*4), Y2
+	VFMADD231PS  Y2, Y1, Y0
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS Y0, (R8)(AX*4)
+	ADDQ    $+8, AX
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
+	JGE     loop34
+
+skip33:
+	TESTQ      DI, DI
+	JZ         skip37
+	LEAQ       ramp<>+32(SB), R8
+	NEGQ       DI
+	VMOVUPS    (R8)(DI*4), Y0
+	XORQ       DI, DI
+	ADDQ       CX, DI
+	VMASKMOVPS (DI)(AX*4), Y0, Y1
+	MOVQ       at_base+72(FP), DI
+	MOVQ       weights_base+96(FP), R8
+	MOVQ       at_len+80(FP), R9
+	CMPQ       R9, $+1
+	JL         skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSS (R8), Y2
+	VMASKMOVPS   (SI)(R10*4), Y0, Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         $+8, DI
+	ADDQ         $+4, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPS Y1, Y0, (SI)(AX*4)
+
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
+// func scatterPatchAVX2F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+// Requires: AVX, FMA3
+TEXT ·scatterPatchAVX2F32(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*4), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+24
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Y0
+	VMOVUPS 32(R10)(AX*4), Y1
+	VMOVUPS 64(R10)(AX*4), Y2
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y3
+	VMOVUPS 32(R10)(AX*4), Y4
+	VMOVUPS 64(R10)(AX*4), Y5
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y6
+	VMOVUPS 32(R10)(AX*4), Y7
+	VMOVUPS 64(R10)(AX*4), Y8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Y9
+	VMOVUPS      (SI)(R13*4), Y10
+	VMOVUPS      32(SI)(R13*4), Y11
+	VMOVUPS      64(SI)(R13*4), Y12
+	VFMADD231PS  Y0, Y9, Y10
+	VFMADD231PS  Y1, Y9, Y11
+	VFMADD231PS  Y2, Y9, Y12
+	VMOVUPS      Y10, (SI)(R13*4)
+	VMOVUPS      Y11, 32(SI)(R13*4)
+	VMOVUPS      Y12, 64(SI)(R13*4)
+	VMOVUPS      (DI)(R13*4), Y10
+	VMOVUPS      32(DI)(R13*4), Y11
+	VMOVUPS      64(DI)(R13*4), Y12
+	VFMADD231PS  Y3, Y9, Y10
+	VFMADD231PS  Y4, Y9, Y11
+	VFMADD231PS  Y5, Y9, Y12
+	VMOVUPS      Y10, (DI)(R13*4)
+	VMOVUPS      Y11, 32(DI)(R13*4)
+	VMOVUPS      Y12, 64(DI)(R13*4)
+	VMOVUPS      (R8)(R13*4), Y10
+	VMOVUPS      32(R8)(R13*4), Y11
+	VMOVUPS      64(R8)(R13*4), Y12
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VFMADD231PS  Y8, Y9, Y12
+	VMOVUPS      Y10, (R8)(R13*4)
+	VMOVUPS      Y11, 32(R8)(R13*4)
+	VMOVUPS      Y12, 64(R8)(R13*4)
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	ADDQ $+24, AX
+	SUBQ $+24, R9
+	CMPQ R9, $+24
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Y0
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y1
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Y2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Y3
+	VMOVUPS      (SI)(R13*4), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VMOVUPS      Y4, (SI)(R13*4)
+	VMOVUPS      (DI)(R13*4), Y4
+	VFMADD231PS  Y1, Y3, Y4
+	VMOVUPS      Y4, (DI)(R13*4)
+	VMOVUPS      (R8)(R13*4), Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      Y4, (R8)(R13*4)
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	ADDQ $+8, AX
+	SUBQ $+8, R9
+	CMPQ R9, $+8
+	JGE  loop8
+
+skip7:
+	TESTQ      R9, R9
+	JZ         skip11
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*4), Y0
+	XORQ       R9, R9
+	ADDQ       CX, R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y1
+	ADDQ       (SP), R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y2
+	ADDQ       (SP), R9
+	VMASKMOVPS (R9)(AX*4), Y0, Y3
+	MOVQ       at_base+72(FP), R9
+	MOVQ       weights_base+96(FP), R10
+	MOVQ       at_len+80(FP), R11
+	CMPQ       R11, $+1
+	JL         skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y4
+	VMASKMOVPS   (SI)(R12*4), Y0, Y5
+	VFMADD231PS  Y1, Y4, Y5
+	VMASKMOVPS   Y5, Y0, (SI)(R12*4)
+	VMASKMOVPS   (DI)(R12*4), Y0, Y5
+	VFMADD231PS  Y2, Y4, Y5
+	VMASKMOVPS   Y5, Y0, (DI)(R12*4)
+	VMASKMOVPS   (R8)(R12*4), Y0, Y5
+	VFMADD231PS  Y3, Y4, Y5
+	VMASKMOVPS   Y5, Y0, (R8)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+24
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Y0
+	VMOVUPS 32(R9)(AX*4), Y1
+	VMOVUPS 64(R9)(AX*4), Y2
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Y3
+	VMOVUPS 32(R9)(AX*4), Y4
+	VMOVUPS 64(R9)(AX*4), Y5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y6
+	VMOVUPS      (SI)(R12*4), Y7
+	VMOVUPS      32(SI)(R12*4), Y8
+	VMOVUPS      64(SI)(R12*4), Y9
+	VFMADD231PS  Y0, Y6, Y7
+	VFMADD231PS  Y1, Y6, Y8
+	VFMADD231PS  Y2, Y6, Y9
+	VMOVUPS      Y7, (SI)(R12*4)
+	VMOVUPS      Y8, 32(SI)(R12*4)
+	VMOVUPS      Y9, 64(SI)(R12*4)
+	VMOVUPS      (DI)(R12*4), Y7
+	VMOVUPS      32(DI)(R12*4), Y8
+	VMOVUPS      64(DI)(R12*4), Y9
+	VFMADD231PS  Y3, Y6, Y7
+	VFMADD231PS  Y4, Y6, Y8
+	VFMADD231PS  Y5, Y6, Y9
+	VMOVUPS      Y7, (DI)(R12*4)
+	VMOVUPS      Y8, 32(DI)(R12*4)
+	VMOVUPS      Y9, 64(DI)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	ADDQ $+24, AX
+	SUBQ $+24, R8
+	CMPQ R8, $+24
+	JGE  loop17
+
+skip16:
+	CMPQ R8, $+8
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Y0
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Y1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Y2
+	VMOVUPS      (SI)(R12*4), Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VMOVUPS      Y3, (SI)(R12*4)
+	VMOVUPS      (DI)(R12*4), Y3
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPS      Y3, (DI)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	ADDQ $+8, AX
+	SUBQ $+8, R8
+	CMPQ R8, $+8
+	JGE  loop21
+
+skip20:
+	TESTQ      R8, R8
+	JZ         skip24
+	LEAQ       ramp<>+32(SB), R9
+	NEGQ       R8
+	VMOVUPS    (R9)(R8*4), Y0
+	XORQ       R8, R8
+	ADDQ       CX, R8
+	VMASKMOVPS (R8)(AX*4), Y0, Y1
+	ADDQ       (SP), R8
+	VMASKMOVPS (R8)(AX*4), Y0, Y2
+	MOVQ       at_base+72(FP), R8
+	MOVQ       weights_base+96(FP), R9
+	MOVQ       at_len+80(FP), R10
+	CMPQ       R10, $+1
+	JL         skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y3
+	VMASKMOVPS   (SI)(R11*4), Y0, Y4
+	VFMADD231PS  Y1, Y3, Y4
+	VMASKMOVPS   Y4, Y0, (SI)(R11*4)
+	VMASKMOVPS   (DI)(R11*4), Y0, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMASKMOVPS   Y4, Y0, (DI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+24
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Y0
+	VMOVUPS 32(R8)(AX*4), Y1
+	VMOVUPS 64(R8)(AX*4), Y2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y3
+	VMOVUPS      (SI)(R11*4), Y4
+	VMOVUPS      32(SI)(R11*4), Y5
+	VMOVUPS      64(SI)(R11*4), Y6
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y1, Y3, Y5
+	VFMADD231PS  Y2, Y3, Y6
+	VMOVUPS      Y4, (SI)(R11*4)
+	VMOVUPS      Y5, 32(SI)(R11*4)
+	VMOVUPS      Y6, 64(SI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	ADDQ $+24, AX
+	SUBQ $+24, DI
+	CMPQ DI, $+24
+	JGE  loop30
+
+skip29:
+	CMPQ DI, $+8
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Y0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      (SI)(R11*4), Y2
+	VFMADD231PS  Y0, Y1, Y2
+	VMOVUPS      Y2, (SI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	ADDQ $+8, AX
+	SUBQ $+8, DI
+	CMPQ DI, $+8
+	JGE  loop34
+
+skip33:
+	TESTQ      DI, DI
+	JZ         skip37
+	LEAQ       ramp<>+32(SB), R8
+	NEGQ       DI
+	VMOVUPS    (R8)(DI*4), Y0
+	XORQ       DI, DI
+	ADDQ       CX, DI
+	VMASKMOVPS (DI)(AX*4), Y0, Y1
+	MOVQ       at_base+72(FP), DI
+	MOVQ       weights_base+96(FP), R8
+	MOVQ       at_len+80(FP), R9
+	CMPQ       R9, $+1
+	JL         skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSS (R8), Y2
+	VMASKMOVPS   (SI)(R10*4), Y0, Y3
+	VFMADD231PS  Y1, Y2, Y3
+	VMASKMOVPS   Y3, Y0, (SI)(R10*4)
+	ADDQ         $+8, DI
+	ADDQ         $+4, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
 // func transposeStripAVX2F32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 // Requires: AVX
 TEXT ·transposeStripAVX2F32(SB), NOSPLIT, $0-40

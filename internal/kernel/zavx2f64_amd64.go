@@ -125,6 +125,12 @@ func maxPoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int
 func unpoolAVX2F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
 
 //go:noescape
+func gatherPatchesAVX2F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
+//go:noescape
+func scatterPatchAVX2F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
+//go:noescape
 func transposeStripAVX2F64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -168,4 +174,6 @@ var tableAVX2F64 = table[float64]{
 	relu:            reluAVX2F64,
 	maxPool:         maxPoolAVX2F64,
 	unpool:          unpoolAVX2F64,
+	gatherPatches:   gatherPatchesAVX2F64,
+	scatterPatch:    scatterPatchAVX2F64,
 }

@@ -6020,6 +6020,942 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func gatherPatchesAVX2F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+// Requires: AVX, FMA3
+TEXT ·gatherPatchesAVX2F64(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*8), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+12
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Y0
+	VMOVUPD 32(R10)(AX*8), Y1
+	VMOVUPD 64(R10)(AX*8), Y2
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y3
+	VMOVUPD 32(R10)(AX*8), Y4
+	VMOVUPD 64(R10)(AX*8), Y5
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y6
+	VMOVUPD 32(R10)(AX*8), Y7
+	VMOVUPD 64(R10)(AX*8), Y8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Y9
+	VMOVUPD      (SI)(R13*8), Y10
+	VMOVUPD      32(SI)(R13*8), Y11
+	VMOVUPD      64(SI)(R13*8), Y12
+	VFMADD231PD  Y10, Y9, Y0
+	VFMADD231PD  Y11, Y9, Y1
+	VFMADD231PD  Y12, Y9, Y2
+	VMOVUPD      (DI)(R13*8), Y10
+	VMOVUPD      32(DI)(R13*8), Y11
+	VMOVUPD      64(DI)(R13*8), Y12
+	VFMADD231PD  Y10, Y9, Y3
+	VFMADD231PD  Y11, Y9, Y4
+	VFMADD231PD  Y12, Y9, Y5
+	VMOVUPD      (R8)(R13*8), Y10
+	VMOVUPD      32(R8)(R13*8), Y11
+	VMOVUPD      64(R8)(R13*8), Y12
+	VFMADD231PD  Y10, Y9, Y6
+	VFMADD231PD  Y11, Y9, Y7
+	VFMADD231PD  Y12, Y9, Y8
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD Y0, (R10)(AX*8)
+	VMOVUPD Y1, 32(R10)(AX*8)
+	VMOVUPD Y2, 64(R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Y3, (R10)(AX*8)
+	VMOVUPD Y4, 32(R10)(AX*8)
+	VMOVUPD Y5, 64(R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Y6, (R10)(AX*8)
+	VMOVUPD Y7, 32(R10)(AX*8)
+	VMOVUPD Y8, 64(R10)(AX*8)
+	ADDQ    $+12, AX
+	SUBQ    $+12, R9
+	CMPQ    R9, $+12
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+4
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Y0
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y1
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Y3
+	VMOVUPD      (SI)(R13*8), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      (DI)(R13*8), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VMOVUPD      (R8)(R13*8), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD Y0, (R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Y1, (R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Y2, (R10)(AX*8)
+	ADDQ    $+4, AX
+	SUBQ    $+4, R9
+	CMPQ    R9, $+4
+	JGE     loop8
+
+skip7:
+	TESTQ      R9, R9
+	JZ         skip11
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*8), Y0
+	XORQ       R9, R9
+	ADDQ       CX, R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y1
+	ADDQ       (SP), R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y2
+	ADDQ       (SP), R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y3
+	MOVQ       at_base+72(FP), R9
+	MOVQ       weights_base+96(FP), R10
+	MOVQ       at_len+80(FP), R11
+	CMPQ       R11, $+1
+	JL         skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y4
+	VMASKMOVPD   (SI)(R12*8), Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   (DI)(R12*8), Y0, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   (R8)(R12*8), Y0, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPD Y1, Y0, (SI)(AX*8)
+	ADDQ       (SP), SI
+	VMASKMOVPD Y2, Y0, (SI)(AX*8)
+	ADDQ       (SP), SI
+	VMASKMOVPD Y3, Y0, (SI)(AX*8)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+12
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Y0
+	VMOVUPD 32(R9)(AX*8), Y1
+	VMOVUPD 64(R9)(AX*8), Y2
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Y3
+	VMOVUPD 32(R9)(AX*8), Y4
+	VMOVUPD 64(R9)(AX*8), Y5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y6
+	VMOVUPD      (SI)(R12*8), Y7
+	VMOVUPD      32(SI)(R12*8), Y8
+	VMOVUPD      64(SI)(R12*8), Y9
+	VFMADD231PD  Y7, Y6, Y0
+	VFMADD231PD  Y8, Y6, Y1
+	VFMADD231PD  Y9, Y6, Y2
+	VMOVUPD      (DI)(R12*8), Y7
+	VMOVUPD      32(DI)(R12*8), Y8
+	VMOVUPD      64(DI)(R12*8), Y9
+	VFMADD231PD  Y7, Y6, Y3
+	VFMADD231PD  Y8, Y6, Y4
+	VFMADD231PD  Y9, Y6, Y5
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD Y0, (R9)(AX*8)
+	VMOVUPD Y1, 32(R9)(AX*8)
+	VMOVUPD Y2, 64(R9)(AX*8)
+	ADDQ    (SP), R9
+	VMOVUPD Y3, (R9)(AX*8)
+	VMOVUPD Y4, 32(R9)(AX*8)
+	VMOVUPD Y5, 64(R9)(AX*8)
+	ADDQ    $+12, AX
+	SUBQ    $+12, R8
+	CMPQ    R8, $+12
+	JGE     loop17
+
+skip16:
+	CMPQ R8, $+4
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Y0
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Y1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y2
+	VMOVUPD      (SI)(R12*8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      (DI)(R12*8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD Y0, (R9)(AX*8)
+	ADDQ    (SP), R9
+	VMOVUPD Y1, (R9)(AX*8)
+	ADDQ    $+4, AX
+	SUBQ    $+4, R8
+	CMPQ    R8, $+4
+	JGE     loop21
+
+skip20:
+	TESTQ      R8, R8
+	JZ         skip24
+	LEAQ       ramp<>+32(SB), R9
+	NEGQ       R8
+	VMOVUPS    (R9)(R8*8), Y0
+	XORQ       R8, R8
+	ADDQ       CX, R8
+	VMASKMOVPD (R8)(AX*8), Y0, Y1
+	ADDQ       (SP), R8
+	VMASKMOVPD (R8)(AX*8), Y0, Y2
+	MOVQ       at_base+72(FP), R8
+	MOVQ       weights_base+96(FP), R9
+	MOVQ       at_len+80(FP), R10
+	CMPQ       R10, $+1
+	JL         skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y3
+	VMASKMOVPD   (SI)(R11*8), Y0, Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VMASKMOVPD   (DI)(R11*8), Y0, Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPD Y1, Y0, (SI)(AX*8)
+	ADDQ       (SP), SI
+	VMASKMOVPD Y2, Y0, (SI)(AX*8)
+
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+12
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Y0
+	VMOVUPD 32(R8)(AX*8), Y1
+	VMOVUPD 64(R8)(AX*8), Y2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y3
+	VMOVUPD      (SI)(R11*8), Y4
+	VMOVUPD      32(SI)(R11*8), Y5
+	VMOVUPD      64(SI)(R11*8), Y6
+	VFMADD231PD  Y4, Y3, Y0
+	VFMADD231PD  Y5, Y3, Y1
+	VFMADD231PD  Y6, Y3, Y2
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD Y0, (R8)(AX*8)
+	VMOVUPD Y1, 32(R8)(AX*8)
+	VMOVUPD Y2, 64(R8)(AX*8)
+	ADDQ    $+12, AX
+	SUBQ    $+12, DI
+	CMPQ    DI, $+12
+	JGE     loop30
+
+skip29:
+	CMPQ DI, $+4
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Y0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y1
+	VMOVUPD      (SI)(R11*8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD Y0, (R8)(AX*8)
+	ADDQ    $+4, AX
+	SUBQ    $+4, DI
+	CMPQ    DI, $+4
+	JGE     loop34
+
+skip33:
+	TESTQ      DI, DI
+	JZ         skip37
+	LEAQ       ramp<>+32(SB), R8
+	NEGQ       DI
+	VMOVUPS    (R8)(DI*8), Y0
+	XORQ       DI, DI
+	ADDQ       CX, DI
+	VMASKMOVPD (DI)(AX*8), Y0, Y1
+	MOVQ       at_base+72(FP), DI
+	MOVQ       weights_base+96(FP), R8
+	MOVQ       at_len+80(FP), R9
+	CMPQ       R9, $+1
+	JL         skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSD (R8), Y2
+	VMASKMOVPD   (SI)(R10*8), Y0, Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+	XORQ       SI, SI
+	ADDQ       CX, SI
+	VMASKMOVPD Y1, Y0, (SI)(AX*8)
+
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
+// func scatterPatchAVX2F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+// Requires: AVX, FMA3
+TEXT ·scatterPatchAVX2F64(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*8), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+12
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Y0
+	VMOVUPD 32(R10)(AX*8), Y1
+	VMOVUPD 64(R10)(AX*8), Y2
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y3
+	VMOVUPD 32(R10)(AX*8), Y4
+	VMOVUPD 64(R10)(AX*8), Y5
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y6
+	VMOVUPD 32(R10)(AX*8), Y7
+	VMOVUPD 64(R10)(AX*8), Y8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Y9
+	VMOVUPD      (SI)(R13*8), Y10
+	VMOVUPD      32(SI)(R13*8), Y11
+	VMOVUPD      64(SI)(R13*8), Y12
+	VFMADD231PD  Y0, Y9, Y10
+	VFMADD231PD  Y1, Y9, Y11
+	VFMADD231PD  Y2, Y9, Y12
+	VMOVUPD      Y10, (SI)(R13*8)
+	VMOVUPD      Y11, 32(SI)(R13*8)
+	VMOVUPD      Y12, 64(SI)(R13*8)
+	VMOVUPD      (DI)(R13*8), Y10
+	VMOVUPD      32(DI)(R13*8), Y11
+	VMOVUPD      64(DI)(R13*8), Y12
+	VFMADD231PD  Y3, Y9, Y10
+	VFMADD231PD  Y4, Y9, Y11
+	VFMADD231PD  Y5, Y9, Y12
+	VMOVUPD      Y10, (DI)(R13*8)
+	VMOVUPD      Y11, 32(DI)(R13*8)
+	VMOVUPD      Y12, 64(DI)(R13*8)
+	VMOVUPD      (R8)(R13*8), Y10
+	VMOVUPD      32(R8)(R13*8), Y11
+	VMOVUPD      64(R8)(R13*8), Y12
+	VFMADD231PD  Y6, Y9, Y10
+	VFMADD231PD  Y7, Y9, Y11
+	VFMADD231PD  Y8, Y9, Y12
+	VMOVUPD      Y10, (R8)(R13*8)
+	VMOVUPD      Y11, 32(R8)(R13*8)
+	VMOVUPD      Y12, 64(R8)(R13*8)
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	ADDQ $+12, AX
+	SUBQ $+12, R9
+	CMPQ R9, $+12
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+4
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Y0
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y1
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Y2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Y3
+	VMOVUPD      (SI)(R13*8), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VMOVUPD      Y4, (SI)(R13*8)
+	VMOVUPD      (DI)(R13*8), Y4
+	VFMADD231PD  Y1, Y3, Y4
+	VMOVUPD      Y4, (DI)(R13*8)
+	VMOVUPD      (R8)(R13*8), Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMOVUPD      Y4, (R8)(R13*8)
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	ADDQ $+4, AX
+	SUBQ $+4, R9
+	CMPQ R9, $+4
+	JGE  loop8
+
+skip7:
+	TESTQ      R9, R9
+	JZ         skip11
+	LEAQ       ramp<>+32(SB), R10
+	NEGQ       R9
+	VMOVUPS    (R10)(R9*8), Y0
+	XORQ       R9, R9
+	ADDQ       CX, R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y1
+	ADDQ       (SP), R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y2
+	ADDQ       (SP), R9
+	VMASKMOVPD (R9)(AX*8), Y0, Y3
+	MOVQ       at_base+72(FP), R9
+	MOVQ       weights_base+96(FP), R10
+	MOVQ       at_len+80(FP), R11
+	CMPQ       R11, $+1
+	JL         skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y4
+	VMASKMOVPD   (SI)(R12*8), Y0, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMASKMOVPD   Y5, Y0, (SI)(R12*8)
+	VMASKMOVPD   (DI)(R12*8), Y0, Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMASKMOVPD   Y5, Y0, (DI)(R12*8)
+	VMASKMOVPD   (R8)(R12*8), Y0, Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VMASKMOVPD   Y5, Y0, (R8)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+12
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Y0
+	VMOVUPD 32(R9)(AX*8), Y1
+	VMOVUPD 64(R9)(AX*8), Y2
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Y3
+	VMOVUPD 32(R9)(AX*8), Y4
+	VMOVUPD 64(R9)(AX*8), Y5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y6
+	VMOVUPD      (SI)(R12*8), Y7
+	VMOVUPD      32(SI)(R12*8), Y8
+	VMOVUPD      64(SI)(R12*8), Y9
+	VFMADD231PD  Y0, Y6, Y7
+	VFMADD231PD  Y1, Y6, Y8
+	VFMADD231PD  Y2, Y6, Y9
+	VMOVUPD      Y7, (SI)(R12*8)
+	VMOVUPD      Y8, 32(SI)(R12*8)
+	VMOVUPD      Y9, 64(SI)(R12*8)
+	VMOVUPD      (DI)(R12*8), Y7
+	VMOVUPD      32(DI)(R12*8), Y8
+	VMOVUPD      64(DI)(R12*8), Y9
+	VFMADD231PD  Y3, Y6, Y7
+	VFMADD231PD  Y4, Y6, Y8
+	VFMADD231PD  Y5, Y6, Y9
+	VMOVUPD      Y7, (DI)(R12*8)
+	VMOVUPD      Y8, 32(DI)(R12*8)
+	VMOVUPD      Y9, 64(DI)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	ADDQ $+12, AX
+	SUBQ $+12, R8
+	CMPQ R8, $+12
+	JGE  loop17
+
+skip16:
+	CMPQ R8, $+4
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Y0
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Y1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Y2
+	VMOVUPD      (SI)(R12*8), Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VMOVUPD      Y3, (SI)(R12*8)
+	VMOVUPD      (DI)(R12*8), Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMOVUPD      Y3, (DI)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	ADDQ $+4, AX
+	SUBQ $+4, R8
+	CMPQ R8, $+4
+	JGE  loop21
+
+skip20:
+	TESTQ      R8, R8
+	JZ         skip24
+	LEAQ       ramp<>+32(SB), R9
+	NEGQ       R8
+	VMOVUPS    (R9)(R8*8), Y0
+	XORQ       R8, R8
+	ADDQ       CX, R8
+	VMASKMOVPD (R8)(AX*8), Y0, Y1
+	ADDQ       (SP), R8
+	VMASKMOVPD (R8)(AX*8), Y0, Y2
+	MOVQ       at_base+72(FP), R8
+	MOVQ       weights_base+96(FP), R9
+	MOVQ       at_len+80(FP), R10
+	CMPQ       R10, $+1
+	JL         skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y3
+	VMASKMOVPD   (SI)(R11*8), Y0, Y4
+	VFMADD231PD  Y1, Y3, Y4
+	VMASKMOVPD   Y4, Y0, (SI)(R11*8)
+	VMASKMOVPD   (DI)(R11*8), Y0, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMASKMOVPD   Y4, Y0, (DI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+12
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Y0
+	VMOVUPD 32(R8)(AX*8), Y1
+	VMOVUPD 64(R8)(AX*8), Y2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y3
+	VMOVUPD      (SI)(R11*8), Y4
+	VMOVUPD      32(SI)(R11*8), Y5
+	VMOVUPD      64(SI)(R11*8), Y6
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y1, Y3, Y5
+	VFMADD231PD  Y2, Y3, Y6
+	VMOVUPD      Y4, (SI)(R11*8)
+	VMOVUPD      Y5, 32(SI)(R11*8)
+	VMOVUPD      Y6, 64(SI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	ADDQ $+12, AX
+	SUBQ $+12, DI
+	CMPQ DI, $+12
+	JGE  loop30
+
+skip29:
+	CMPQ DI, $+4
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Y0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Y1
+	VMOVUPD      (SI)(R11*8), Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VMOVUPD      Y2, (SI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	ADDQ $+4, AX
+	SUBQ $+4, DI
+	CMPQ DI, $+4
+	JGE  loop34
+
+skip33:
+	TESTQ      DI, DI
+	JZ         skip37
+	LEAQ       ramp<>+32(SB), R8
+	NEGQ       DI
+	VMOVUPS    (R8)(DI*8), Y0
+	XORQ       DI, DI
+	ADDQ       CX, DI
+	VMASKMOVPD (DI)(AX*8), Y0, Y1
+	MOVQ       at_base+72(FP), DI
+	MOVQ       weights_base+96(FP), R8
+	MOVQ       at_len+80(FP), R9
+	CMPQ       R9, $+1
+	JL         skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSD (R8), Y2
+	VMASKMOVPD   (SI)(R10*8), Y0, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMASKMOVPD   Y3, Y0, (SI)(R10*8)
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
 // func transposeStripAVX2F64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 // Requires: AVX
 TEXT ·transposeStripAVX2F64(SB), NOSPLIT, $0-40

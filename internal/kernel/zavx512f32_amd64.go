@@ -124,6 +124,12 @@ func maxPoolAVX512F32(pooled []float32, winners []float32, x []float32, rows []i
 //go:noescape
 func unpoolAVX512F32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
 
+//go:noescape
+func gatherPatchesAVX512F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
+//go:noescape
+func scatterPatchAVX512F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
 var tableAVX512F32 = table[float32]{
 	fill:            fillAVX512F32,
 	add:             addAVX512F32,
@@ -162,4 +168,6 @@ var tableAVX512F32 = table[float32]{
 	relu:            reluAVX512F32,
 	maxPool:         maxPoolAVX512F32,
 	unpool:          unpoolAVX512F32,
+	gatherPatches:   gatherPatchesAVX512F32,
+	scatterPatch:    scatterPatchAVX512F32,
 }

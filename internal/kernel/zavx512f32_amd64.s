@@ -9447,3 +9447,939 @@ skip11:
 skip1:
 	VZEROUPPER
 	RET
+
+// func gatherPatchesAVX512F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·gatherPatchesAVX512F32(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*4), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+48
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Z0
+	VMOVUPS 64(R10)(AX*4), Z1
+	VMOVUPS 128(R10)(AX*4), Z2
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z3
+	VMOVUPS 64(R10)(AX*4), Z4
+	VMOVUPS 128(R10)(AX*4), Z5
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z6
+	VMOVUPS 64(R10)(AX*4), Z7
+	VMOVUPS 128(R10)(AX*4), Z8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Z9
+	VMOVUPS      (SI)(R13*4), Z10
+	VMOVUPS      64(SI)(R13*4), Z11
+	VMOVUPS      128(SI)(R13*4), Z12
+	VFMADD231PS  Z10, Z9, Z0
+	VFMADD231PS  Z11, Z9, Z1
+	VFMADD231PS  Z12, Z9, Z2
+	VMOVUPS      (DI)(R13*4), Z10
+	VMOVUPS      64(DI)(R13*4), Z11
+	VMOVUPS      128(DI)(R13*4), Z12
+	VFMADD231PS  Z10, Z9, Z3
+	VFMADD231PS  Z11, Z9, Z4
+	VFMADD231PS  Z12, Z9, Z5
+	VMOVUPS      (R8)(R13*4), Z10
+	VMOVUPS      64(R8)(R13*4), Z11
+	VMOVUPS      128(R8)(R13*4), Z12
+	VFMADD231PS  Z10, Z9, Z6
+	VFMADD231PS  Z11, Z9, Z7
+	VFMADD231PS  Z12, Z9, Z8
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS Z0, (R10)(AX*4)
+	VMOVUPS Z1, 64(R10)(AX*4)
+	VMOVUPS Z2, 128(R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Z3, (R10)(AX*4)
+	VMOVUPS Z4, 64(R10)(AX*4)
+	VMOVUPS Z5, 128(R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Z6, (R10)(AX*4)
+	VMOVUPS Z7, 64(R10)(AX*4)
+	VMOVUPS Z8, 128(R10)(AX*4)
+	ADDQ    $+48, AX
+	SUBQ    $+48, R9
+	CMPQ    R9, $+48
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+16
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Z0
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z1
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Z3
+	VMOVUPS      (SI)(R13*4), Z4
+	VFMADD231PS  Z4, Z3, Z0
+	VMOVUPS      (DI)(R13*4), Z4
+	VFMADD231PS  Z4, Z3, Z1
+	VMOVUPS      (R8)(R13*4), Z4
+	VFMADD231PS  Z4, Z3, Z2
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS Z0, (R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Z1, (R10)(AX*4)
+	ADDQ    (SP), R10
+	VMOVUPS Z2, (R10)(AX*4)
+	ADDQ    $+16, AX
+	SUBQ    $+16, R9
+	CMPQ    R9, $+16
+	JGE     loop8
+
+skip7:
+	TESTQ     R9, R9
+	JZ        skip11
+	MOVQ      $-1, R10
+	BZHIQ     R9, R10, R10
+	KMOVW     R10, K1
+	XORQ      R9, R9
+	ADDQ      CX, R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z0
+	ADDQ      (SP), R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z1
+	ADDQ      (SP), R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z2
+	MOVQ      at_base+72(FP), R9
+	MOVQ      weights_base+96(FP), R10
+	MOVQ      at_len+80(FP), R11
+	CMPQ      R11, $+1
+	JL        skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z3
+	VMOVUPS.Z    (SI)(R12*4), K1, Z4
+	VFMADD231PS  Z4, Z3, Z0
+	VMOVUPS.Z    (DI)(R12*4), K1, Z4
+	VFMADD231PS  Z4, Z3, Z1
+	VMOVUPS.Z    (R8)(R12*4), K1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPS Z0, K1, (SI)(AX*4)
+	ADDQ    (SP), SI
+	VMOVUPS Z1, K1, (SI)(AX*4)
+	ADDQ    (SP), SI
+	VMOVUPS Z2, K1, (SI)(AX*4)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+48
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Z3
+	VMOVUPS 64(R9)(AX*4), Z4
+	VMOVUPS 128(R9)(AX*4), Z5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z6
+	VMOVUPS      (SI)(R12*4), Z7
+	VMOVUPS      64(SI)(R12*4), Z8
+	VMOVUPS      128(SI)(R12*4), Z9
+	VFMADD231PS  Z7, Z6, Z0
+	VFMADD231PS  Z8, Z6, Z1
+	VFMADD231PS  Z9, Z6, Z2
+	VMOVUPS      (DI)(R12*4), Z7
+	VMOVUPS      64(DI)(R12*4), Z8
+	VMOVUPS      128(DI)(R12*4), Z9
+	VFMADD231PS  Z7, Z6, Z3
+	VFMADD231PS  Z8, Z6, Z4
+	VFMADD231PS  Z9, Z6, Z5
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS Z0, (R9)(AX*4)
+	VMOVUPS Z1, 64(R9)(AX*4)
+	VMOVUPS Z2, 128(R9)(AX*4)
+	ADDQ    (SP), R9
+	VMOVUPS Z3, (R9)(AX*4)
+	VMOVUPS Z4, 64(R9)(AX*4)
+	VMOVUPS Z5, 128(R9)(AX*4)
+	ADDQ    $+48, AX
+	SUBQ    $+48, R8
+	CMPQ    R8, $+48
+	JGE     loop17
+
+skip16:
+	CMPQ R8, $+16
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Z0
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Z1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z2
+	VMOVUPS      (SI)(R12*4), Z3
+	VFMADD231PS  Z3, Z2, Z0
+	VMOVUPS      (DI)(R12*4), Z3
+	VFMADD231PS  Z3, Z2, Z1
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS Z0, (R9)(AX*4)
+	ADDQ    (SP), R9
+	VMOVUPS Z1, (R9)(AX*4)
+	ADDQ    $+16, AX
+	SUBQ    $+16, R8
+	CMPQ    R8, $+16
+	JGE     loop21
+
+skip20:
+	TESTQ     R8, R8
+	JZ        skip24
+	MOVQ      $-1, R9
+	BZHIQ     R8, R9, R9
+	KMOVW     R9, K1
+	XORQ      R8, R8
+	ADDQ      CX, R8
+	VMOVUPS.Z (R8)(AX*4), K1, Z0
+	ADDQ      (SP), R8
+	VMOVUPS.Z (R8)(AX*4), K1, Z1
+	MOVQ      at_base+72(FP), R8
+	MOVQ      weights_base+96(FP), R9
+	MOVQ      at_len+80(FP), R10
+	CMPQ      R10, $+1
+	JL        skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z2
+	VMOVUPS.Z    (SI)(R11*4), K1, Z3
+	VFMADD231PS  Z3, Z2, Z0
+	VMOVUPS.Z    (DI)(R11*4), K1, Z3
+	VFMADD231PS  Z3, Z2, Z1
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPS Z0, K1, (SI)(AX*4)
+	ADDQ    (SP), SI
+	VMOVUPS Z1, K1, (SI)(AX*4)
+
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+48
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Z0
+	VMOVUPS 64(R8)(AX*4), Z1
+	VMOVUPS 128(R8)(AX*4), Z2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z3
+	VMOVUPS      (SI)(R11*4), Z4
+	VMOVUPS      64(SI)(R11*4), Z5
+	VMOVUPS      128(SI)(R11*4), Z6
+	VFMADD231PS  Z4, Z3, Z0
+	VFMADD231PS  Z5, Z3, Z1
+	VFMADD231PS  Z6, Z3, Z2
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS Z0, (R8)(AX*4)
+	VMOVUPS Z1, 64(R8)(AX*4)
+	VMOVUPS Z2, 128(R8)(AX*4)
+	ADDQ    $+48, AX
+	SUBQ    $+48, DI
+	CMPQ    DI, $+48
+	JGE     loop30
+
+skip29:
+	CMPQ DI, $+16
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Z0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z1
+	VMOVUPS      (SI)(R11*4), Z2
+	VFMADD231PS  Z2, Z1, Z0
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS Z0, (R8)(AX*4)
+	ADDQ    $+16, AX
+	SUBQ    $+16, DI
+	CMPQ    DI, $+16
+	JGE     loop34
+
+skip33:
+	TESTQ     DI, DI
+	JZ        skip37
+	MOVQ      $-1, R8
+	BZHIQ     DI, R8, R8
+	KMOVW     R8, K1
+	XORQ      DI, DI
+	ADDQ      CX, DI
+	VMOVUPS.Z (DI)(AX*4), K1, Z0
+	MOVQ      at_base+72(FP), DI
+	MOVQ      weights_base+96(FP), R8
+	MOVQ      at_len+80(FP), R9
+	CMPQ      R9, $+1
+	JL        skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSS (R8), Z1
+	VMOVUPS.Z    (SI)(R10*4), K1, Z2
+	VFMADD231PS  Z2, Z1, Z0
+	ADDQ         $+8, DI
+	ADDQ         $+4, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPS Z0, K1, (SI)(AX*4)
+
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
+// func scatterPatchAVX512F32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scatterPatchAVX512F32(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*4), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+48
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Z0
+	VMOVUPS 64(R10)(AX*4), Z1
+	VMOVUPS 128(R10)(AX*4), Z2
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z3
+	VMOVUPS 64(R10)(AX*4), Z4
+	VMOVUPS 128(R10)(AX*4), Z5
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z6
+	VMOVUPS 64(R10)(AX*4), Z7
+	VMOVUPS 128(R10)(AX*4), Z8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Z9
+	VMOVUPS      (SI)(R13*4), Z10
+	VMOVUPS      64(SI)(R13*4), Z11
+	VMOVUPS      128(SI)(R13*4), Z12
+	VFMADD231PS  Z0, Z9, Z10
+	VFMADD231PS  Z1, Z9, Z11
+	VFMADD231PS  Z2, Z9, Z12
+	VMOVUPS      Z10, (SI)(R13*4)
+	VMOVUPS      Z11, 64(SI)(R13*4)
+	VMOVUPS      Z12, 128(SI)(R13*4)
+	VMOVUPS      (DI)(R13*4), Z10
+	VMOVUPS      64(DI)(R13*4), Z11
+	VMOVUPS      128(DI)(R13*4), Z12
+	VFMADD231PS  Z3, Z9, Z10
+	VFMADD231PS  Z4, Z9, Z11
+	VFMADD231PS  Z5, Z9, Z12
+	VMOVUPS      Z10, (DI)(R13*4)
+	VMOVUPS      Z11, 64(DI)(R13*4)
+	VMOVUPS      Z12, 128(DI)(R13*4)
+	VMOVUPS      (R8)(R13*4), Z10
+	VMOVUPS      64(R8)(R13*4), Z11
+	VMOVUPS      128(R8)(R13*4), Z12
+	VFMADD231PS  Z6, Z9, Z10
+	VFMADD231PS  Z7, Z9, Z11
+	VFMADD231PS  Z8, Z9, Z12
+	VMOVUPS      Z10, (R8)(R13*4)
+	VMOVUPS      Z11, 64(R8)(R13*4)
+	VMOVUPS      Z12, 128(R8)(R13*4)
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	ADDQ $+48, AX
+	SUBQ $+48, R9
+	CMPQ R9, $+48
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+16
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPS (R10)(AX*4), Z0
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z1
+	ADDQ    (SP), R10
+	VMOVUPS (R10)(AX*4), Z2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSS (R11), Z3
+	VMOVUPS      (SI)(R13*4), Z4
+	VFMADD231PS  Z0, Z3, Z4
+	VMOVUPS      Z4, (SI)(R13*4)
+	VMOVUPS      (DI)(R13*4), Z4
+	VFMADD231PS  Z1, Z3, Z4
+	VMOVUPS      Z4, (DI)(R13*4)
+	VMOVUPS      (R8)(R13*4), Z4
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      Z4, (R8)(R13*4)
+	ADDQ         $+8, R10
+	ADDQ         $+4, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	ADDQ $+16, AX
+	SUBQ $+16, R9
+	CMPQ R9, $+16
+	JGE  loop8
+
+skip7:
+	TESTQ     R9, R9
+	JZ        skip11
+	MOVQ      $-1, R10
+	BZHIQ     R9, R10, R10
+	KMOVW     R10, K1
+	XORQ      R9, R9
+	ADDQ      CX, R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z0
+	ADDQ      (SP), R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z1
+	ADDQ      (SP), R9
+	VMOVUPS.Z (R9)(AX*4), K1, Z2
+	MOVQ      at_base+72(FP), R9
+	MOVQ      weights_base+96(FP), R10
+	MOVQ      at_len+80(FP), R11
+	CMPQ      R11, $+1
+	JL        skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z3
+	VMOVUPS.Z    (SI)(R12*4), K1, Z4
+	VFMADD231PS  Z0, Z3, Z4
+	VMOVUPS      Z4, K1, (SI)(R12*4)
+	VMOVUPS.Z    (DI)(R12*4), K1, Z4
+	VFMADD231PS  Z1, Z3, Z4
+	VMOVUPS      Z4, K1, (DI)(R12*4)
+	VMOVUPS.Z    (R8)(R12*4), K1, Z4
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      Z4, K1, (R8)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*4), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+48
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Z3
+	VMOVUPS 64(R9)(AX*4), Z4
+	VMOVUPS 128(R9)(AX*4), Z5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z6
+	VMOVUPS      (SI)(R12*4), Z7
+	VMOVUPS      64(SI)(R12*4), Z8
+	VMOVUPS      128(SI)(R12*4), Z9
+	VFMADD231PS  Z0, Z6, Z7
+	VFMADD231PS  Z1, Z6, Z8
+	VFMADD231PS  Z2, Z6, Z9
+	VMOVUPS      Z7, (SI)(R12*4)
+	VMOVUPS      Z8, 64(SI)(R12*4)
+	VMOVUPS      Z9, 128(SI)(R12*4)
+	VMOVUPS      (DI)(R12*4), Z7
+	VMOVUPS      64(DI)(R12*4), Z8
+	VMOVUPS      128(DI)(R12*4), Z9
+	VFMADD231PS  Z3, Z6, Z7
+	VFMADD231PS  Z4, Z6, Z8
+	VFMADD231PS  Z5, Z6, Z9
+	VMOVUPS      Z7, (DI)(R12*4)
+	VMOVUPS      Z8, 64(DI)(R12*4)
+	VMOVUPS      Z9, 128(DI)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	ADDQ $+48, AX
+	SUBQ $+48, R8
+	CMPQ R8, $+48
+	JGE  loop17
+
+skip16:
+	CMPQ R8, $+16
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPS (R9)(AX*4), Z0
+	ADDQ    (SP), R9
+	VMOVUPS (R9)(AX*4), Z1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSS (R10), Z2
+	VMOVUPS      (SI)(R12*4), Z3
+	VFMADD231PS  Z0, Z2, Z3
+	VMOVUPS      Z3, (SI)(R12*4)
+	VMOVUPS      (DI)(R12*4), Z3
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPS      Z3, (DI)(R12*4)
+	ADDQ         $+8, R9
+	ADDQ         $+4, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	ADDQ $+16, AX
+	SUBQ $+16, R8
+	CMPQ R8, $+16
+	JGE  loop21
+
+skip20:
+	TESTQ     R8, R8
+	JZ        skip24
+	MOVQ      $-1, R9
+	BZHIQ     R8, R9, R9
+	KMOVW     R9, K1
+	XORQ      R8, R8
+	ADDQ      CX, R8
+	VMOVUPS.Z (R8)(AX*4), K1, Z0
+	ADDQ      (SP), R8
+	VMOVUPS.Z (R8)(AX*4), K1, Z1
+	MOVQ      at_base+72(FP), R8
+	MOVQ      weights_base+96(FP), R9
+	MOVQ      at_len+80(FP), R10
+	CMPQ      R10, $+1
+	JL        skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z2
+	VMOVUPS.Z    (SI)(R11*4), K1, Z3
+	VFMADD231PS  Z0, Z2, Z3
+	VMOVUPS      Z3, K1, (SI)(R11*4)
+	VMOVUPS.Z    (DI)(R11*4), K1, Z3
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPS      Z3, K1, (DI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*4), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+48
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Z0
+	VMOVUPS 64(R8)(AX*4), Z1
+	VMOVUPS 128(R8)(AX*4), Z2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z3
+	VMOVUPS      (SI)(R11*4), Z4
+	VMOVUPS      64(SI)(R11*4), Z5
+	VMOVUPS      128(SI)(R11*4), Z6
+	VFMADD231PS  Z0, Z3, Z4
+	VFMADD231PS  Z1, Z3, Z5
+	VFMADD231PS  Z2, Z3, Z6
+	VMOVUPS      Z4, (SI)(R11*4)
+	VMOVUPS      Z5, 64(SI)(R11*4)
+	VMOVUPS      Z6, 128(SI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	ADDQ $+48, AX
+	SUBQ $+48, DI
+	CMPQ DI, $+48
+	JGE  loop30
+
+skip29:
+	CMPQ DI, $+16
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPS (R8)(AX*4), Z0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSS (R9), Z1
+	VMOVUPS      (SI)(R11*4), Z2
+	VFMADD231PS  Z0, Z1, Z2
+	VMOVUPS      Z2, (SI)(R11*4)
+	ADDQ         $+8, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	ADDQ $+16, AX
+	SUBQ $+16, DI
+	CMPQ DI, $+16
+	JGE  loop34
+
+skip33:
+	TESTQ     DI, DI
+	JZ        skip37
+	MOVQ      $-1, R8
+	BZHIQ     DI, R8, R8
+	KMOVW     R8, K1
+	XORQ      DI, DI
+	ADDQ      CX, DI
+	VMOVUPS.Z (DI)(AX*4), K1, Z0
+	MOVQ      at_base+72(FP), DI
+	MOVQ      weights_base+96(FP), R8
+	MOVQ      at_len+80(FP), R9
+	CMPQ      R9, $+1
+	JL        skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSS (R8), Z1
+	VMOVUPS.Z    (SI)(R10*4), K1, Z2
+	VFMADD231PS  Z0, Z1, Z2
+	VMOVUPS      Z2, K1, (SI)(R10*4)
+	ADDQ         $+8, DI
+	ADDQ         $+4, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET

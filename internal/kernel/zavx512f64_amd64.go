@@ -124,6 +124,12 @@ func maxPoolAVX512F64(pooled []float64, winners []float64, x []float64, rows []i
 //go:noescape
 func unpoolAVX512F64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
 
+//go:noescape
+func gatherPatchesAVX512F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
+//go:noescape
+func scatterPatchAVX512F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
 var tableAVX512F64 = table[float64]{
 	fill:            fillAVX512F64,
 	add:             addAVX512F64,
@@ -162,4 +168,6 @@ var tableAVX512F64 = table[float64]{
 	relu:            reluAVX512F64,
 	maxPool:         maxPoolAVX512F64,
 	unpool:          unpoolAVX512F64,
+	gatherPatches:   gatherPatchesAVX512F64,
+	scatterPatch:    scatterPatchAVX512F64,
 }

@@ -9712,3 +9712,939 @@ skip11:
 skip1:
 	VZEROUPPER
 	RET
+
+// func gatherPatchesAVX512F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·gatherPatchesAVX512F64(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*8), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+24
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Z0
+	VMOVUPD 64(R10)(AX*8), Z1
+	VMOVUPD 128(R10)(AX*8), Z2
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z3
+	VMOVUPD 64(R10)(AX*8), Z4
+	VMOVUPD 128(R10)(AX*8), Z5
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z6
+	VMOVUPD 64(R10)(AX*8), Z7
+	VMOVUPD 128(R10)(AX*8), Z8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Z9
+	VMOVUPD      (SI)(R13*8), Z10
+	VMOVUPD      64(SI)(R13*8), Z11
+	VMOVUPD      128(SI)(R13*8), Z12
+	VFMADD231PD  Z10, Z9, Z0
+	VFMADD231PD  Z11, Z9, Z1
+	VFMADD231PD  Z12, Z9, Z2
+	VMOVUPD      (DI)(R13*8), Z10
+	VMOVUPD      64(DI)(R13*8), Z11
+	VMOVUPD      128(DI)(R13*8), Z12
+	VFMADD231PD  Z10, Z9, Z3
+	VFMADD231PD  Z11, Z9, Z4
+	VFMADD231PD  Z12, Z9, Z5
+	VMOVUPD      (R8)(R13*8), Z10
+	VMOVUPD      64(R8)(R13*8), Z11
+	VMOVUPD      128(R8)(R13*8), Z12
+	VFMADD231PD  Z10, Z9, Z6
+	VFMADD231PD  Z11, Z9, Z7
+	VFMADD231PD  Z12, Z9, Z8
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD Z0, (R10)(AX*8)
+	VMOVUPD Z1, 64(R10)(AX*8)
+	VMOVUPD Z2, 128(R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Z3, (R10)(AX*8)
+	VMOVUPD Z4, 64(R10)(AX*8)
+	VMOVUPD Z5, 128(R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Z6, (R10)(AX*8)
+	VMOVUPD Z7, 64(R10)(AX*8)
+	VMOVUPD Z8, 128(R10)(AX*8)
+	ADDQ    $+24, AX
+	SUBQ    $+24, R9
+	CMPQ    R9, $+24
+	JGE     loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Z0
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z1
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Z3
+	VMOVUPD      (SI)(R13*8), Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      (DI)(R13*8), Z4
+	VFMADD231PD  Z4, Z3, Z1
+	VMOVUPD      (R8)(R13*8), Z4
+	VFMADD231PD  Z4, Z3, Z2
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD Z0, (R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Z1, (R10)(AX*8)
+	ADDQ    (SP), R10
+	VMOVUPD Z2, (R10)(AX*8)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R9
+	CMPQ    R9, $+8
+	JGE     loop8
+
+skip7:
+	TESTQ     R9, R9
+	JZ        skip11
+	MOVQ      $-1, R10
+	BZHIQ     R9, R10, R10
+	KMOVW     R10, K1
+	XORQ      R9, R9
+	ADDQ      CX, R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z0
+	ADDQ      (SP), R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z1
+	ADDQ      (SP), R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z2
+	MOVQ      at_base+72(FP), R9
+	MOVQ      weights_base+96(FP), R10
+	MOVQ      at_len+80(FP), R11
+	CMPQ      R11, $+1
+	JL        skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z3
+	VMOVUPD.Z    (SI)(R12*8), K1, Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD.Z    (DI)(R12*8), K1, Z4
+	VFMADD231PD  Z4, Z3, Z1
+	VMOVUPD.Z    (R8)(R12*8), K1, Z4
+	VFMADD231PD  Z4, Z3, Z2
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPD Z0, K1, (SI)(AX*8)
+	ADDQ    (SP), SI
+	VMOVUPD Z1, K1, (SI)(AX*8)
+	ADDQ    (SP), SI
+	VMOVUPD Z2, K1, (SI)(AX*8)
+
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+24
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Z0
+	VMOVUPD 64(R9)(AX*8), Z1
+	VMOVUPD 128(R9)(AX*8), Z2
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Z3
+	VMOVUPD 64(R9)(AX*8), Z4
+	VMOVUPD 128(R9)(AX*8), Z5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z6
+	VMOVUPD      (SI)(R12*8), Z7
+	VMOVUPD      64(SI)(R12*8), Z8
+	VMOVUPD      128(SI)(R12*8), Z9
+	VFMADD231PD  Z7, Z6, Z0
+	VFMADD231PD  Z8, Z6, Z1
+	VFMADD231PD  Z9, Z6, Z2
+	VMOVUPD      (DI)(R12*8), Z7
+	VMOVUPD      64(DI)(R12*8), Z8
+	VMOVUPD      128(DI)(R12*8), Z9
+	VFMADD231PD  Z7, Z6, Z3
+	VFMADD231PD  Z8, Z6, Z4
+	VFMADD231PD  Z9, Z6, Z5
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD Z0, (R9)(AX*8)
+	VMOVUPD Z1, 64(R9)(AX*8)
+	VMOVUPD Z2, 128(R9)(AX*8)
+	ADDQ    (SP), R9
+	VMOVUPD Z3, (R9)(AX*8)
+	VMOVUPD Z4, 64(R9)(AX*8)
+	VMOVUPD Z5, 128(R9)(AX*8)
+	ADDQ    $+24, AX
+	SUBQ    $+24, R8
+	CMPQ    R8, $+24
+	JGE     loop17
+
+skip16:
+	CMPQ R8, $+8
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Z0
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Z1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z2
+	VMOVUPD      (SI)(R12*8), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      (DI)(R12*8), Z3
+	VFMADD231PD  Z3, Z2, Z1
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD Z0, (R9)(AX*8)
+	ADDQ    (SP), R9
+	VMOVUPD Z1, (R9)(AX*8)
+	ADDQ    $+8, AX
+	SUBQ    $+8, R8
+	CMPQ    R8, $+8
+	JGE     loop21
+
+skip20:
+	TESTQ     R8, R8
+	JZ        skip24
+	MOVQ      $-1, R9
+	BZHIQ     R8, R9, R9
+	KMOVW     R9, K1
+	XORQ      R8, R8
+	ADDQ      CX, R8
+	VMOVUPD.Z (R8)(AX*8), K1, Z0
+	ADDQ      (SP), R8
+	VMOVUPD.Z (R8)(AX*8), K1, Z1
+	MOVQ      at_base+72(FP), R8
+	MOVQ      weights_base+96(FP), R9
+	MOVQ      at_len+80(FP), R10
+	CMPQ      R10, $+1
+	JL        skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z2
+	VMOVUPD.Z    (SI)(R11*8), K1, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD.Z    (DI)(R11*8), K1, Z3
+	VFMADD231PD  Z3, Z2, Z1
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPD Z0, K1, (SI)(AX*8)
+	ADDQ    (SP), SI
+	VMOVUPD Z1, K1, (SI)(AX*8)
+
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+24
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Z0
+	VMOVUPD 64(R8)(AX*8), Z1
+	VMOVUPD 128(R8)(AX*8), Z2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z3
+	VMOVUPD      (SI)(R11*8), Z4
+	VMOVUPD      64(SI)(R11*8), Z5
+	VMOVUPD      128(SI)(R11*8), Z6
+	VFMADD231PD  Z4, Z3, Z0
+	VFMADD231PD  Z5, Z3, Z1
+	VFMADD231PD  Z6, Z3, Z2
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD Z0, (R8)(AX*8)
+	VMOVUPD Z1, 64(R8)(AX*8)
+	VMOVUPD Z2, 128(R8)(AX*8)
+	ADDQ    $+24, AX
+	SUBQ    $+24, DI
+	CMPQ    DI, $+24
+	JGE     loop30
+
+skip29:
+	CMPQ DI, $+8
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Z0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z1
+	VMOVUPD      (SI)(R11*8), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD Z0, (R8)(AX*8)
+	ADDQ    $+8, AX
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
+	JGE     loop34
+
+skip33:
+	TESTQ     DI, DI
+	JZ        skip37
+	MOVQ      $-1, R8
+	BZHIQ     DI, R8, R8
+	KMOVW     R8, K1
+	XORQ      DI, DI
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI)(AX*8), K1, Z0
+	MOVQ      at_base+72(FP), DI
+	MOVQ      weights_base+96(FP), R8
+	MOVQ      at_len+80(FP), R9
+	CMPQ      R9, $+1
+	JL        skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSD (R8), Z1
+	VMOVUPD.Z    (SI)(R10*8), K1, Z2
+	VFMADD231PD  Z2, Z1, Z0
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+	XORQ    SI, SI
+	ADDQ    CX, SI
+	VMOVUPD Z0, K1, (SI)(AX*8)
+
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET
+
+// func scatterPatchAVX512F64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scatterPatchAVX512F64(SB), NOSPLIT, $8-120
+	MOVQ patch_base+0(FP), CX
+	MOVQ lines_base+48(FP), DX
+	MOVQ lines_len+56(FP), BX
+	MOVQ patch_len+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ AX, (SP)
+	CMPQ BX, $+3
+	JL   skip1
+
+loop2:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), R8
+	LEAQ (AX)(R8*8), R8
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R9
+	XORQ AX, AX
+	CMPQ R9, $+24
+	JL   skip3
+
+loop4:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Z0
+	VMOVUPD 64(R10)(AX*8), Z1
+	VMOVUPD 128(R10)(AX*8), Z2
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z3
+	VMOVUPD 64(R10)(AX*8), Z4
+	VMOVUPD 128(R10)(AX*8), Z5
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z6
+	VMOVUPD 64(R10)(AX*8), Z7
+	VMOVUPD 128(R10)(AX*8), Z8
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip5
+
+loop6:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Z9
+	VMOVUPD      (SI)(R13*8), Z10
+	VMOVUPD      64(SI)(R13*8), Z11
+	VMOVUPD      128(SI)(R13*8), Z12
+	VFMADD231PD  Z0, Z9, Z10
+	VFMADD231PD  Z1, Z9, Z11
+	VFMADD231PD  Z2, Z9, Z12
+	VMOVUPD      Z10, (SI)(R13*8)
+	VMOVUPD      Z11, 64(SI)(R13*8)
+	VMOVUPD      Z12, 128(SI)(R13*8)
+	VMOVUPD      (DI)(R13*8), Z10
+	VMOVUPD      64(DI)(R13*8), Z11
+	VMOVUPD      128(DI)(R13*8), Z12
+	VFMADD231PD  Z3, Z9, Z10
+	VFMADD231PD  Z4, Z9, Z11
+	VFMADD231PD  Z5, Z9, Z12
+	VMOVUPD      Z10, (DI)(R13*8)
+	VMOVUPD      Z11, 64(DI)(R13*8)
+	VMOVUPD      Z12, 128(DI)(R13*8)
+	VMOVUPD      (R8)(R13*8), Z10
+	VMOVUPD      64(R8)(R13*8), Z11
+	VMOVUPD      128(R8)(R13*8), Z12
+	VFMADD231PD  Z6, Z9, Z10
+	VFMADD231PD  Z7, Z9, Z11
+	VFMADD231PD  Z8, Z9, Z12
+	VMOVUPD      Z10, (R8)(R13*8)
+	VMOVUPD      Z11, 64(R8)(R13*8)
+	VMOVUPD      Z12, 128(R8)(R13*8)
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop6
+
+skip5:
+	ADDQ $+24, AX
+	SUBQ $+24, R9
+	CMPQ R9, $+24
+	JGE  loop4
+
+skip3:
+	CMPQ R9, $+8
+	JL   skip7
+
+loop8:
+	XORQ    R10, R10
+	ADDQ    CX, R10
+	VMOVUPD (R10)(AX*8), Z0
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z1
+	ADDQ    (SP), R10
+	VMOVUPD (R10)(AX*8), Z2
+	MOVQ    at_base+72(FP), R10
+	MOVQ    weights_base+96(FP), R11
+	MOVQ    at_len+80(FP), R12
+	CMPQ    R12, $+1
+	JL      skip9
+
+loop10:
+	MOVQ         (R10), R13
+	ADDQ         AX, R13
+	VBROADCASTSD (R11), Z3
+	VMOVUPD      (SI)(R13*8), Z4
+	VFMADD231PD  Z0, Z3, Z4
+	VMOVUPD      Z4, (SI)(R13*8)
+	VMOVUPD      (DI)(R13*8), Z4
+	VFMADD231PD  Z1, Z3, Z4
+	VMOVUPD      Z4, (DI)(R13*8)
+	VMOVUPD      (R8)(R13*8), Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, (R8)(R13*8)
+	ADDQ         $+8, R10
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+skip9:
+	ADDQ $+8, AX
+	SUBQ $+8, R9
+	CMPQ R9, $+8
+	JGE  loop8
+
+skip7:
+	TESTQ     R9, R9
+	JZ        skip11
+	MOVQ      $-1, R10
+	BZHIQ     R9, R10, R10
+	KMOVW     R10, K1
+	XORQ      R9, R9
+	ADDQ      CX, R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z0
+	ADDQ      (SP), R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z1
+	ADDQ      (SP), R9
+	VMOVUPD.Z (R9)(AX*8), K1, Z2
+	MOVQ      at_base+72(FP), R9
+	MOVQ      weights_base+96(FP), R10
+	MOVQ      at_len+80(FP), R11
+	CMPQ      R11, $+1
+	JL        skip12
+
+loop13:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z3
+	VMOVUPD.Z    (SI)(R12*8), K1, Z4
+	VFMADD231PD  Z0, Z3, Z4
+	VMOVUPD      Z4, K1, (SI)(R12*8)
+	VMOVUPD.Z    (DI)(R12*8), K1, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	VMOVUPD      Z4, K1, (DI)(R12*8)
+	VMOVUPD.Z    (R8)(R12*8), K1, Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, K1, (R8)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop13
+
+skip12:
+skip11:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+3, BX
+	CMPQ BX, $+3
+	JGE  loop2
+
+skip1:
+	CMPQ BX, $+2
+	JL   skip14
+
+loop15:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), R8
+	XORQ AX, AX
+	CMPQ R8, $+24
+	JL   skip16
+
+loop17:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Z0
+	VMOVUPD 64(R9)(AX*8), Z1
+	VMOVUPD 128(R9)(AX*8), Z2
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Z3
+	VMOVUPD 64(R9)(AX*8), Z4
+	VMOVUPD 128(R9)(AX*8), Z5
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip18
+
+loop19:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z6
+	VMOVUPD      (SI)(R12*8), Z7
+	VMOVUPD      64(SI)(R12*8), Z8
+	VMOVUPD      128(SI)(R12*8), Z9
+	VFMADD231PD  Z0, Z6, Z7
+	VFMADD231PD  Z1, Z6, Z8
+	VFMADD231PD  Z2, Z6, Z9
+	VMOVUPD      Z7, (SI)(R12*8)
+	VMOVUPD      Z8, 64(SI)(R12*8)
+	VMOVUPD      Z9, 128(SI)(R12*8)
+	VMOVUPD      (DI)(R12*8), Z7
+	VMOVUPD      64(DI)(R12*8), Z8
+	VMOVUPD      128(DI)(R12*8), Z9
+	VFMADD231PD  Z3, Z6, Z7
+	VFMADD231PD  Z4, Z6, Z8
+	VFMADD231PD  Z5, Z6, Z9
+	VMOVUPD      Z7, (DI)(R12*8)
+	VMOVUPD      Z8, 64(DI)(R12*8)
+	VMOVUPD      Z9, 128(DI)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop19
+
+skip18:
+	ADDQ $+24, AX
+	SUBQ $+24, R8
+	CMPQ R8, $+24
+	JGE  loop17
+
+skip16:
+	CMPQ R8, $+8
+	JL   skip20
+
+loop21:
+	XORQ    R9, R9
+	ADDQ    CX, R9
+	VMOVUPD (R9)(AX*8), Z0
+	ADDQ    (SP), R9
+	VMOVUPD (R9)(AX*8), Z1
+	MOVQ    at_base+72(FP), R9
+	MOVQ    weights_base+96(FP), R10
+	MOVQ    at_len+80(FP), R11
+	CMPQ    R11, $+1
+	JL      skip22
+
+loop23:
+	MOVQ         (R9), R12
+	ADDQ         AX, R12
+	VBROADCASTSD (R10), Z2
+	VMOVUPD      (SI)(R12*8), Z3
+	VFMADD231PD  Z0, Z2, Z3
+	VMOVUPD      Z3, (SI)(R12*8)
+	VMOVUPD      (DI)(R12*8), Z3
+	VFMADD231PD  Z1, Z2, Z3
+	VMOVUPD      Z3, (DI)(R12*8)
+	ADDQ         $+8, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop23
+
+skip22:
+	ADDQ $+8, AX
+	SUBQ $+8, R8
+	CMPQ R8, $+8
+	JGE  loop21
+
+skip20:
+	TESTQ     R8, R8
+	JZ        skip24
+	MOVQ      $-1, R9
+	BZHIQ     R8, R9, R9
+	KMOVW     R9, K1
+	XORQ      R8, R8
+	ADDQ      CX, R8
+	VMOVUPD.Z (R8)(AX*8), K1, Z0
+	ADDQ      (SP), R8
+	VMOVUPD.Z (R8)(AX*8), K1, Z1
+	MOVQ      at_base+72(FP), R8
+	MOVQ      weights_base+96(FP), R9
+	MOVQ      at_len+80(FP), R10
+	CMPQ      R10, $+1
+	JL        skip25
+
+loop26:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z2
+	VMOVUPD.Z    (SI)(R11*8), K1, Z3
+	VFMADD231PD  Z0, Z2, Z3
+	VMOVUPD      Z3, K1, (SI)(R11*8)
+	VMOVUPD.Z    (DI)(R11*8), K1, Z3
+	VFMADD231PD  Z1, Z2, Z3
+	VMOVUPD      Z3, K1, (DI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop26
+
+skip25:
+skip24:
+	ADDQ (SP), CX
+	ADDQ (SP), CX
+	SUBQ $+2, BX
+	CMPQ BX, $+2
+	JGE  loop15
+
+skip14:
+	CMPQ BX, $+1
+	JL   skip27
+
+loop28:
+	MOVQ x_base+24(FP), AX
+	MOVQ (DX), SI
+	LEAQ (AX)(SI*8), SI
+	ADDQ $+8, DX
+	MOVQ patch_len+8(FP), DI
+	XORQ AX, AX
+	CMPQ DI, $+24
+	JL   skip29
+
+loop30:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Z0
+	VMOVUPD 64(R8)(AX*8), Z1
+	VMOVUPD 128(R8)(AX*8), Z2
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip31
+
+loop32:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z3
+	VMOVUPD      (SI)(R11*8), Z4
+	VMOVUPD      64(SI)(R11*8), Z5
+	VMOVUPD      128(SI)(R11*8), Z6
+	VFMADD231PD  Z0, Z3, Z4
+	VFMADD231PD  Z1, Z3, Z5
+	VFMADD231PD  Z2, Z3, Z6
+	VMOVUPD      Z4, (SI)(R11*8)
+	VMOVUPD      Z5, 64(SI)(R11*8)
+	VMOVUPD      Z6, 128(SI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop32
+
+skip31:
+	ADDQ $+24, AX
+	SUBQ $+24, DI
+	CMPQ DI, $+24
+	JGE  loop30
+
+skip29:
+	CMPQ DI, $+8
+	JL   skip33
+
+loop34:
+	XORQ    R8, R8
+	ADDQ    CX, R8
+	VMOVUPD (R8)(AX*8), Z0
+	MOVQ    at_base+72(FP), R8
+	MOVQ    weights_base+96(FP), R9
+	MOVQ    at_len+80(FP), R10
+	CMPQ    R10, $+1
+	JL      skip35
+
+loop36:
+	MOVQ         (R8), R11
+	ADDQ         AX, R11
+	VBROADCASTSD (R9), Z1
+	VMOVUPD      (SI)(R11*8), Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, (SI)(R11*8)
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop36
+
+skip35:
+	ADDQ $+8, AX
+	SUBQ $+8, DI
+	CMPQ DI, $+8
+	JGE  loop34
+
+skip33:
+	TESTQ     DI, DI
+	JZ        skip37
+	MOVQ      $-1, R8
+	BZHIQ     DI, R8, R8
+	KMOVW     R8, K1
+	XORQ      DI, DI
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI)(AX*8), K1, Z0
+	MOVQ      at_base+72(FP), DI
+	MOVQ      weights_base+96(FP), R8
+	MOVQ      at_len+80(FP), R9
+	CMPQ      R9, $+1
+	JL        skip38
+
+loop39:
+	MOVQ         (DI), R10
+	ADDQ         AX, R10
+	VBROADCASTSD (R8), Z1
+	VMOVUPD.Z    (SI)(R10*8), K1, Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VMOVUPD      Z2, K1, (SI)(R10*8)
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop39
+
+skip38:
+skip37:
+	ADDQ (SP), CX
+	SUBQ $+1, BX
+	CMPQ BX, $+1
+	JGE  loop28
+
+skip27:
+	VZEROUPPER
+	RET

@@ -46,6 +46,7 @@ func (e *emitter) kernels() {
 	e.function("matVec", "(p *product[T])", e.MatVec)
 	e.function("indexedPanel", "(p *product[T], rows, terms []int)", e.IndexedPanel)
 	e.pooling()
+	e.patches()
 	if e.Set != avx.AVX512 { // which uses AVX2's
 		e.function("transposeStrip", "(dst, src *T, dstRow, srcRow, cols int)", e.TransposeStrip)
 		e.function("prefetch", "(src *T, stride, cols int, rows []int)", e.Prefetch)

@@ -29,26 +29,28 @@ func (e *emitter) overWindows(name string, body func(c cursor, eachPlace func(fu
 	e.entry(name, "(pooled, winners, x []T, rows, cols []int)", func() {
 		c, x, rows := e.cursor("pooled", "winners"), e.Base("x"), e.Base("rows")
 		spanBytes := e.Spill(e.lenInBytes("pooled"))
-		element := func(base, offsets isa.Operand) isa.Operand {
-			pointer := e.LoadInteger(offsets)
-			e.ToAddress(pointer, base)
-			return pointer
-		}
 		eachPlace := func(visit func(place bundle)) {
 			cols, place := e.Base("cols"), e.inRegisters(e.constant(0))
 			e.CountDown(e.Len("cols"), 1, func() {
-				c.bases["x"] = element(c.bases["corner"], cols)
+				c.bases["x"] = e.element(c.bases["corner"], cols)
 				visit(place)
 				e.Apply(isa.Add, place[0], place[0], e.readable(e.constant(1))[0])
 				e.Increase(cols, 8)
 			})
 		}
 		e.CountDown(e.Len("rows"), 1, func() {
-			c.bases["corner"] = element(x, rows)
+			c.bases["corner"] = e.element(x, rows)
 			c.sweep("pooled", 2, func(c cursor) { body(c, eachPlace) })
 			e.Advance(c.bases["pooled"], spanBytes)
 			e.Advance(c.bases["winners"], spanBytes)
 			e.Increase(rows, 8)
 		})
 	})
+}
+
+// element returns the address of base[*offset].
+func (e *emitter) element(base, offset isa.Operand) isa.Operand {
+	pointer := e.LoadInteger(offset)
+	e.ToAddress(pointer, base)
+	return pointer
 }
