@@ -14,6 +14,7 @@ import (
 	"strconv"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
 // idxType is an element type of IDX, the big-endian format of MNIST.
@@ -88,7 +89,7 @@ func idxRows[T catalyst.Float](f *idxFile, next func() ([]T, error)) error {
 			}
 			for j := range part {
 				v := f.decode(raw[j*f.size:])
-				if part[j] = T(v); part[j]-part[j] != 0 {
+				if part[j] = T(v); !kernel.Finite(float64(part[j])) {
 					return f.errorf(0, 0, "value %d of row %d is %g, which is not a finite %T; replace it", from+j+1, i+1, v, part[j])
 				}
 			}
@@ -120,8 +121,8 @@ func readIDX[T catalyst.Float](src *source, opts Options, onDisk bool) (*Set[T],
 	}
 	width := int(f.width)
 	switch {
-	case opts.Label != "" || len(opts.Ignore) > 0:
-		return nil, f.errorf(0, 0, "an IDX file has no columns for Options.Label or Options.Ignore to name")
+	case opts.Label+opts.Weight != "" || len(opts.Ignore)+len(opts.Categorical) > 0:
+		return nil, f.errorf(0, 0, "an IDX file has no columns to name; leave out Options.Label, Options.Weight, Options.Ignore and Options.Categorical")
 	case opts.Like != nil && opts.Like.Features != width:
 		return nil, f.errorf(0, 0, "a row has %d values, and one of the training file has %d", width, opts.Like.Features)
 	case opts.LabelFile == "" && !opts.NoLabel && opts.Like == nil:

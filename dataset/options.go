@@ -77,7 +77,7 @@ type Options struct {
 // Layout describes how a file was read. Columns are counted from 1. A saved
 // model keeps it, under these JSON keys, to give as [Options.Like].
 type Layout struct {
-	// Format is "libsvm", "csv", "tsv", "whitespace", "arff" or "synthetic".
+	// Format is "libsvm", "csv", "tsv", "whitespace", "arff", "idx" or "synthetic".
 	// The command adds "parquet" and "npy".
 	Format string `json:"format"`
 

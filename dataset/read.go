@@ -25,7 +25,7 @@ func Load[T catalyst.Float](path string, opts Options) (*Set[T], error) {
 	return read[T](file, file, path, opts)
 }
 
-// Read reads LIBSVM data, ARFF or a delimited table, plain or compressed with
+// Read reads LIBSVM data, ARFF, IDX or a delimited table, plain or compressed with
 // gzip or bzip2. The name stands for the input in errors.
 func Read[T catalyst.Float](r io.Reader, name string, opts Options) (*Set[T], error) {
 	return read[T](r, nil, name, opts)

@@ -87,6 +87,8 @@ func formatField(l dataset.Layout) Field {
 		detail = "indices from 0"
 	case l.Format == "libsvm":
 		detail = "indices from 1"
+	case l.Shape != nil:
+		detail = fmt.Sprint("rows of shape ", l.Shape)
 	case l.Names == nil:
 		detail = "no header"
 	}
