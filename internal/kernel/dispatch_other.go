@@ -1,4 +1,4 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package kernel
 
@@ -7,6 +7,8 @@ func assemblySets() []*Set { return nil }
 func panel[T Float](p *product[T]) { panelGo(p) }
 
 func matVec[T Float](p *product[T]) { matVecGo(p) }
+
+func indexedPanel[T Float](p *product[T], rows, terms []int) { indexedPanelGo(p, rows, terms) }
 
 func transpose[T Float](dst, src *Matrix[T]) { transposeGo(dst, src) }
 

@@ -3,7 +3,7 @@
 //
 // Each function's comment gives the plain loop that it equals, up to rounding.
 // The work is done by one [Set] of kernels, chosen at start-up: AVX-512, AVX2
-// with FMA, or portable Go, which is also what the purego build tag selects.
+// with FMA, NEON, or portable Go, which is also what the purego build tag selects.
 //
 // # Rules for callers
 //

@@ -110,12 +110,27 @@ func TestGemmRefusesWrongShapes(t *testing.T) {
 	assert.Panics(t, func() { Gemm(c, a, b, AB, 1, 0) })
 }
 
-func TestGemmLeavesSubnormalsToTheCaller(t *testing.T) {
-	for _, s := range []shape{{8, 8, 8, AB}, {8, 8, 1, AB}} {
-		c, a, b := operands(s, NewMatrix[float64])
-		b.Data[0] = 0x1p-1022
-		Gemm(c, a, b, s.form, 1, 0)
-		assert.Equal(t, uint64(1)<<50, math.Float64bits(b.Data[0]/4))
+func TestOnlyProductsFlushSubnormals(t *testing.T) {
+	inEverySet(t, testSubnormalProducts[float32], testSubnormalProducts[float64])
+}
+
+func testSubnormalProducts[T Float](t *testing.T) {
+	normal := T(smallestNormal[T]())
+	for name, multiply := range map[string]func(c, a, b Matrix[T]){
+		"tiles":        func(c, a, b Matrix[T]) { Gemm(c, a, b, AB, 1, 0) },
+		"dot products": func(c, a, b Matrix[T]) { Gemm(c.RowRange(0, 1), a.RowRange(0, 1), b, ABt, 1, 0) },
+		"indexed": func(c, a, b Matrix[T]) {
+			GemmIndexed(c, Indexed[T]{a.Data, Grid(Axis{8, 8}), Grid(Axis{8, 1})}, b, Matrix[T]{})
+		},
+	} {
+		for _, factors := range [][2]T{{normal / 4, 16}, {normal, 0.25}} { // a subnormal operand, and result
+			c, a, b := operands(shape{8, 8, 8, AB}, NewMatrix[T])
+			a.Data[0], b.Data[0] = factors[0], factors[1]
+			multiply(c, a, b)
+			assert.Equal(t, current.vectorBytes != 0, c.Data[0] == 0, name)
+			Mul(c.Data, a.Data, b.Data)
+			assert.NotZero(t, c.Data[0], "%s left the processor flushing", name)
+		}
 	}
 }
 

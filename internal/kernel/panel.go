@@ -20,7 +20,7 @@ func tiling[T Float](m int) (lanes, vectors int) {
 	case m == 1:
 		return bytes / sizeOf[T](), 8
 	default:
-		return bytes / sizeOf[T](), bytes / 16
+		return bytes / sizeOf[T](), current.tileVectors
 	}
 }
 

@@ -4,9 +4,10 @@ import "unsafe"
 
 // Set is one implementation of every kernel.
 type Set struct {
-	// Name is "avx512", "avx2" or "portable".
+	// Name is "avx512", "avx2", "neon" or "portable".
 	Name        string
 	vectorBytes int // 0 for the portable set
+	tileVectors int // in a row of its widest tile of several rows
 	single      table[float32]
 	double      table[float64]
 }
@@ -40,7 +41,7 @@ type table[T Float] struct {
 }
 
 var (
-	portable = Set{"portable", 0, portableTable[float32](), portableTable[float64]()}
+	portable = Set{"portable", 0, 0, portableTable[float32](), portableTable[float64]()}
 	current  = *Sets()[0]
 )
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/avx"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/neon"
 )
 
 func main() {
@@ -26,7 +27,7 @@ func generate(dir string) error {
 		return err
 	}
 	for _, p := range []isa.Precision{isa.Single, isa.Double} {
-		for _, machine := range []isa.Machine{avx.New(avx.AVX512, p), avx.New(avx.AVX2, p)} {
+		for _, machine := range []isa.Machine{avx.New(avx.AVX512, p), avx.New(avx.AVX2, p), neon.New(p)} {
 			e := newEmitter(pkg, machine)
 			e.kernels()
 			if err := e.write(dir); err != nil {
