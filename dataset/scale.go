@@ -82,7 +82,7 @@ func standardize[T catalyst.Float](s *Scaling, train *Set[T]) {
 	for i := range train.Rows {
 		for j, v := range train.Row(i) {
 			d := (float64(v) - s.Offset[j]) * s.Factor[j]
-			squares[j] += d * d
+			squares[j] += square(d)
 		}
 	}
 	for j, sum := range squares {
@@ -112,7 +112,7 @@ func spareRareValues[T catalyst.Float](s *Scaling, train *Set[T]) {
 		for j, v := range train.Row(i) {
 			if v != usual[j] {
 				d := (float64(v) - float64(usual[j])) * s.Factor[j]
-				squares[j], counts[j] = squares[j]+d*d, counts[j]+1
+				squares[j], counts[j] = squares[j]+square(d), counts[j]+1
 			}
 		}
 	}
@@ -150,6 +150,10 @@ func (s *Set[T]) Rescale(by Scaling) error {
 	return nil
 }
 
+// square rounds its result, which stops arm64 from fusing it with an addition. The
+// scaled data then has the same bits on every processor, as a checkpoint requires.
+func square(x float64) float64 { return float64(x * x) }
+
 func unknownScale(scale Scale) error {
 	return fmt.Errorf("unknown scale %q: use standard, unit, minmax or none", scale)
 }
@@ -157,7 +161,7 @@ func unknownScale(scale Scale) error {
 func normalize[T catalyst.Float](row []T) {
 	var sum float64
 	for _, v := range row {
-		sum += float64(v) * float64(v)
+		sum += square(float64(v))
 	}
 	length := math.Sqrt(sum)
 	if sum < 1e-300 || !finite(sum) { // the squares left the range of float64
