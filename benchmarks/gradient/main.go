@@ -15,9 +15,16 @@ import (
 func main() {
 	python := flag.String("python", "/usr/bin/python3", "a Python with PyTorch; empty to leave PyTorch out")
 	laps := flag.Int("laps", 15, "laps of 20 ms for each evaluator, of which the fastest counts")
+	traced := flag.Bool("trace", false, "time nothing, and run each gradient once for benchmarks/neon to count")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	if err := run(os.Stdout, *python, max(*laps, 1)); err != nil {
+	var err error
+	if *traced {
+		err = trace(os.Stdout)
+	} else {
+		err = run(os.Stdout, *python, max(*laps, 1))
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 }
