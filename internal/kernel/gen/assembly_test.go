@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/binary"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -10,21 +9,38 @@ import (
 	"testing"
 
 	"golang.org/x/arch/arm64/arm64asm"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/avx"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/isa"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel/gen/neon"
 )
 
-// These tests read the committed assembly, which CI holds equal to what gen writes.
+// These tests generate afresh, since go test's cache does not watch files outside
+// the module. CI holds the committed assembly equal to what gen writes.
 
-func assembly(t *testing.T, name string) string {
+var precisions = []isa.Precision{isa.Single, isa.Double}
+
+func generated(t *testing.T, machine isa.Machine) *emitter {
 	t.Helper()
-	text, err := os.ReadFile("../z" + name + ".s")
+	pkg, err := loadTypes("..")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return string(text)
+	e := newEmitter(pkg, machine)
+	e.kernels()
+	return e
 }
 
-func neonAssembly(t *testing.T) string {
-	return assembly(t, "neonf32_arm64") + assembly(t, "neonf64_arm64")
+func neonAssembly(t *testing.T) (all string) {
+	t.Helper()
+	for _, p := range precisions {
+		text, err := generated(t, neon.New(p)).Assembly()
+		if err != nil {
+			t.Fatal(err)
+		}
+		all += string(text)
+	}
+	return all
 }
 
 func TestEveryWordIsItsMnemonic(t *testing.T) {
@@ -56,20 +72,14 @@ func TestReservedRegistersAreLeftAlone(t *testing.T) {
 }
 
 func TestEveryKernelHasANEONVersion(t *testing.T) {
-	kernels := func(file string) (names []string) {
-		for _, match := range regexp.MustCompile(`TEXT ·(\w+)(?:AVX2|AVX512|NEON)F\d\d\(`).FindAllStringSubmatch(assembly(t, file), -1) {
-			names = append(names, match[1])
-		}
-		if len(names) == 0 {
-			t.Fatalf("%s has no kernels", file)
-		}
-		return names
-	}
-	for _, precision := range []string{"f32", "f64"} {
-		neon := kernels("neon" + precision + "_arm64")
-		for _, name := range slices.Concat(kernels("avx2"+precision+"_amd64"), kernels("avx512"+precision+"_amd64")) {
-			if !slices.Contains(neon, name) {
-				t.Errorf("%s has no NEON version in %s", name, precision)
+	for _, p := range precisions {
+		arm := generated(t, neon.New(p))
+		for _, set := range []isa.Set{avx.AVX512, avx.AVX2} {
+			x86 := generated(t, avx.New(set, p))
+			for _, declaration := range x86.declarations {
+				if !slices.Contains(arm.declarations, strings.Replace(declaration, x86.suffix, arm.suffix, 1)) {
+					t.Errorf("%s has no NEON version", declaration)
+				}
 			}
 		}
 	}
