@@ -125,6 +125,12 @@ func maxPoolNEONF32(pooled []float32, winners []float32, x []float32, rows []int
 func unpoolNEONF32(pooled []float32, winners []float32, x []float32, rows []int, cols []int)
 
 //go:noescape
+func gatherPatchesNEONF32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
+//go:noescape
+func scatterPatchNEONF32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+
+//go:noescape
 func transposeStripNEONF32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -168,4 +174,6 @@ var tableNEONF32 = table[float32]{
 	relu:            reluNEONF32,
 	maxPool:         maxPoolNEONF32,
 	unpool:          unpoolNEONF32,
+	gatherPatches:   gatherPatchesNEONF32,
+	scatterPatch:    scatterPatchNEONF32,
 }

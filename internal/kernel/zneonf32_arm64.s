@@ -12247,6 +12247,1125 @@ skip1:
 	ADD $1, R6
 	RET
 
+// func gatherPatchesNEONF32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+TEXT ·gatherPatchesNEONF32(SB), NOSPLIT, $0-120
+	MOVD patch_base+0(FP), R0
+	MOVD lines_base+48(FP), R1
+	MOVD lines_len+56(FP), R2
+	MOVD patch_len+8(FP), R3
+	LSL $2, R3
+	SUBS $3, R2
+	BLT skip1
+loop2:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<2, R4, R6
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R7
+	ADD R7<<2, R4, R7
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip3
+loop4:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FLDPQ 0(R10), (F0, F1)
+	FMOVQ 32(R10), F2
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FLDPQ 0(R10), (F3, F4)
+	FMOVQ 32(R10), F5
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FLDPQ 0(R9), (F6, F7)
+	FMOVQ 32(R9), F8
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip5
+loop6:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V9.S4]
+	ADD R12<<2, R5, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V10.S4, V9.S4, V0.S4
+	VFMLA V11.S4, V9.S4, V1.S4
+	VFMLA V12.S4, V9.S4, V2.S4
+	ADD R12<<2, R6, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V10.S4, V9.S4, V3.S4
+	VFMLA V11.S4, V9.S4, V4.S4
+	VFMLA V12.S4, V9.S4, V5.S4
+	ADD R12<<2, R7, R12
+	FLDPQ 0(R12), (F10, F11)
+	FMOVQ 32(R12), F12
+	VFMLA V10.S4, V9.S4, V6.S4
+	VFMLA V11.S4, V9.S4, V7.S4
+	VFMLA V12.S4, V9.S4, V8.S4
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop6
+skip5:
+	ADD $1, R11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FSTPQ (F0, F1), 0(R10)
+	FMOVQ F2, 32(R10)
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FSTPQ (F3, F4), 0(R10)
+	FMOVQ F5, 32(R10)
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FSTPQ (F6, F7), 0(R9)
+	FMOVQ F8, 32(R9)
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop4
+skip3:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip7
+loop8:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FMOVQ 0(R10), F0
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FMOVQ 0(R10), F1
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FMOVQ 0(R9), F2
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip9
+loop10:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.S4]
+	ADD R12<<2, R5, R13
+	FMOVQ 0(R13), F4
+	VFMLA V4.S4, V3.S4, V0.S4
+	ADD R12<<2, R6, R13
+	FMOVQ 0(R13), F4
+	VFMLA V4.S4, V3.S4, V1.S4
+	ADD R12<<2, R7, R12
+	FMOVQ 0(R12), F4
+	VFMLA V4.S4, V3.S4, V2.S4
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop10
+skip9:
+	ADD $1, R11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FMOVQ F0, 0(R10)
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FMOVQ F1, 0(R10)
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FMOVQ F2, 0(R9)
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop8
+skip7:
+	ADD $4, R4
+	CBZ R4, skip11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FMOVS (R10), F0
+	TBZ $1, R4, moved12
+	FMOVD (R10), F0
+	TBZ $0, R4, moved12
+	ADD $8, R10, R10
+	VLD1 (R10), V0.S[2]
+moved12:
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FMOVS (R10), F1
+	TBZ $1, R4, moved13
+	FMOVD (R10), F1
+	TBZ $0, R4, moved13
+	ADD $8, R10, R10
+	VLD1 (R10), V1.S[2]
+moved13:
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FMOVS (R9), F2
+	TBZ $1, R4, moved14
+	FMOVD (R9), F2
+	TBZ $0, R4, moved14
+	ADD $8, R9, R9
+	VLD1 (R9), V2.S[2]
+moved14:
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip15
+loop16:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.S4]
+	ADD R12<<2, R5, R13
+	FMOVS (R13), F4
+	TBZ $1, R4, moved17
+	FMOVD (R13), F4
+	TBZ $0, R4, moved17
+	ADD $8, R13, R13
+	VLD1 (R13), V4.S[2]
+moved17:
+	VFMLA V4.S4, V3.S4, V0.S4
+	ADD R12<<2, R6, R13
+	FMOVS (R13), F4
+	TBZ $1, R4, moved18
+	FMOVD (R13), F4
+	TBZ $0, R4, moved18
+	ADD $8, R13, R13
+	VLD1 (R13), V4.S[2]
+moved18:
+	VFMLA V4.S4, V3.S4, V1.S4
+	ADD R12<<2, R7, R12
+	FMOVS (R12), F4
+	TBZ $1, R4, moved19
+	FMOVD (R12), F4
+	TBZ $0, R4, moved19
+	ADD $8, R12, R12
+	VLD1 (R12), V4.S[2]
+moved19:
+	VFMLA V4.S4, V3.S4, V2.S4
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop16
+skip15:
+	ADD $1, R11
+	MOVD ZR, R5
+	ADD R0, R5
+	ADD R8<<2, R5, R6
+	FMOVS F0, (R6)
+	TBZ $1, R4, moved20
+	FMOVD F0, (R6)
+	TBZ $0, R4, moved20
+	ADD $8, R6, R6
+	VST1 V0.S[2], (R6)
+moved20:
+	ADD R3, R5
+	ADD R8<<2, R5, R6
+	FMOVS F1, (R6)
+	TBZ $1, R4, moved21
+	FMOVD F1, (R6)
+	TBZ $0, R4, moved21
+	ADD $8, R6, R6
+	VST1 V1.S[2], (R6)
+moved21:
+	ADD R3, R5
+	ADD R8<<2, R5, R5
+	FMOVS F2, (R5)
+	TBZ $1, R4, moved22
+	FMOVD F2, (R5)
+	TBZ $0, R4, moved22
+	ADD $8, R5, R4
+	VST1 V2.S[2], (R4)
+moved22:
+skip11:
+	ADD R3, R0
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $3, R2
+	BGE loop2
+skip1:
+	ADD $3, R2
+	SUBS $2, R2
+	BLT skip23
+loop24:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<2, R4, R6
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip25
+loop26:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FLDPQ 0(R9), (F0, F1)
+	FMOVQ 32(R9), F2
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FLDPQ 0(R7), (F3, F4)
+	FMOVQ 32(R7), F5
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip27
+loop28:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V6.S4]
+	ADD R11<<2, R5, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V7.S4, V6.S4, V0.S4
+	VFMLA V8.S4, V6.S4, V1.S4
+	VFMLA V9.S4, V6.S4, V2.S4
+	ADD R11<<2, R6, R11
+	FLDPQ 0(R11), (F7, F8)
+	FMOVQ 32(R11), F9
+	VFMLA V7.S4, V6.S4, V3.S4
+	VFMLA V8.S4, V6.S4, V4.S4
+	VFMLA V9.S4, V6.S4, V5.S4
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop28
+skip27:
+	ADD $1, R10
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FSTPQ (F0, F1), 0(R9)
+	FMOVQ F2, 32(R9)
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FSTPQ (F3, F4), 0(R7)
+	FMOVQ F5, 32(R7)
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop26
+skip25:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip29
+loop30:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FMOVQ 0(R9), F0
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FMOVQ 0(R7), F1
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip31
+loop32:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.S4]
+	ADD R11<<2, R5, R12
+	FMOVQ 0(R12), F3
+	VFMLA V3.S4, V2.S4, V0.S4
+	ADD R11<<2, R6, R11
+	FMOVQ 0(R11), F3
+	VFMLA V3.S4, V2.S4, V1.S4
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop32
+skip31:
+	ADD $1, R10
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FMOVQ F0, 0(R9)
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FMOVQ F1, 0(R7)
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop30
+skip29:
+	ADD $4, R4
+	CBZ R4, skip33
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FMOVS (R9), F0
+	TBZ $1, R4, moved34
+	FMOVD (R9), F0
+	TBZ $0, R4, moved34
+	ADD $8, R9, R9
+	VLD1 (R9), V0.S[2]
+moved34:
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FMOVS (R7), F1
+	TBZ $1, R4, moved35
+	FMOVD (R7), F1
+	TBZ $0, R4, moved35
+	ADD $8, R7, R7
+	VLD1 (R7), V1.S[2]
+moved35:
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip36
+loop37:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.S4]
+	ADD R11<<2, R5, R12
+	FMOVS (R12), F3
+	TBZ $1, R4, moved38
+	FMOVD (R12), F3
+	TBZ $0, R4, moved38
+	ADD $8, R12, R12
+	VLD1 (R12), V3.S[2]
+moved38:
+	VFMLA V3.S4, V2.S4, V0.S4
+	ADD R11<<2, R6, R11
+	FMOVS (R11), F3
+	TBZ $1, R4, moved39
+	FMOVD (R11), F3
+	TBZ $0, R4, moved39
+	ADD $8, R11, R11
+	VLD1 (R11), V3.S[2]
+moved39:
+	VFMLA V3.S4, V2.S4, V1.S4
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop37
+skip36:
+	ADD $1, R10
+	MOVD ZR, R5
+	ADD R0, R5
+	ADD R8<<2, R5, R6
+	FMOVS F0, (R6)
+	TBZ $1, R4, moved40
+	FMOVD F0, (R6)
+	TBZ $0, R4, moved40
+	ADD $8, R6, R6
+	VST1 V0.S[2], (R6)
+moved40:
+	ADD R3, R5
+	ADD R8<<2, R5, R5
+	FMOVS F1, (R5)
+	TBZ $1, R4, moved41
+	FMOVD F1, (R5)
+	TBZ $0, R4, moved41
+	ADD $8, R5, R4
+	VST1 V1.S[2], (R4)
+moved41:
+skip33:
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $2, R2
+	BGE loop24
+skip23:
+	ADD $2, R2
+	SUBS $1, R2
+	BLT skip42
+loop43:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip44
+loop45:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip46
+loop47:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V3.S4]
+	ADD R10<<2, R5, R10
+	FLDPQ 0(R10), (F4, F5)
+	FMOVQ 32(R10), F6
+	VFMLA V4.S4, V3.S4, V0.S4
+	VFMLA V5.S4, V3.S4, V1.S4
+	VFMLA V6.S4, V3.S4, V2.S4
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop47
+skip46:
+	ADD $1, R9
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FSTPQ (F0, F1), 0(R6)
+	FMOVQ F2, 32(R6)
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop45
+skip44:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip48
+loop49:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FMOVQ 0(R6), F0
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip50
+loop51:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.S4]
+	ADD R10<<2, R5, R10
+	FMOVQ 0(R10), F2
+	VFMLA V2.S4, V1.S4, V0.S4
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop51
+skip50:
+	ADD $1, R9
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FMOVQ F0, 0(R6)
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop49
+skip48:
+	ADD $4, R4
+	CBZ R4, skip52
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FMOVS (R6), F0
+	TBZ $1, R4, moved53
+	FMOVD (R6), F0
+	TBZ $0, R4, moved53
+	ADD $8, R6, R6
+	VLD1 (R6), V0.S[2]
+moved53:
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip54
+loop55:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.S4]
+	ADD R10<<2, R5, R10
+	FMOVS (R10), F2
+	TBZ $1, R4, moved56
+	FMOVD (R10), F2
+	TBZ $0, R4, moved56
+	ADD $8, R10, R10
+	VLD1 (R10), V2.S[2]
+moved56:
+	VFMLA V2.S4, V1.S4, V0.S4
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop55
+skip54:
+	ADD $1, R9
+	MOVD ZR, R5
+	ADD R0, R5
+	ADD R8<<2, R5, R5
+	FMOVS F0, (R5)
+	TBZ $1, R4, moved57
+	FMOVD F0, (R5)
+	TBZ $0, R4, moved57
+	ADD $8, R5, R4
+	VST1 V0.S[2], (R4)
+moved57:
+skip52:
+	ADD R3, R0
+	SUBS $1, R2
+	BGE loop43
+skip42:
+	ADD $1, R2
+	RET
+
+// func scatterPatchNEONF32(patch []float32, x []float32, lines []int, at []int, weights []float32)
+TEXT ·scatterPatchNEONF32(SB), NOSPLIT, $0-120
+	MOVD patch_base+0(FP), R0
+	MOVD lines_base+48(FP), R1
+	MOVD lines_len+56(FP), R2
+	MOVD patch_len+8(FP), R3
+	LSL $2, R3
+	SUBS $3, R2
+	BLT skip1
+loop2:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<2, R4, R6
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R7
+	ADD R7<<2, R4, R7
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip3
+loop4:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FLDPQ 0(R10), (F0, F1)
+	FMOVQ 32(R10), F2
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FLDPQ 0(R10), (F3, F4)
+	FMOVQ 32(R10), F5
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FLDPQ 0(R9), (F6, F7)
+	FMOVQ 32(R9), F8
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip5
+loop6:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V9.S4]
+	ADD R12<<2, R5, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V0.S4, V9.S4, V10.S4
+	VFMLA V1.S4, V9.S4, V11.S4
+	VFMLA V2.S4, V9.S4, V12.S4
+	ADD R12<<2, R5, R13
+	FSTPQ (F10, F11), 0(R13)
+	FMOVQ F12, 32(R13)
+	ADD R12<<2, R6, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V3.S4, V9.S4, V10.S4
+	VFMLA V4.S4, V9.S4, V11.S4
+	VFMLA V5.S4, V9.S4, V12.S4
+	ADD R12<<2, R6, R13
+	FSTPQ (F10, F11), 0(R13)
+	FMOVQ F12, 32(R13)
+	ADD R12<<2, R7, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V6.S4, V9.S4, V10.S4
+	VFMLA V7.S4, V9.S4, V11.S4
+	VFMLA V8.S4, V9.S4, V12.S4
+	ADD R12<<2, R7, R12
+	FSTPQ (F10, F11), 0(R12)
+	FMOVQ F12, 32(R12)
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop6
+skip5:
+	ADD $1, R11
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop4
+skip3:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip7
+loop8:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FMOVQ 0(R10), F0
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FMOVQ 0(R10), F1
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FMOVQ 0(R9), F2
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip9
+loop10:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.S4]
+	ADD R12<<2, R5, R13
+	FMOVQ 0(R13), F4
+	VFMLA V0.S4, V3.S4, V4.S4
+	ADD R12<<2, R5, R13
+	FMOVQ F4, 0(R13)
+	ADD R12<<2, R6, R13
+	FMOVQ 0(R13), F4
+	VFMLA V1.S4, V3.S4, V4.S4
+	ADD R12<<2, R6, R13
+	FMOVQ F4, 0(R13)
+	ADD R12<<2, R7, R13
+	FMOVQ 0(R13), F4
+	VFMLA V2.S4, V3.S4, V4.S4
+	ADD R12<<2, R7, R12
+	FMOVQ F4, 0(R12)
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop10
+skip9:
+	ADD $1, R11
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop8
+skip7:
+	ADD $4, R4
+	CBZ R4, skip11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<2, R9, R10
+	FMOVS (R10), F0
+	TBZ $1, R4, moved12
+	FMOVD (R10), F0
+	TBZ $0, R4, moved12
+	ADD $8, R10, R10
+	VLD1 (R10), V0.S[2]
+moved12:
+	ADD R3, R9
+	ADD R8<<2, R9, R10
+	FMOVS (R10), F1
+	TBZ $1, R4, moved13
+	FMOVD (R10), F1
+	TBZ $0, R4, moved13
+	ADD $8, R10, R10
+	VLD1 (R10), V1.S[2]
+moved13:
+	ADD R3, R9
+	ADD R8<<2, R9, R9
+	FMOVS (R9), F2
+	TBZ $1, R4, moved14
+	FMOVD (R9), F2
+	TBZ $0, R4, moved14
+	ADD $8, R9, R9
+	VLD1 (R9), V2.S[2]
+moved14:
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip15
+loop16:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.S4]
+	ADD R12<<2, R5, R13
+	FMOVS (R13), F4
+	TBZ $1, R4, moved17
+	FMOVD (R13), F4
+	TBZ $0, R4, moved17
+	ADD $8, R13, R13
+	VLD1 (R13), V4.S[2]
+moved17:
+	VFMLA V0.S4, V3.S4, V4.S4
+	ADD R12<<2, R5, R13
+	FMOVS F4, (R13)
+	TBZ $1, R4, moved18
+	FMOVD F4, (R13)
+	TBZ $0, R4, moved18
+	ADD $8, R13, R13
+	VST1 V4.S[2], (R13)
+moved18:
+	ADD R12<<2, R6, R13
+	FMOVS (R13), F4
+	TBZ $1, R4, moved19
+	FMOVD (R13), F4
+	TBZ $0, R4, moved19
+	ADD $8, R13, R13
+	VLD1 (R13), V4.S[2]
+moved19:
+	VFMLA V1.S4, V3.S4, V4.S4
+	ADD R12<<2, R6, R13
+	FMOVS F4, (R13)
+	TBZ $1, R4, moved20
+	FMOVD F4, (R13)
+	TBZ $0, R4, moved20
+	ADD $8, R13, R13
+	VST1 V4.S[2], (R13)
+moved20:
+	ADD R12<<2, R7, R13
+	FMOVS (R13), F4
+	TBZ $1, R4, moved21
+	FMOVD (R13), F4
+	TBZ $0, R4, moved21
+	ADD $8, R13, R13
+	VLD1 (R13), V4.S[2]
+moved21:
+	VFMLA V2.S4, V3.S4, V4.S4
+	ADD R12<<2, R7, R12
+	FMOVS F4, (R12)
+	TBZ $1, R4, moved22
+	FMOVD F4, (R12)
+	TBZ $0, R4, moved22
+	ADD $8, R12, R12
+	VST1 V4.S[2], (R12)
+moved22:
+	ADD $8, R9
+	ADD $4, R10
+	SUBS $1, R11
+	BGE loop16
+skip15:
+	ADD $1, R11
+skip11:
+	ADD R3, R0
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $3, R2
+	BGE loop2
+skip1:
+	ADD $3, R2
+	SUBS $2, R2
+	BLT skip23
+loop24:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<2, R4, R6
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip25
+loop26:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FLDPQ 0(R9), (F0, F1)
+	FMOVQ 32(R9), F2
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FLDPQ 0(R7), (F3, F4)
+	FMOVQ 32(R7), F5
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip27
+loop28:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V6.S4]
+	ADD R11<<2, R5, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V0.S4, V6.S4, V7.S4
+	VFMLA V1.S4, V6.S4, V8.S4
+	VFMLA V2.S4, V6.S4, V9.S4
+	ADD R11<<2, R5, R12
+	FSTPQ (F7, F8), 0(R12)
+	FMOVQ F9, 32(R12)
+	ADD R11<<2, R6, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V3.S4, V6.S4, V7.S4
+	VFMLA V4.S4, V6.S4, V8.S4
+	VFMLA V5.S4, V6.S4, V9.S4
+	ADD R11<<2, R6, R11
+	FSTPQ (F7, F8), 0(R11)
+	FMOVQ F9, 32(R11)
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop28
+skip27:
+	ADD $1, R10
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop26
+skip25:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip29
+loop30:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FMOVQ 0(R9), F0
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FMOVQ 0(R7), F1
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip31
+loop32:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.S4]
+	ADD R11<<2, R5, R12
+	FMOVQ 0(R12), F3
+	VFMLA V0.S4, V2.S4, V3.S4
+	ADD R11<<2, R5, R12
+	FMOVQ F3, 0(R12)
+	ADD R11<<2, R6, R12
+	FMOVQ 0(R12), F3
+	VFMLA V1.S4, V2.S4, V3.S4
+	ADD R11<<2, R6, R11
+	FMOVQ F3, 0(R11)
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop32
+skip31:
+	ADD $1, R10
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop30
+skip29:
+	ADD $4, R4
+	CBZ R4, skip33
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<2, R7, R9
+	FMOVS (R9), F0
+	TBZ $1, R4, moved34
+	FMOVD (R9), F0
+	TBZ $0, R4, moved34
+	ADD $8, R9, R9
+	VLD1 (R9), V0.S[2]
+moved34:
+	ADD R3, R7
+	ADD R8<<2, R7, R7
+	FMOVS (R7), F1
+	TBZ $1, R4, moved35
+	FMOVD (R7), F1
+	TBZ $0, R4, moved35
+	ADD $8, R7, R7
+	VLD1 (R7), V1.S[2]
+moved35:
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip36
+loop37:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.S4]
+	ADD R11<<2, R5, R12
+	FMOVS (R12), F3
+	TBZ $1, R4, moved38
+	FMOVD (R12), F3
+	TBZ $0, R4, moved38
+	ADD $8, R12, R12
+	VLD1 (R12), V3.S[2]
+moved38:
+	VFMLA V0.S4, V2.S4, V3.S4
+	ADD R11<<2, R5, R12
+	FMOVS F3, (R12)
+	TBZ $1, R4, moved39
+	FMOVD F3, (R12)
+	TBZ $0, R4, moved39
+	ADD $8, R12, R12
+	VST1 V3.S[2], (R12)
+moved39:
+	ADD R11<<2, R6, R12
+	FMOVS (R12), F3
+	TBZ $1, R4, moved40
+	FMOVD (R12), F3
+	TBZ $0, R4, moved40
+	ADD $8, R12, R12
+	VLD1 (R12), V3.S[2]
+moved40:
+	VFMLA V1.S4, V2.S4, V3.S4
+	ADD R11<<2, R6, R11
+	FMOVS F3, (R11)
+	TBZ $1, R4, moved41
+	FMOVD F3, (R11)
+	TBZ $0, R4, moved41
+	ADD $8, R11, R11
+	VST1 V3.S[2], (R11)
+moved41:
+	ADD $8, R7
+	ADD $4, R9
+	SUBS $1, R10
+	BGE loop37
+skip36:
+	ADD $1, R10
+skip33:
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $2, R2
+	BGE loop24
+skip23:
+	ADD $2, R2
+	SUBS $1, R2
+	BLT skip42
+loop43:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<2, R4, R5
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $12, R4
+	BLT skip44
+loop45:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip46
+loop47:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V3.S4]
+	ADD R10<<2, R5, R11
+	FLDPQ 0(R11), (F4, F5)
+	FMOVQ 32(R11), F6
+	VFMLA V0.S4, V3.S4, V4.S4
+	VFMLA V1.S4, V3.S4, V5.S4
+	VFMLA V2.S4, V3.S4, V6.S4
+	ADD R10<<2, R5, R10
+	FSTPQ (F4, F5), 0(R10)
+	FMOVQ F6, 32(R10)
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop47
+skip46:
+	ADD $1, R9
+	ADD $12, R8
+	SUBS $12, R4
+	BGE loop45
+skip44:
+	ADD $12, R4
+	SUBS $4, R4
+	BLT skip48
+loop49:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FMOVQ 0(R6), F0
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip50
+loop51:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.S4]
+	ADD R10<<2, R5, R11
+	FMOVQ 0(R11), F2
+	VFMLA V0.S4, V1.S4, V2.S4
+	ADD R10<<2, R5, R10
+	FMOVQ F2, 0(R10)
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop51
+skip50:
+	ADD $1, R9
+	ADD $4, R8
+	SUBS $4, R4
+	BGE loop49
+skip48:
+	ADD $4, R4
+	CBZ R4, skip52
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<2, R6, R6
+	FMOVS (R6), F0
+	TBZ $1, R4, moved53
+	FMOVD (R6), F0
+	TBZ $0, R4, moved53
+	ADD $8, R6, R6
+	VLD1 (R6), V0.S[2]
+moved53:
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip54
+loop55:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.S4]
+	ADD R10<<2, R5, R11
+	FMOVS (R11), F2
+	TBZ $1, R4, moved56
+	FMOVD (R11), F2
+	TBZ $0, R4, moved56
+	ADD $8, R11, R11
+	VLD1 (R11), V2.S[2]
+moved56:
+	VFMLA V0.S4, V1.S4, V2.S4
+	ADD R10<<2, R5, R10
+	FMOVS F2, (R10)
+	TBZ $1, R4, moved57
+	FMOVD F2, (R10)
+	TBZ $0, R4, moved57
+	ADD $8, R10, R10
+	VST1 V2.S[2], (R10)
+moved57:
+	ADD $8, R6
+	ADD $4, R7
+	SUBS $1, R9
+	BGE loop55
+skip54:
+	ADD $1, R9
+skip52:
+	ADD R3, R0
+	SUBS $1, R2
+	BGE loop43
+skip42:
+	ADD $1, R2
+	RET
+
 // func transposeStripNEONF32(dst *float32, src *float32, dstRow int, srcRow int, cols int)
 TEXT ·transposeStripNEONF32(SB), NOSPLIT, $0-40
 	MOVD dst+0(FP), R0

@@ -125,6 +125,12 @@ func maxPoolNEONF64(pooled []float64, winners []float64, x []float64, rows []int
 func unpoolNEONF64(pooled []float64, winners []float64, x []float64, rows []int, cols []int)
 
 //go:noescape
+func gatherPatchesNEONF64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
+//go:noescape
+func scatterPatchNEONF64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+
+//go:noescape
 func transposeStripNEONF64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 
 //go:noescape
@@ -168,4 +174,6 @@ var tableNEONF64 = table[float64]{
 	relu:            reluNEONF64,
 	maxPool:         maxPoolNEONF64,
 	unpool:          unpoolNEONF64,
+	gatherPatches:   gatherPatchesNEONF64,
+	scatterPatch:    scatterPatchNEONF64,
 }

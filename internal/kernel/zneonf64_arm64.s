@@ -11183,6 +11183,909 @@ skip1:
 	ADD $1, R6
 	RET
 
+// func gatherPatchesNEONF64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+TEXT ·gatherPatchesNEONF64(SB), NOSPLIT, $0-120
+	MOVD patch_base+0(FP), R0
+	MOVD lines_base+48(FP), R1
+	MOVD lines_len+56(FP), R2
+	MOVD patch_len+8(FP), R3
+	LSL $3, R3
+	SUBS $3, R2
+	BLT skip1
+loop2:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<3, R4, R6
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R7
+	ADD R7<<3, R4, R7
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip3
+loop4:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FLDPQ 0(R10), (F0, F1)
+	FMOVQ 32(R10), F2
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FLDPQ 0(R10), (F3, F4)
+	FMOVQ 32(R10), F5
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FLDPQ 0(R9), (F6, F7)
+	FMOVQ 32(R9), F8
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip5
+loop6:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V9.D2]
+	ADD R12<<3, R5, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V10.D2, V9.D2, V0.D2
+	VFMLA V11.D2, V9.D2, V1.D2
+	VFMLA V12.D2, V9.D2, V2.D2
+	ADD R12<<3, R6, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V10.D2, V9.D2, V3.D2
+	VFMLA V11.D2, V9.D2, V4.D2
+	VFMLA V12.D2, V9.D2, V5.D2
+	ADD R12<<3, R7, R12
+	FLDPQ 0(R12), (F10, F11)
+	FMOVQ 32(R12), F12
+	VFMLA V10.D2, V9.D2, V6.D2
+	VFMLA V11.D2, V9.D2, V7.D2
+	VFMLA V12.D2, V9.D2, V8.D2
+	ADD $8, R9
+	ADD $8, R10
+	SUBS $1, R11
+	BGE loop6
+skip5:
+	ADD $1, R11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FSTPQ (F0, F1), 0(R10)
+	FMOVQ F2, 32(R10)
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FSTPQ (F3, F4), 0(R10)
+	FMOVQ F5, 32(R10)
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FSTPQ (F6, F7), 0(R9)
+	FMOVQ F8, 32(R9)
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop4
+skip3:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip7
+loop8:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FMOVQ 0(R10), F0
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FMOVQ 0(R10), F1
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FMOVQ 0(R9), F2
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip9
+loop10:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.D2]
+	ADD R12<<3, R5, R13
+	FMOVQ 0(R13), F4
+	VFMLA V4.D2, V3.D2, V0.D2
+	ADD R12<<3, R6, R13
+	FMOVQ 0(R13), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	ADD R12<<3, R7, R12
+	FMOVQ 0(R12), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $8, R9
+	ADD $8, R10
+	SUBS $1, R11
+	BGE loop10
+skip9:
+	ADD $1, R11
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FMOVQ F0, 0(R10)
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FMOVQ F1, 0(R10)
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FMOVQ F2, 0(R9)
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop8
+skip7:
+	ADD $2, R4
+	CBZ R4, skip11
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R9
+	FMOVD (R9), F0
+	ADD R3, R4
+	ADD R8<<3, R4, R9
+	FMOVD (R9), F1
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F2
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip12
+loop13:
+	MOVD (R4), R11
+	ADD R8, R11
+	VLD1R (R9), [V3.D2]
+	ADD R11<<3, R5, R12
+	FMOVD (R12), F4
+	VFMLA V4.D2, V3.D2, V0.D2
+	ADD R11<<3, R6, R12
+	FMOVD (R12), F4
+	VFMLA V4.D2, V3.D2, V1.D2
+	ADD R11<<3, R7, R11
+	FMOVD (R11), F4
+	VFMLA V4.D2, V3.D2, V2.D2
+	ADD $8, R4
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop13
+skip12:
+	ADD $1, R10
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R5
+	FMOVD F0, (R5)
+	ADD R3, R4
+	ADD R8<<3, R4, R5
+	FMOVD F1, (R5)
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD F2, (R4)
+skip11:
+	ADD R3, R0
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $3, R2
+	BGE loop2
+skip1:
+	ADD $3, R2
+	SUBS $2, R2
+	BLT skip14
+loop15:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<3, R4, R6
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip16
+loop17:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FLDPQ 0(R9), (F0, F1)
+	FMOVQ 32(R9), F2
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FLDPQ 0(R7), (F3, F4)
+	FMOVQ 32(R7), F5
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip18
+loop19:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V6.D2]
+	ADD R11<<3, R5, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V7.D2, V6.D2, V0.D2
+	VFMLA V8.D2, V6.D2, V1.D2
+	VFMLA V9.D2, V6.D2, V2.D2
+	ADD R11<<3, R6, R11
+	FLDPQ 0(R11), (F7, F8)
+	FMOVQ 32(R11), F9
+	VFMLA V7.D2, V6.D2, V3.D2
+	VFMLA V8.D2, V6.D2, V4.D2
+	VFMLA V9.D2, V6.D2, V5.D2
+	ADD $8, R7
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop19
+skip18:
+	ADD $1, R10
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FSTPQ (F0, F1), 0(R9)
+	FMOVQ F2, 32(R9)
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FSTPQ (F3, F4), 0(R7)
+	FMOVQ F5, 32(R7)
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop17
+skip16:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip20
+loop21:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FMOVQ 0(R9), F0
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FMOVQ 0(R7), F1
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip22
+loop23:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.D2]
+	ADD R11<<3, R5, R12
+	FMOVQ 0(R12), F3
+	VFMLA V3.D2, V2.D2, V0.D2
+	ADD R11<<3, R6, R11
+	FMOVQ 0(R11), F3
+	VFMLA V3.D2, V2.D2, V1.D2
+	ADD $8, R7
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop23
+skip22:
+	ADD $1, R10
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FMOVQ F0, 0(R9)
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FMOVQ F1, 0(R7)
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop21
+skip20:
+	ADD $2, R4
+	CBZ R4, skip24
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R7
+	FMOVD (R7), F0
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F1
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip25
+loop26:
+	MOVD (R4), R10
+	ADD R8, R10
+	VLD1R (R7), [V2.D2]
+	ADD R10<<3, R5, R11
+	FMOVD (R11), F3
+	VFMLA V3.D2, V2.D2, V0.D2
+	ADD R10<<3, R6, R10
+	FMOVD (R10), F3
+	VFMLA V3.D2, V2.D2, V1.D2
+	ADD $8, R4
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop26
+skip25:
+	ADD $1, R9
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R5
+	FMOVD F0, (R5)
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD F1, (R4)
+skip24:
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $2, R2
+	BGE loop15
+skip14:
+	ADD $2, R2
+	SUBS $1, R2
+	BLT skip27
+loop28:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip29
+loop30:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip31
+loop32:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V3.D2]
+	ADD R10<<3, R5, R10
+	FLDPQ 0(R10), (F4, F5)
+	FMOVQ 32(R10), F6
+	VFMLA V4.D2, V3.D2, V0.D2
+	VFMLA V5.D2, V3.D2, V1.D2
+	VFMLA V6.D2, V3.D2, V2.D2
+	ADD $8, R6
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop32
+skip31:
+	ADD $1, R9
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FSTPQ (F0, F1), 0(R6)
+	FMOVQ F2, 32(R6)
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop30
+skip29:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip33
+loop34:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FMOVQ 0(R6), F0
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip35
+loop36:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.D2]
+	ADD R10<<3, R5, R10
+	FMOVQ 0(R10), F2
+	VFMLA V2.D2, V1.D2, V0.D2
+	ADD $8, R6
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop36
+skip35:
+	ADD $1, R9
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FMOVQ F0, 0(R6)
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop34
+skip33:
+	ADD $2, R4
+	CBZ R4, skip37
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F0
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R6
+	MOVD at_len+80(FP), R7
+	SUBS $1, R7
+	BLT skip38
+loop39:
+	MOVD (R4), R9
+	ADD R8, R9
+	VLD1R (R6), [V1.D2]
+	ADD R9<<3, R5, R9
+	FMOVD (R9), F2
+	VFMLA V2.D2, V1.D2, V0.D2
+	ADD $8, R4
+	ADD $8, R6
+	SUBS $1, R7
+	BGE loop39
+skip38:
+	ADD $1, R7
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R4
+	FMOVD F0, (R4)
+skip37:
+	ADD R3, R0
+	SUBS $1, R2
+	BGE loop28
+skip27:
+	ADD $1, R2
+	RET
+
+// func scatterPatchNEONF64(patch []float64, x []float64, lines []int, at []int, weights []float64)
+TEXT ·scatterPatchNEONF64(SB), NOSPLIT, $0-120
+	MOVD patch_base+0(FP), R0
+	MOVD lines_base+48(FP), R1
+	MOVD lines_len+56(FP), R2
+	MOVD patch_len+8(FP), R3
+	LSL $3, R3
+	SUBS $3, R2
+	BLT skip1
+loop2:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<3, R4, R6
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R7
+	ADD R7<<3, R4, R7
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip3
+loop4:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FLDPQ 0(R10), (F0, F1)
+	FMOVQ 32(R10), F2
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FLDPQ 0(R10), (F3, F4)
+	FMOVQ 32(R10), F5
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FLDPQ 0(R9), (F6, F7)
+	FMOVQ 32(R9), F8
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip5
+loop6:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V9.D2]
+	ADD R12<<3, R5, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V0.D2, V9.D2, V10.D2
+	VFMLA V1.D2, V9.D2, V11.D2
+	VFMLA V2.D2, V9.D2, V12.D2
+	ADD R12<<3, R5, R13
+	FSTPQ (F10, F11), 0(R13)
+	FMOVQ F12, 32(R13)
+	ADD R12<<3, R6, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V3.D2, V9.D2, V10.D2
+	VFMLA V4.D2, V9.D2, V11.D2
+	VFMLA V5.D2, V9.D2, V12.D2
+	ADD R12<<3, R6, R13
+	FSTPQ (F10, F11), 0(R13)
+	FMOVQ F12, 32(R13)
+	ADD R12<<3, R7, R13
+	FLDPQ 0(R13), (F10, F11)
+	FMOVQ 32(R13), F12
+	VFMLA V6.D2, V9.D2, V10.D2
+	VFMLA V7.D2, V9.D2, V11.D2
+	VFMLA V8.D2, V9.D2, V12.D2
+	ADD R12<<3, R7, R12
+	FSTPQ (F10, F11), 0(R12)
+	FMOVQ F12, 32(R12)
+	ADD $8, R9
+	ADD $8, R10
+	SUBS $1, R11
+	BGE loop6
+skip5:
+	ADD $1, R11
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop4
+skip3:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip7
+loop8:
+	MOVD ZR, R9
+	ADD R0, R9
+	ADD R8<<3, R9, R10
+	FMOVQ 0(R10), F0
+	ADD R3, R9
+	ADD R8<<3, R9, R10
+	FMOVQ 0(R10), F1
+	ADD R3, R9
+	ADD R8<<3, R9, R9
+	FMOVQ 0(R9), F2
+	MOVD at_base+72(FP), R9
+	MOVD weights_base+96(FP), R10
+	MOVD at_len+80(FP), R11
+	SUBS $1, R11
+	BLT skip9
+loop10:
+	MOVD (R9), R12
+	ADD R8, R12
+	VLD1R (R10), [V3.D2]
+	ADD R12<<3, R5, R13
+	FMOVQ 0(R13), F4
+	VFMLA V0.D2, V3.D2, V4.D2
+	ADD R12<<3, R5, R13
+	FMOVQ F4, 0(R13)
+	ADD R12<<3, R6, R13
+	FMOVQ 0(R13), F4
+	VFMLA V1.D2, V3.D2, V4.D2
+	ADD R12<<3, R6, R13
+	FMOVQ F4, 0(R13)
+	ADD R12<<3, R7, R13
+	FMOVQ 0(R13), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	ADD R12<<3, R7, R12
+	FMOVQ F4, 0(R12)
+	ADD $8, R9
+	ADD $8, R10
+	SUBS $1, R11
+	BGE loop10
+skip9:
+	ADD $1, R11
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop8
+skip7:
+	ADD $2, R4
+	CBZ R4, skip11
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R9
+	FMOVD (R9), F0
+	ADD R3, R4
+	ADD R8<<3, R4, R9
+	FMOVD (R9), F1
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F2
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip12
+loop13:
+	MOVD (R4), R11
+	ADD R8, R11
+	VLD1R (R9), [V3.D2]
+	ADD R11<<3, R5, R12
+	FMOVD (R12), F4
+	VFMLA V0.D2, V3.D2, V4.D2
+	ADD R11<<3, R5, R12
+	FMOVD F4, (R12)
+	ADD R11<<3, R6, R12
+	FMOVD (R12), F4
+	VFMLA V1.D2, V3.D2, V4.D2
+	ADD R11<<3, R6, R12
+	FMOVD F4, (R12)
+	ADD R11<<3, R7, R12
+	FMOVD (R12), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	ADD R11<<3, R7, R11
+	FMOVD F4, (R11)
+	ADD $8, R4
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop13
+skip12:
+	ADD $1, R10
+skip11:
+	ADD R3, R0
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $3, R2
+	BGE loop2
+skip1:
+	ADD $3, R2
+	SUBS $2, R2
+	BLT skip14
+loop15:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R6
+	ADD R6<<3, R4, R6
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip16
+loop17:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FLDPQ 0(R9), (F0, F1)
+	FMOVQ 32(R9), F2
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FLDPQ 0(R7), (F3, F4)
+	FMOVQ 32(R7), F5
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip18
+loop19:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V6.D2]
+	ADD R11<<3, R5, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V0.D2, V6.D2, V7.D2
+	VFMLA V1.D2, V6.D2, V8.D2
+	VFMLA V2.D2, V6.D2, V9.D2
+	ADD R11<<3, R5, R12
+	FSTPQ (F7, F8), 0(R12)
+	FMOVQ F9, 32(R12)
+	ADD R11<<3, R6, R12
+	FLDPQ 0(R12), (F7, F8)
+	FMOVQ 32(R12), F9
+	VFMLA V3.D2, V6.D2, V7.D2
+	VFMLA V4.D2, V6.D2, V8.D2
+	VFMLA V5.D2, V6.D2, V9.D2
+	ADD R11<<3, R6, R11
+	FSTPQ (F7, F8), 0(R11)
+	FMOVQ F9, 32(R11)
+	ADD $8, R7
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop19
+skip18:
+	ADD $1, R10
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop17
+skip16:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip20
+loop21:
+	MOVD ZR, R7
+	ADD R0, R7
+	ADD R8<<3, R7, R9
+	FMOVQ 0(R9), F0
+	ADD R3, R7
+	ADD R8<<3, R7, R7
+	FMOVQ 0(R7), F1
+	MOVD at_base+72(FP), R7
+	MOVD weights_base+96(FP), R9
+	MOVD at_len+80(FP), R10
+	SUBS $1, R10
+	BLT skip22
+loop23:
+	MOVD (R7), R11
+	ADD R8, R11
+	VLD1R (R9), [V2.D2]
+	ADD R11<<3, R5, R12
+	FMOVQ 0(R12), F3
+	VFMLA V0.D2, V2.D2, V3.D2
+	ADD R11<<3, R5, R12
+	FMOVQ F3, 0(R12)
+	ADD R11<<3, R6, R12
+	FMOVQ 0(R12), F3
+	VFMLA V1.D2, V2.D2, V3.D2
+	ADD R11<<3, R6, R11
+	FMOVQ F3, 0(R11)
+	ADD $8, R7
+	ADD $8, R9
+	SUBS $1, R10
+	BGE loop23
+skip22:
+	ADD $1, R10
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop21
+skip20:
+	ADD $2, R4
+	CBZ R4, skip24
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R7
+	FMOVD (R7), F0
+	ADD R3, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F1
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip25
+loop26:
+	MOVD (R4), R10
+	ADD R8, R10
+	VLD1R (R7), [V2.D2]
+	ADD R10<<3, R5, R11
+	FMOVD (R11), F3
+	VFMLA V0.D2, V2.D2, V3.D2
+	ADD R10<<3, R5, R11
+	FMOVD F3, (R11)
+	ADD R10<<3, R6, R11
+	FMOVD (R11), F3
+	VFMLA V1.D2, V2.D2, V3.D2
+	ADD R10<<3, R6, R10
+	FMOVD F3, (R10)
+	ADD $8, R4
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop26
+skip25:
+	ADD $1, R9
+skip24:
+	ADD R3, R0
+	ADD R3, R0
+	SUBS $2, R2
+	BGE loop15
+skip14:
+	ADD $2, R2
+	SUBS $1, R2
+	BLT skip27
+loop28:
+	MOVD x_base+24(FP), R4
+	MOVD (R1), R5
+	ADD R5<<3, R4, R5
+	ADD $8, R1
+	MOVD patch_len+8(FP), R4
+	MOVD ZR, R8
+	SUBS $6, R4
+	BLT skip29
+loop30:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip31
+loop32:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V3.D2]
+	ADD R10<<3, R5, R11
+	FLDPQ 0(R11), (F4, F5)
+	FMOVQ 32(R11), F6
+	VFMLA V0.D2, V3.D2, V4.D2
+	VFMLA V1.D2, V3.D2, V5.D2
+	VFMLA V2.D2, V3.D2, V6.D2
+	ADD R10<<3, R5, R10
+	FSTPQ (F4, F5), 0(R10)
+	FMOVQ F6, 32(R10)
+	ADD $8, R6
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop32
+skip31:
+	ADD $1, R9
+	ADD $6, R8
+	SUBS $6, R4
+	BGE loop30
+skip29:
+	ADD $6, R4
+	SUBS $2, R4
+	BLT skip33
+loop34:
+	MOVD ZR, R6
+	ADD R0, R6
+	ADD R8<<3, R6, R6
+	FMOVQ 0(R6), F0
+	MOVD at_base+72(FP), R6
+	MOVD weights_base+96(FP), R7
+	MOVD at_len+80(FP), R9
+	SUBS $1, R9
+	BLT skip35
+loop36:
+	MOVD (R6), R10
+	ADD R8, R10
+	VLD1R (R7), [V1.D2]
+	ADD R10<<3, R5, R11
+	FMOVQ 0(R11), F2
+	VFMLA V0.D2, V1.D2, V2.D2
+	ADD R10<<3, R5, R10
+	FMOVQ F2, 0(R10)
+	ADD $8, R6
+	ADD $8, R7
+	SUBS $1, R9
+	BGE loop36
+skip35:
+	ADD $1, R9
+	ADD $2, R8
+	SUBS $2, R4
+	BGE loop34
+skip33:
+	ADD $2, R4
+	CBZ R4, skip37
+	MOVD ZR, R4
+	ADD R0, R4
+	ADD R8<<3, R4, R4
+	FMOVD (R4), F0
+	MOVD at_base+72(FP), R4
+	MOVD weights_base+96(FP), R6
+	MOVD at_len+80(FP), R7
+	SUBS $1, R7
+	BLT skip38
+loop39:
+	MOVD (R4), R9
+	ADD R8, R9
+	VLD1R (R6), [V1.D2]
+	ADD R9<<3, R5, R10
+	FMOVD (R10), F2
+	VFMLA V0.D2, V1.D2, V2.D2
+	ADD R9<<3, R5, R9
+	FMOVD F2, (R9)
+	ADD $8, R4
+	ADD $8, R6
+	SUBS $1, R7
+	BGE loop39
+skip38:
+	ADD $1, R7
+skip37:
+	ADD R3, R0
+	SUBS $1, R2
+	BGE loop28
+skip27:
+	ADD $1, R2
+	RET
+
 // func transposeStripNEONF64(dst *float64, src *float64, dstRow int, srcRow int, cols int)
 TEXT ·transposeStripNEONF64(SB), NOSPLIT, $0-40
 	MOVD dst+0(FP), R0
