@@ -20,14 +20,20 @@ import (
 
 var precisions = []isa.Precision{isa.Single, isa.Double}
 
+var emitters = map[isa.Target]*emitter{} // since the series take most of a second
+
 func generated(t *testing.T, machine isa.Machine) *emitter {
 	t.Helper()
+	if e, ok := emitters[*machine.Target()]; ok {
+		return e
+	}
 	pkg, err := loadTypes("..")
 	if err != nil {
 		t.Fatal(err)
 	}
 	e := newEmitter(pkg, machine)
 	e.kernels()
+	emitters[*e.Target] = e
 	return e
 }
 
