@@ -71,6 +71,6 @@ func (c cursor) eachPlace(body func(c cursor, weight bundle)) {
 		c.Advance(moved.index, c.index)
 		body(moved, bundle{c.Broadcast(weights)})
 		c.Increase(at, 8)
-		c.Increase(weights, c.Precision.Size)
+		c.Increase(weights, c.Size)
 	})
 }
