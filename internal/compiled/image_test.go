@@ -270,3 +270,28 @@ func TestAnIndexOutsideItsTableIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEmbeddingsGradientIsWrittenOnlyAtTheRowsLookedUp(t *testing.T) {
+	const words, width, untouched = 150, 3, 77.0
+	for _, whole := range []bool{false, true} {
+		d := newDrawing[float64](1, 4, whole)
+		table, penalised := d.param(words, width), d.param(words, width)
+		first, second := d.words(5, words), d.words(5, words)
+		x := must(G.HadamardProd(must(G.ByIndices(table, first, 0)), must(G.ByIndices(table, second, 0))))
+		p, weights := build[float64](t, d.sketch, d.ridge(d.head(must(G.Add(x, must(G.ByIndices(penalised, first, 0))))), penalised))
+		for _, rows := range [][]int{{2, 0}, {1}} {
+			want, got := make([]float64, len(weights)), slices.Repeat([]float64{untouched}, len(weights))
+			support := p.Support(rows)
+			require.Nil(t, support[1], "a penalty reaches every row")
+			loss := p.EvalWithin(got, weights, rows, support)
+			require.Equal(t, p.Eval(want, weights, rows), loss)
+			for i, g := range want[:words*width] {
+				if g == 0 {
+					want[i] = untouched
+				}
+			}
+			require.Equal(t, want, got)
+			assert.Zero(t, testing.AllocsPerRun(1, func() { p.EvalWithin(got, weights, rows, p.Support(rows)) }))
+		}
+	}
+}

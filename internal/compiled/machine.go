@@ -19,6 +19,8 @@ type machine[T kernel.Float] struct {
 	first  bool  // whether they are the evaluation's first
 	fault  error // the first index that lay outside its table
 
+	cleared []*value // the embeddings' gradients that the caller has zeroed where it matters
+
 	offset  int    // of the current strip in its tile
 	inStrip []bool // by serial: the value's buffer holds just a strip
 
