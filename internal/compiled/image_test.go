@@ -142,6 +142,10 @@ var imageLayers = []func(d *drawing, x *G.Node) *G.Node{
 		return must(G.AveragePool2D(x, window, pad, stride))
 	},
 	func(d *drawing, x *G.Node) *G.Node { return d.normalise(x, d.feeding != byRows && d.IntN(4) > 0) },
+	func(d *drawing, x *G.Node) *G.Node { // two branches, each scaled by channel
+		scaled := must(G.BroadcastHadamardProd(x, d.param(1, x.Shape()[1], 1, 1), nil, []byte{0, 2, 3}))
+		return must(G.Add(scaled, d.normalise(must(G.Tanh(x)), d.feeding != byRows)))
+	},
 	func(d *drawing, x *G.Node) *G.Node { // squeeze and excite
 		d.trusted = max(d.trusted, trustCost)
 		return must(G.BroadcastHadamardProd(x, must(G.Sigmoid(must(G.GlobalAveragePool2D(x)))), nil, []byte{2, 3}))

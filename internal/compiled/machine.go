@@ -24,7 +24,7 @@ type machine[T kernel.Float] struct {
 	offset  int    // of the current strip in its tile
 	inStrip []bool // by serial: the value's buffer holds just a strip
 
-	spare    []T          // a softmax that nothing reads, or products on their way to a sum
+	spare    []T          // a softmax that nothing reads, or folded groups
 	column   []T          // one number for each group of a softmax
 	canvases []*canvas[T] // by serial
 	walks    []walk       // of each transposition, by serial
@@ -52,10 +52,8 @@ func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
 		case s.op == opLogSoftmax:
 			room := c.capacity(buffer{extent: s.extent})
 			groups, numbers = max(groups, room/s.n), max(numbers, room)
-		case s.op == opSum && s.k > 1:
-			numbers = max(numbers, s.k, foldNumbers)
-		case s.op == opAddRepeated || s.op == opMulRepeated:
-			numbers = max(numbers, foldNumbers)
+		case s.op == opSum || s.op == opDeviation || s.op == opAddRepeated || s.op == opMulRepeated || s.op == opScaleShift:
+			numbers = max(numbers, (len(s.args)+1)*folded(s.n, s.k))
 		case s.op == opTranspose:
 			m.walks[s.serial] = newWalk(s.axes)
 		case s.op >= opConvolve:
