@@ -261,6 +261,21 @@ func TestLargeImagesGoThroughStripsAndSeveralGroups(t *testing.T) {
 	verify[float64](t, d.sketch, cost, trustGradient)
 }
 
+func TestConvolutionByBands(t *testing.T) {
+	for seed, c := range []struct{ height, width, across, pad, stride, dilation int }{
+		{4, 3, 3, 1, 1, 1}, {7, 5, 3, 1, 1, 1}, {9, 6, 2, 0, 2, 1}, {4, 7, 3, 2, 1, 2}, {13, 50, 2, 0, 1, 1}, {6, 4, 4, 1, 1, 1},
+	} {
+		check := func(d *drawing, verify func(*testing.T, *sketch, *G.Node, trust)) {
+			x := must(G.Mul(d.input(16, c.height, c.width), d.param()))
+			y := must(G.Conv2d(x, d.param(17, 16, 3, c.across), tensor.Shape{3, c.across}, []int{c.pad, 1}, []int{1, c.stride}, []int{1, c.dilation}))
+			require.True(t, window{slide{out: y.Shape()[2], size: 3, stride: 1, dilation: 1}, slide{size: c.across}, 16}.gainsFromBands(17))
+			verify(t, d.sketch, d.head(must(G.BroadcastAdd(y, d.param(1, 17, 1, 1), nil, []byte{0, 2, 3}))), trustGradient)
+		}
+		check(newDrawing[float64](1, 3, feeding(seed%3)), verify[float64])
+		check(newDrawing[float32](2, 2, feeding((seed+1)%3)), verify[float32])
+	}
+}
+
 func TestGradientsThatFollowAPoolingsWinners(t *testing.T) {
 	var followed int
 	for seed := range uint64(30) {

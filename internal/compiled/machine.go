@@ -27,6 +27,7 @@ type machine[T kernel.Float] struct {
 	spare    []T          // a softmax that nothing reads, or folded groups
 	column   []T          // one number for each group of a softmax
 	canvases []*canvas[T] // by serial
+	bands    []*bands[T]  // by serial, in place of a canvas
 	walks    []walk       // of each transposition, by serial
 	sampler  *mask.Sampler
 }
@@ -34,7 +35,8 @@ type machine[T kernel.Float] struct {
 func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
 	m := &machine[T]{
 		code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs)), sampler: mask.NewSampler(),
-		inStrip: make([]bool, len(c.fixed)), canvases: make([]*canvas[T], len(c.fixed)), walks: make([]walk, len(c.fixed)),
+		inStrip: make([]bool, len(c.fixed)), canvases: make([]*canvas[T], len(c.fixed)),
+		bands: make([]*bands[T], len(c.fixed)), walks: make([]walk, len(c.fixed)),
 	}
 	buffers := make([][]T, len(p.buffers))
 	for i, b := range p.buffers {
@@ -56,6 +58,8 @@ func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
 			numbers = max(numbers, (len(s.args)+1)*folded(s.n, s.k))
 		case s.op == opTranspose:
 			m.walks[s.serial] = newWalk(s.axes)
+		case (s.op == opConvolve || s.op == opFilterGradient) && s.window.gainsFromBands(s.n):
+			m.bands[s.serial] = newBands[T](s)
 		case s.op >= opConvolve:
 			m.canvases[s.serial] = newCanvas[T](s)
 		}

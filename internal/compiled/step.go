@@ -22,6 +22,8 @@ func (m *machine[T]) do(s step) {
 		m.contract(dst, s)
 	case s.op < opConvolve:
 		m.lookUp(dst, s)
+	case m.bands[s.serial] != nil:
+		m.convolveByBands(dst, s)
 	case s.op < opImageGradient:
 		m.slideOver(dst, s)
 	case s.op < opPooledFilterGradient:
