@@ -34,7 +34,21 @@ type folds[T catalyst.Float] struct {
 	edges []int // where each fold's validation rows start, and where the last's end
 }
 
-func newFolds[T catalyst.Float](task models.Task, rows supervised.Rows[T], seed uint64) folds[T] {
+// sampleSize returns the most rows that the trials see. On large data it keeps
+// their work near that of one fit to the whole budget.
+func sampleSize(rows, features int, maxPasses float64) int {
+	const (
+		usualTrials = 6
+		fewest      = parts * enoughValidation / 2
+	)
+	most := mostRows
+	if rows > mostRows {
+		most = int(min(float64(rows)*max(maxPasses/trialPasses, 1)/usualTrials, mostRows))
+	}
+	return max(min(most, mostNumbers/features), fewest)
+}
+
+func newFolds[T catalyst.Float](task models.Task, rows supervised.Rows[T], size int, seed uint64) folds[T] {
 	var counted, classes []int
 	for i, label := range rows.Labels {
 		if rows.Weights == nil || rows.Weights[i] > 0 {
@@ -42,8 +56,7 @@ func newFolds[T catalyst.Float](task models.Task, rows supervised.Rows[T], seed 
 		}
 	}
 	order, _ := strata.Order(classes, rand.New(rand.NewPCG(seed, foldStream)))
-	width := len(rows.Features) / len(rows.Labels)
-	order = order[:min(len(order), mostRows, max(mostNumbers/width, enoughValidation))]
+	order = order[:min(len(order), size)]
 	slices.SortStableFunc(order, func(a, b int) int { return classes[a] - classes[b] })
 
 	// Dealing the rows class by class gives each part its share of each.
@@ -68,3 +81,6 @@ func (f *folds[T]) split(fold int) (training, validation supervised.Rows[T]) {
 
 // trainingRows is the number of rows that the first fold trains on.
 func (f *folds[T]) trainingRows() int { return f.rows - f.edges[1] }
+
+// validationRows is the number of rows that the folds validate on between them.
+func (f *folds[T]) validationRows() int { return f.edges[f.count] }

@@ -3,63 +3,80 @@ package search
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/models"
 )
 
 const (
-	// The first penalties, times the number of rows.
-	linearPrior = 1000.0
-	firstPrior  = 100.0
+	// The first penalty times the number of rows. A linear model has a single
+	// layer to shrink, and bears more.
+	linearPrior  = 1000.0
+	networkPrior = 30.0
 
-	penaltyStep  = 3.1622776601683795
-	trialPasses  = 30.0
-	freshShare   = 0.3
-	patience     = 2
-	leastGain    = 0.001
-	lastFactor   = 4.0
-	margin       = 0.0
-	mostTrials   = 20
-	longerTrials = 2
+	// A path has two penalties to each power of ten, and at most mostTrials.
+	stepsPerDecade = 2.0
+	mostTrials     = 20
+
+	// trialPasses is the budget of a trial. Up to extensions more double it.
+	trialPasses = 50.0
+	extensions  = 2
+
+	// At each new penalty a network starts from keptShare of its weights plus its
+	// first ones. Units that a larger penalty has shrunk away would otherwise stay so.
+	keptShare = 0.5
+
+	// A trial gains if it lowers the validation loss by leastGain of itself, and a
+	// log loss by leastNats over all the validation rows, which stops a classifier
+	// growing surer than so many rows can warrant. After patience trials without
+	// a gain, the penalty falls no further.
+	leastGain = 0.001
+	leastNats = 0.1
+	patience  = 2
+
+	// A larger model must win by this many standard errors of the difference:
+	// a one-sided test at 5%.
+	modelMargin = 1.645
+
+	// Where the trials saw a sample, the last fit has up to this many times their passes.
+	mostLonger = 4.0
 )
 
 // A path is one candidate's trials. It lowers the penalty, each fit starting
-// from the last, until the validation loss has stopped falling. It then goes
-// back to the best and trains it for longer, while that helps.
+// from the last, until the validation loss has stopped falling. A network then
+// goes back to its best and trains for longer, while that helps.
 type path[T catalyst.Float] struct {
 	Trials   int `json:"trials"`
-	Idle     int `json:"idle"`     // trials since the last real gain
+	Idle     int `json:"idle"`     // trials since the last gain
 	Extended int `json:"extended"` // trials that went back to the best
 
-	Penalty   float64      `json:"penalty"` // of the latest trial
-	Latest    []weights[T] `json:"latest"`
-	Collapsed bool         `json:"collapsed"`
+	// Of the latest trial. It has no weights if it collapsed.
+	Penalty float64     `json:"penalty"`
+	Latest  []packed[T] `json:"latest"`
 
-	BestTrial    int          `json:"best_trial"` // among all the candidates'
-	Best         []weights[T] `json:"best"`
-	TrainingLoss float64      `json:"training_loss"`
+	// Of the best trial, whose index is among all the candidates'.
+	BestTrial    int             `json:"best_trial"`
+	Best         []packed[T]     `json:"best"`
+	Losses       packed[float64] `json:"losses"`
+	TrainingLoss float64         `json:"training_loss"`
 }
 
 // next returns a path's next trial, if it has one.
 func (s *searcher[T]) next(candidate int, p *path[T]) (st step[T], more bool) {
-	st.Hidden = append([]int{}, s.candidates[candidate].Hidden...)
-	st.Passes = min(trialPasses, s.opts.MaxPasses)
+	st.Hidden, st.Passes = append([]int{}, s.candidates[candidate].Hidden...), min(trialPasses, s.opts.MaxPasses)
+	linear := len(st.Hidden) == 0
 	switch {
+	case p.Trials == 0 && linear:
+		st.Penalty = linearPrior / float64(s.folds.trainingRows())
 	case p.Trials == 0:
-		st.Penalty = firstPrior / float64(s.folds.trainingRows())
-		if len(st.Hidden) == 0 {
-			st.Penalty = linearPrior / float64(s.folds.trainingRows())
-		}
+		st.Penalty = networkPrior / float64(s.folds.trainingRows())
 	case p.Extended == 0 && p.Idle < patience && p.Trials < mostTrials:
-		if st.Penalty = p.Penalty / penaltyStep; !p.Collapsed {
-			st.from = p.Latest
-		}
-		if len(st.Hidden) > 0 {
-			st.fresh = freshShare
-		}
-	case len(st.Hidden) > 0 && (p.Extended == 0 || p.Idle == 0) && p.Extended < longerTrials:
+		st.Penalty, st.from, st.perturbs = p.Penalty*math.Pow(10, -1/stepsPerDecade), p.Latest, !linear
+	case !linear && (p.Extended == 0 || p.Idle == 0) && p.Extended < extensions:
 		best := s.state.Trials[p.BestTrial]
-		st.Penalty, st.Passes, st.from = best.Penalty, min(2*best.Passes, s.opts.MaxPasses), p.Best
-		p.Extended++
+		st.Penalty, st.Passes, st.from, st.extends = best.Penalty, min(2*best.Passes, s.opts.MaxPasses), p.Best, true
 	default:
 		return st, false
 	}
@@ -67,19 +84,32 @@ func (s *searcher[T]) next(candidate int, p *path[T]) (st step[T], more bool) {
 }
 
 // record adds a trial to the path and to the state.
-func (p *path[T]) record(o outcome[T], s *state[T]) {
-	lowest := math.Inf(1)
-	if p.Trials > 0 {
-		lowest = s.Trials[p.BestTrial].Loss
+func (p *path[T]) record(task models.Task, st step[T], o outcome[T], s *state[T]) {
+	gains := p.Trials == 0
+	if !gains {
+		lowest := s.Trials[p.BestTrial].Loss
+		gain := lowest - o.Loss
+		gains = gain > leastGain*lowest && (task == models.Regression || gain*float64(len(o.losses)) > leastNats)
 	}
-	if p.Idle++; o.Loss < lowest*(1-leastGain) || o.collapsed {
+	if gains {
+		p.BestTrial, p.Best, p.Losses, p.TrainingLoss = len(s.Trials), o.weights, o.losses, o.trainingLoss
+	}
+	if p.Idle++; gains || o.collapsed && !st.extends {
 		p.Idle = 0
 	}
-	if o.Loss < lowest {
-		p.BestTrial, p.Best, p.TrainingLoss = len(s.Trials), o.weights, o.trainingLoss
+	if p.Trials, p.Penalty, p.Latest = p.Trials+1, o.Penalty, o.weights; o.collapsed {
+		p.Latest = nil
 	}
-	p.Trials, p.Penalty, p.Latest, p.Collapsed = p.Trials+1, o.Penalty, o.weights, o.collapsed
+	if st.extends {
+		p.Extended++
+	}
 	s.Trials, s.Passes = append(s.Trials, o.Trial), s.Passes+o.passes
+}
+
+// beats is whether the rows' losses are lower than the rival's by the margin.
+func beats(losses, rival []float64) bool {
+	mean, deviation := stat.MeanStdDev(floats.SubTo(make([]float64, len(losses)), rival, losses), nil)
+	return mean > modelMargin*stat.StdErr(deviation, float64(len(losses)))
 }
 
 // progress guesses how much of the path is done, from 0 to below 1.
@@ -88,10 +118,10 @@ func (p *path[T]) progress() float64 {
 	return float64(p.Trials) / float64(max(usualTrials, p.Trials+1))
 }
 
-// winner returns the candidate with the lowest validation loss.
+// winner returns the simplest candidate that no other clearly beats.
 func (s *state[T]) winner() (winner int) {
 	for c, p := range s.Paths {
-		if s.Trials[p.BestTrial].Loss < (1-margin)*s.Trials[s.Paths[winner].BestTrial].Loss {
+		if beats(p.Losses, s.Paths[winner].Losses) {
 			winner = c
 		}
 	}
@@ -103,5 +133,5 @@ func (s *searcher[T]) lastPasses(chosen Trial, share float64) float64 {
 	if s.opts.Tolerance > 0 {
 		return s.opts.MaxPasses
 	}
-	return min(math.Round(chosen.Passes*min(1/share, lastFactor)), s.opts.MaxPasses)
+	return min(math.Round(chosen.Passes*min(1/share, mostLonger)), s.opts.MaxPasses)
 }

@@ -35,7 +35,8 @@ type Data[T catalyst.Float] struct {
 // Options narrows the search. The zero value chooses everything.
 type Options struct {
 	// Hidden fixes the sizes of the hidden layers, and if it is empty asks for a
-	// linear model. If it is nil, a linear model and a network compete.
+	// linear model. If it is nil, a linear model competes with a network
+	// whose size suits the data.
 	Hidden []int
 
 	// Activation is that of the hidden units. The default is ReLU.
@@ -160,17 +161,18 @@ func newSearcher[T catalyst.Float](data Data[T], opts Options) (*searcher[T], er
 	if s.candidates, err = candidates(data, opts); err != nil {
 		return nil, err
 	}
-	s.folds = newFolds(data.Task, s.rows, opts.Seed)
 	s.journal, err = journal.Open(opts.Checkpoint, func() string {
 		return journal.Identity(fmt.Sprintf("search of %v, seed %d", s.candidates, opts.Seed), data.Features, data.Labels, data.Weights)
 	})
 	if err != nil {
 		return nil, err
 	}
+	s.state.Sample = sampleSize(len(data.Labels), s.candidates[0].Inputs, opts.MaxPasses)
 	if err := journal.Load(s.journal, &s.state); err != nil {
 		return nil, err
 	}
-	if err := s.state.check(s.candidates, s.folds.count); err != nil {
+	s.folds = newFolds(data.Task, s.rows, max(s.state.Sample, parts), opts.Seed)
+	if err := s.state.check(s.candidates, s.folds.count, s.folds.validationRows()); err != nil {
 		return nil, s.journal.Refuse(err)
 	}
 	return s, nil

@@ -104,7 +104,7 @@ func TestNoiseValidatesAtChance(t *testing.T) {
 
 func TestLargeDataIsSearchedOnASample(t *testing.T) {
 	result, _ := fit(t, draw(models.Regression, 30000, 2, 6, noisyLine), search.Options{Hidden: []int{}, MaxPasses: 10})
-	assert.Equal(t, []int{20000, 1}, []int{result.Rows, result.Folds})
+	assert.Equal(t, []int{5000, 2}, []int{result.Rows, result.Folds})
 	assert.InDeltaSlice(t, []float64{1, -0.5, 3}, result.Network.Weights(), 0.03)
 }
 

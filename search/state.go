@@ -12,6 +12,7 @@ import (
 
 // state is all that a checkpoint keeps of the trials.
 type state[T catalyst.Float] struct {
+	Sample int       `json:"sample"` // the most rows, which a raised budget must not change
 	Trials []Trial   `json:"trials"`
 	Paths  []path[T] `json:"paths"` // of the candidates that have had a trial
 	Passes float64   `json:"passes"`
@@ -19,13 +20,14 @@ type state[T catalyst.Float] struct {
 }
 
 // check reports a saved state that does not fit the candidates and the folds.
-func (s *state[T]) check(candidates []models.NetworkSpec, folds int) error {
+func (s *state[T]) check(candidates []models.NetworkSpec, folds, validated int) error {
 	fits := len(s.Paths) <= len(candidates) && (len(s.Paths) == 0) == (len(s.Trials) == 0) && (!s.Done || len(s.Paths) > 0)
 	for c := 0; fits && c < len(s.Paths); c++ {
 		p := s.Paths[c]
 		size, _ := candidates[c].Size() // candidates has checked it
-		fits = p.BestTrial >= 0 && p.BestTrial < len(s.Trials) && len(p.Best) == folds && len(p.Latest) == folds &&
-			!slices.ContainsFunc(slices.Concat(p.Best, p.Latest), func(w weights[T]) bool { return len(w) != size })
+		fits = p.BestTrial >= 0 && p.BestTrial < len(s.Trials) && len(p.Best) == folds && (p.Latest == nil || len(p.Latest) == folds) &&
+			len(p.Losses) == validated &&
+			!slices.ContainsFunc(slices.Concat(p.Best, p.Latest), func(w packed[T]) bool { return len(w) != size })
 	}
 	if !fits {
 		return errors.New("the file's trials do not fit this search")
@@ -33,10 +35,10 @@ func (s *state[T]) check(candidates []models.NetworkSpec, folds int) error {
 	return nil
 }
 
-// weights are a network's, which JSON holds as little-endian bytes.
-type weights[T catalyst.Float] []T
+// packed is numbers that JSON holds as little-endian bytes.
+type packed[T catalyst.Float] []T
 
-func (w weights[T]) MarshalJSON() ([]byte, error) {
+func (w packed[T]) MarshalJSON() ([]byte, error) {
 	raw, err := binary.Append(nil, binary.LittleEndian, []T(w))
 	if err != nil {
 		return nil, err
@@ -44,7 +46,7 @@ func (w weights[T]) MarshalJSON() ([]byte, error) {
 	return json.Marshal(raw)
 }
 
-func (w *weights[T]) UnmarshalJSON(text []byte) error {
+func (w *packed[T]) UnmarshalJSON(text []byte) error {
 	var raw []byte
 	if err := json.Unmarshal(text, &raw); err != nil {
 		return err

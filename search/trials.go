@@ -6,8 +6,10 @@ import (
 	"errors"
 	"math"
 	"runtime"
-	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/journal"
@@ -42,7 +44,7 @@ func (s *searcher[T]) follow(ctx context.Context, candidate int) error {
 		if err != nil {
 			return err
 		}
-		p.record(outcome, &s.state)
+		p.record(s.candidates[candidate].Task, step, outcome, &s.state)
 		s.state.Paths = append(s.state.Paths[:candidate], p)
 		if err := journal.Save(s.journal, &s.state, false); err != nil {
 			return err
@@ -56,16 +58,18 @@ func (s *searcher[T]) follow(ctx context.Context, candidate int) error {
 // A step is a trial to run, with each fold's first weights, or nil for fresh ones.
 type step[T catalyst.Float] struct {
 	Trial
-	from  []weights[T]
-	fresh float64 // how much of the fresh weights is added to those
+	from     []packed[T]
+	perturbs bool // see keptShare
+	extends  bool // it goes back to the path's best
 }
 
 // An outcome is a trial that has run.
 type outcome[T catalyst.Float] struct {
 	Trial
-	weights      []weights[T] // by fold
-	trainingLoss float64      // of the first fold
-	passes       float64      // over all the rows
+	weights      []packed[T] // by fold
+	losses       []float64   // of the validation rows, with weights that average 1
+	trainingLoss float64     // of the first fold
+	passes       float64     // over all the rows
 
 	// collapsed is whether the penalty left the model no better than a constant.
 	// That says nothing of smaller penalties, and zero weights are a poor start.
@@ -94,10 +98,11 @@ func (s *searcher[T]) try(ctx context.Context, candidate int, st step[T]) (outco
 	for _, fit := range fits {
 		o.collapsed = o.collapsed || fit.result.Loss > collapsedShare*fit.constantLoss
 		o.weights = append(o.weights, fit.weights)
-		o.Loss, total = o.Loss+fit.loss, total+fit.weight
+		o.losses, total = append(o.losses, fit.losses...), total+fit.weight
 		o.passes += fit.work / float64(len(s.rows.Labels))
 	}
-	if o.Loss /= total; math.IsNaN(o.Loss - o.Loss) {
+	floats.Scale(float64(len(o.losses))/total, o.losses)
+	if o.Loss = stat.Mean(o.losses, nil); math.IsNaN(o.Loss - o.Loss) {
 		return o, errors.New("the validation loss is not finite; scale the features and the labels")
 	}
 	return o, nil
@@ -105,11 +110,12 @@ func (s *searcher[T]) try(ctx context.Context, candidate int, st step[T]) (outco
 
 // foldFit is one fold's part of an outcome.
 type foldFit[T catalyst.Float] struct {
-	weights      weights[T]
+	weights      packed[T]
 	result       optimizer.Result
-	loss, weight float64 // summed over the validation rows
-	work         float64 // in gradients of one row
-	constantLoss float64 // on the training rows
+	losses       []float64 // of the validation rows, weighted
+	weight       float64   // their sum of weights
+	work         float64   // in gradients of one row
+	constantLoss float64   // on the training rows
 }
 
 func (s *searcher[T]) fitFold(ctx context.Context, candidate int, st step[T], fold, workers int) (fit foldFit[T], err error) {
@@ -117,31 +123,41 @@ func (s *searcher[T]) fitFold(ctx context.Context, candidate int, st step[T], fo
 	if err != nil {
 		return fit, err
 	}
-	if fit.weights = net.Weights(); st.from != nil {
+	switch fit.weights = net.Weights(); {
+	case st.from == nil:
+	case st.perturbs:
 		for j, w := range st.from[fold] {
-			fit.weights[j] = w + T(st.fresh)*fit.weights[j]
+			fit.weights[j] += T(keptShare) * w
 		}
+	default:
+		copy(fit.weights, st.from[fold])
 	}
 	training, validation := s.folds.split(fold)
 	fit.result, err = supervised.Train(ctx, net, supervised.Job[T]{Rows: training, Penalty: st.Penalty, Options: []optimizer.Option{
 		optimizer.WithMaxPasses(st.Passes), optimizer.WithWorkers(workers),
+		optimizer.WithTolerance(closeEnough * st.Penalty),
 		optimizer.WithSeed(s.opts.Seed + uint64(len(s.state.Trials))),
 	}})
 	if err != nil {
 		return fit, err
 	}
-	losses, err := supervised.Losses(net, validation)
-	for i, loss := range losses {
-		weight := validation.Weight(i)
-		fit.loss, fit.weight = fit.loss+weight*loss, fit.weight+weight
+	fit.losses, err = supervised.Losses(net, validation)
+	for i := range fit.losses {
+		fit.losses[i], fit.weight = fit.losses[i]*validation.Weight(i), fit.weight+validation.Weight(i)
 	}
 	fit.constantLoss = constantLoss(net.Spec().Task, training)
-	fit.work = fit.result.Passes*float64(len(training.Labels)) + float64(len(losses))/2
+	fit.work = fit.result.Passes*float64(len(training.Labels)) + float64(len(fit.losses))/2
 	return fit, err
 }
 
-// collapsedShare of a constant's training loss is no better than it.
-const collapsedShare = 0.99
+const (
+	// collapsedShare of a constant's training loss is no better than it.
+	collapsedShare = 0.99
+
+	// A trial ends early at a gradient norm of closeEnough times its penalty,
+	// which puts a linear model's weights within closeEnough of their optimum.
+	closeEnough = 0.003
+)
 
 // constantLoss returns the mean weighted loss of the best constant.
 func constantLoss[T catalyst.Float](task models.Task, rows supervised.Rows[T]) (loss float64) {
@@ -163,7 +179,7 @@ func constantLoss[T catalyst.Float](task models.Task, rows supervised.Rows[T]) (
 }
 
 // network returns a candidate with the given weights, or if they are nil its first ones.
-func (s *searcher[T]) network(candidate int, w weights[T]) (*models.Network[T], error) {
+func (s *searcher[T]) network(candidate int, w packed[T]) (*models.Network[T], error) {
 	net, err := models.NewNetwork[T](s.candidates[candidate], s.opts.Seed)
 	if err != nil {
 		return nil, err
@@ -173,32 +189,4 @@ func (s *searcher[T]) network(candidate int, w weights[T]) (*models.Network[T], 
 	}
 	copy(net.Weights(), w)
 	return net, nil
-}
-
-const hiddenUnits = 100
-
-func candidates[T catalyst.Float](data Data[T], opts Options) ([]models.NetworkSpec, error) {
-	base := models.NetworkSpec{Task: data.Task, Inputs: len(data.Features) / len(data.Labels), Outputs: 1, Bias: !opts.NoBias}
-	if data.Task == models.Multiclass {
-		base.Outputs = cmp.Or(data.Classes, int(min(float64(slices.Max(data.Labels)), math.MaxInt32-1))+1)
-		if slices.ContainsFunc(data.Labels, func(label T) bool { return label < 0 || label >= T(base.Outputs) || label != T(int(label)) }) {
-			return nil, errors.New("a multiclass label is a whole number from 0, and below Classes")
-		}
-	}
-	layers := [][]int{opts.Hidden}
-	if opts.Hidden == nil {
-		layers = [][]int{nil, {hiddenUnits}}
-	}
-	var specs []models.NetworkSpec
-	for _, hidden := range layers {
-		spec := base
-		if len(hidden) > 0 {
-			spec.Hidden, spec.Activation = hidden, cmp.Or(opts.Activation, models.ReLU)
-		}
-		if _, err := spec.Size(); err != nil {
-			return nil, err
-		}
-		specs = append(specs, spec)
-	}
-	return specs, nil
 }
