@@ -94,6 +94,11 @@ func TestOnlyWildValuesAreFilled(t *testing.T) {
 	}
 }
 
+func TestASecondPopulationIsNotWild(t *testing.T) {
+	set := oneColumn(slices.Repeat([]float64{0, 1e6, 1, 1e6 + 1}, 1000)...) // every second row would show only one
+	assert.False(t, fitted(t, set)[0].Indicator)
+}
+
 func TestRareCategoriesGetNoInput(t *testing.T) {
 	set := mustRead(t, tableOf("town,label", 1500, func(i int) string { return fmt.Sprint("t", i%[]int{10, 1400}[i%2], ",", i%2) }), mixed)
 	encoder := fitted(t, set)

@@ -67,9 +67,9 @@ func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
 	}
 	for j, r := range ranges {
 		wild := r.grow(r.outside)
-		if margin := wildGap * (r.high - r.low); margin > 0 && finite(math.Abs(r.low)+math.Abs(r.high)+margin) {
+		if margin := wildGap * (r.high - r.low); margin > 0 && wild*wildShare <= 2*max(train.Rows, wildShare) && finite(math.Abs(r.low)+math.Abs(r.high)+margin) {
 			e[j].Range = &[2]float64{origins[j] + r.low - margin, origins[j] + r.high + margin}
-			e[j].Indicator = e[j].Indicator || wild
+			e[j].Indicator = e[j].Indicator || wild > 0
 		}
 	}
 	return e, nil
@@ -142,8 +142,8 @@ func bulkOf(sample []float64) tameRange {
 }
 
 // grow takes in each of the values that no wide gap parts from the range, and
-// reports whether any is left.
-func (r *tameRange) grow(values []float64) (wild bool) {
+// counts those that are left.
+func (r *tameRange) grow(values []float64) (wild int) {
 	slices.Sort(values)
 	for before := -1.0; r.high-r.low > before; {
 		before = r.high - r.low
@@ -158,7 +158,7 @@ func (r *tameRange) grow(values []float64) (wild bool) {
 			}
 		}
 	}
-	return len(values) > 0 && (values[0] < r.low || values[len(values)-1] > r.high)
+	return countFunc(values, func(v float64) bool { return v < r.low || v > r.high })
 }
 
 // cyclesOf returns the periods that a sorted sample of dates spans twice and varies in.
