@@ -58,8 +58,10 @@ func (c *columns) namedY() int {
 func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely []int) {
 	heads, end := map[int]glimpse{}, open[len(open)-1]
 	var possible, worded []int // not dates, identifiers or free text
+	dated := false
 	for _, j := range open {
 		g := c.glimpse(j, opts.absent)
+		dated = dated || g.kind == Date
 		// In the last column, many short texts may be many classes.
 		unique := g.kind == Category && mostlyUnique(g.distinct(), len(g.cells)) && (j != end || isProse(g.cells))
 		if unique || g.kind == Date || len(g.cells) == 0 || c.names != nil && (namesRows(c.names[j]) || namesTime(c.names[j])) {
@@ -89,6 +91,9 @@ func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely [
 		last = first
 	} else if last == end {
 		last = -1
+	}
+	if dated { // a log of readings, whose text says where they were taken
+		worded = nil
 	}
 	return firstFound(c.namedY(), c.named("outcome"), only(worded), last), likely
 }

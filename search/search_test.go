@@ -102,6 +102,16 @@ func TestNoiseValidatesAtChance(t *testing.T) {
 	assert.Equal(t, 5, result.Folds)
 }
 
+func TestAClassOfOneRowDoesNotSwayTheChoice(t *testing.T) {
+	d := draw(models.Multiclass, 60, 1, 8, func(x []float64, _ *rand.Rand) float64 { return max(math.Copysign(1, x[0]), 0) })
+	for i := range d.Features {
+		d.Features[i] += 2*d.Labels[i] - 1
+	}
+	d.Features[0], d.Labels[0] = 9, 2
+	result, _ := fit(t, d, linear)
+	assert.Less(t, result.Trials[result.Chosen].Loss, 0.02)
+}
+
 func TestLargeDataIsSearchedOnASample(t *testing.T) {
 	result, _ := fit(t, draw(models.Regression, 30000, 2, 6, noisyLine), search.Options{Hidden: []int{}, MaxPasses: 10})
 	assert.Equal(t, []int{5000, 2}, []int{result.Rows, result.Folds})

@@ -101,7 +101,7 @@ func (s *searcher[T]) try(ctx context.Context, candidate int, st step[T]) (outco
 		o.losses, total = append(o.losses, fit.losses...), total+fit.weight
 		o.passes += fit.work / float64(len(s.rows.Labels))
 	}
-	floats.Scale(float64(len(o.losses))/total, o.losses)
+	floats.Scale(float64(len(o.losses))/cmp.Or(total, 1), o.losses)
 	if o.Loss = stat.Mean(o.losses, nil); math.IsNaN(o.Loss - o.Loss) {
 		return o, errors.New("the validation loss is not finite; scale the features and the labels")
 	}
@@ -141,11 +141,17 @@ func (s *searcher[T]) fitFold(ctx context.Context, candidate int, st step[T], fo
 	if err != nil {
 		return fit, err
 	}
+	task := net.Spec().Task
+	totals := classTotals(task, training)
 	fit.losses, err = supervised.Losses(net, validation)
 	for i := range fit.losses {
-		fit.losses[i], fit.weight = fit.losses[i]*validation.Weight(i), fit.weight+validation.Weight(i)
+		weight := validation.Weight(i)
+		if totals[supervised.Class(task, validation.Labels[i])] == 0 {
+			weight = 0 // no model could know the class, and the better it fits the more it would pay
+		}
+		fit.losses[i], fit.weight = fit.losses[i]*weight, fit.weight+weight
 	}
-	fit.constantLoss = constantLoss(net.Spec().Task, training)
+	fit.constantLoss = constantLoss(task, training, totals)
 	fit.work = fit.result.Passes*float64(len(training.Labels)) + float64(len(fit.losses))/2
 	return fit, err
 }
@@ -159,20 +165,26 @@ const (
 	closeEnough = 0.003
 )
 
-// constantLoss returns the mean weighted loss of the best constant.
-func constantLoss[T catalyst.Float](task models.Task, rows supervised.Rows[T]) (loss float64) {
-	var total, sum float64
-	var classes []float64
+// classTotals returns the weight of each class among the rows.
+func classTotals[T catalyst.Float](task models.Task, rows supervised.Rows[T]) map[int]float64 {
+	totals := map[int]float64{}
 	for i, label := range rows.Labels {
-		k := supervised.Class(task, label)
-		classes = append(classes, make([]float64, max(k+1-len(classes), 0))...)
-		classes[k], total, sum = classes[k]+rows.Weight(i), total+rows.Weight(i), sum+rows.Weight(i)*float64(label)
+		totals[supervised.Class(task, label)] += rows.Weight(i)
+	}
+	return totals
+}
+
+// constantLoss returns the mean weighted loss of the best constant.
+func constantLoss[T catalyst.Float](task models.Task, rows supervised.Rows[T], totals map[int]float64) (loss float64) {
+	var total, sum float64
+	for i, label := range rows.Labels {
+		total, sum = total+rows.Weight(i), sum+rows.Weight(i)*float64(label)
 	}
 	for i, label := range rows.Labels {
 		if task == models.Regression {
 			loss += rows.Weight(i) * math.Pow(float64(label)-sum/total, 2)
 		} else {
-			loss -= rows.Weight(i) * math.Log(classes[supervised.Class(task, label)]/total)
+			loss -= rows.Weight(i) * math.Log(totals[supervised.Class(task, label)]/total)
 		}
 	}
 	return loss / float64(len(rows.Labels))
