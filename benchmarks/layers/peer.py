@@ -5,8 +5,10 @@ rows to train on, the epochs, and Adam's batch size, rate and decay, as in 32,0.
 The standard input holds the rows, their one-hot classes and the weights, in float32.
 """
 
+import ctypes
 import json
 import math
+import platform
 import sys
 import time
 
@@ -115,7 +117,16 @@ def train(net, x, y, weights, rows, epochs, batch, rate, decay):
         return {"Seconds": seconds, "Accuracy": float((net(x[rows:], w).argmax(1) == y[rows:]).double().mean())}
 
 
+def keep_freed_memory():
+    """Stops glibc from returning large blocks to the system, which PyTorch would fault in again at every step."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_max, libc = -1, -4, ctypes.CDLL(None)
+        libc.mallopt(trim_threshold, 2**31 - 1)
+        libc.mallopt(mmap_max, 0)
+
+
 def main():
+    keep_freed_memory()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(1)
