@@ -202,13 +202,14 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		o.pending = nil
 	}
 	if o.random {
+		changed = changed || o.random && key != o.key
 		o.key = key
 	}
 	o.remask(0)
 	if err == nil && o.compiled != nil {
 		err = o.compiled.Refresh()
 	}
-	changed = changed || o.random || err != nil || o.broken != nil
+	changed = changed || err != nil || o.broken != nil
 	o.broken = prefix(err)
 	return changed
 }

@@ -73,7 +73,8 @@ func newRun[T Float](ctx context.Context, objective Objective[T], x []T, s *Sett
 		return nil, fmt.Errorf("catalyst: %w", err)
 	}
 	return engine.New(ctx, newProblem(objective, blocks, s.Penalties), x, engine.Options{
-		MaxPasses: s.MaxPasses, Seed: s.Seed, Workers: s.Workers, Blind: s.isBaseline(), OnWork: hook.OverridesOf(s).OnWork,
+		MaxPasses: s.MaxPasses, Seed: s.Seed, Workers: s.Workers, Blind: s.isBaseline(), Sampling: s.isDefault(), FixedMasks: s.isDefault(),
+		Piece: hook.OverridesOf(s).Piece, OnWork: hook.OverridesOf(s).OnWork,
 	})
 }
 

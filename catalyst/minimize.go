@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 const defaultPasses = 300
@@ -25,27 +26,33 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	if err != nil {
 		return Result{}, err
 	}
-	if settings.Resume == nil {
-		err = r.Start()
-	} else if err = r.Restore(scheme, settings.traits(r.Layout), settings.Resume); err != nil {
-		return Result{}, err
+	if settings.Resume != nil {
+		if err := r.Restore(scheme, settings.traits(r.Layout), settings.Resume); err != nil {
+			return Result{}, err
+		}
 	}
-	status := Failed
-	if err == nil {
-		status, err = iterate(r, scheme, &settings)
+	if detach := hook.OverridesOf(&settings).Detach; detach != nil {
+		detach(r, scheme)
+		return Result{Status: Running}, nil
 	}
+	status, err := iterate(r, scheme, &settings)
 	if err != nil {
 		status, err = outcome(ctx, err)
 	}
 	return Result{
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm,
-		Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Iterations: r.Index, Status: status,
+		Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Iterations: max(r.Index, 0), Status: status,
 	}, err
 }
 
 // iterate runs outer iterations until the observer, the tolerance or an error ends them.
 func iterate[T Float](r *engine.Run[T], scheme engine.Scheme, s *Settings[T]) (Status, error) {
 	state := func() []byte { return r.Save(scheme, s.traits(r.Layout)) }
+	if s.Resume == nil {
+		if _, err := r.Iterate(scheme); err != nil {
+			return Failed, err
+		}
+	}
 	for winner := engine.NoStep; ; {
 		more, err := s.report(&r.Meter, state, Iteration{
 			Index: r.Index, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
@@ -54,7 +61,7 @@ func iterate[T Float](r *engine.Run[T], scheme engine.Scheme, s *Settings[T]) (S
 		if err != nil || !more {
 			return Stopped, err
 		}
-		if r.Best.GradNorm <= s.Tolerance {
+		if r.Converged(s.Tolerance) {
 			return Converged, nil
 		}
 		if winner, err = r.Iterate(scheme); err != nil {

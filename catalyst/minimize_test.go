@@ -58,6 +58,8 @@ func TestEveryEvaluationCounts(t *testing.T) {
 		if reports := evaluated/n - result.Passes; a.isBaseline() {
 			// A last, partial epoch is measured too.
 			assert.Contains(t, []float64{0, 1}, math.Round(1e6*reports)/1e6-float64(len(trace)))
+		} else if a == (algorithm{}) {
+			assert.InDelta(t, 1, reports, 1e-9, "the last evaluation only reports")
 		} else {
 			assert.InDelta(t, 0, reports, 1e-9)
 		}
@@ -95,8 +97,8 @@ func testLimit[T catalyst.Float](t *testing.T, reached float64) {
 
 func TestAWrongGradientEndsTheRun(t *testing.T) {
 	uphill := terms{4, vectors(1), func(grad, x []float64, _ int) float64 {
-		grad[0] -= x[0]
-		return x[0] * x[0] / 2
+		grad[0] -= x[0] - 5
+		return (x[0] - 5) * (x[0] - 5) / 2
 	}}
 	forEachAlgorithm(t, func(t *testing.T, a algorithm, s settings) {
 		if a.isBaseline() {

@@ -10,7 +10,9 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/checkpoint"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 )
 
 // Fit trains params to lower cost, with no loop of the caller's, and leaves the
@@ -45,6 +47,9 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	if err != nil {
 		return unscored(catalyst.Failed), err
 	}
+	recipe := schedule.Default()
+	recipe.Watched = len(p.validation) > 0
+	hook.OverridesOf(&settings).Default = func(r *engine.Run[T]) engine.Scheme { return schedule.New(r, recipe) }
 	var saver checkpoint.File
 	if p.checkpoint != "" {
 		if saver, settings.Resume, err = checkpoint.Open(p.checkpoint, checkpoint.Identify(p.cost, p.params, p.data, p.validation), monitor.stopper.persist); err != nil {

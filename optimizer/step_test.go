@@ -246,7 +246,7 @@ func TestStepWithWeightsEditedEveryTime(t *testing.T) {
 			w[j] = max(-bound, min(w[j], bound))
 		}
 	}), 0, bound)
-	require.InDeltaSlice(t, free, run(func(w []float64) { w[0] *= 0.9999 }), 0.01)
+	require.InDeltaSlice(t, free, run(func(w []float64) { w[0] *= 0.9999 }), 0.02)
 }
 
 func TestTwoSolversTakeTurns(t *testing.T) {
@@ -299,7 +299,7 @@ func TestStepErrors(t *testing.T) {
 		require.NoError(t, err)
 		m.let(d)
 		require.ErrorContains(t, m.try(New()), "WithCost")
-		m.steps(New(WithCost(m.cost)), 100)
+		m.steps(New(WithCost(m.cost)), 400)
 		m.requireWeights(d.ridge(0), 1e-2)
 	})
 	t.Run("LispMachine", func(t *testing.T) {

@@ -120,7 +120,7 @@ func TestLargeDataIsSearchedOnASample(t *testing.T) {
 
 func TestResumingEndsAsAnUnbrokenCall(t *testing.T) {
 	d := draw(models.Binary, 60, 2, 7, exclusiveOr)
-	opts := search.Options{Hidden: []int{4}, MaxPasses: 12, Workers: 1}
+	opts := search.Options{Hidden: []int{4}, MaxPasses: 30, Workers: 1}
 	want, _ := fit(t, d, opts)
 
 	opts.Checkpoint, opts.Workers = filepath.Join(t.TempDir(), "checkpoint"), 3

@@ -7,6 +7,7 @@ type Point[T kernel.Float] struct {
 	X, Grad  []T
 	Loss     float64 // with the penalties
 	GradNorm float64 // dist(0, ∂f(x))
+	Sampled  bool    // Grad and GradNorm are of a sample of the rows only
 }
 
 // NewPoint returns a point of that many parameters.
@@ -18,5 +19,5 @@ func NewPoint[T kernel.Float](size int) Point[T] {
 func (p *Point[T]) Set(q *Point[T]) {
 	copy(p.X, q.X)
 	copy(p.Grad, q.Grad)
-	p.Loss, p.GradNorm = q.Loss, q.GradNorm
+	p.Loss, p.GradNorm, p.Sampled = q.Loss, q.GradNorm, q.Sampled
 }

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -66,7 +65,16 @@ type Options struct {
 	// that measuring a point only reports, and costs neither passes nor time.
 	Blind bool
 
-	// OnWork, unless nil, is told of each piece of work that counts, in rows. It may block.
+	// Sampling lets a short budget skimp on the starting point's gradient.
+	Sampling bool
+
+	// FixedMasks keeps one draw of any dropout masks for all the outer iterations.
+	FixedMasks bool
+
+	// Piece is about the most rows that a [Measurement] evaluates at a time; 0 is all.
+	Piece int
+
+	// OnWork, unless nil, is told of each piece of work that counts, in rows.
 	OnWork func(rows float64)
 }
 
@@ -84,24 +92,26 @@ type Run[T kernel.Float] struct {
 	Rand *rand.Rand
 
 	All       []int // 0, …, n-1
-	Index     int   // of the outer iteration
+	Index     int   // of the outer iteration; 0 is the start, and -1 before it
 	Refreshed bool  // the terms changed as this iteration began
 
-	options Options
-	source  *rand.PCG
-	sum     *summer[T]
+	options  Options
+	progress progress[T]
+	source   *rand.PCG
+	sum      *summer[T]
 }
 
 // New returns a run from x that has evaluated nothing yet.
 func New[T kernel.Float](ctx context.Context, problem Problem[T], x []T, options Options) (*Run[T], error) {
 	r := &Run[T]{
-		Problem: problem, options: options,
+		Problem: problem, options: options, Index: -1,
 		Meter:  Meter{Budget: options.MaxPasses, ctx: ctx, onWork: options.OnWork, start: time.Now()},
 		Team:   team.New(min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), mostWorkers)),
 		Best:   Point[T]{X: x, Grad: problem.Layout.Vector(), Loss: math.NaN(), GradNorm: math.NaN()},
 		source: rand.NewPCG(options.Seed, 0),
 	}
 	r.Rand, r.sum = rand.New(r.source), newSummer(problem, r.Team)
+	r.progress.measurement = NewMeasurement(r)
 	return r, r.countRows()
 }
 
@@ -131,49 +141,6 @@ func (r *Run[T]) CheckStart() error {
 	return nil
 }
 
-// Start projects and evaluates the starting point, or leaves it as it was.
-func (r *Run[T]) Start() error {
-	if err := r.CheckStart(); err != nil {
-		return err
-	}
-	given := slices.Clone(r.Best.X)
-	err := r.begin(0)
-	if err != nil {
-		copy(r.Best.X, given)
-	}
-	return err
-}
-
-// Iterate runs the scheme's next outer iteration.
-func (r *Run[T]) Iterate(s Scheme) (winner Winner, err error) {
-	if err = r.begin(r.Index + 1); err == nil {
-		winner, err = s.Iterate()
-	}
-	if err != nil {
-		r.Index--
-	}
-	return winner, err
-}
-
-// begin opens an outer iteration: it reseeds, lets the terms change, and
-// projects and evaluates the best point if its loss is not known.
-func (r *Run[T]) begin(index int) error {
-	r.Index, r.Meter.opened, r.Meter.spent, r.Meter.enforced = index, r.Meter.passes, 0, index > 0
-	r.Reseed(uint64(index))
-	r.Refreshed = r.Refresh != nil && r.Refresh(r.Rand.Uint64())
-	if err := r.countRows(); err != nil || !r.Refreshed && index > 0 {
-		return err
-	}
-	r.Penalties.Project(r.Best.X)
-	if err := r.Measure(&r.Best); err != nil || kernel.Finite(r.Best.Loss) {
-		return err
-	}
-	if index == 0 {
-		return errors.New("catalyst: the loss or its gradient is not finite at the starting point; check the data, or start from smaller values")
-	}
-	return errors.New("catalyst: the loss or its gradient is no longer finite after the objective changed; check the new data")
-}
-
 // Eval is the terms' Eval, metered and shared among the workers.
 func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	cost := r.Cost(len(rows), grad != nil)
@@ -181,37 +148,4 @@ func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) {
 		return 0, err
 	}
 	return r.sum.eval(grad, x, rows, func(share float64) error { return r.Meter.announce(share * cost) })
-}
-
-// Measure evaluates p.X over all the rows. If the position, the loss or the
-// gradient is not finite, the loss is +Inf, so that no test accepts the point.
-func (r *Run[T]) Measure(p *Point[T]) error {
-	if !kernel.AllFinite(p.X) {
-		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)
-		return nil
-	}
-	var loss float64
-	var err error
-	if r.options.Blind {
-		defer r.Meter.Skip(time.Now())
-		loss, err = r.sum.eval(p.Grad, p.X, r.All, func(float64) error { return nil })
-	} else {
-		loss, err = r.Eval(p.Grad, p.X, r.All)
-	}
-	if err == nil {
-		r.complete(p, loss)
-	}
-	return err
-}
-
-// complete fills in p from its gradient and the smooth part's loss.
-func (r *Run[T]) complete(p *Point[T], smooth float64) {
-	var squares float64
-	for l := range r.Layout.Blocks {
-		squares += r.Penalties.Residual(l, r.Layout.Part(p.X, l), r.Layout.Part(p.Grad, l))
-	}
-	p.Loss, p.GradNorm = smooth+r.Penalties.Value(p.X), math.Sqrt(squares)
-	if !kernel.Finite(p.Loss) || !kernel.Finite(p.GradNorm) || !kernel.AllFinite(p.Grad) {
-		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)
-	}
 }

@@ -9,6 +9,7 @@ import (
 // A Scheme is an outer loop.
 type Scheme interface {
 	// Iterate runs one outer iteration, and moves Run.Best if it finds a better point.
+	// It may do a piece at a time: while it returns [Unfinished] it is called again.
 	Iterate() (Winner, error)
 	// Kappa returns the proximal step's κ.
 	Kappa() float64
@@ -21,7 +22,8 @@ type Winner int
 
 // The winners.
 const (
-	NoStep Winner = iota
+	Unfinished Winner = iota - 1
+	NoStep
 	ProximalStep
 	ExtrapolatedStep
 	BareStep

@@ -11,8 +11,9 @@ import (
 
 // A saved state is this version, a checksum of each trait, the fields that
 // persist names, and a checksum of all those. The words are 32 bits, little-endian.
+// Version 1 differs only in the default schedule's own fields.
 const (
-	stateVersion = 1
+	stateVersion = 2
 	stateWord    = 4
 )
 
@@ -46,9 +47,12 @@ func (r *Run[T]) Save(s Scheme, traits []Trait) []byte {
 func (r *Run[T]) Restore(s Scheme, traits []Trait, state []byte) error {
 	x, rows := r.Best.X, 0
 	r.Best.X = make([]T, len(x))
-	fields, err := unwrapState(state, traits)
+	version, fields, err := unwrapState(state, traits)
 	if err == nil {
-		err = wire.Decode(fields, func(c *wire.Codec) { r.persist(c, s, &rows) })
+		err = wire.Decode(fields, func(c *wire.Codec) {
+			c.Version = version
+			r.persist(c, s, &rows)
+		})
 	}
 	if err == nil && r.Refresh == nil && rows != len(r.All) {
 		err = fmt.Errorf("the saved run had %d rows, not %d", rows, len(r.All))
@@ -58,23 +62,26 @@ func (r *Run[T]) Restore(s Scheme, traits []Trait, state []byte) error {
 	}
 	copy(x, r.Best.X)
 	r.Best.X = x
+	if r.options.FixedMasks && r.Remask != nil {
+		r.refresh() // draws the masks that the saved losses are for
+	}
 	return nil
 }
 
-// unwrapState checks a state's version, checksum and traits, and returns its fields.
-func unwrapState(state []byte, traits []Trait) ([]byte, error) {
+// unwrapState checks a state's version, checksum and traits, and returns its version and fields.
+func unwrapState(state []byte, traits []Trait) (version int, fields []byte, err error) {
 	word := func(at int) uint32 { return binary.LittleEndian.Uint32(state[at:]) }
 	from, to := stateWord*(1+len(traits)), len(state)-stateWord
 	if to < from || word(to) != crc32.ChecksumIEEE(state[:to]) {
-		return nil, errors.New("the saved state is cut off or damaged")
+		return 0, nil, errors.New("the saved state is cut off or damaged")
 	}
-	if word(0) != stateVersion {
-		return nil, fmt.Errorf("the saved state has version %d, and this library reads version %d", word(0), stateVersion)
+	if word(0) < 1 || word(0) > stateVersion {
+		return 0, nil, fmt.Errorf("the saved state has version %d, and this library reads versions up to %d", word(0), stateVersion)
 	}
 	for i, t := range traits {
 		if word(stateWord*(1+i)) != crc32.ChecksumIEEE(t.Value) {
-			return nil, fmt.Errorf("the saved run had another %s", t.Name)
+			return 0, nil, fmt.Errorf("the saved run had another %s", t.Name)
 		}
 	}
-	return state[from:to], nil
+	return int(word(0)), state[from:to], nil
 }

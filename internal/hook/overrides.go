@@ -10,7 +10,12 @@ type Overrides[T kernel.Float] struct {
 	// Default makes the default schedule, so that an ablation can vary its recipe.
 	Default func(*engine.Run[T]) engine.Scheme
 
-	// OnWork is [engine.Options.OnWork].
+	// Detach, unless nil, is handed the run before its start, to advance as it likes.
+	// Minimize then returns at once.
+	Detach func(*engine.Run[T], engine.Scheme)
+
+	// Piece and OnWork are those of [engine.Options].
+	Piece  int
 	OnWork func(rows float64)
 }
 

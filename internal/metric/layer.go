@@ -1,6 +1,10 @@
 package metric
 
-import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+import (
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
 
 const (
 	// widestPanel bounds a basis: a longer side is cut into panels, each with
@@ -21,10 +25,12 @@ type layer[T kernel.Float] struct {
 	Layer
 	offset      int
 	left, right []basis[T]
-	bound       float64 // see [Metric.Bound]
+
+	radius, ridge float64
+	meanVariance  float64 // at the last refresh
 
 	variance, momentum kernel.Matrix[T]
-	weights            kernel.Matrix[T] // the inverse metric: 1/(variance + damping)
+	weights            kernel.Matrix[T] // M⁻¹
 	rotated            kernel.Matrix[T] // the latest gradient
 	half               kernel.Matrix[T] // scratch: a matrix rotated on one side
 }
@@ -33,7 +39,7 @@ func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
 	if spec.Cols == 1 {
 		spec.Rows, spec.Cols = 1, spec.Rows // a row suits the kernels better
 	}
-	l := &layer[T]{Layer: spec, offset: offset}
+	l := &layer[T]{Layer: spec, offset: offset, radius: math.Inf(1)}
 	for _, m := range []*kernel.Matrix[T]{&l.variance, &l.momentum, &l.weights, &l.rotated, &l.half} {
 		*m = kernel.NewMatrix[T](spec.Rows, spec.Cols)
 	}

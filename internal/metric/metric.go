@@ -2,9 +2,14 @@
 // default schedule takes its steps.
 //
 // For a weight matrix with gradients G it follows the eigenvectors of GGᵀ and
-// GᵀG, and keeps the running variance v of the gradient in that basis. M is
-// diag(v + δ) there: a damped estimate of the gradient's covariance, which
-// for a likelihood is close to a multiple of the Hessian.
+// GᵀG, and keeps the running mean m and variance v of the gradient in that basis.
+// There M is diagonal:
+//
+//	M = (v + δ)/τ + √(v + δ + m²)/radius + ridge
+//
+// For a likelihood, v is close to a multiple of the Hessian, so the first term
+// gives Newton's step. The second holds the step along each axis within a trust
+// radius, as Adam's denominator does. The third is a penalty's own curvature.
 package metric
 
 import (
@@ -19,7 +24,7 @@ import (
 
 const (
 	// The weights of the past in the running means.
-	varianceMemory   = 0.99
+	varianceMemory   = 0.95
 	covarianceMemory = 0.97
 	energyMemory     = 0.8
 
@@ -60,10 +65,12 @@ type Metric[T kernel.Float] struct {
 	team    *team.Team
 	parts   int
 
+	tau, dampingShare float64
+
 	seen, due      int     // gradients learnt; the count at which to refresh
 	unit           float64 // gradients are multiplied by it, to keep the mean variance near 1
 	first, typical float64 // geometric mean of the variances, in youth and now
-	energy         float64 // running mean of gᵀM⁻¹g
+	energy         float64 // running mean of Σ g²/(v + δ)
 	norm           float64 // running mean of ‖g‖²
 	mass           float64 // the sum of the directions' weights in the momentum
 
@@ -76,7 +83,7 @@ type Metric[T kernel.Float] struct {
 
 // New returns a metric that has learnt nothing yet.
 func New[T kernel.Float](layers []Layer, inertia float64, workers *team.Team) *Metric[T] {
-	m := &Metric[T]{inertia: T(inertia), team: workers, unit: 1}
+	m := &Metric[T]{inertia: T(inertia), team: workers, unit: 1, tau: 1}
 	var work float64
 	for _, spec := range layers {
 		l := newLayer[T](spec, m.size)
@@ -110,13 +117,23 @@ func (m *Metric[T]) Step(dst, direction []T, learn bool) {
 // towards 1 after each [Metric.Stop].
 func (m *Metric[T]) Mass() float64 { return 1 - float64(m.inertia)*(1-m.mass) }
 
-// Bound limits the root mean square of M⁻¹g along each axis of layer l, from the
-// next gradient learnt on: where dividing by the variance would pass the bound,
-// it divides by the root instead. Zero means no bound. Energy ignores it.
-func (m *Metric[T]) Bound(l int, bound float64) { m.layers[l].bound = bound }
+// Tune sets τ, which may be infinite, and δ as a share of the typical variance.
+// Like [Metric.Limit], it takes effect at the next gradient learnt.
+func (m *Metric[T]) Tune(tau, dampingShare float64) { m.tau, m.dampingShare = tau, dampingShare }
 
-// Seen returns the number of gradients learnt.
-func (m *Metric[T]) Seen() int { return m.seen }
+// Limit sets layer l's trust radius, which may be infinite, and its ridge.
+func (m *Metric[T]) Limit(l int, radius, ridge float64) {
+	m.layers[l].radius, m.layers[l].ridge = radius, ridge
+}
+
+// Mean returns the harmonic mean of M's eigenvalues.
+func (m *Metric[T]) Mean() float64 {
+	var sum float64
+	for _, l := range m.layers {
+		sum += kernel.Sum(l.weights.Data)
+	}
+	return float64(m.size) / (sum * m.unit)
+}
 
 // Stop drops the momentum.
 func (m *Metric[T]) Stop() {
@@ -126,16 +143,13 @@ func (m *Metric[T]) Stop() {
 	}
 }
 
-// Energy returns a running mean of gᵀM⁻¹g: what a step of length 1 takes off its
-// own batch's loss, to first order.
+// Energy returns a running mean of Σ g²/(v + δ). To first order, and but for the
+// trust radius, a step takes τ times that off its own batch's loss.
 func (m *Metric[T]) Energy() float64 { return m.energy }
-
-// Mean returns the mean eigenvalue of M, as of the last refresh.
-func (m *Metric[T]) Mean() float64 { return (1 + m.damping()) / (m.unit * m.unit) }
 
 // Weights returns the diagonal of M⁻¹, as scale·weights, for a layer that is not [Rotated].
 func (m *Metric[T]) Weights(l int) (scale float64, weights []T) {
-	return m.unit * m.unit, m.layers[l].weights.Data
+	return m.unit, m.layers[l].weights.Data
 }
 
 // Persist names the metric's state. After a restore, learn before stepping.
@@ -143,6 +157,7 @@ func (m *Metric[T]) Persist(c *wire.Codec) {
 	c.Ints(&m.seen, &m.due)
 	wire.Values(c, &m.unit, &m.first, &m.typical, &m.energy, &m.norm, &m.mass)
 	for _, l := range m.layers {
+		wire.Values(c, &l.meanVariance)
 		wire.Slice(c, l.variance.Data)
 		wire.Slice(c, l.momentum.Data)
 	}
@@ -206,7 +221,9 @@ func (m *Metric[T]) runForward(part int) {
 		s := &m.strips[i]
 		s.rotate(m.in, m.scale)
 		if m.learning {
-			s.learn(T(m.memory(varianceMemory)), m.centering(), T(m.damping()), T(s.bound/m.unit))
+			s.learn(T(m.memory(varianceMemory)), m.centering(), terms[T]{
+				damping: T(m.damping(s.layer)), newton: T(1 / (m.tau * m.unit)), trust: T(1 / s.radius), ridge: T(s.ridge * m.unit),
+			})
 		}
 		if m.out != nil {
 			s.weigh(s.view(m.out), m.inertia)
@@ -219,7 +236,7 @@ func (m *Metric[T]) runBackward(part int) {
 	for i := part; i < len(m.strips); i += m.parts {
 		s := &m.strips[i]
 		if m.out != nil {
-			s.mixRows(s.view(m.out), s.half, T(m.unit), true)
+			s.mixRows(s.view(m.out), s.half, 1, true)
 		}
 		// A thin layer's gradient has a low rank, so it takes many to fill a covariance.
 		short, long := min(s.Rows, s.Cols), min(max(s.Rows, s.Cols), widestPanel)

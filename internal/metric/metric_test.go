@@ -100,18 +100,42 @@ func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 	}
 }
 
-// Gradients of ±σ have the variance σ², so a step is 1/σ long unless it is bounded.
-func TestBoundCutsOnlyTheLongSteps(t *testing.T) {
-	const bound = 0.02
-	gradient := []float64{400, -100, 20, -10}
+// Gradients of ±σ have the variance σ² and no mean.
+func TestTheThreeTermsAddUp(t *testing.T) {
+	const tau, radius, ridge = 3, 0.02, 500
+	gradient := []float64{4000, -100, 20, -1}
 	m := New[float64]([]Layer{{1, 4, Diagonal}}, 0, team.New(1))
-	m.Bound(0, bound)
+	m.Tune(tau, 0)
+	m.Limit(0, radius, ridge)
 	step := make([]float64, len(gradient))
 	for range 200 {
 		kernel.Scale(gradient, -1, gradient)
 		m.Step(step, gradient, true)
 	}
-	assert.InEpsilonSlice(t, []float64{1.0 / 400, -1.0 / 100, bound, -bound}, step, 0.03)
+	for j, g := range gradient {
+		assert.InEpsilon(t, g/(g*g/tau+math.Abs(g)/radius+ridge), step[j], 0.01)
+	}
+}
+
+func TestASteadyGradientStaysWithinTheRadius(t *testing.T) {
+	m, step := New[float64]([]Layer{{1, 2, Diagonal}}, 0.9, team.New(1)), make([]float64, 2)
+	m.Tune(math.Inf(1), 0)
+	m.Limit(0, 0.5, 0)
+	for range 200 {
+		m.Step(step, []float64{7, -0.01}, true)
+	}
+	assert.InEpsilonSlice(t, []float64{0.5, -0.5}, step, 0.15)
+}
+
+func TestAFaintLayerIsNotDampedAway(t *testing.T) {
+	m, step := New[float64]([]Layer{{1, 1, Diagonal}, {1, 1, Diagonal}}, 0, team.New(1)), make([]float64, 2)
+	m.Tune(math.Inf(1), 1e-3)
+	m.Limit(0, 1, 0)
+	m.Limit(1, 1, 0)
+	for range 200 {
+		m.Step(step, []float64{1, 1e-8}, true)
+	}
+	assert.InEpsilonSlice(t, []float64{1, 1}, step, 0.01)
 }
 
 func TestVarianceLeavesOutMostOfTheMean(t *testing.T) {

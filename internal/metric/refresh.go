@@ -9,16 +9,24 @@ import (
 const (
 	// longestInterval is the most gradients between two refreshes.
 	longestInterval = 64
-	// dampingShare is δ over the typical variance.
-	dampingShare = 1e-3
 	// floor is the least δ over the mean variance. It bounds M's condition, and
 	// keeps steps out of directions that hold nothing but rounding errors.
 	floor = 1e-10
+	// faintest is the same for a layer whose own gradient is faint throughout.
+	faintest = 1e-25
 )
 
-// damping returns δ. It does not follow the typical variance below its first
-// value: units that saturate lower it, and longer steps would saturate more.
-func (m *Metric[T]) damping() float64 { return max(dampingShare*max(m.first, m.typical), floor) }
+// damping returns a layer's δ. It does not follow the typical variance below its
+// first value: units that saturate lower it, and longer steps would saturate more.
+// It stays below the layer's own mean, or the first layers of a deep net, whose
+// gradients are faint, would never move.
+func (m *Metric[T]) damping(l *layer[T]) float64 {
+	shared := max(m.dampingShare*max(m.first, m.typical), floor)
+	if l.meanVariance == 0 {
+		return shared
+	}
+	return max(min(shared, max(m.dampingShare, floor)*l.meanVariance), faintest)
+}
 
 // refresh turns the bases towards the covariances' eigenvectors, and sets the
 // unit and the damping from the variances.
@@ -38,6 +46,7 @@ func (m *Metric[T]) refresh() {
 	var logs, count float64
 	for _, l := range m.layers {
 		sum, live := l.logVariances()
+		l.meanVariance = kernel.Sum(l.variance.Data) / float64(len(l.variance.Data))
 		logs, count = logs+sum, count+live
 	}
 	if m.typical = math.Exp(logs / count); m.seen < youth {

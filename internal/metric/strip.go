@@ -8,7 +8,7 @@ type strip[T kernel.Float] struct {
 	*layer[T]
 	panel    *basis[T] // nil if the rows are not rotated
 	from, to int
-	energy   float64 // Σ weights·rotated² of the latest raw gradient
+	energy   float64 // Σ rotated²/(v + δ) of the latest raw gradient
 }
 
 func (s *strip[T]) rows(m kernel.Matrix[T]) kernel.Matrix[T] { return m.RowRange(s.from, s.to) }
@@ -50,26 +50,35 @@ func (s *strip[T]) rotate(gradient []T, scale T) {
 	s.mixCols(s.rotated, s.half, false)
 }
 
+// terms are the coefficients of M, in the metric's unit.
+type terms[T kernel.Float] struct{ damping, newton, trust, ridge T }
+
 // learn adds rotated − centering·momentum to the variance, and brings the weights up to date.
-func (s *strip[T]) learn(memory, centering, damping, bound T) {
-	g, variance, weights, scratch := s.flat(s.rotated), s.flat(s.variance), s.flat(s.weights), s.flat(s.half)
-	kernel.Axpby(scratch, 1, g, -centering, s.flat(s.momentum))
+func (s *strip[T]) learn(memory, centering T, t terms[T]) {
+	g, momentum, variance := s.flat(s.rotated), s.flat(s.momentum), s.flat(s.variance)
+	damped, scratch := s.flat(s.weights), s.flat(s.half)
+	kernel.Axpby(scratch, 1, g, -centering, momentum)
 	kernel.MeanSquare(variance, scratch, memory)
-	if s.Shape == Uniform {
-		kernel.Fill(weights, 1/(T(kernel.Sum(variance)/float64(len(variance)))+damping))
-	} else {
-		kernel.Affine(weights, 1, variance, damping)
-		kernel.ScalarDiv(weights, 1, weights)
-	}
-	kernel.Mul(scratch, weights, g)
+	kernel.Affine(damped, 1, variance, t.damping)
+	s.level(damped)
+	kernel.Div(scratch, g, damped)
 	s.energy = kernel.Dot(scratch, g)
-	if bound > 0 {
-		// weights = min(weights, bound·√weights)
-		kernel.Sqrt(scratch, weights)
-		kernel.Scale(scratch, -bound, scratch)
-		kernel.Scale(weights, -1, weights)
-		kernel.Larger(weights, weights, scratch)
-		kernel.Scale(weights, -1, weights)
+
+	kernel.Mul(scratch, momentum, momentum)
+	s.level(scratch)
+	kernel.Axpby(scratch, centering*centering, scratch, 1, damped)
+	kernel.Sqrt(scratch, scratch)
+	kernel.Axpby(scratch, t.trust, scratch, t.newton, damped)
+	if t.ridge > 0 {
+		kernel.Affine(scratch, 1, scratch, t.ridge)
+	}
+	kernel.ScalarDiv(s.flat(s.weights), 1, scratch)
+}
+
+// level replaces the values of a [Uniform] layer with their mean.
+func (s *strip[T]) level(values []T) {
+	if s.Shape == Uniform {
+		kernel.Fill(values, T(kernel.Sum(values)/float64(len(values))))
 	}
 }
 

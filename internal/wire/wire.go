@@ -13,6 +13,9 @@ var ErrMismatch = errors.New("the saved state does not fit this problem")
 // Codec copies fields into bytes or out of them. Numbers are little-endian,
 // and a slice is its length followed by its elements.
 type Codec struct {
+	// Version is that of the bytes being read, where a format has several. It is 0 while writing.
+	Version int
+
 	data    []byte
 	reading bool
 	failed  bool
@@ -34,6 +37,9 @@ func Decode(data []byte, visit func(*Codec)) error {
 	}
 	return nil
 }
+
+// SkipRest passes over the bytes that are left to read.
+func (c *Codec) SkipRest() { c.data = nil }
 
 // Element is a type that a codec can copy.
 type Element interface {

@@ -1,0 +1,110 @@
+package engine
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// sampledBudget is the budget, in passes, from which the starting point's
+// gradient is taken over all the rows. Below it the share falls in proportion.
+const sampledBudget = 20
+
+// progress is how far the present outer iteration has come.
+type progress[T kernel.Float] struct {
+	underWay, measuring bool
+	measurement         *Measurement[T] // of the best point, where its loss is not known
+	given               []T             // the starting point, until it has proved usable
+}
+
+// Iterate evaluates the starting point at its first call, and runs an outer
+// iteration of the scheme at each later one.
+func (r *Run[T]) Iterate(s Scheme) (Winner, error) {
+	for {
+		if winner, err := r.Advance(s); winner != Unfinished {
+			return winner, err
+		}
+	}
+}
+
+// Advance does the next piece of an Iterate, and returns [Unfinished] until the
+// last. A starting point that is of no use is left as it was given.
+func (r *Run[T]) Advance(s Scheme) (Winner, error) {
+	winner, err := r.advance(s)
+	if err != nil {
+		copy(r.Best.X, r.progress.given)
+		r.Index--
+		winner = NoStep
+	}
+	if r.progress.underWay = winner == Unfinished; !r.progress.underWay {
+		r.progress.given = nil
+	}
+	return winner, err
+}
+
+func (r *Run[T]) advance(s Scheme) (Winner, error) {
+	p := &r.progress
+	if !p.underWay {
+		if err := r.begin(); err != nil {
+			return NoStep, err
+		}
+	}
+	if !p.measuring {
+		return s.Iterate()
+	}
+	done, err := p.measurement.Continue()
+	p.measuring = !done
+	switch usable := kernel.Finite(r.Best.Loss); {
+	case err != nil:
+		return NoStep, err
+	case !done, usable && r.Index > 0:
+		return Unfinished, nil
+	case usable:
+		return NoStep, nil
+	case r.Index == 0:
+		return NoStep, errors.New("catalyst: the loss or its gradient is not finite at the starting point; check the data, or start from smaller values")
+	}
+	return NoStep, errors.New("catalyst: the loss or its gradient is no longer finite after the objective changed; check the new data")
+}
+
+// begin opens an outer iteration: it reseeds, lets the terms change, and
+// projects the best point and begins to measure it if its loss is not known.
+func (r *Run[T]) begin() error {
+	r.Index++
+	r.Meter.opened, r.Meter.spent, r.Meter.enforced = r.Meter.passes, 0, r.Index > 0
+	if r.Index == 0 {
+		if err := r.CheckStart(); err != nil {
+			return err
+		}
+		r.progress.given = slices.Clone(r.Best.X)
+	}
+	r.Reseed(uint64(r.Index))
+	r.Refreshed = r.refresh()
+	r.progress.measuring = r.Refreshed || r.Index == 0
+	if err := r.countRows(); err != nil || !r.progress.measuring {
+		return err
+	}
+	r.Penalties.Project(r.Best.X)
+	r.progress.measurement.Begin(&r.Best, r.options.Blind)
+	if r.options.Sampling {
+		r.progress.measurement.sample(r.Meter.Budget / sampledBudget)
+	}
+	return nil
+}
+
+func (r *Run[T]) refresh() bool {
+	if r.Refresh == nil {
+		return false
+	}
+	key := r.Rand.Uint64()
+	if r.options.FixedMasks && r.Remask != nil {
+		key = r.options.Seed
+	}
+	return r.Refresh(key)
+}
+
+// Converged reports whether the best point's gradient norm is known to be within the tolerance.
+func (r *Run[T]) Converged(tolerance float64) bool {
+	return !r.Best.Sampled && r.Best.GradNorm <= tolerance
+}

@@ -1,0 +1,58 @@
+package schedule
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+)
+
+// An iterateAverage cancels most of the noise of the steps. It favours the later ones:
+//
+//	mean ← mean + c/(t + c)·(z − mean),  t = 0, 1, …
+//
+// A plain mean of points with zeros has none, and one of points on a sphere lies
+// inside it. So it also adds up, with the same fading, what each prox took away,
+// puts that back on the mean, and applies one prox with the sum of the steps.
+// The result lies on the face that the mean subgradient points to.
+type iterateAverage[T kernel.Float] struct {
+	problem      *engine.Problem[T]
+	recency      float64 // c
+	count        int
+	mean         []T
+	taken, steps []T // nil if every penalty is smooth
+}
+
+func newIterateAverage[T kernel.Float](p *engine.Problem[T], recency float64) iterateAverage[T] {
+	a := iterateAverage[T]{problem: p, recency: recency, mean: p.Layout.Vector()}
+	if p.Penalties.Composite() {
+		a.taken, a.steps = p.Layout.Vector(), p.Layout.Vector()
+	}
+	return a
+}
+
+func (a *iterateAverage[T]) reset() {
+	a.count = 0
+	clear(a.mean)
+	clear(a.taken)
+	clear(a.steps)
+}
+
+// add takes in z, with what its prox took away at which steps.
+func (a *iterateAverage[T]) add(z, taken, steps []T) {
+	rate := T(a.recency / (float64(a.count) + a.recency))
+	a.count++
+	kernel.Axpby(a.mean, 1-rate, a.mean, rate, z)
+	kernel.Axpby(a.taken, 1-rate, a.taken, 1, taken)
+	kernel.Axpby(a.steps, 1-rate, a.steps, 1, steps)
+}
+
+// point sets x to the average.
+func (a *iterateAverage[T]) point(x []T) {
+	copy(x, a.mean)
+	blocks := a.problem.Layout
+	for l := range blocks.Blocks {
+		if _, smooth := a.problem.Penalties.Ridge(l); !smooth {
+			kernel.Axpy(blocks.Part(x, l), 1, blocks.Part(a.taken, l))
+			proxInMetric(a.problem.Penalties, l, blocks.Part(x, l), blocks.Part(a.steps, l))
+		}
+	}
+}

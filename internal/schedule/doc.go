@@ -1,0 +1,20 @@
+// Package schedule is the default schedule: 4WD-Catalyst around minibatch SVRG,
+// with every setting chosen as the run goes. docs/algorithm.md gives the reasons.
+// Each part has a file, with its state and its equations.
+//
+// The outer loop, [Schedule]:
+//
+//	extrapolation    the center of the next subproblem
+//	rescale          the first center, if the starting weights are far too large
+//	plan             the batch, the subproblem's length, κ and the cooling
+//	stepController   one factor on all the steps, from the progress made
+//	safeguard        the sufficient decrease behind the guarantee
+//
+// The inner method, svrg:
+//
+//	lossGap             how far the loss may still fall
+//	divergenceDetector  ends a subproblem that has blown up
+//	controlVariate      the variance reduction, while it pays
+//	Stepper             Polyak's step in a learnt metric, within a trust region
+//	iterateAverage      the subproblem's answer
+package schedule

@@ -1,0 +1,106 @@
+package schedule
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
+)
+
+// penaltyEvery is how often the penalties' value, which a step needs only roughly, is taken anew.
+const penaltyEvery = 16
+
+// svrg is the inner method. It solves min f(z) + κ/2·‖z − center‖², in the
+// stepper's metric, a batch at a time:
+//
+//	z ← z − κτ·(z − center), and then a step along the batch's gradient
+type svrg[T kernel.Float] struct {
+	run  *engine.Run[T]
+	rows engine.Sampler
+
+	stepper  *Stepper[T]
+	gap      lossGap
+	detector divergenceDetector
+	variate  controlVariate[T]
+	average  iterateAverage[T]
+
+	// The subproblem under way.
+	plan            plan
+	center, z, grad []T
+	taken           int     // steps
+	decrease        float64 // the sum of what the stepper returned
+	penalty         float64
+	kappa           float64 // the mean eigenvalue of κM at the first step
+}
+
+func newSVRG[T kernel.Float](r *engine.Run[T], recipe Recipe) *svrg[T] {
+	return &svrg[T]{
+		run: r, stepper: NewStepper(&r.Problem, recipe, r.Team), z: r.Layout.Vector(), grad: r.Layout.Vector(),
+		variate: newControlVariate(r, recipe.Reduction), average: newIterateAverage(&r.Problem, recipe.Recency),
+	}
+}
+
+func (s *svrg[T]) persist(c *wire.Codec) {
+	wire.Values(c, &s.kappa, &s.gap.bound, &s.variate.ratio)
+	wire.Values(c, &s.plan.reducing)
+	s.stepper.persist(c)
+}
+
+// begin starts on a subproblem, from its center.
+func (s *svrg[T]) begin(center []T, p plan) {
+	s.center, s.plan, s.taken, s.decrease, s.detector = center, p, 0, 0, divergenceDetector{}
+	copy(s.z, center)
+	s.gap.restart()
+	s.average.reset()
+	s.variate.reset()
+	s.stepper.dampFor(len(s.run.All))
+}
+
+func (s *svrg[T]) finished() bool { return s.taken == s.plan.steps }
+
+// noise returns the mean that a step took off its own batch's loss.
+func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.taken, 1)) }
+
+// answer sets x to the answer of a subproblem that is finished.
+func (s *svrg[T]) answer(x []T) {
+	s.average.point(x)
+	s.variate.conclude()
+}
+
+// step takes one step, unless the steps have proved unstable. It draws its own
+// dropout masks, or the subproblem would learn those that judge its answer.
+func (s *svrg[T]) step() (stable bool, err error) {
+	r := s.run
+	if r.Remask != nil {
+		r.Remask(r.Rand.Uint64())
+		defer r.Remask(0)
+	}
+	rows := s.rows.Deal(r.Rand, s.plan.batch)
+	loss, err := r.Eval(s.grad, s.z, rows)
+	if err != nil || !kernel.Finite(loss) || !kernel.AllFinite(s.grad) || !s.observe(loss) {
+		return false, err
+	}
+	s.stepper.addRidge(s.grad, s.z)
+	reduced, err := s.variate.apply(s.grad, rows, s.plan, s.taken)
+	if err != nil {
+		return false, err
+	}
+	kernel.Axpby(s.z, T(1-s.plan.pull), s.z, T(s.plan.pull), s.center)
+	s.decrease += s.stepper.move(s.z, s.grad, reduced, s.gap.below(r.Best.Loss), s.plan.factor(s.taken))
+	if s.taken == 0 && s.decrease != 0 {
+		s.kappa = s.plan.pull * s.stepper.metric.Mean()
+	}
+	s.average.add(s.z, s.stepper.taken, s.stepper.steps)
+	s.taken++
+	return true, nil
+}
+
+// observe notes a batch's loss, and reports whether the steps are stable.
+func (s *svrg[T]) observe(loss float64) bool {
+	if s.taken%penaltyEvery == 0 {
+		s.penalty = s.run.Penalties.Value(s.z)
+	}
+	loss += s.penalty
+	best := s.run.Best.Loss
+	s.gap.observe(loss, best)
+	return !s.detector.diverged(loss-s.gap.bound, best-s.gap.bound)
+}
