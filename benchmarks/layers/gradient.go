@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"time"
 
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -53,10 +53,10 @@ func compareGradients(w io.Writer, s settings) error {
 			if theirs.Seconds < best.Seconds {
 				best = theirs
 			}
-			for start := time.Now(); time.Since(start) < 300*time.Millisecond; {
-				began := time.Now()
+			for spent := cputime.Start(); spent() < 0.3; {
+				elapsed := cputime.Start()
 				grad, err := gradient()
-				if ours = min(ours, time.Since(began).Seconds()); err != nil {
+				if ours = min(ours, elapsed()); err != nil {
 					return err
 				}
 				if norm := kernel.SumSquares(grad); !(math.Abs(norm/theirs.Norm-1) < 1e-2) {

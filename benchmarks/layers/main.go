@@ -1,4 +1,4 @@
-// Command layers measures convolution, BatchNorm and attention on one thread,
+// Command layers measures the CPU time of convolution, BatchNorm and attention on one thread,
 // against PyTorch and Gorgonia's Adam. It prints Markdown tables.
 //
 // Usage:
@@ -41,7 +41,7 @@ func main() {
 	quick := flag.Bool("quick", false, "give PyTorch one setting instead of its best")
 	flag.StringVar(&s.images, "images", "t10k-images-idx3-ubyte.gz", "mnist: the IDX file of images, with its labels beside it")
 	flag.IntVar(&s.seeds, "seeds", 3, "mnist: the runs of each kind")
-	adams := flag.String("adam", "32,0.001,constant 32,0.003,cosine 32,0.01,cosine 128,0.003,cosine 128,0.01,cosine 128,0.03,cosine",
+	adams := flag.String("adam", "32,0.001,constant 32,0.003,cosine 32,0.01,cosine 128,0.01,cosine",
 		"mnist: the batch size, rate and decay of each Adam to try")
 	budgets := flag.String("passes", "2 3 4 6 8", "mnist: the budgets of Fit to try")
 	flag.Parse()

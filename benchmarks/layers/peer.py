@@ -91,11 +91,11 @@ def timings(net, x, y, weights):
             return F.cross_entropy(f(data, w), y)
 
         for mode, run in ("eager", loss), ("traced", torch.jit.trace(loss, (data, *w), check_trace=False)):
-            best, runs, start = math.inf, 0, time.perf_counter()
-            while runs < 6 or time.perf_counter() - start < 0.3:
-                began = time.perf_counter()
+            best, runs, start = math.inf, 0, time.process_time()
+            while runs < 6 or time.process_time() - start < 0.3:
+                began = time.process_time()
                 grads = torch.autograd.grad(run(data, *w), w)
-                best, runs = min(best, time.perf_counter() - began), runs + 1
+                best, runs = min(best, time.process_time() - began), runs + 1
             yield best, f"{name}, {mode}", sum(float(g.to_dense().double().square().sum()) for g in grads)
 
 
@@ -103,7 +103,7 @@ def train(net, x, y, weights, rows, epochs, batch, rate, decay):
     """Runs Adam on the first rows, and returns its seconds and its accuracy on the rest."""
     x, w = laid_out(x, torch.channels_last), [laid_out(t, torch.channels_last).requires_grad_() for t in weights]
     adam, steps, step = torch.optim.Adam(w, rate, foreach=True), epochs * math.ceil(rows / batch), 0
-    began = time.perf_counter()
+    began = time.process_time()
     for _ in range(epochs):
         for some in torch.randperm(rows).split(batch):
             if decay == "cosine":
@@ -112,7 +112,7 @@ def train(net, x, y, weights, rows, epochs, batch, rate, decay):
             F.cross_entropy(net(x[some], w), y[some]).backward()
             adam.step()
             step += 1
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     with torch.no_grad():
         return {"Seconds": seconds, "Accuracy": float((net(x[rows:], w).argmax(1) == y[rows:]).double().mean())}
 

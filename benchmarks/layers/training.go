@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"time"
 
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/internal/solverloop"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -17,18 +17,18 @@ import (
 func timeLoop(solver G.Solver, r rows, steps int) (float64, error) {
 	m := r.build(1)
 	loop, err := solverloop.New[float32](solver, m.cost, m.params, r.feeds(m, false))
-	began := time.Now()
+	elapsed := cputime.Start()
 	for step := 0; step < steps && err == nil; step++ {
 		err = loop.Step(rowRange(step*batch%r.len(), batch))
 	}
-	return time.Since(began).Seconds(), err
+	return elapsed(), err
 }
 
 // fit trains m on the rows, and returns the seconds that took, start-up included.
 func fit(m *model, r rows, passes float64) (optimizer.Result, float64, error) {
-	began := time.Now()
+	elapsed := cputime.Start()
 	result, err := r.solver(m, optimizer.WithMaxPasses(passes)).Fit(context.Background(), m.cost, m.params)
-	return result, time.Since(began).Seconds(), err
+	return result, elapsed(), err
 }
 
 // comparePasses times a pass of Fit beside an epoch of Gorgonia's Adam. Adam's

@@ -57,6 +57,9 @@ func (b *builder) add(x, y *value) *value {
 	if sum := b.withRepeated(opAddRepeated, x, y); sum != nil {
 		return sum
 	}
+	if sum := b.addScaled(x, y); sum != nil {
+		return sum
+	}
 	if a, negated := factor(y); a == -1 && x.extent == y.extent {
 		return b.sub(x, negated)
 	}

@@ -60,7 +60,7 @@ func (b *builder) pullBack(v *value, i int, g *value) (to, part *value) {
 	case v.op == opSlope: // only a softmax is ever differentiated
 		logits, weighted := v.args[0].args[0], b.mul(g, v)
 		return logits, b.centre(weighted, v.args[0])
-	case v.op == opAddRepeated || v.op == opMulRepeated:
+	case v.op == opAddRepeated || v.op == opMulRepeated || v.op == opScaleShift:
 		return v.args[i], b.pullBackRepeated(v, i, g)
 	case v.op >= opConvolve:
 		return v.args[i], b.pullBackWindow(v, i, b.expand(g, v.extent))
@@ -84,20 +84,6 @@ func (b *builder) gather(g *value, from, to extent) *value {
 		g = b.apply(opSumRows, to, attributes{}, g)
 	}
 	return g
-}
-
-func (b *builder) pullBackRepeated(v *value, i int, g *value) *value {
-	x, small := v.args[0], v.args[1]
-	switch {
-	case i == 0 && v.op == opMulRepeated:
-		return b.mul(g, b.repeat(small, v.n, v.k))
-	case i == 0:
-		return g
-	case v.op == opMulRepeated:
-		g = b.mul(g, x)
-	}
-	g = b.sumGroups(b.expand(g, v.extent), v.n, v.k)
-	return b.gather(g, g.extent, small.extent)
 }
 
 // centre returns g − softmax·Σg, the adjoint of the input of logSoftmax.
@@ -202,6 +188,8 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 		return b.reorder(full, permuted(v.axes.dims, v.axes.order), inverse(v.axes.order))
 	case opSum:
 		return b.pullBackSum(v, i, b.repeat(g, v.n, v.k))
+	case opDeviation:
+		return b.pullBackDeviation(v, i, full)
 	case opMax:
 		return b.mul(b.repeat(g, v.n, 1), b.binary(opAtLeast, x, b.repeat(v, v.n, 1)))
 	case opLookup:

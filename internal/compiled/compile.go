@@ -27,6 +27,9 @@ type code[T kernel.Float] struct {
 	norms          []norm
 	statisticsPlan *plan
 
+	embeddings []embedding
+	indexPlan  *plan
+
 	*structure // nil unless the cost is a linear model
 	constants[T]
 }
@@ -90,7 +93,9 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
 		results = append(results, c.linearResults()...)
 	}
-	var statistics []*value
+	var indices, statistics []*value
+	c.embeddings, indices = l.findEmbeddings(c.gradients)
+	c.indexPlan = l.newPlan(nil, indices...)
 	for _, n := range c.norms {
 		statistics = append(statistics, n.statistics)
 	}

@@ -2,6 +2,7 @@ package compiled
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -14,32 +15,46 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 )
 
-// drawing is a sketch of a net on images or sequences, which takes its data as
-// rows or as whole batches.
+// feeding is how a graph gets its data.
+type feeding int
+
+const (
+	byRows feeding = iota
+	byBatches
+	held // as the values of its inputs
+)
+
+// drawing is a sketch of a net on images or sequences.
 type drawing struct {
 	*sketch
+	feeding
 	rows    int // in the graph's batch
 	trusted trust
 }
 
-func newDrawing[T kernel.Float](seed uint64, rows int, whole bool) *drawing {
-	if whole {
-		return &drawing{sketch: newSketch[T](seed, 1), rows: rows}
+func newDrawing[T kernel.Float](seed uint64, rows int, how feeding) *drawing {
+	if how == byRows {
+		return &drawing{sketch: newSketch[T](seed, rows), rows: rows}
 	}
-	return &drawing{sketch: newSketch[T](seed, rows), rows: rows}
+	return &drawing{sketch: newSketch[T](seed, 1), feeding: how, rows: rows}
 }
 
-func (d *drawing) whole() bool { return d.batch == 1 }
-
-func (d *drawing) axis() int {
-	if d.whole() {
-		return rowdata.Whole
+// fed returns an input of the given shape, with values for all the batches.
+func (d *drawing) fed(values any, shape ...int) *G.Node {
+	switch all := reflect.ValueOf(values); d.feeding {
+	case byRows:
+		return d.feed(values, 0, shape...)
+	case byBatches:
+		return d.feed(values, rowdata.Whole, shape...)
+	default:
+		n := d.node(tensor.Dtype{Type: all.Type().Elem()}, shape)
+		let(n, all.Slice(0, size(shape)).Interface())
+		return n
 	}
-	return 0
 }
 
 func (d *drawing) input(row ...int) *G.Node {
-	return d.inputAlong(d.axis(), append([]int{d.rows}, row...)...)
+	return d.fed(d.numbers(batches*d.rows*size(row), d.NormFloat64), append([]int{d.rows}, row...)...)
 }
 
 // words returns length indices below limit for each row, end to end.
@@ -48,7 +63,7 @@ func (d *drawing) words(length, limit int) *G.Node {
 	for i := range values {
 		values[i] = d.IntN(limit)
 	}
-	return reshape(d.feed(values, d.axis(), d.rows, length), d.rows*length)
+	return reshape(d.fed(values, d.rows, length), d.rows*length)
 }
 
 func reshape(x *G.Node, shape ...int) *G.Node { return must(G.Reshape(x, shape)) }
@@ -126,7 +141,11 @@ var imageLayers = []func(d *drawing, x *G.Node) *G.Node{
 		d.trusted = max(d.trusted, trustCost)
 		return must(G.AveragePool2D(x, window, pad, stride))
 	},
-	func(d *drawing, x *G.Node) *G.Node { return d.normalise(x, d.whole() && d.IntN(4) > 0) },
+	func(d *drawing, x *G.Node) *G.Node { return d.normalise(x, d.feeding != byRows && d.IntN(4) > 0) },
+	func(d *drawing, x *G.Node) *G.Node { // two branches, each scaled by channel
+		scaled := must(G.BroadcastHadamardProd(x, d.param(1, x.Shape()[1], 1, 1), nil, []byte{0, 2, 3}))
+		return must(G.Add(scaled, d.normalise(must(G.Tanh(x)), d.feeding != byRows)))
+	},
 	func(d *drawing, x *G.Node) *G.Node { // squeeze and excite
 		d.trusted = max(d.trusted, trustCost)
 		return must(G.BroadcastHadamardProd(x, must(G.Sigmoid(must(G.GlobalAveragePool2D(x)))), nil, []byte{2, 3}))
@@ -178,18 +197,18 @@ func randomAttentionCost(d *drawing) *G.Node {
 }
 
 func TestRandomImageAndAttentionGraphs(t *testing.T) {
-	seeds := uint64(40)
+	seeds := uint64(45)
 	if testing.Short() {
 		seeds = 10
 	}
 	for name, cost := range map[string]func(*drawing) *G.Node{"image": randomImageCost, "attention": randomAttentionCost} {
 		for seed := range seeds {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
-				rows, whole := 2+int(seed%3), seed%2 == 0
-				d := newDrawing[float64](seed, rows, whole)
+				rows, how := 2+int(seed%4), feeding(seed%3)
+				d := newDrawing[float64](seed, rows, how)
 				top := cost(d)
 				verify[float64](t, d.sketch, top, d.trusted)
-				d = newDrawing[float32](seed, rows, whole)
+				d = newDrawing[float32](seed, rows, how)
 				top = cost(d)
 				verify[float32](t, d.sketch, top, d.trusted)
 
@@ -219,9 +238,9 @@ func TestLayersWithALengthOfOne(t *testing.T) {
 		},
 		"an embedding of one number": func(d *drawing) *G.Node { return must(G.ByIndices(d.param(7), d.words(2, 7), 0)) },
 	} {
-		for _, whole := range []bool{false, true} {
-			t.Run(fmt.Sprint(name, whole), func(t *testing.T) {
-				d := newDrawing[float64](1, 3, whole)
+		for how := range held + 1 {
+			t.Run(fmt.Sprint(name, how), func(t *testing.T) {
+				d := newDrawing[float64](1, 3, how)
 				verify[float64](t, d.sketch, d.head(layer(d)), trustCost)
 			})
 		}
@@ -229,7 +248,7 @@ func TestLayersWithALengthOfOne(t *testing.T) {
 }
 
 func TestLargeImagesGoThroughStripsAndSeveralGroups(t *testing.T) {
-	d := newDrawing[float64](1, 2, false)
+	d := newDrawing[float64](1, 2, byRows)
 	x := d.input(2, 26, 23)
 	for i, filters := range []int{9, 20} {
 		y := must(G.Conv2d(x, d.param(filters, x.Shape()[1], 3, 3), tensor.Shape{3, 3}, []int{1 - i, 1}, []int{1, 1}, nil))
@@ -242,16 +261,31 @@ func TestLargeImagesGoThroughStripsAndSeveralGroups(t *testing.T) {
 	verify[float64](t, d.sketch, cost, trustGradient)
 }
 
+func TestConvolutionByBands(t *testing.T) {
+	for seed, c := range []struct{ height, width, across, pad, stride, dilation int }{
+		{4, 3, 3, 1, 1, 1}, {7, 5, 3, 1, 1, 1}, {9, 6, 2, 0, 2, 1}, {4, 7, 3, 2, 1, 2}, {13, 50, 2, 0, 1, 1}, {6, 4, 4, 1, 1, 1},
+	} {
+		check := func(d *drawing, verify func(*testing.T, *sketch, *G.Node, trust)) {
+			x := must(G.Mul(d.input(16, c.height, c.width), d.param()))
+			y := must(G.Conv2d(x, d.param(17, 16, 3, c.across), tensor.Shape{3, c.across}, []int{c.pad, 1}, []int{1, c.stride}, []int{1, c.dilation}))
+			require.True(t, window{slide{out: y.Shape()[2], size: 3, stride: 1, dilation: 1}, slide{size: c.across}, 16}.gainsFromBands(17))
+			verify(t, d.sketch, d.head(must(G.BroadcastAdd(y, d.param(1, 17, 1, 1), nil, []byte{0, 2, 3}))), trustGradient)
+		}
+		check(newDrawing[float64](1, 3, feeding(seed%3)), verify[float64])
+		check(newDrawing[float32](2, 2, feeding((seed+1)%3)), verify[float32])
+	}
+}
+
 func TestGradientsThatFollowAPoolingsWinners(t *testing.T) {
 	var followed int
 	for seed := range uint64(30) {
-		d := newDrawing[float64](seed, 2, seed%2 == 0)
+		d := newDrawing[float64](seed, 2, feeding(seed%3))
 		x := must(G.Mul(d.input(pick(d.sketch, 13, 25, 50), 9+d.IntN(4), 9+d.IntN(4)), d.param()))
 		x = must(G.Rectify(d.convolve(x)))
 		window, stride := tensor.Shape{min(1+d.IntN(3), x.Shape()[2]), 2}, []int{2 + d.IntN(2), 1 + d.IntN(3)}
 		cost := d.head(must(G.MaxPool2D(x, window, []int{0, 0}, stride)))
 		p, _ := build[float64](t, d.sketch, cost)
-		if slices.ContainsFunc(p.gradientPlan.steps[perTile], func(s step) bool { return s.op == opPooledImageGradient }) {
+		if slices.ContainsFunc(slices.Concat(p.gradientPlan.steps[:]...), func(s step) bool { return s.op == opPooledImageGradient }) {
 			followed++
 			verify[float64](t, d.sketch, cost, trustCost)
 		}
@@ -267,6 +301,42 @@ func TestAnIndexOutsideItsTableIsAnError(t *testing.T) {
 			assert.NoError(t, p.Err())
 		} else {
 			assert.ErrorContains(t, p.Err(), want)
+		}
+	}
+}
+
+func TestAnEmbeddingsGradientIsWrittenOnlyAtTheRowsLookedUp(t *testing.T) {
+	const words, width, untouched = 150, 3, 77.0
+	for how := range held {
+		d := newDrawing[float64](1, 4, how)
+		table, penalised := d.param(words, width), d.param(words, width)
+		first, second := d.words(5, words), d.words(5, words)
+		x := must(G.HadamardProd(must(G.ByIndices(table, first, 0)), must(G.ByIndices(table, second, 0))))
+		p, weights := build[float64](t, d.sketch, d.ridge(d.head(must(G.Add(x, must(G.ByIndices(penalised, first, 0))))), penalised))
+		for _, rows := range [][]int{{2, 0}, {1}} {
+			want, got := make([]float64, len(weights)), slices.Repeat([]float64{untouched}, len(weights))
+			support := p.Support(rows)
+			require.Nil(t, support[1], "a penalty reaches every row")
+			loss := p.EvalWithin(got, weights, rows, support)
+			require.Equal(t, p.Eval(want, weights, rows), loss)
+			for i, g := range want[:words*width] {
+				if g == 0 {
+					want[i] = untouched
+				}
+			}
+			require.Equal(t, want, got)
+			assert.Zero(t, testing.AllocsPerRun(1, func() { p.EvalWithin(got, weights, rows, p.Support(rows)) }))
+		}
+	}
+}
+
+func TestLargeBatchesAreTakenOneAtATime(t *testing.T) {
+	d := newDrawing[float32](1, 8, byBatches)
+	x := must(G.Conv2d(d.input(1, 40, 40), d.param(16, 1, 1, 1), tensor.Shape{1, 1}, nil, []int{1, 1}, nil))
+	p, _ := build[float32](t, d.sketch, d.head(d.normalise(x, true)))
+	for _, b := range p.gradientPlan.buffers {
+		if b.width == size(x.Shape()) {
+			assert.Equal(t, b.width, p.capacity(b))
 		}
 	}
 }

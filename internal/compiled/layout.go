@@ -102,23 +102,3 @@ func stretches(small, large []int) []stretch {
 	}
 	return all
 }
-
-// withRepeated returns op(x, y), where op is opAddRepeated or opMulRepeated,
-// without writing out the operand that is a repetition. It returns nil if neither is.
-func (b *builder) withRepeated(op opcode, x, y *value) *value {
-	if y.op != opRepeat {
-		x, y = y, x
-	}
-	if y.op != opRepeat || x.width != y.width {
-		return nil
-	}
-	e, attr, small := x.join(y.extent), y.attributes, y.args[0]
-	if x.op == op && x.n == y.n && x.k == y.k { // both small operands can meet first
-		combine := b.add
-		if op == opMulRepeated {
-			combine = b.mul
-		}
-		x, small = x.args[0], combine(x.args[1], small)
-	}
-	return b.apply(op, e, attr, b.expand(x, e), small)
-}

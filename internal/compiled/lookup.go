@@ -3,6 +3,7 @@ package compiled
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
@@ -42,12 +43,16 @@ func (m *machine[T]) lookUp(dst []T, s step) {
 		m.eachEntry(s.args[0], s.value, s.args[1], s.attributes, func(entry, found []T) { copy(found, entry) })
 		return
 	}
-	if m.starts(s) {
+	if m.starts(s) && !slices.Contains(m.cleared, s.value) {
 		clear(dst)
 	}
 	for i := 0; i < len(s.args); i += 2 {
 		m.eachEntry(s.value, s.args[i], s.args[i+1], s.attributes, func(entry, g []T) { kernel.Add(entry, entry, g) })
 	}
+}
+
+func inTable[T kernel.Float](index T, entries int) bool {
+	return 0 <= index && float64(index) < float64(entries)
 }
 
 // eachEntry pairs each entry that indices name in tables of k entries of n numbers
@@ -57,7 +62,7 @@ func (m *machine[T]) eachEntry(tables, found, indices *value, of attributes, vis
 	for row := range len(places) / found.width {
 		for table := m.row(tables, row); len(table) > 0; table = table[of.k*of.n:] {
 			for _, index := range m.row(indices, row) {
-				if 0 <= index && int(index) < of.k {
+				if inTable(index, of.k) {
 					visit(table[int(index)*of.n:][:of.n], places[:of.n])
 				} else if m.fault == nil {
 					m.fault = fmt.Errorf("ByIndices was given the index %d, but its table takes 0 to %d", int(index), of.k-1)

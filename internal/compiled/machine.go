@@ -19,12 +19,15 @@ type machine[T kernel.Float] struct {
 	first  bool  // whether they are the evaluation's first
 	fault  error // the first index that lay outside its table
 
+	cleared []*value // the embeddings' gradients that the caller has zeroed where it matters
+
 	offset  int    // of the current strip in its tile
 	inStrip []bool // by serial: the value's buffer holds just a strip
 
-	spare    []T          // a softmax that nothing reads, or products on their way to a sum
+	spare    []T          // a softmax that nothing reads, or folded groups
 	column   []T          // one number for each group of a softmax
 	canvases []*canvas[T] // by serial
+	bands    []*bands[T]  // by serial, in place of a canvas
 	walks    []walk       // of each transposition, by serial
 	sampler  *mask.Sampler
 }
@@ -32,7 +35,8 @@ type machine[T kernel.Float] struct {
 func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
 	m := &machine[T]{
 		code: c, plan: p, memory: slices.Clone(c.fixed), staged: make([][]T, len(c.data.Inputs)), sampler: mask.NewSampler(),
-		inStrip: make([]bool, len(c.fixed)), canvases: make([]*canvas[T], len(c.fixed)), walks: make([]walk, len(c.fixed)),
+		inStrip: make([]bool, len(c.fixed)), canvases: make([]*canvas[T], len(c.fixed)),
+		bands: make([]*bands[T], len(c.fixed)), walks: make([]walk, len(c.fixed)),
 	}
 	buffers := make([][]T, len(p.buffers))
 	for i, b := range p.buffers {
@@ -50,12 +54,12 @@ func newMachine[T kernel.Float](c *code[T], p *plan) *machine[T] {
 		case s.op == opLogSoftmax:
 			room := c.capacity(buffer{extent: s.extent})
 			groups, numbers = max(groups, room/s.n), max(numbers, room)
-		case s.op == opSum && s.k > 1:
-			numbers = max(numbers, s.k, foldNumbers)
-		case s.op == opAddRepeated || s.op == opMulRepeated:
-			numbers = max(numbers, foldNumbers)
+		case s.op == opSum || s.op == opDeviation || s.op == opAddRepeated || s.op == opMulRepeated || s.op == opScaleShift:
+			numbers = max(numbers, (len(s.args)+1)*folded(s.n, s.k))
 		case s.op == opTranspose:
 			m.walks[s.serial] = newWalk(s.axes)
+		case (s.op == opConvolve || s.op == opFilterGradient) && s.window.gainsFromBands(s.n):
+			m.bands[s.serial] = newBands[T](s)
 		case s.op >= opConvolve:
 			m.canvases[s.serial] = newCanvas[T](s)
 		}

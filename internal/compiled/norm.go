@@ -23,22 +23,20 @@ func (l *lowering) batchNorm(o operation) (array, error) {
 	channels := o.shape[1]
 	count := a.width / channels
 	each := func(perChannel *value) *value { return l.repeat(perChannel, count, channels) }
-	average := func(x *value) *value { return l.scale(l.sumGroups(x, count, channels), 1/float64(count)) }
 
-	var centred, variance *value
+	var mean, variance *value
 	if training {
-		mean := average(a.value)
-		centred = l.add(a.value, each(l.neg(mean)))
-		variance = average(l.mul(centred, centred))
-		unbiased := l.scale(variance, float64(count)/float64(max(count-1, 1)))
-		l.norms = append(l.norms, norm{o.node, l.concat([]*value{mean, unbiased})})
+		mean = l.scale(l.sumGroups(a.value, count, channels), 1/float64(count))
+		squares := l.apply(opDeviation, mean.extent, attributes{n: count, k: channels}, a.value, mean)
+		variance = l.scale(squares, 1/float64(count))
+		l.norms = append(l.norms, norm{o.node, l.concat([]*value{mean, l.scale(squares, 1/float64(max(count-1, 1)))})})
 	} else {
 		running := l.constant(o.node, 2*channels)
-		centred = l.add(a.value, each(l.neg(l.take(running, []run{{0, 0, channels}}))))
-		variance = l.take(running, []run{{0, channels, channels}})
+		mean, variance = l.take(running, []run{{0, 0, channels}}), l.take(running, []run{{0, channels, channels}})
 	}
 	scale := l.function("invSqrt", l.affine(variance, 1, o.field("epsilon").Float()))
-	return l.permute(a.with(l.mul(centred, each(scale))), moved(last+1, last, 1)), nil
+	result := l.add(l.mul(a.value, each(scale)), each(l.neg(l.mul(mean, scale))))
+	return l.permute(a.with(result), moved(last+1, last, 1)), nil
 }
 
 // SetStatistics is [tape.SetStatistics] on the compiled program.

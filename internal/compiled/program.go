@@ -15,6 +15,8 @@ type Program[T kernel.Float] struct {
 
 	// direct says of each parameter that its gradient is computed in place.
 	direct []bool
+
+	finder supportFinder[T]
 }
 
 func newProgram[T kernel.Float](c *code[T]) *Program[T] {

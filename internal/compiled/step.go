@@ -22,6 +22,8 @@ func (m *machine[T]) do(s step) {
 		m.contract(dst, s)
 	case s.op < opConvolve:
 		m.lookUp(dst, s)
+	case m.bands[s.serial] != nil:
+		m.convolveByBands(dst, s)
 	case s.op < opImageGradient:
 		m.slideOver(dst, s)
 	case s.op < opPooledFilterGradient:
@@ -57,6 +59,8 @@ func (m *machine[T]) elementwise(dst []T, s step) {
 		m.mul(dst, x, y, s)
 	case opAddRepeated, opMulRepeated:
 		m.withRepeated(dst, x, y, s)
+	case opScaleShift:
+		m.scaleShift(dst, s)
 	case opSub:
 		kernel.Sub(dst, x, y)
 	case opDiv:
@@ -158,6 +162,8 @@ func (m *machine[T]) contract(dst []T, s step) {
 	switch s.op {
 	case opSum:
 		m.sumGroups(dst, s)
+	case opDeviation:
+		m.deviation(dst, s)
 	case opMax:
 		kernel.RowMax(dst, m.groups(x, s.n))
 	case opSumRows:

@@ -4,10 +4,25 @@ import "github.com/fourwd-catalyst/fourwd/internal/kernel"
 
 // foldNumbers is the length of the vectors in which short groups of columns are
 // handled several at a time, since a call for each would cost more than its work.
-const foldNumbers = 512
+const foldNumbers = 1024
 
 // folded returns the length of as many of n groups of k columns as are handled at once.
 func folded(n, k int) int { return max(min(foldNumbers/k, n/4), 1) * k }
+
+// scratch returns room number i for the groups of s that are handled at once.
+func (m *machine[T]) scratch(i int, s step) []T {
+	return m.spare[i*folded(s.n, s.k):][:folded(s.n, s.k)]
+}
+
+// fold returns that many copies of group, in room number i if there are several.
+func (m *machine[T]) fold(i int, group []T, s step) []T {
+	room := m.scratch(i, s)
+	if len(room) == s.k {
+		return group[:s.k]
+	}
+	repeat(room, group[:s.k], len(room)/s.k, s.k)
+	return room
+}
 
 // withRepeated computes an opAddRepeated or an opMulRepeated. A row-free y serves every row.
 func (m *machine[T]) withRepeated(dst, x, y []T, s step) {
@@ -26,10 +41,7 @@ func (m *machine[T]) withRepeated(dst, x, y []T, s step) {
 }
 
 func (m *machine[T]) withGroup(dst, x, group []T, s step) {
-	if width := folded(s.n, s.k); width > s.k {
-		repeat(m.spare[:width], group, width/s.k, s.k)
-		group = m.spare[:width]
-	}
+	group = m.fold(0, group, s)
 	for from := 0; from < len(dst); from += len(group) {
 		if part := dst[from:min(from+len(group), len(dst))]; s.op == opAddRepeated {
 			kernel.Add(part, x[from:], group)
@@ -47,7 +59,7 @@ func (m *machine[T]) sumGroups(dst []T, s step) {
 		return
 	}
 	clear(dst)
-	partial := m.spare[:folded(s.n, s.k)]
+	partial := m.scratch(0, s)
 	for size := s.n * s.k; len(dst) > 0; dst, x, y = dst[s.k:], x[size:], y[size:] {
 		if len(s.args) == 1 && size <= 4*foldNumbers {
 			kernel.AddColumnSums(dst[:s.k], table(x[:size], s.k))
@@ -60,6 +72,42 @@ func (m *machine[T]) sumGroups(dst []T, s step) {
 			} else {
 				kernel.MulAdd(part, x[from:], y[from:])
 			}
+		}
+		kernel.AddColumnSums(dst[:s.k], table(partial, s.k))
+	}
+}
+
+// scaleShift computes an opScaleShift. dst may be any of the large operands.
+func (m *machine[T]) scaleShift(dst []T, s step) {
+	last, size := len(s.args)-1, s.n*s.k
+	sum := m.scratch(last/2+1, s)
+	for start := 0; start < len(dst); start += size {
+		for i := range last/2 + 1 { // the scales, and then the shift
+			small := m.row(s.args[min(2*i+1, last)], start/s.width)
+			repeat(m.scratch(i, s), small[start%s.width/s.n:][:s.k], len(sum)/s.k, s.k)
+		}
+		for from := start; from < start+size; from += len(sum) {
+			n := min(len(sum), start+size-from)
+			kernel.Mul(sum[:n], m.at(s.args[0])[from:], m.spare)
+			for i := 1; i < last/2; i++ {
+				kernel.MulAdd(sum[:n], m.at(s.args[2*i])[from:], m.spare[i*len(sum):])
+			}
+			kernel.Add(dst[from:][:n], sum, m.spare[last/2*len(sum):])
+		}
+	}
+}
+
+// deviation computes an opDeviation.
+func (m *machine[T]) deviation(dst []T, s step) {
+	x, means, partial, gaps := m.at(s.args[0]), m.at(s.args[1]), m.scratch(1, s), m.scratch(2, s)
+	clear(dst)
+	for size := s.n * s.k; len(dst) > 0; dst, x, means = dst[s.k:], x[size:], means[s.k:] {
+		mean := m.fold(0, means, s)
+		clear(partial)
+		for from := 0; from < size; from += len(partial) {
+			n := min(len(partial), size-from)
+			kernel.Sub(gaps[:n], x[from:], mean)
+			kernel.MulAdd(partial[:n], gaps, gaps)
 		}
 		kernel.AddColumnSums(dst[:s.k], table(partial, s.k))
 	}

@@ -8,6 +8,8 @@ const (
 	stripNumbers = 1 << 14
 	// stripGroups is the fewest rows of a matrix that repay a pass over the weights.
 	stripGroups = 128
+	// stripStretch is how many times stripNumbers a strip may hold to reach that.
+	stripStretch = 8
 	// manyGroups is how many such rows make a row of data an image or a sequence.
 	manyGroups = 8
 	// strippedTile is the most rows in a tile of those. More would push what the
@@ -70,7 +72,8 @@ func stripRows(steps []step) int {
 	if least == 0 {
 		return 0
 	}
-	return max(least, stripNumbers/max(widest, 1))
+	fit := float64(stripNumbers) / float64(max(widest, 1))
+	return max(int(fit), min(least, int(stripStretch*fit)), 1)
 }
 
 // stripped returns the rows in a strip, for each value that is neither one of

@@ -22,6 +22,7 @@ const (
 	opMul         // x·y, where y may be broadcast
 	opAddRepeated // x + repeat(y, n, k)
 	opMulRepeated // x·repeat(y, n, k)
+	opScaleShift  // the sum of such products, one for each pair of operands, plus the last, repeated
 	opSub
 	opDiv
 	opExp
@@ -48,13 +49,14 @@ const (
 	opConcat    // the columns of every operand
 	opTranspose // x with its axes reordered
 
-	opSum      // of each n groups of k columns of x, or of x·y
-	opMax      // of each group of n columns
-	opProduct  // each group of k columns of x, times the k×n matrix y, plus any third operand
-	opBatched  // each m×k matrix of x, times its own k×n matrix of y
-	opMulOuter // x times the outer product of y and a row-free third operand
-	opSumRows  // Σ x over the rows and over groups of this value's width
-	opOuter    // Σ xᵀy over the rows, for groups of k columns of x and n of y
+	opSum       // of each n groups of k columns of x, or of x·y
+	opDeviation // Σ (x − y)² over each n groups of k columns, whose mean is y
+	opMax       // of each group of n columns
+	opProduct   // each group of k columns of x, times the k×n matrix y, plus any third operand
+	opBatched   // each m×k matrix of x, times its own k×n matrix of y
+	opMulOuter  // x times the outer product of y and a row-free third operand
+	opSumRows   // Σ x over the rows and over groups of this value's width
+	opOuter     // Σ xᵀy over the rows, for groups of k columns of x and n of y
 
 	opLookup        // the entries that y names, in each table of k entries of n numbers in x
 	opLookupAdjoint // zeros, plus x at the entries that y names; more such pairs may follow
