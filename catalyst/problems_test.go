@@ -87,12 +87,26 @@ func regression[T catalyst.Float](n, width int, decay float64) (features, target
 	return features, targets
 }
 
-func leastSquares[T catalyst.Float](n, width int, decay float64) *linear.Model[T] {
-	features, targets := regression[T](n, width, decay)
-	return linear.New(features, targets, linear.Squared)
+// linearModel is an objective with every optional interface but Batcher and Refresher.
+type linearModel[T catalyst.Float] struct {
+	*linear.Model[T]
+	Layout []catalyst.Block
 }
 
-func logisticRegression[T catalyst.Float](n, width int) *linear.Model[T] {
+func newLinear[T catalyst.Float](features, targets []T, loss linear.Loss) *linearModel[T] {
+	m := linear.New(features, targets, loss)
+	return &linearModel[T]{m, []catalyst.Block{{Name: "w", Rows: m.Width(), Cols: 1}}}
+}
+
+func (m *linearModel[T]) Blocks() []catalyst.Block    { return m.Layout }
+func (m *linearModel[T]) Fork() catalyst.Objective[T] { return m }
+
+func leastSquares[T catalyst.Float](n, width int, decay float64) *linearModel[T] {
+	features, targets := regression[T](n, width, decay)
+	return newLinear(features, targets, linear.Squared)
+}
+
+func logisticRegression[T catalyst.Float](n, width int) *linearModel[T] {
 	features, targets := regression[T](n, width, 1)
 	for i, target := range targets {
 		targets[i] = T(math.Copysign(1, float64(target)))
@@ -100,7 +114,7 @@ func logisticRegression[T catalyst.Float](n, width int) *linear.Model[T] {
 			targets[i] *= -1
 		}
 	}
-	return linear.New(features, targets, linear.Logistic)
+	return newLinear(features, targets, linear.Logistic)
 }
 
 // opaque hides an objective's optional interfaces.

@@ -16,12 +16,12 @@ import (
 )
 
 // solvedLeastSquares returns a problem with its minimizer, from a QR factorization.
-func solvedLeastSquares(t *testing.T, n, width int, decay float64) (*linear.Model[float64], []float64) {
+func solvedLeastSquares(t *testing.T, n, width int, decay float64) (*linearModel[float64], []float64) {
 	t.Helper()
 	features, targets := regression[float64](n, width, decay)
 	var solution mat.VecDense
 	require.NoError(t, solution.SolveVec(mat.NewDense(n, width, features), mat.NewVecDense(n, targets)))
-	return linear.New(features, targets, linear.Squared), solution.RawVector().Data
+	return newLinear(features, targets, linear.Squared), solution.RawVector().Data
 }
 
 func TestPaperScheduleReachesClosedForm(t *testing.T) {

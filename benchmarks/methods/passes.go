@@ -22,9 +22,18 @@ const (
 
 var methods = []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Gradient, catalyst.Coordinate}
 
+// A regression is a linear model as an objective of one block.
+type regression struct{ *linear.Model[float64] }
+
+func (r regression) Blocks() []catalyst.Block {
+	return []catalyst.Block{{Name: "w", Rows: r.Width(), Cols: 1}}
+}
+
+func (r regression) Fork() catalyst.Objective[float64] { return r }
+
 // A quadratic is a least-squares problem whose optimum and constants are known.
 type quadratic struct {
-	model     *linear.Model[float64]
+	model     regression
 	optimum   float64
 	start     float64 // the loss at zero
 	lipschitz map[catalyst.Method]float64
@@ -62,7 +71,7 @@ func solveQuadratic(data, targets *mat.Dense) (*quadratic, error) {
 	fitted.Mul(data, &solution)
 	total, explained := math.Pow(targets.Norm(2), 2), math.Pow(fitted.Norm(2), 2)
 	q := &quadratic{
-		model:   linear.New(data.RawMatrix().Data, targets.RawMatrix().Data, linear.Squared),
+		model:   regression{linear.New(data.RawMatrix().Data, targets.RawMatrix().Data, linear.Squared)},
 		optimum: (total - explained) / (2 * rows), start: total / (2 * rows),
 		lipschitz: map[catalyst.Method]float64{catalyst.SVRG: 1, catalyst.SAGA: 1},
 	}

@@ -42,7 +42,7 @@ func (p sparseProblem) solve(ctx context.Context, path string, methods ...cataly
 	if err != nil {
 		return nil, err
 	}
-	model := linear.New(set.X, targets, losses[p.loss])
+	model := regression{linear.New(set.X, targets, losses[p.loss])}
 	results := make([]catalyst.Result, len(methods))
 	for i, method := range methods {
 		results[i], err = catalyst.Minimize(ctx, model, make([]float64, set.Features), catalyst.Settings[float64]{

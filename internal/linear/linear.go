@@ -1,11 +1,10 @@
-// Package linear is a linear model as a plain Go objective, with no graph. Tests
+// Package linear is a linear model as a plain Go finite sum, with no graph. Tests
 // and benchmarks of the methods use it.
 package linear
 
 import (
 	"math"
 
-	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -29,12 +28,10 @@ func Logistic(prediction, target float64) (value, slope float64) {
 	return value, -target / (1 + tail)
 }
 
-// Model is the mean over the rows of loss(row·x, target). It is also a
-// [catalyst.Forker], [catalyst.Compact] and [catalyst.Columnar].
-type Model[T catalyst.Float] struct {
-	// Layout is one block at first; it may be replaced by another of the same size.
-	Layout []catalyst.Block
-
+// Model is the mean over the rows of loss(row·x, target). It has the methods of
+// catalyst's Compact and Columnar, and those of its Objective but for Blocks.
+// Several goroutines may be in Eval at once.
+type Model[T kernel.Float] struct {
 	rows, columns kernel.Matrix[T]
 	targets       []T
 	loss          Loss
@@ -44,29 +41,22 @@ type Model[T catalyst.Float] struct {
 }
 
 // New returns the model of row-major features with one row for each target.
-func New[T catalyst.Float](features, targets []T, loss Loss) *Model[T] {
+func New[T kernel.Float](features, targets []T, loss Loss) *Model[T] {
 	n := len(targets)
-	width := len(features) / n
-	return &Model[T]{
-		Layout: []catalyst.Block{{Name: "w", Rows: width, Cols: 1}},
-		rows:   kernel.Dense(features, n, width), targets: targets, loss: loss,
-	}
+	return &Model[T]{rows: kernel.Dense(features, n, len(features)/n), targets: targets, loss: loss}
 }
 
-// Len implements [catalyst.Objective].
+// Len returns the number of rows.
 func (m *Model[T]) Len() int { return len(m.targets) }
 
-// Blocks implements [catalyst.Objective].
-func (m *Model[T]) Blocks() []catalyst.Block { return m.Layout }
-
-// Fork implements [catalyst.Forker]. Eval has no scratch space to copy.
-func (m *Model[T]) Fork() catalyst.Objective[T] { return m }
+// Width returns the number of features.
+func (m *Model[T]) Width() int { return m.rows.Cols }
 
 func (m *Model[T]) at(x []T, row int) (value, slope float64) {
 	return m.loss(kernel.Dot(m.rows.Row(row), x), float64(m.targets[row]))
 }
 
-// Eval implements [catalyst.Objective].
+// Eval returns the mean loss of rows at x, and sets grad, unless nil, to its gradient.
 func (m *Model[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	clear(grad)
 	n, sum := float64(len(rows)), 0.0
@@ -79,10 +69,10 @@ func (m *Model[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	return sum / n, nil
 }
 
-// CodeLen implements [catalyst.Compact]. The code is the slope.
+// CodeLen returns 1: a row's code is its slope.
 func (m *Model[T]) CodeLen() int { return 1 }
 
-// Encode implements [catalyst.Compact].
+// Encode sets grad to a row's gradient at x, and code to its slope.
 func (m *Model[T]) Encode(grad, code, x []T, row int) error {
 	_, slope := m.at(x, row)
 	code[0] = T(slope)
@@ -90,12 +80,12 @@ func (m *Model[T]) Encode(grad, code, x []T, row int) error {
 	return nil
 }
 
-// AddDecoded implements [catalyst.Compact].
+// AddDecoded adds to dst scale times the gradient that a row's code stands for.
 func (m *Model[T]) AddDecoded(dst []T, scale T, code []T, row int) {
 	kernel.Axpy(dst, scale*code[0], m.rows.Row(row))
 }
 
-// Track implements [catalyst.Columnar].
+// Track starts to follow a copy of x.
 func (m *Model[T]) Track(x []T) error {
 	if n := m.Len(); m.point == nil {
 		m.columns = kernel.NewMatrix[T](len(x), n)
@@ -115,12 +105,12 @@ func (m *Model[T]) renewSlope(row int) {
 	m.slopes[row] = T(slope)
 }
 
-// Partial implements [catalyst.Columnar].
+// Partial returns the derivative in coordinate j of the followed point.
 func (m *Model[T]) Partial(j int) float64 {
 	return kernel.Dot(m.columns.Row(j), m.slopes) / float64(m.Len())
 }
 
-// Move implements [catalyst.Columnar].
+// Move sets coordinate j of the followed point to value.
 func (m *Model[T]) Move(j int, value T) {
 	change := value - m.point[j]
 	m.point[j] = value
