@@ -1,76 +1,110 @@
 // Command loops runs training loops of many styles with Gorgonia's built-in
-// Adam and with fourwd, for the same number of Steps from the same weights, and
-// prints the final losses and the times.
+// Adam and with fourwd, for the same number of Steps from the same weights.
 //
-//	go run ./benchmarks/loops [-run REGEXP] [-seed S] [-steps FACTOR] [-repeats N]
+//	go run ./benchmarks/loops [-run REGEXP] [-seed FIRST] [-seeds COUNT] [-steps FACTOR] [-keep FILE] [-adam-only]
+//
+// A seed fixes the rows and the starting weights; Gorgonia seeds dropout and
+// random nodes from the clock. A score is taken on held-out rows wherever there
+// are any, and lower is better. The table gives medians over the seeds. Spread is
+// the better Adam's median deviation from its median, and Ratio is fourwd's
+// median over that Adam's. A run has diverged if it ends over 5% worse than the
+// untrained model. Times are the processor time of the training loop.
+//
+// The MNIST program reads the folder that FOURWD_DATA names.
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"log"
+	"os"
 	"regexp"
-	"time"
-
-	G "gorgonia.org/gorgonia"
-
-	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
+type settings struct {
+	only, keep   string
+	first, seeds uint64
+	factor       float64
+	adamOnly     bool
+}
+
 func main() {
-	only := flag.String("run", "", "run the programs whose names match")
-	seed := flag.Uint64("seed", 1, "seed of the data and the weights")
-	factor := flag.Float64("steps", 1, "multiply each program's number of Steps")
-	repeats := flag.Int("repeats", 9, "times over which the median time ratio and longest Step are taken")
+	var s settings
+	flag.StringVar(&s.only, "run", "", "run the programs whose names match this regular expression")
+	flag.Uint64Var(&s.first, "seed", 1, "the first seed")
+	flag.Uint64Var(&s.seeds, "seeds", 8, "the number of seeds")
+	flag.Float64Var(&s.factor, "steps", 1, "multiply each program's number of Steps")
+	flag.StringVar(&s.keep, "keep", "", "keep Adam's scores and times in this `file`, and reuse them")
+	flag.BoolVar(&s.adamOnly, "adam-only", false, "leave fourwd out")
 	flag.Parse()
-	pattern, err := regexp.Compile(*only)
-	if err != nil {
+	if err := s.report(os.Stdout); err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println("| Program | Steps | Evaluator | Adam 0.01 | Adam 0.001 | fourwd | Time / Adam's | Longest Step |")
-	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|")
-	for _, p := range programs {
-		if !pattern.MatchString(p.name) {
+}
+
+func (s settings) report(w io.Writer) error {
+	chosen, err := s.choose()
+	if err != nil {
+		return err
+	}
+	kept, err := openRivalFile(s.keep)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(w, heading)
+	var notes string
+	for _, p := range chosen {
+		c, err := s.compare(p, kept)
+		if errors.Is(err, errNoData) {
+			notes += fmt.Sprintf("\n%s was skipped: %v\n", p.name, errNoData)
 			continue
 		}
-		p.steps = max(1, int(float64(p.steps)**factor))
-		var c comparison
-		var ratios, longest []float64
-		for range max(*repeats, 1) {
-			if c, err = compare(p, *seed); err != nil {
-				log.Fatalf("%s: %v", p.name, err)
-			}
-			ratios = append(ratios, 2*c.ours.total.Seconds()/(c.fast.total+c.slow.total).Seconds())
-			longest = append(longest, float64(c.ours.longest)/float64(time.Millisecond))
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
 		}
-		fmt.Printf("| %s | %d | %s | %.4g | %.4g | %.4g | %.2f | %.0f ms |\n", p.name, p.steps, c.evaluator,
-			c.fast.loss, c.slow.loss, c.ours.loss, suite.Median(ratios), suite.Median(longest))
+		if fmt.Fprintln(w, c.row(p)); c.firstErr != nil {
+			notes += fmt.Sprintf("\n%s: %v\n", p.name, c.firstErr)
+		}
 	}
+	_, err = io.WriteString(w, notes)
+	return err
 }
 
-// A comparison holds the outcomes of Adam at 0.01 and 0.001, and of fourwd.
-type comparison struct {
-	fast, slow, ours outcome
-	evaluator        string
-}
-
-func compare(p program, seed uint64) (c comparison, err error) {
-	adam := func(rate float64) (outcome, error) {
-		return p.run(seed, func([]optimizer.Option) G.Solver { return G.NewAdamSolver(G.WithLearnRate(rate)) })
-	}
-	if c.fast, err = adam(0.01); err != nil {
-		return c, err
-	}
-	var solver *optimizer.Solver
-	c.ours, err = p.run(seed, func(options []optimizer.Option) G.Solver {
-		solver = optimizer.New(options...)
-		return solver
-	})
+func (s settings) choose() (chosen []program, err error) {
+	pattern, err := regexp.Compile(s.only)
 	if err != nil {
-		return c, err
+		return nil, fmt.Errorf("-run: %w", err)
 	}
-	c.evaluator = solver.Result().Evaluator
-	c.slow, err = adam(0.001)
-	return c, err
+	if s.seeds == 0 {
+		return nil, errors.New("-seeds must be at least 1")
+	}
+	for _, p := range programs {
+		if p.steps = max(1, int(float64(p.steps)*s.factor)); pattern.MatchString(p.name) {
+			chosen = append(chosen, p)
+		}
+	}
+	if chosen == nil {
+		return nil, fmt.Errorf("no program's name matches %q; leave -run out to see them all", s.only)
+	}
+	return chosen, nil
+}
+
+func (s settings) compare(p program, kept rivalFile) (c comparison, err error) {
+	for i := range s.seeds {
+		r, err := kept.get(p, s.first+i)
+		if err != nil {
+			return c, err
+		}
+		if c.addRivals(r); s.adamOnly {
+			continue
+		}
+		o, err := p.run(s.first+i, fourwd)
+		if errors.Is(err, errNoData) {
+			return c, err
+		}
+		c.addOurs(o, err)
+	}
+	return c, nil
 }

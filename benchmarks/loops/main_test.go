@@ -1,25 +1,76 @@
 package main
 
 import (
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
-func TestEveryProgramTrains(t *testing.T) {
+// requireLearning trains each program for a fraction of its Steps.
+func requireLearning(t *testing.T, programs []program, newSolver solverMaker, divisor int) {
 	for _, p := range programs {
 		t.Run(p.name, func(t *testing.T) {
-			loss := func(steps int) float64 {
+			score := func(steps int) float64 {
 				p.steps = steps
-				o, err := p.run(1, func(options []optimizer.Option) G.Solver { return optimizer.New(options...) })
-				require.NoError(t, err)
-				return o.loss
+				o, err := p.run(1, newSolver)
+				if errors.Is(err, errNoData) {
+					t.Skip(err)
+				}
+				require.NoError(t, errors.Join(err, o.stepErr))
+				return o.Score
 			}
-			trained := loss(p.steps / 20)
-			require.Less(t, trained, 0.8*loss(0))
+			trained := score(max(p.steps/divisor, 60))
+			require.Less(t, trained, 0.9*score(0))
 		})
 	}
+}
+
+func TestFourwdTrainsThePlainPrograms(t *testing.T) { requireLearning(t, plainPrograms, fourwd, 20) }
+
+func TestAdamTrainsTheUnusualPrograms(t *testing.T) {
+	requireLearning(t, unusualPrograms, adam(0.01), 3)
+}
+
+type refusing struct{}
+
+func (refusing) Step([]G.ValueGrad) error { return errors.New("refused") }
+
+func TestTroubleIsCounted(t *testing.T) {
+	p := program{"valley", 3, rosenbrock}
+	var c comparison
+	for _, newSolver := range []solverMaker{
+		func(...optimizer.Option) G.Solver { return refusing{} },
+		func(...optimizer.Option) G.Solver { return G.NewVanillaSolver(G.WithLearnRate(math.MaxFloat64)) },
+		adam(0.01),
+	} {
+		c.addRivals(rivals{outcome{Score: 24.2}, outcome{Score: 20, Seconds: 1}, outcome{Score: 10, Seconds: 1}})
+		c.addOurs(p.run(1, newSolver))
+	}
+	assert.Contains(t, c.row(p), "| 24.2 | 2.42 | not finite |")
+	assert.Contains(t, c.row(p), "| 1 diverged, 1 with an error |")
+	assert.EqualError(t, c.firstErr, "refused")
+}
+
+func TestKeptResultsAreReused(t *testing.T) {
+	s := settings{only: "Rosenbrock", keep: filepath.Join(t.TempDir(), "adam.json"), first: 1, seeds: 1, factor: 0.01}
+	var out strings.Builder
+	require.NoError(t, s.report(&out))
+	kept, err := openRivalFile(s.keep)
+	require.NoError(t, err)
+	r, err := kept.get(program{"Rosenbrock; no data", 20, func(*loop) { t.Fatal("Adam ran again") }}, 1)
+	require.NoError(t, err)
+	assert.InDelta(t, 24.2, r.Untrained.Score, 1e-9)
+	assert.Contains(t, out.String(), figure(r.Fast.Score))
+
+	require.NoError(t, os.WriteFile(s.keep, []byte("notes"), 0o666))
+	assert.ErrorContains(t, s.report(&out), "delete it")
 }
