@@ -14,7 +14,7 @@ const (
 		"..##." +
 		"....." +
 		".#..."
-	fieldSide, moves, discount, costNoise = 5, 4, 0.9, 0.2
+	fieldSide, moves, discount, costNoise = 5, 4, 0.7, 0.15
 )
 
 // walk returns where a move leads and its mean cost.
@@ -40,7 +40,7 @@ func observe(cells ...int) []float64 {
 // at random and then by its own ε-greedy policy, against a copy of the net that is
 // renewed now and then.
 func qLearning(l *loop) {
-	const batch, inputs, units, warmUp, copyEvery, episode, explore = 32, len(field), 24, 1000, 15, 10, 0.3
+	const batch, inputs, units, warmUp, copyEvery, episode, explore = 32, len(field), 24, 8000, 20, 10, 0.3
 	net, target := l.perceptron("online", inputs, units, moves, relu), l.perceptron("target", inputs, units, moves, relu)
 	act, lookAhead := l.predictor(1, inputs, net.shared), l.predictor(batch, inputs, target.shared)
 	greedy := func(cell int) int {
