@@ -13,6 +13,7 @@ import (
 
 func customOp(l *loop) {
 	out, x, y := regression(l, 1024, func(h *G.Node) *G.Node { return must(G.ApplyOp(softsign{}, h)) })
+	l.noisy(y.rows, 0.2)
 	l.cost, l.bind = meanSquare(out, y.node), true
 	l.shuffled(x, y)
 }

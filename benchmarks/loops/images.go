@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 )
@@ -41,9 +43,16 @@ func convolution(l *loop) {
 	l.asViews(x, y)
 }
 
+// twoConvolutions has bright bars, but a fifth of its labels are drawn at random.
 func twoConvolutions(l *loop) {
 	l.dtype, l.bind = G.Float32, true
-	x, y := bars(l, 1600, 2)
+	x, y := bars(l, 1600, 4)
+	for label := range slices.Chunk(y.rows, barClasses) {
+		if l.rng.IntN(5) == 0 {
+			clear(label)
+			label[l.rng.IntN(barClasses)] = 1
+		}
+	}
 	l.cost = l.classify(l.convolve("second", l.convolve("first", x.node, 4), 8), y.node)
 	l.inOrder(x, y)
 }
