@@ -6,6 +6,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -26,8 +27,18 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 		o.padding = &hook.Padding{RowsRun: o.tape.RowsRun}
 		hook.Offer(o.blocks, o.padding)
 	}
+	if o.compiled != nil {
+		shortcuts.Embeddings, shortcuts.Support, shortcuts.EvalWithin = o.compiled.Embeddings(), o.compiled.Support, o.evalWithin
+	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o
+}
+
+func (o *Objective[T]) evalWithin(grad, x []T, rows []int, support blocks.Support) (float64, error) {
+	if err := o.checkCall(grad, x, rows); err != nil {
+		return 0, err
+	}
+	return o.compiled.EvalWithin(grad, x, rows, support), prefix(o.compiled.Err())
 }
 
 func (o *Objective[T]) setStatistics(x []T) error {

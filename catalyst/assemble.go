@@ -88,6 +88,12 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 		Terms: objective, Layout: blocks, Penalties: prox.New(blocks, specs),
 		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
 	}
+	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Embeddings != nil {
+		p.Embeddings, p.Support = shortcuts.Embeddings, shortcuts.Support
+		p.EvalWithin = func(terms engine.Terms[T], grad, x []T, rows []int, support layout.Support) (float64, error) {
+			return hook.ShortcutsOf[T](terms).EvalWithin(grad, x, rows, support)
+		}
+	}
 	if batcher, ok := objective.(Batcher); ok {
 		p.Batch = max(batcher.BatchSize(), 1)
 	}

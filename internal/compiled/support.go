@@ -40,8 +40,17 @@ type supportFinder[T kernel.Float] struct {
 	support layout.Support
 }
 
-// HasEmbeddings reports whether the cost uses some parameter only by looking up its rows.
-func (p *Program[T]) HasEmbeddings() bool { return len(p.embeddings) > 0 }
+// Embeddings says of each parameter that the cost uses it only by looking up its
+// rows. It returns nil if that holds of none.
+func (p *Program[T]) Embeddings() (are []bool) {
+	for _, e := range p.embeddings {
+		if are == nil {
+			are = make([]bool, len(p.gradients))
+		}
+		are[e.param] = true
+	}
+	return are
+}
 
 // Support returns the rows of each embedding that some rows of data look up. The
 // result lasts until the next call.
@@ -77,11 +86,7 @@ func drain(spans []layout.Span, seen []uint64, width int) []layout.Span {
 	for i := range seen {
 		for ; seen[i] != 0; seen[i] &= seen[i] - 1 {
 			from := (64*i + bits.TrailingZeros64(seen[i])) * width
-			if last := len(spans) - 1; last >= 0 && spans[last].To == from {
-				spans[last].To += width
-			} else {
-				spans = append(spans, layout.Span{From: from, To: from + width})
-			}
+			spans = layout.AppendSpan(spans, from, from+width)
 		}
 	}
 	return spans
@@ -91,7 +96,7 @@ func drain(spans []layout.Span, seen []uint64, width int) []layout.Span {
 // that of rows. Its cost does not grow with the size of an embedding.
 func (p *Program[T]) EvalWithin(grad, x []T, rows []int, support layout.Support) float64 {
 	for _, e := range p.embeddings {
-		if spans := support[e.param]; spans != nil {
+		if spans := support[e.param]; spans != nil && grad != nil {
 			for _, span := range spans {
 				clear(p.block(grad, e.param)[span.From:span.To])
 			}

@@ -94,7 +94,7 @@ func (m *Measurement[T]) eval(grad []T, rows []int) (float64, error) {
 		return r.Eval(grad, m.point.X, rows)
 	}
 	defer r.Meter.Skip(time.Now())
-	return r.sum.eval(grad, m.point.X, rows, func(float64) error { return nil })
+	return r.sum.eval(nil, grad, m.point.X, rows, func(float64) error { return nil })
 }
 
 // complete fills in the point from the sums.

@@ -41,6 +41,12 @@ type Problem[T kernel.Float] struct {
 	Refresh func(key uint64) bool
 	// Remask draws other dropout masks. A salt of 0 brings back those of the last Refresh.
 	Remask func(salt uint64)
+
+	// Embeddings says of each block that the terms only look up its rows, and Support
+	// which ones. EvalWithin is the Eval of terms or of a fork, writing grad there alone.
+	Embeddings []bool
+	Support    func(rows []int) layout.Support
+	EvalWithin func(terms Terms[T], grad, x []T, rows []int, support layout.Support) (float64, error)
 }
 
 // Cost returns the per-row gradients that an evaluation counts for. Rows that only
@@ -142,10 +148,13 @@ func (r *Run[T]) CheckStart() error {
 }
 
 // Eval is the terms' Eval, metered and shared among the workers.
-func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) {
+func (r *Run[T]) Eval(grad, x []T, rows []int) (float64, error) { return r.EvalOn(nil, grad, x, rows) }
+
+// EvalOn is Eval, but writes grad only within support, which includes that of the rows.
+func (r *Run[T]) EvalOn(support layout.Support, grad, x []T, rows []int) (float64, error) {
 	cost := r.Cost(len(rows), grad != nil)
 	if err := r.Meter.count(cost); err != nil {
 		return 0, err
 	}
-	return r.sum.eval(grad, x, rows, func(share float64) error { return r.Meter.announce(share * cost) })
+	return r.sum.eval(support, grad, x, rows, func(share float64) error { return r.Meter.announce(share * cost) })
 }

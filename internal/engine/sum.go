@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 )
 
@@ -29,6 +30,10 @@ type summer[T kernel.Float] struct {
 	total  []float64
 	x      []T
 	job    func(int)
+
+	problem Problem[T]
+	support layout.Support
+	spans   []layout.Span // where the gradient is written
 }
 
 // A shard is one worker's copy of the terms, with its task and its answer.
@@ -42,7 +47,7 @@ type shard[T kernel.Float] struct {
 
 func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 	size := p.Layout.Size()
-	s := &summer[T]{team: workers, grain: max(chunkRows, chunkWork/(size+rowWork)), batch: p.Batch, total: kernel.Aligned[float64](size)}
+	s := &summer[T]{problem: p, team: workers, grain: max(chunkRows, chunkWork/(size+rowWork)), batch: p.Batch, total: kernel.Aligned[float64](size)}
 	for terms := p.Terms; terms != nil; {
 		s.shards = append(s.shards, shard[T]{terms: terms, buffer: p.Layout.Vector()})
 		if terms = nil; p.Fork != nil && len(s.shards) < min(workers.Size(), maxShards) {
@@ -51,9 +56,16 @@ func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 	}
 	s.job = func(part int) {
 		h := &s.shards[part]
-		h.loss, h.err = h.terms.Eval(h.grad, s.x, h.rows)
+		h.loss, h.err = s.evalOn(h.terms, h.grad, s.x, h.rows)
 	}
 	return s
+}
+
+func (s *summer[T]) evalOn(terms Terms[T], grad, x []T, rows []int) (float64, error) {
+	if s.support == nil {
+		return terms.Eval(grad, x, rows)
+	}
+	return s.problem.EvalWithin(terms, grad, x, rows, s.support)
 }
 
 // chunk returns the rows in each chunk of n. Two chunks need a grain each; more
@@ -69,18 +81,23 @@ func (s *summer[T]) chunk(n int) int {
 // CeilDiv returns a/b, rounded up.
 func CeilDiv(a, b int) int { return (a + b - 1) / b }
 
-// eval is the terms' Eval. It calls progress with each chunk's share of
-// the rows, in order, while no worker is busy, and stops at its first error.
-func (s *summer[T]) eval(grad, x []T, rows []int, progress func(share float64) error) (float64, error) {
+// eval is the terms' Eval, but writes grad only within support. It calls progress with each
+// chunk's share of the rows, in order, while no worker is busy, and stops at its first error.
+func (s *summer[T]) eval(support layout.Support, grad, x []T, rows []int, progress func(share float64) error) (float64, error) {
+	s.support = support
 	n, chunk := len(rows), s.chunk(len(rows))
 	if chunk >= n {
 		if err := progress(1); err != nil {
 			return 0, err
 		}
-		return s.shards[0].terms.Eval(grad, x, rows)
+		return s.evalOn(s.shards[0].terms, grad, x, rows)
 	}
-	s.x = x
-	clear(s.total)
+	if s.x, s.spans = x, s.spans[:0]; grad != nil {
+		s.spans = s.problem.Layout.AppendSpans(s.spans, support)
+	}
+	for _, span := range s.spans {
+		clear(s.total[span.From:span.To])
+	}
 	var loss float64
 	for len(rows) > 0 {
 		wave := s.shards[:min(len(s.shards), CeilDiv(len(rows), chunk))]
@@ -99,9 +116,13 @@ func (s *summer[T]) eval(grad, x []T, rows []int, progress func(share float64) e
 				return 0, err
 			}
 			loss += share * h.loss
-			kernel.Accumulate(s.total[:len(h.grad)], share, h.grad)
+			for _, span := range s.spans {
+				kernel.Accumulate(s.total[span.From:span.To], share, h.grad[span.From:])
+			}
 		}
 	}
-	kernel.Narrow(grad, 1, s.total)
+	for _, span := range s.spans {
+		kernel.Narrow(grad[span.From:span.To], 1, s.total[span.From:])
+	}
 	return loss, nil
 }

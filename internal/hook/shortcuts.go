@@ -1,6 +1,9 @@
 package hook
 
-import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
+)
 
 // Shortcuts are a graph's ways around its Eval and its Refresh. Any may be nil.
 type Shortcuts[T kernel.Float] struct {
@@ -14,6 +17,12 @@ type Shortcuts[T kernel.Float] struct {
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
 	// cannot overflow. It changes only the blocks that mayChange allows.
 	Anchor func(x []T, mayChange func(block int) bool)
+
+	// Embeddings says of each block that the terms only look up its rows. Unless it is
+	// nil, Support finds those of some terms, and EvalWithin writes grad there alone.
+	Embeddings []bool
+	Support    func(rows []int) layout.Support
+	EvalWithin func(grad, x []T, rows []int, support layout.Support) (float64, error)
 
 	// SetStatistics gives the user's BatchNorms the running statistics of the data at x.
 	SetStatistics func(x []T) error

@@ -26,6 +26,8 @@ type layer[T kernel.Float] struct {
 	offset      int
 	left, right []basis[T]
 
+	table *table[T] // if it is Sparse; the matrices are then empty
+
 	radius, ridge float64
 	meanVariance  float64 // at the last refresh
 
@@ -36,6 +38,9 @@ type layer[T kernel.Float] struct {
 }
 
 func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
+	if spec.Shape == Sparse {
+		return &layer[T]{Layer: spec, offset: offset, radius: math.Inf(1), table: newTable[T](spec)}
+	}
 	if spec.Cols == 1 {
 		spec.Rows, spec.Cols = 1, spec.Rows // a row suits the kernels better
 	}

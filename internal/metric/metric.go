@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/team"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -46,6 +47,8 @@ const (
 	Diagonal
 	// Uniform is a multiple of the identity, so any prox is exact in it.
 	Uniform
+	// Sparse is for a table of which each gradient touches a few rows; see [Metric.Touch].
+	Sparse
 )
 
 // Layer describes a row-major block of parameters.
@@ -58,6 +61,7 @@ type Layer struct {
 // Its results do not depend on the size of the team.
 type Metric[T kernel.Float] struct {
 	layers  []*layer[T]
+	tables  []*layer[T] // those of the layers that are Sparse
 	strips  []strip[T]
 	bases   []*basis[T] // the widest first
 	size    int
@@ -88,6 +92,10 @@ func New[T kernel.Float](layers []Layer, inertia float64, workers *team.Team) *M
 	for _, spec := range layers {
 		l := newLayer[T](spec, m.size)
 		m.size += spec.Rows * spec.Cols
+		if l.table != nil {
+			m.layers, m.tables = append(m.layers, l), append(m.tables, l)
+			continue
+		}
 		m.layers, m.strips = append(m.layers, l), append(m.strips, l.strips()...)
 		for _, side := range [][]basis[T]{l.left, l.right} {
 			for i := range side {
@@ -126,11 +134,18 @@ func (m *Metric[T]) Limit(l int, radius, ridge float64) {
 	m.layers[l].radius, m.layers[l].ridge = radius, ridge
 }
 
+// Touch says where in the [Sparse] layer l the next gradients lie. They are read,
+// and steps are written, nowhere else in it. Until the first call they lie anywhere.
+func (m *Metric[T]) Touch(l int, spans []layout.Span) { m.layers[l].table.touched = spans }
+
 // Mean returns the harmonic mean of M's eigenvalues.
 func (m *Metric[T]) Mean() float64 {
 	var sum float64
 	for _, l := range m.layers {
 		sum += kernel.Sum(l.weights.Data)
+	}
+	for _, l := range m.tables {
+		sum += l.table.weights * float64(len(l.table.unfaded))
 	}
 	return float64(m.size) / (sum * m.unit)
 }
@@ -161,6 +176,10 @@ func (m *Metric[T]) Persist(c *wire.Codec) {
 		wire.Slice(c, l.variance.Data)
 		wire.Slice(c, l.momentum.Data)
 	}
+	for _, l := range m.tables {
+		wire.Values(c, &l.table.fade, &l.table.total)
+		wire.Slice(c, l.table.unfaded)
+	}
 	for _, b := range m.bases {
 		wire.Slice(c, b.vectors.Data)
 		wire.Slice(c, b.covariance.Data)
@@ -176,8 +195,15 @@ func (m *Metric[T]) run(dst, gradient []T, learn bool) {
 	m.scale = T(m.admit(gradient))
 	m.team.Run(m.parts, m.forward)
 	m.team.Run(m.parts, m.backward)
+	var energy float64
+	for _, l := range m.tables {
+		var step []T
+		if dst != nil {
+			step = dst[l.offset:]
+		}
+		energy += l.table.run(step, gradient[l.offset:], m.scale, learn, m.memory(varianceMemory), m.terms(l))
+	}
 	if learn {
-		var energy float64
 		for i := range m.strips {
 			energy += m.strips[i].energy
 		}
@@ -189,7 +215,7 @@ func (m *Metric[T]) run(dst, gradient []T, learn bool) {
 // admit returns the factor for a gradient: the unit, or less for a spike, which
 // the variances would take long to forget.
 func (m *Metric[T]) admit(gradient []T) float64 {
-	norm, clip := kernel.SumSquares(gradient), 1.0
+	norm, clip := m.sumSquares(gradient), 1.0
 	if limit := spike * m.norm; limit > 0 && norm > limit {
 		norm, clip = limit, math.Sqrt(limit/norm)
 	}
@@ -200,6 +226,20 @@ func (m *Metric[T]) admit(gradient []T) float64 {
 		m.norm += (1 - m.memory(varianceMemory)) * (norm - m.norm)
 	}
 	return clip * m.unit
+}
+
+// sumSquares returns ‖gradient‖², reading a table only where it is touched.
+func (m *Metric[T]) sumSquares(gradient []T) (squares float64) {
+	var from int
+	for _, l := range m.tables {
+		squares += kernel.SumSquares(gradient[from:l.offset]) + l.table.sumSquares(gradient[l.offset:])
+		from = l.offset + len(l.table.unfaded)
+	}
+	return squares + kernel.SumSquares(gradient[from:])
+}
+
+func (m *Metric[T]) terms(l *layer[T]) terms[T] {
+	return terms[T]{damping: T(m.damping(l)), newton: T(1 / (m.tau * m.unit)), trust: T(1 / l.radius), ridge: T(l.ridge * m.unit)}
 }
 
 // memory returns the weight of the past in a running mean that may have just begun.
@@ -221,9 +261,7 @@ func (m *Metric[T]) runForward(part int) {
 		s := &m.strips[i]
 		s.rotate(m.in, m.scale)
 		if m.learning {
-			s.learn(T(m.memory(varianceMemory)), m.centering(), terms[T]{
-				damping: T(m.damping(s.layer)), newton: T(1 / (m.tau * m.unit)), trust: T(1 / s.radius), ridge: T(s.ridge * m.unit),
-			})
+			s.learn(T(m.memory(varianceMemory)), m.centering(), m.terms(s.layer))
 		}
 		if m.out != nil {
 			s.weigh(s.view(m.out), m.inertia)

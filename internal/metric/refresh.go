@@ -36,7 +36,7 @@ func (m *Metric[T]) refresh() {
 	var total float64
 	for _, l := range m.layers {
 		l.follow()
-		total += kernel.Sum(l.variance.Data)
+		total += l.totalVariance()
 	}
 	square := float64(m.size) / total
 	if unit := m.unit * math.Sqrt(square); !(total > floor) || math.IsInf(float64(T(unit)*T(m.size)), 0) {
@@ -46,7 +46,7 @@ func (m *Metric[T]) refresh() {
 	var logs, count float64
 	for _, l := range m.layers {
 		sum, live := l.logVariances()
-		l.meanVariance = kernel.Sum(l.variance.Data) / float64(len(l.variance.Data))
+		l.meanVariance = l.totalVariance() / float64(l.Rows*l.Cols)
 		logs, count = logs+sum, count+live
 	}
 	if m.typical = math.Exp(logs / count); m.seen < youth {
@@ -70,14 +70,31 @@ func (m *Metric[T]) rescale(square float64) {
 		kernel.Scale(l.variance.Data, T(square), l.variance.Data)
 		kernel.Scale(l.momentum.Data, T(math.Sqrt(square)), l.momentum.Data)
 	}
+	for _, l := range m.tables {
+		l.table.scale(square)
+	}
+}
+
+func (l *layer[T]) totalVariance() float64 {
+	if l.table != nil {
+		return l.table.total
+	}
+	return kernel.Sum(l.variance.Data)
 }
 
 // logVariances returns the sum of the logarithms of the variances above the
 // floor, and their number. Those near the floor count in part.
 func (l *layer[T]) logVariances() (sum, count float64) {
-	logs, live := l.half.Data, l.rotated.Data
-	kernel.Affine(logs, 1, l.variance.Data, floor)
-	kernel.Div(live, l.variance.Data, logs)
+	if l.table != nil {
+		return l.table.logVariances()
+	}
+	return logVariances(l.variance.Data, l.half.Data, l.rotated.Data)
+}
+
+// logVariances uses logs and live as scratch.
+func logVariances[T kernel.Float](variances, logs, live []T) (sum, count float64) {
+	kernel.Affine(logs, 1, variances, floor)
+	kernel.Div(live, variances, logs)
 	kernel.Log(logs, logs)
 	return kernel.Dot(logs, live), kernel.Sum(live)
 }

@@ -3,6 +3,7 @@ package schedule
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
 
 // An iterateAverage cancels most of the noise of the steps. It favours the later ones:
@@ -36,13 +37,17 @@ func (a *iterateAverage[T]) reset() {
 	clear(a.steps)
 }
 
-// add takes in z, with what its prox took away at which steps.
-func (a *iterateAverage[T]) add(z, taken, steps []T) {
+// add takes in some spans of z, with what its prox took away at which steps. It returns z's weight.
+func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float64 {
 	rate := T(a.recency / (float64(a.count) + a.recency))
 	a.count++
-	kernel.Axpby(a.mean, 1-rate, a.mean, rate, z)
+	for _, span := range spans {
+		mean := a.mean[span.From:span.To]
+		kernel.Axpby(mean, 1-rate, mean, rate, z[span.From:])
+	}
 	kernel.Axpby(a.taken, 1-rate, a.taken, 1, taken)
 	kernel.Axpby(a.steps, 1-rate, a.steps, 1, steps)
+	return float64(rate)
 }
 
 // point sets x to the average.

@@ -16,5 +16,6 @@
 //	divergenceDetector  ends a subproblem that has blown up
 //	controlVariate      the variance reduction, while it pays
 //	Stepper             Polyak's step in a learnt metric, within a trust region
+//	tables              confines a step to the rows of an embedding that it touches
 //	iterateAverage      the subproblem's answer
 package schedule

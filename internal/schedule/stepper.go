@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -46,6 +47,9 @@ type Stepper[T kernel.Float] struct {
 	floor   float64 // the least size of a block, over Glorot's
 	damping float64 // δ over the typical variance
 
+	spans   []layout.Span // where the next step moves z
+	squares []float64     // ‖block‖² of each table when it was last weighed, and -1 for other blocks
+
 	step []T
 	// What the latest prox took away, and its steps; nil if every penalty is smooth.
 	taken, steps []T
@@ -57,7 +61,9 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 	layers := make([]metric.Layer, len(p.Layout.Blocks))
 	for l, b := range p.Layout.Blocks {
 		shape := metric.Uniform
-		if _, smooth := p.Penalties.Ridge(l); smooth {
+		if isTable(p, l) {
+			shape = metric.Sparse
+		} else if _, smooth := p.Penalties.Ridge(l); smooth {
 			shape = metric.Rotated
 		} else if p.Penalties.Separable(l) {
 			shape = metric.Diagonal
@@ -67,6 +73,7 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),
 		floor: 1, damping: leastDamping, step: p.Layout.Vector(),
+		spans: p.Layout.AppendSpans(nil, nil), squares: slices.Repeat([]float64{-1}, len(layers)),
 	}
 	if p.Penalties.Composite() {
 		s.taken, s.steps = p.Layout.Vector(), p.Layout.Vector()
@@ -122,8 +129,27 @@ func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease f
 	s.metric.Step(s.step, direction, reduced == nil)
 	s.count++
 	length := min(1, energy/s.metric.Energy()) // τ, brought up to date
-	kernel.Axpy(z, T(-length), s.step)
-	return length*kernel.Dot(s.step, direction) + s.prox(z, direction, length)
+	for _, span := range s.spans {
+		step := s.step[span.From:span.To]
+		kernel.Axpy(z[span.From:span.To], T(-length), step)
+		decrease += kernel.Dot(step, direction[span.From:])
+	}
+	return length*decrease + s.prox(z, direction, length)
+}
+
+// confine keeps the next step within the support that t has located.
+func (s *Stepper[T]) confine(t *tables[T]) {
+	s.spans = t.spans
+	for _, l := range t.blocks {
+		s.metric.Touch(l, t.support[l])
+	}
+}
+
+// weigh notes the size of the tables in z, which a step then need not read.
+func (s *Stepper[T]) weigh(t *tables[T], z []T) {
+	for _, l := range t.blocks {
+		s.squares[l] = kernel.SumSquares(s.layout.Part(z, l))
+	}
 }
 
 // limit sets the trust region. A block's size is the root mean square of its
@@ -131,9 +157,20 @@ func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease f
 // zero has to grow.
 func (s *Stepper[T]) limit(z []T, factor float64) {
 	share := factor * s.recipe.Radius * math.Pow(2/float64(len(s.layout.Blocks)), depthPower) / math.Sqrt(1+float64(s.count)/radiusPatience)
-	overall := meanSquare(z)
+	var overall float64
+	var from int
+	for l, squares := range s.squares {
+		if squares >= 0 {
+			overall, from = overall+kernel.SumSquares(z[from:s.layout.Offset(l)])+squares, s.layout.Offset(l+1)
+		}
+	}
+	overall = (overall + kernel.SumSquares(z[from:])) / float64(len(z))
 	for l, b := range s.layout.Blocks {
-		size := math.Sqrt(max(meanSquare(s.layout.Part(z, l)), overall, s.floor*s.floor*2/float64(b.Rows+b.Cols)))
+		squares := s.squares[l]
+		if squares < 0 {
+			squares = kernel.SumSquares(s.layout.Part(z, l))
+		}
+		size := math.Sqrt(max(squares/float64(b.Size()), overall, s.floor*s.floor*2/float64(b.Rows+b.Cols)))
 		ridge, _ := s.penalties.Ridge(l)
 		s.metric.Limit(l, share*size, ridge)
 	}
@@ -166,5 +203,3 @@ func proxInMetric[T kernel.Float](penalties prox.Penalties[T], l int, block, ste
 		penalties.Prox(l, block, max(float64(steps[0]), prox.VanishingStep))
 	}
 }
-
-func meanSquare[T kernel.Float](x []T) float64 { return kernel.SumSquares(x) / float64(len(x)) }

@@ -22,6 +22,7 @@ type svrg[T kernel.Float] struct {
 	detector divergenceDetector
 	variate  controlVariate[T]
 	average  iterateAverage[T]
+	tables   *tables[T]
 
 	// The subproblem under way.
 	plan            plan
@@ -33,9 +34,10 @@ type svrg[T kernel.Float] struct {
 }
 
 func newSVRG[T kernel.Float](r *engine.Run[T], recipe Recipe) *svrg[T] {
+	t := newTables(&r.Problem)
 	return &svrg[T]{
 		run: r, stepper: NewStepper(&r.Problem, recipe, r.Team), z: r.Layout.Vector(), grad: r.Layout.Vector(),
-		variate: newControlVariate(r, recipe.Reduction), average: newIterateAverage(&r.Problem, recipe.Recency),
+		variate: newControlVariate(r, t, recipe.Reduction), average: newIterateAverage(&r.Problem, recipe.Recency), tables: t,
 	}
 }
 
@@ -52,6 +54,8 @@ func (s *svrg[T]) begin(center []T, p plan) {
 	s.gap.restart()
 	s.average.reset()
 	s.variate.reset()
+	s.tables.restart()
+	s.stepper.weigh(s.tables, s.z)
 	s.stepper.dampFor(len(s.run.All))
 }
 
@@ -75,8 +79,10 @@ func (s *svrg[T]) step() (stable bool, err error) {
 		defer r.Remask(0)
 	}
 	rows := s.rows.Deal(r.Rand, s.plan.batch)
-	loss, err := r.Eval(s.grad, s.z, rows)
-	if err != nil || !kernel.Finite(loss) || !kernel.AllFinite(s.grad) || !s.observe(loss) {
+	s.tables.locate(rows, s.plan.reducing || s.variate.probing(s.plan, s.taken))
+	s.stepper.confine(s.tables)
+	loss, err := r.EvalOn(s.tables.support, s.grad, s.z, rows)
+	if err != nil || !kernel.Finite(loss) || !s.tables.finite(s.grad) || !s.observe(loss) {
 		return false, err
 	}
 	s.stepper.addRidge(s.grad, s.z)
@@ -84,13 +90,18 @@ func (s *svrg[T]) step() (stable bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	kernel.Axpby(s.z, T(1-s.plan.pull), s.z, T(s.plan.pull), s.center)
+	for _, span := range s.tables.others {
+		mix(s.z[span.From:span.To], s.center[span.From:], s.plan.pull)
+	}
 	s.decrease += s.stepper.move(s.z, s.grad, reduced, s.gap.below(r.Best.Loss), s.plan.factor(s.taken))
 	if s.taken == 0 && s.decrease != 0 {
 		s.kappa = s.plan.pull * s.stepper.metric.Mean()
 	}
-	s.average.add(s.z, s.stepper.taken, s.stepper.steps)
+	rate := s.average.add(s.z, s.stepper.taken, s.stepper.steps, s.tables.others)
 	s.taken++
+	if s.tables.sweep(s.z, s.center, s.average.mean, s.plan.pull, rate, s.finished()) {
+		s.stepper.weigh(s.tables, s.z)
+	}
 	return true, nil
 }
 

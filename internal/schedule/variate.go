@@ -17,8 +17,10 @@ const mostProbes = 4
 //
 // That takes a second gradient, so it is used only once noise limits the steps,
 // and while it removes most of the variance, as measured on each subproblem's last steps.
+// ∇f(s) reaches every row of a table, so a model that is mostly tables does without.
 type controlVariate[T kernel.Float] struct {
 	run       *engine.Run[T]
+	tables    *tables[T]
 	reduced   []T
 	threshold float64 // the ratio below which it pays
 	ratio     float64 // ‖d‖²/‖g‖²
@@ -26,13 +28,14 @@ type controlVariate[T kernel.Float] struct {
 	plain, left float64 // Σ‖g‖² and Σ‖d‖² of this subproblem's probes
 }
 
-func newControlVariate[T kernel.Float](r *engine.Run[T], threshold float64) controlVariate[T] {
-	return controlVariate[T]{run: r, reduced: r.Layout.Vector(), threshold: threshold, ratio: 1}
+func newControlVariate[T kernel.Float](r *engine.Run[T], t *tables[T], threshold float64) controlVariate[T] {
+	return controlVariate[T]{run: r, tables: t, reduced: r.Layout.Vector(), threshold: threshold, ratio: 1}
 }
 
-// usable reports whether the snapshot's gradient says anything that a batch's does not.
+// usable reports whether the snapshot's gradient says anything that a batch's does
+// not, and can be afforded at every step.
 func (v *controlVariate[T]) usable(batch int) bool {
-	return batch < len(v.run.All) && v.run.Remask == nil && !v.run.Best.Sampled
+	return batch < len(v.run.All) && v.run.Remask == nil && !v.run.Best.Sampled && !v.tables.outweigh(batch)
 }
 
 // pays reports whether the next subproblem should use it.
@@ -42,10 +45,15 @@ func (v *controlVariate[T]) pays(batch int, needed bool) bool {
 
 func (v *controlVariate[T]) reset() { v.plain, v.left = 0, 0 }
 
+// probing reports whether a step of the plan measures it.
+func (v *controlVariate[T]) probing(p plan, step int) bool {
+	return v.usable(p.batch) && !p.last && step >= p.steps-min(mostProbes, 1+p.steps/16)
+}
+
 // apply returns d for a step of the plan, or nil if the plan does not use it. The
 // next call reuses its memory.
 func (v *controlVariate[T]) apply(grad []T, rows []int, p plan, step int) ([]T, error) {
-	probing := v.usable(p.batch) && !p.last && step >= p.steps-min(mostProbes, 1+p.steps/16)
+	probing := v.probing(p, step)
 	if !probing && !p.reducing {
 		return nil, nil
 	}
