@@ -35,9 +35,10 @@ type reproduceRow struct {
 	Rises        int `json:"rises"`        // iterations that raised the loss
 	Extrapolated int `json:"extrapolated"` // iterations that the extrapolated step won
 
-	// The loss after so many passes as the paper counts them, or null.
-	PaperPasses *int     `json:"paper_passes"`
-	PaperLoss   *float64 `json:"paper_loss"`
+	// The curve's best rate and loss after so many passes as the paper counts them, or null.
+	PaperOptimizer *string  `json:"paper_optimizer"`
+	PaperPasses    *int     `json:"paper_passes"`
+	PaperLoss      *float64 `json:"paper_loss"`
 }
 
 func newReproduceRow(result study.Result, outcome study.Outcome, run race.Run) reproduceRow {
@@ -52,7 +53,7 @@ func newReproduceRow(result study.Result, outcome study.Outcome, run race.Run) r
 	}
 	if result.PaperPasses > 0 {
 		counted := outcome.Counted[slices.IndexFunc(outcome.Runs, func(r race.Run) bool { return r.Seed == run.Seed })]
-		row.PaperPasses, row.PaperLoss = &result.PaperPasses, new(counted.Last().Loss)
+		row.PaperOptimizer, row.PaperPasses, row.PaperLoss = &counted.Optimizer, &result.PaperPasses, new(counted.Last().Loss)
 	}
 	return row
 }

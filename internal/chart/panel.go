@@ -28,10 +28,10 @@ type Panel struct {
 }
 
 // palette is Okabe and Ito's, which stays distinct under colour blindness, with
-// grey in place of its yellow.
+// grey and purple in place of its yellow.
 var palette = []color.NRGBA{
 	{213, 94, 0, 255}, {0, 0, 0, 255}, {0, 114, 178, 255}, {0, 158, 115, 255},
-	{204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {130, 130, 130, 255},
+	{204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {130, 130, 130, 255}, {85, 35, 140, 255},
 }
 
 const bandOpacity = 45 // of 255
