@@ -35,22 +35,6 @@ type Heat[T catalyst.Float] struct {
 	Ends    [][]T // the weights that each run left
 }
 
-// Check refuses entrants that would be the same runs twice.
-func Check(entrants []Entrant, tune bool) error {
-	var names []string
-	for _, e := range entrants {
-		name := e.Name()
-		if tune && e.Tunable {
-			name = e.Family
-		}
-		if slices.Contains(names, name) {
-			return fmt.Errorf("%s is named twice", name)
-		}
-		names = append(names, name)
-	}
-	return nil
-}
-
 // Run runs every optimizer on one seed before it goes on to the next. With an
 // error it returns the runs that ended before it.
 func (c Contest[T]) Run(ctx context.Context) (Heats[T], error) {
