@@ -32,22 +32,37 @@ type start struct {
 	seed uint64
 }
 
-const (
-	seeds           = 3
-	firstSurveySeed = 1001
-)
+// rivals returns each at each of the course's batch sizes.
+func (c course) rivals() (all []race.Entrant) {
+	for i, batch := range c.batches {
+		rivals, _ := race.Known().Parse(batch, race.Rivals()...) // known to parse
+		all = append(all, slices.DeleteFunc(rivals, func(e race.Entrant) bool {
+			return c.largestOnly && i < len(c.batches)-1 && (e.Family == "soap" || e.Family == "muon")
+		})...)
+	}
+	return all
+}
+
+const firstSurveySeed = 1001
+
+// A scale is how much is run.
+type scale struct {
+	seeds, surveyProblems int
+	budgets               []float64 // ascending, and on the ladder
+}
 
 // courses builds each when its turn comes.
-func courses(names []string, surveyProblems int) iter.Seq2[course, error] {
+func (s scale) courses(names []string) iter.Seq2[course, error] {
 	loader, library := suite.Loader{}, problem.NewLibrary()
 	return func(yield func(course, error) bool) {
 		for _, name := range names {
 			count := 1
 			if name == "survey" {
-				count = surveyProblems
+				count = s.surveyProblems
 			}
 			for i := range count {
-				if !yield(build(name, uint64(i), loader, library)) {
+				c, err := s.build(name, uint64(i), loader, library)
+				if c.budgets = s.budgets; !yield(c, err) {
 					return
 				}
 			}
@@ -55,19 +70,19 @@ func courses(names []string, surveyProblems int) iter.Seq2[course, error] {
 	}
 }
 
-func build(name string, i uint64, loader suite.Loader, library *problem.Library) (c course, err error) {
+func (s scale) build(name string, i uint64, loader suite.Loader, library *problem.Library) (c course, err error) {
 	var data *suite.Data
 	switch name {
 	case "survey":
 		return surveyed(library, firstSurveySeed+i)
 	case "covtype":
-		c = course{name: "covtype 10,000", budgets: []float64{3, 10, 30, 100}, batches: []int{64, 256, 1024}}
+		c = course{name: "covtype 10,000", batches: []int{64, 256}}
 		data, err = loader.Load(suite.Covtype10k)
 	case "covtype-100k":
-		c = course{name: "covtype 100,000", budgets: []float64{3, 10, 30}, batches: []int{256, 1024}}
+		c = course{name: "covtype 100,000", batches: []int{256}}
 		data, err = loader.Load(suite.Covtype100k)
 	case "mnist":
-		c = course{name: "MNIST 4,000", budgets: []float64{3, 10, 30}, batches: []int{64, 256}, largestOnly: true}
+		c = course{name: "MNIST 4,000", batches: []int{64, 256}, largestOnly: true}
 		data, err = mnist(library)
 	default:
 		err = fmt.Errorf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
@@ -75,12 +90,12 @@ func build(name string, i uint64, loader suite.Loader, library *problem.Library)
 	if err != nil {
 		return c, err
 	}
-	return c.on(data)
+	return c.on(data, s.seeds)
 }
 
 // on gives the course its data and network.
-func (c course) on(data *suite.Data) (course, error) {
-	for seed := uint64(1); seed <= seeds; seed++ {
+func (c course) on(data *suite.Data, seeds int) (course, error) {
+	for seed := uint64(1); seed <= uint64(seeds); seed++ {
 		m, err := data.Model(seed, models.DefaultBatch)
 		if err != nil {
 			return c, err
@@ -132,5 +147,5 @@ func surveyed(library *problem.Library, seed uint64) (course, error) {
 		data[input] = rows
 	}
 	objective, err := autodiff.New[float32](m.Cost, m.Params, autodiff.Config{Data: data})
-	return course{name: fmt.Sprintf("seed %d: %v", seed, spec), starts: []start{{objective, seed}}, budgets: []float64{3, 10, 30}, batches: []int{32, 128}}, err
+	return course{name: fmt.Sprintf("seed %d: %v", seed, spec), starts: []start{{objective, seed}}, batches: []int{32, 128}}, err
 }

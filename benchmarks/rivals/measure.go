@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -18,6 +19,12 @@ var ladder = []float64{1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300
 // mostExtra is how many times the longest budget the default may take to match a rival.
 const mostExtra = 3.5
 
+// An entry is an optimizer at one batch size and rate, with its budget.
+type entry struct {
+	race.Entrant
+	budget float64
+}
+
 // A finish is the medians over the seeds of where an entry ended.
 type finish struct {
 	entry
@@ -31,66 +38,94 @@ type outcome struct {
 	ours, rivals []finish // ours climb the ladder
 }
 
-func (s start) minimize(ctx context.Context, e entry) (catalyst.Result, []float32, error) {
-	x := s.InitialWeights()
-	result, err := catalyst.Minimize(ctx, s.Objective, x, race.Configure(e.Entrant, catalyst.Settings[float32]{MaxPasses: e.budget, Seed: s.seed, Workers: 1}))
-	return result, x, err
-}
-
-// loss returns the training loss at x, and the seconds of a full gradient.
-func (s start) loss(x []float32) (loss, seconds float64, err error) {
-	rows, grad := make([]int, s.Len()), make([]float32, len(x))
-	for i := range rows {
-		rows[i] = i
-	}
-	elapsed := cputime.Start()
-	loss, err = s.Eval(grad, x, rows)
-	return loss, elapsed(), err
-}
-
-// finish times by the processor's clock, which other work on the machine hardly disturbs.
-// That clock cannot skip the full gradients that only report on a rival, so they are taken off.
-func (c course) finish(ctx context.Context, e entry) (finish, error) {
-	var losses, accuracies, seconds []float64
-	for _, s := range c.starts {
-		elapsed := cputime.Start()
-		result, x, err := s.minimize(ctx, e)
-		spent := elapsed()
-		loss, report, lossErr := s.loss(x)
-		var accuracy float64
-		if err = cmp.Or(err, lossErr); err == nil && c.accuracy != nil {
-			accuracy, err = c.accuracy(x)
-		}
-		if err != nil {
-			return finish{}, err
-		}
-		if e.Batch > 0 { // a step's gradient costs no less than a report's
-			spent = max(spent-float64(result.Iterations+1)*report, spent*result.Passes/(result.Passes+float64(result.Iterations+1)))
-		}
-		losses, accuracies, seconds = append(losses, loss), append(accuracies, accuracy), append(seconds, spent)
-	}
-	return finish{e, suite.Outcome{Loss: suite.Median(losses), Accuracy: suite.Median(accuracies), Seconds: suite.Median(seconds)}}, nil
-}
-
-// measure runs the entries, and the default until it has matched them all.
-func measure(ctx context.Context, c course, entries []entry) (outcome, error) {
-	o, lowest, longest := outcome{name: c.name, budgets: c.budgets}, math.Inf(1), slices.Max(c.budgets)
-	for _, e := range entries {
-		f, err := c.finish(ctx, e)
-		if err != nil {
+// measure runs every rival, tuned, and then the default until it has matched them all.
+func (c course) measure(ctx context.Context, known ledger) (outcome, error) {
+	o, longest := outcome{name: c.name, budgets: c.budgets}, slices.Max(c.budgets)
+	for _, rival := range c.rivals() {
+		finishes, err := c.tuned(ctx, rival, known)
+		if err = cmp.Or(err, known.save()); err != nil {
 			return o, err
 		}
-		o.rivals, lowest = append(o.rivals, f), min(lowest, f.Loss)
+		o.rivals = append(o.rivals, finishes...)
 	}
+	lowest := slices.MinFunc(o.rivals, func(a, b finish) int { return cmp.Compare(a.Loss, b.Loss) }).Loss
 	for _, budget := range ladder {
 		if budget > mostExtra*longest || budget > longest && !math.IsInf(o.secondsTo(lowest), 1) {
 			break
 		}
-		f, err := c.finish(ctx, entry{budget: budget})
+		f, err := c.medians(entry{budget: budget}, func(s start, e entry) (suite.Outcome, error) { return c.run(ctx, s, e) })
 		if err != nil {
 			return o, err
 		}
 		o.ours = append(o.ours, f)
 	}
 	return o, nil
+}
+
+// tuned returns a rival's finish at each budget, at the rate that is best there on the first
+// seed. The search for each budget after the shortest starts from the rate of the one before.
+func (c course) tuned(ctx context.Context, rival race.Entrant, known ledger) (finishes []finish, err error) {
+	run := func(s start, e entry) (suite.Outcome, error) {
+		key := fmt.Sprintf("%s; %s; batch %d; %g passes; seed %d", c.name, e.Name(), e.Batch, e.budget, s.seed)
+		return known.get(key, func() (suite.Outcome, error) { return c.run(ctx, s, e) })
+	}
+	tune := race.Tune
+	for _, budget := range c.budgets {
+		if rival.Tunable {
+			trials, err := tune(rival, func(trial race.Entrant) (float64, error) {
+				o, err := run(c.starts[0], entry{trial, budget})
+				return o.Loss, err
+			})
+			if err != nil {
+				return nil, err
+			}
+			rival.Rate, tune = trials[trials.Best()].Rate, race.Retune
+		}
+		f, err := c.medians(entry{rival, budget}, run)
+		if err != nil {
+			return nil, err
+		}
+		finishes = append(finishes, f)
+	}
+	return finishes, nil
+}
+
+func (c course) medians(e entry, run func(start, entry) (suite.Outcome, error)) (finish, error) {
+	var losses, accuracies, seconds []float64
+	for _, s := range c.starts {
+		o, err := run(s, e)
+		if err != nil {
+			return finish{}, err
+		}
+		losses, accuracies, seconds = append(losses, o.Loss), append(accuracies, o.Accuracy), append(seconds, o.Seconds)
+	}
+	return finish{e, suite.Outcome{Loss: suite.Median(losses), Accuracy: suite.Median(accuracies), Seconds: suite.Median(seconds)}}, nil
+}
+
+// run times by the processor's clock, which other work on the machine hardly disturbs. That
+// clock cannot skip the full gradients that only report on a rival, so they are taken off.
+func (c course) run(ctx context.Context, s start, e entry) (suite.Outcome, error) {
+	x, elapsed := s.InitialWeights(), cputime.Start()
+	result, err := catalyst.Minimize(ctx, s.Objective, x, race.Configure(e.Entrant, catalyst.Settings[float32]{MaxPasses: e.budget, Seed: s.seed, Workers: 1}))
+	o := suite.Outcome{Loss: result.Loss, Seconds: elapsed()}
+	if err == nil && e.Batch > 0 {
+		var report float64
+		report, err = s.gradientSeconds(x)
+		reports := float64(result.Iterations + 1)
+		o.Seconds = max(o.Seconds-reports*report, o.Seconds*result.Passes/(result.Passes+reports)) // a step's gradient costs no less than a report's
+	}
+	if err == nil && c.accuracy != nil {
+		o.Accuracy, err = c.accuracy(x)
+	}
+	return o, err
+}
+
+func (s start) gradientSeconds(x []float32) (float64, error) {
+	rows, grad := make([]int, s.Len()), make([]float32, len(x))
+	for i := range rows {
+		rows[i] = i
+	}
+	elapsed := cputime.Start()
+	_, err := s.Eval(grad, x, rows)
+	return elapsed(), err
 }

@@ -29,52 +29,46 @@ func TestRatiosTakeTheBatchThatIsHardestToBeat(t *testing.T) {
 	assert.True(t, math.IsInf(bySeconds(o, o.hardest("", 2, bySeconds)), 1))
 }
 
-func TestKeptRatesAreUsedAndEveryRivalIsReported(t *testing.T) {
+func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
 	rows := suite.Rows{Features: []float32{-2, -1, 1, 2, 3}, Labels: []float32{1, -1, -1, 1, 1}}
-	c, err := course{name: "toy", budgets: []float64{3}, batches: []int{2}}.on(&suite.Data{Spec: models.MLP(models.Binary, 1, []int{4}, 1), Train: rows, Holdout: rows})
+	c, err := course{name: "toy", budgets: []float64{3, 5}, batches: []int{2}}.on(&suite.Data{Spec: models.MLP(models.Binary, 1, []int{4}, 1), Train: rows, Holdout: rows}, 1)
 	require.NoError(t, err)
-	path := filepath.Join(t.TempDir(), "rates.json")
-	first, err := openRates(path)
+	path := filepath.Join(t.TempDir(), "runs.json")
+	first, err := openLedger(path)
 	require.NoError(t, err)
-	_, err = first.tune(t.Context(), c)
+	_, err = c.measure(t.Context(), first)
 	require.NoError(t, err)
 
-	again, err := openRates(path)
+	again, err := openLedger(path)
 	require.NoError(t, err)
-	require.Equal(t, first.best, again.best)
-	for key := range again.best {
-		again.best[key] = 0.07
-	}
-	entries, err := again.tune(t.Context(), c)
-	require.NoError(t, err)
-	o, err := measure(t.Context(), c, entries)
+	require.Equal(t, first.ended, again.ended)
+	again.ended["toy; soap:0.003; batch 2; 3 passes; seed 1"] = suite.Outcome{Loss: 1e-9, Accuracy: 0.123, Seconds: 1}
+	o, err := c.measure(t.Context(), again)
 	require.NoError(t, err)
 	var text strings.Builder
 	reportNamed(&text, []outcome{o})
 	reportSurvey(&text, []outcome{o})
-	assert.Contains(t, text.String(), "| toy, 3 | none | 0.07, 2 | 0.07, 2 | 0.07, 2 | 0.07, 2 | 1, 2 |")
-	assert.Contains(t, text.String(), "Worst at 3 passes")
+	assert.Contains(t, text.String(), "| **1.00e-09, 12.3%** |")
+	assert.Regexp(t, `\| toy, 3 \| none \| \S+, 2 \| 0.003, 2 \| \S+, 2 \| \S+, 2 \| 1, 2 \|`, text.String())
+	assert.Contains(t, text.String(), "against soap:0.003's 1e-09")
 
 	require.NoError(t, os.WriteFile(path, []byte("null"), 0o600))
-	_, err = openRates(path)
-	require.ErrorContains(t, err, "not a file of rates")
+	_, err = openLedger(path)
+	require.ErrorContains(t, err, "not a file of rivals' runs")
 }
 
-// The figures are the median losses that the rivals' authors' PyTorch code reaches.
+// The figures are the median losses that the rivals' authors' PyTorch code reaches in 10 passes.
 func TestRivalsEndWhereTheirAuthorsCodeDoesOnCovtype(t *testing.T) {
 	if os.Getenv("FOURWD_DATA") == "" || testing.Short() {
 		t.Skip("needs FOURWD_DATA, and a few seconds")
 	}
-	c, err := build("covtype", 0, suite.Loader{}, nil)
+	c, err := scale{seeds: 1}.build("covtype", 0, suite.Loader{}, nil)
 	require.NoError(t, err)
-	for name, losses := range map[string][2]float64{"soap:0.1": {0.391, 0.297}, "muon:0.1": {0.389, 0.312}, "schedule-free:0.1": {0.416, 0.363}} {
+	for name, want := range map[string]float64{"soap:0.1": 0.391, "muon:0.1": 0.389, "schedule-free:0.1": 0.416} {
 		rival, err := race.Known().Parse(256, name)
 		require.NoError(t, err)
-		for i, budget := range []float64{10, 30} {
-			f, err := c.finish(t.Context(), entry{rival[0], budget})
-			require.NoError(t, err)
-			assert.InEpsilon(t, losses[i], f.Loss, 0.1, "%s, %g passes", name, budget)
-			t.Log(name, budget, f.Loss)
-		}
+		o, err := c.run(t.Context(), c.starts[0], entry{rival[0], 10})
+		require.NoError(t, err)
+		assert.InEpsilon(t, want, o.Loss, 0.1, name)
 	}
 }

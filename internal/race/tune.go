@@ -42,11 +42,21 @@ func gridRate(k int) float64 {
 // that is at an edge. The five lie around 0.01, or around the default if that is larger,
 // since defaults are meant for long runs on large networks.
 func Tune(e Entrant, loss func(Entrant) (float64, error)) (Trials, error) {
-	lowest := int(math.Round(2*math.Log10(max(e.Rate, 0.01)))) - gridReach
+	e.Rate = max(e.Rate, 0.01)
+	return tuneAround(e, gridReach, loss)
+}
+
+// Retune is [Tune] from three rates around e's own, for one that was best on a similar run.
+func Retune(e Entrant, loss func(Entrant) (float64, error)) (Trials, error) {
+	return tuneAround(e, 1, loss)
+}
+
+func tuneAround(e Entrant, reach int, loss func(Entrant) (float64, error)) (Trials, error) {
+	lowest := int(math.Round(2*math.Log10(e.Rate))) - reach
 	var trials Trials
-	for len(trials) <= 2*gridReach || trials.AtEdge() && len(trials) < mostTrials {
+	for len(trials) <= 2*reach || trials.AtEdge() && len(trials) < mostTrials {
 		at := len(trials)
-		if at > 2*gridReach && trials.Best() == 0 {
+		if at > 2*reach && trials.Best() == 0 {
 			at, lowest = 0, lowest-1
 		}
 		e.Rate = gridRate(lowest + at)
