@@ -107,6 +107,8 @@ func TestCompareAndReproduceNameMistakes(t *testing.T) {
 		"compare --optimizers adam,adam:1e-3":       "named twice",
 		"compare --optimizers=":                     "at least one",
 		"compare --tune --optimizers adam:0.1":      "nothing to tune",
+		"reproduce --paper-passes 5":                "must be even",
+		"reproduce --only s --optimizers adam":      "leaves out the parts",
 		"reproduce --seeds 0":                       "--seeds",
 		"reproduce --max-rows 5":                    "every size",
 		"compare --seeds 0":                         "--seeds",

@@ -27,11 +27,12 @@ const (
 
 type reproduceFlags struct {
 	quick                       bool
-	only, images                []string
+	only, images, optimizers    []string
 	out                         string
 	covtype, alpha, alphaLabels string
 	seed                        uint64
-	seeds, maxRows, workers     int
+	seeds, maxRows, paperPasses int
+	workers                     int
 }
 
 func (a *app) reproduceCommand() *cobra.Command {
@@ -45,6 +46,7 @@ func (a *app) reproduceCommand() *cobra.Command {
 			"shown for each seed, by all the passes run and by the paper's own count.\n" +
 			"After a stop, the same command picks up where it was.",
 		Example: "  fourwd reproduce --quick\n" +
+			"  fourwd reproduce --only network --max-rows 10000 --optimizers paper-single-l,adam-batch-1 --paper-passes 100\n" +
 			"  fourwd reproduce --only dictionary --images a.png,b.jpg\n" +
 			"  fourwd reproduce --alpha alpha_train.dat.bz2 --alpha-labels alpha_train.lab.bz2",
 		Args: arguments(0),
@@ -68,6 +70,8 @@ func (a *app) reproduceCommand() *cobra.Command {
 	flags.Uint64Var(&f.seed, "seed", 1, "fixes the choice of rows, the first weights and the training")
 	flags.IntVar(&f.seeds, "seeds", 3, "repeat each experiment from `N` seeds, from --seed on")
 	flags.IntVar(&f.maxRows, "max-rows", 100_000, "leave out the sizes above `N` rows")
+	flags.StringSliceVar(&f.optimizers, "optimizers", nil, "run only these `names`, without rates, on the network and the dictionary (default: all)")
+	flags.IntVar(&f.paperPasses, "paper-passes", 0, "end those runs after `N` passes as the paper counts them (default: a budget for each size)")
 	flags.IntVar(&f.workers, "workers", 0, "use at most `N` cores; the result is the same (default: all)")
 	return cmd
 }
@@ -90,6 +94,10 @@ func (f *reproduceFlags) check() error {
 		return usagef("--only takes one or more of %s, %s and %s", networkPart, studyPart, dictionaryPart)
 	case f.seeds < 1:
 		return usagef("--seeds must be at least 1")
+	case f.paperPasses < 0 || f.paperPasses%2 != 0:
+		return usagef("--paper-passes must be even and above zero, since an iteration of 4WD-Catalyst counts as two")
+	case (f.paperPasses > 0 || f.optimizers != nil) && !f.runs(networkPart) && !f.runs(dictionaryPart):
+		return usagef("--only leaves out the parts that --optimizers and --paper-passes are for")
 	case len(f.plan(0).Sizes) == 0:
 		return usagef("--max-rows %d leaves out every size; the smallest is 1000, or 300 with --quick", f.maxRows)
 	case (f.alpha == "") != (f.alphaLabels == ""):
@@ -102,6 +110,9 @@ func (f *reproduceFlags) check() error {
 
 func (a *app) reproduce(ctx context.Context, f *reproduceFlags) error {
 	experiments, err := a.experiments(ctx, f)
+	if err == nil {
+		experiments, err = f.narrow(experiments)
+	}
 	if err != nil {
 		return err
 	}
@@ -125,6 +136,33 @@ func (a *app) reproduce(ctx context.Context, f *reproduceFlags) error {
 		}
 	}
 	return a.printReproduceReport(report)
+}
+
+// narrow applies --optimizers and --paper-passes, and drops an experiment that has no curve left.
+func (f *reproduceFlags) narrow(experiments []study.Repetition) ([]study.Repetition, error) {
+	var known []string
+	for _, repetition := range experiments {
+		if repetition[0].Cases[0].Iterations > 0 { // the study of S has its own curves and length
+			continue
+		}
+		for _, curve := range repetition[0].Curves {
+			if !slices.Contains(known, curve.Family()) {
+				known = append(known, curve.Family())
+			}
+		}
+		for i, e := range repetition {
+			if e.PaperPasses = f.paperPasses; len(f.optimizers) > 0 {
+				e = e.Only(f.optimizers)
+			}
+			repetition[i] = e
+		}
+	}
+	for _, name := range f.optimizers {
+		if !slices.Contains(known, name) {
+			return nil, usagef("--optimizers: these parts have no %q; use %s", name, strings.Join(known, ", "))
+		}
+	}
+	return slices.DeleteFunc(experiments, func(r study.Repetition) bool { return len(r[0].Curves) == 0 }), nil
 }
 
 func (a *app) runExperiment(ctx context.Context, store study.Store, e study.Repetition) ([]study.Result, error) {

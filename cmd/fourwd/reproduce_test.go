@@ -39,12 +39,26 @@ func TestReproduceRunsEveryExperimentOnceOnly(t *testing.T) {
 	assert.Equal(t, []string{"paper", "paper", "paper-single-l"}, []string{network[0].Optimizer, network[1].Optimizer, network[2].Optimizer})
 	assert.Equal(t, []uint64{1, 2}, []uint64{network[0].Seed, network[1].Seed})
 	assert.Equal(t, "Adam, batch 1", network[len(network)-1].Curve)
-	assert.Greater(t, *network[0].PaperLoss, network[0].Loss)
+	assert.Greater(t, network[0].Equal.PaperLoss, network[0].Loss)
+	assert.Greater(t, network[0].Equal.Loss, network[0].Equal.PaperLoss)
 	assert.Equal(t, "Two-layer network on toy.dat", titles["network-alpha"])
 	assert.Equal(t, "Dictionary learning with SAGA on a synthetic picture", titles["dictionary-saga"])
 
 	again := resultOf[reproduceReport](t, append(args[:8:8], "--only", "s")...)
 	assert.Equal(t, report.Experiments[2:3], again.Experiments, "even the seconds, since nothing runs again")
+}
+
+func TestReproduceRunsOnlyTheOptimizersNamedForAsLongAsAsked(t *testing.T) {
+	t.Setenv("FOURWD_DATA", t.TempDir())
+	args := []string{"reproduce", "--quick", "--seeds=1", "--max-rows=300", "--only=network,dictionary", "--paper-passes=4",
+		"--out", t.TempDir(), "--covtype", tempFile(t, clusters("1", "2", "3")), "--optimizers"}
+	report := resultOf[reproduceReport](t, append(args, "paper-single-l,adam")...)
+	require.Len(t, report.Experiments, 1, "neither learns a dictionary")
+	runs := report.Experiments[0].Runs
+	require.Len(t, runs, 2)
+	assert.Equal(t, []int{2, 4}, []int{runs[0].Iterations, runs[1].Iterations})
+	assert.Equal(t, runs[1].Loss, runs[1].Equal.Loss, "an epoch of Adam is one pass by either count")
+	assert.Contains(t, fourwd(t.Context(), "", append(args, "soap")...).stderr, `no "soap"; use paper, paper-single-l, svrg`)
 }
 
 func TestReproduceAdvisesNoFlagThatItLacks(t *testing.T) {

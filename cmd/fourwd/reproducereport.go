@@ -35,13 +35,21 @@ type reproduceRow struct {
 	Rises        int `json:"rises"`        // iterations that raised the loss
 	Extrapolated int `json:"extrapolated"` // iterations that the extrapolated step won
 
-	// The curve's best rate and loss after so many passes as the paper counts them, or null.
-	PaperOptimizer *string  `json:"paper_optimizer"`
-	PaperPasses    *int     `json:"paper_passes"`
-	PaperLoss      *float64 `json:"paper_loss"`
+	// The curve at equal passes, or null in the study of S.
+	Equal *equalPasses `json:"equal_passes"`
 }
 
-func newReproduceRow(result study.Result, outcome study.Outcome, run race.Run) reproduceRow {
+// equalPasses is a curve after so many passes by either count, at the rate that is best there.
+type equalPasses struct {
+	Passes         int     `json:"passes"`
+	Optimizer      string  `json:"optimizer"`
+	Loss           float64 `json:"loss"`
+	PaperOptimizer string  `json:"paper_optimizer"`
+	PaperLoss      float64 `json:"paper_loss"`
+}
+
+func newReproduceRow(result study.Result, outcome study.Outcome, seed int) reproduceRow {
+	run := outcome.Runs[seed]
 	row := reproduceRow{Rows: result.Rows, Curve: outcome.Label, Seed: run.Seed, runEnd: endOf(run)}
 	for i, p := range run.Points[1:] {
 		if p.Loss > run.Points[i].Loss {
@@ -52,8 +60,8 @@ func newReproduceRow(result study.Result, outcome study.Outcome, run race.Run) r
 		}
 	}
 	if result.PaperPasses > 0 {
-		counted := outcome.Counted[slices.IndexFunc(outcome.Runs, func(r race.Run) bool { return r.Seed == run.Seed })]
-		row.PaperOptimizer, row.PaperPasses, row.PaperLoss = &counted.Optimizer, &result.PaperPasses, new(counted.Last().Loss)
+		metered, counted := outcome.Metered[seed], outcome.Counted[seed]
+		row.Equal = &equalPasses{result.PaperPasses, metered.Optimizer, metered.Last().Loss, counted.Optimizer, counted.Last().Loss}
 	}
 	return row
 }
@@ -68,8 +76,8 @@ func (r *reproduceReport) add(e study.Experiment, results []study.Result, folder
 		var runs []race.Run
 		for _, outcome := range result.Outcomes {
 			var rows []reproduceRow
-			for _, run := range outcome.Runs {
-				rows = append(rows, newReproduceRow(result, outcome, run))
+			for seed := range outcome.Runs {
+				rows = append(rows, newReproduceRow(result, outcome, seed))
 			}
 			runs, report.Runs = append(runs, outcome.Runs...), append(report.Runs, rows...)
 			report.table = append(report.table, tableRow(rows, outcome.Runs))
@@ -85,23 +93,28 @@ func (r *reproduceReport) add(e study.Experiment, results []study.Result, folder
 }
 
 var reproduceHeading = []string{
-	"n", "optimizer", "loss, by seed", "as the paper counts", "gradient", "passes", "seconds", "iterations", "rises", "extrapolated",
+	"n", "optimizer", "final loss, by seed", "at equal passes", "as the paper counts",
+	"gradient", "passes", "seconds", "iterations", "rises", "extrapolated",
 }
 
 // tableRow gives each seed's losses, and the rest for the run with the median loss.
 func tableRow(rows []reproduceRow, runs []race.Run) []string {
 	middle := race.Median(runs)
-	median, losses, counted := rows[middle], []string{}, []string{"-"}
-	if median.PaperPasses != nil {
-		counted[0] = fmt.Sprintf("at %d:", *median.PaperPasses)
-	}
-	for _, row := range rows {
-		if losses = append(losses, fmt.Sprintf("%#.4g", row.Loss)); row.PaperLoss != nil {
-			counted = append(counted, fmt.Sprintf("%#.4g", *row.PaperLoss))
+	median := rows[middle]
+	bySeed := func(loss func(reproduceRow) float64) string {
+		cells := make([]string, len(rows))
+		for i, row := range rows {
+			cells[i] = fmt.Sprintf("%#.4g", loss(row))
 		}
+		return strings.Join(cells, " ")
 	}
-	return slices.Concat(
-		[]string{fmt.Sprint(median.Rows), median.Optimizer, strings.Join(losses, " "), strings.Join(counted, " ")}, runs[middle].Last().Effort(),
+	final, metered, counted := bySeed(func(r reproduceRow) float64 { return r.Loss }), "-", "-"
+	if median.Equal != nil {
+		at := fmt.Sprintf("at %d: ", median.Equal.Passes)
+		metered = at + bySeed(func(r reproduceRow) float64 { return r.Equal.Loss })
+		counted = at + bySeed(func(r reproduceRow) float64 { return r.Equal.PaperLoss })
+	}
+	return slices.Concat([]string{fmt.Sprint(median.Rows), median.Optimizer, final, metered, counted}, runs[middle].Last().Effort(),
 		[]string{fmt.Sprint(median.Iterations), fmt.Sprint(median.Rises), fmt.Sprint(median.Extrapolated)})
 }
 

@@ -123,6 +123,10 @@ func TestTuneWidensTheGridUntilTheBestIsInside(t *testing.T) {
 	trials, err := Tune(Entrant{Rate: 0.001}, func(e Entrant) (float64, error) { return min(math.Abs(math.Log10(e.Rate)+5), 1), nil })
 	require.NoError(t, err)
 	assert.Equal(t, 1e-5, trials[trials.Best()].Rate)
+
+	trials, err = Retune(Entrant{Rate: 0.003}, func(e Entrant) (float64, error) { return math.Abs(e.Rate - 0.01), nil })
+	require.NoError(t, err)
+	assert.Equal(t, "0.001 (0.00900), 0.003 (0.00700), 0.01 (0.00), 0.03 (0.0200)", trials.String())
 }
 
 func TestATunedHeatIsTheHeatAtItsBestRate(t *testing.T) {

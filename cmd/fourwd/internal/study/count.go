@@ -1,6 +1,7 @@
 package study
 
 import (
+	"math"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -19,13 +20,13 @@ func (c Curve) paperPasses() int {
 	return 1
 }
 
-// countAsThePaperDoes cuts the runs to the longest count that all their budgets allowed, and
-// chooses each rate again for that length. No rate here decays, so a cut run is a shorter run.
-func (r *Result) countAsThePaperDoes() {
+// countBothWays cuts the runs to the longest count, up to most, that all their budgets allowed,
+// and chooses each rate again for that length. No rate here decays, so a cut run is a shorter run.
+func (r *Result) countBothWays(most int) {
 	if r.Iterations > 0 {
 		return
 	}
-	r.PaperPasses = mostPaperPasses
+	r.PaperPasses = most
 	for _, o := range r.Outcomes {
 		for _, run := range slices.Concat(o.tried...) {
 			if whole := max(run.Last().Iteration-1, 0); run.Status == catalyst.BudgetSpent.String() { // the last may be cut short
@@ -36,22 +37,22 @@ func (r *Result) countAsThePaperDoes() {
 	for i := range r.Outcomes {
 		o := &r.Outcomes[i]
 		for _, tried := range o.tried {
-			cut := make([]race.Run, len(tried))
-			for j, run := range tried {
-				cut[j] = o.recount(run, r.PaperPasses)
-			}
-			o.Counted = append(o.Counted, slices.MinFunc(cut, race.ByLoss))
+			o.Counted = append(o.Counted, bestWithin(r.PaperPasses, tried, func(p race.Point) float64 { return float64(p.Iteration * o.paperPasses()) }))
+			o.Metered = append(o.Metered, bestWithin(r.PaperPasses, tried, func(p race.Point) float64 { return p.Passes }))
 		}
 	}
 }
 
-func (c Curve) recount(run race.Run, most int) race.Run {
-	points := run.Points
-	run.Points = nil
-	for _, p := range points {
-		if p.Passes = float64(p.Iteration * c.paperPasses()); p.Passes <= float64(most) {
-			run.Points = append(run.Points, p)
+// bestWithin recounts the runs' passes, cuts them at most, and returns the one that then ends lowest.
+func bestWithin(most int, runs []race.Run, passes func(race.Point) float64) race.Run {
+	cut := slices.Clone(runs)
+	for i, run := range runs {
+		cut[i].Points = nil
+		for j, p := range run.Points {
+			if p.Passes = passes(p); j == 0 || math.Round(p.Passes) <= float64(most) {
+				cut[i].Points = append(cut[i].Points, p)
+			}
 		}
 	}
-	return run
+	return slices.MinFunc(cut, race.ByLoss)
 }

@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/race"
@@ -13,7 +14,7 @@ type Result struct {
 	Case
 	Outcomes []Outcome
 
-	// PaperPasses is where the runs are compared by the paper's count, or 0 if they are not.
+	// PaperPasses is where the runs are compared by both counts, or 0 if they are not.
 	PaperPasses int
 }
 
@@ -22,8 +23,9 @@ type Outcome struct {
 	Curve
 	Runs []race.Run
 
-	// Counted has the same runs with their passes as the paper counts them, as far as PaperPasses.
-	Counted []race.Run
+	// Counted has the runs as far as PaperPasses by the paper's count, and Metered as far
+	// as that many by the count of all that ran. Each is at the rate that is best there.
+	Counted, Metered []race.Run
 
 	tried [][]race.Run // for each seed, at every rate
 }
@@ -57,7 +59,7 @@ func (r Repetition) Run(do func(Job) (race.Run, error)) ([]Result, error) {
 				outcome.Runs, outcome.tried = append(outcome.Runs, slices.MinFunc(tried, race.ByLoss)), append(outcome.tried, tried)
 			}
 		}
-		result.countAsThePaperDoes()
+		result.countBothWays(cmp.Or(r[0].PaperPasses, mostPaperPasses))
 		results = append(results, result)
 	}
 	return results, nil
@@ -65,7 +67,9 @@ func (r Repetition) Run(do func(Job) (race.Run, error)) ([]Result, error) {
 
 // try runs each of a curve's entrants.
 func (e Experiment) try(c Case, curve Curve, do func(Job) (race.Run, error)) (runs []race.Run, err error) {
-	if curve.Catalyst {
+	if e.PaperPasses > 0 {
+		c.Budget = Budget{math.Inf(1), e.PaperPasses / curve.paperPasses()}
+	} else if curve.Catalyst {
 		c.Passes = cmp.Or(c.CatalystPasses, c.Passes)
 	}
 	for _, entrant := range curve.Entrants {

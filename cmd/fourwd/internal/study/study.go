@@ -5,6 +5,7 @@ package study
 import (
 	"context"
 	"hash/crc32"
+	"slices"
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -45,6 +46,9 @@ type Curve struct {
 	Catalyst bool // it is 4WD-Catalyst, and no baseline
 }
 
+// Family returns its optimizer's name without a rate.
+func (c Curve) Family() string { return c.Entrants[0].Family }
+
 // Case is a problem with the budget for each run on it.
 type Case struct {
 	Problem
@@ -61,6 +65,15 @@ type Experiment struct {
 	Cases       []Case
 	Curves      []Curve
 	Seed        uint64
+
+	// PaperPasses, if set, replaces the cases' passes with so many as the paper counts them. It is even.
+	PaperPasses int
+}
+
+// Only returns the experiment with just the curves of those families, such as "adam".
+func (e Experiment) Only(families []string) Experiment {
+	e.Curves = slices.DeleteFunc(slices.Clone(e.Curves), func(c Curve) bool { return !slices.Contains(families, c.Family()) })
+	return e
 }
 
 // Job is one run of an experiment.

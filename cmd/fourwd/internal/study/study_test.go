@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -130,9 +131,24 @@ func TestThePapersCountGivesCatalystHalfTheIterations(t *testing.T) {
 		for i, wantIterations := range []int{want / 2, want / 2, want} {
 			assert.Equal(t, race.Point{Iteration: wantIterations, Passes: float64(want), Loss: -float64(wantIterations)}, r.Outcomes[i].Counted[0].Last())
 		}
+		assert.Equal(t, map[int]int{100: 14, 20: 2}[want], r.Outcomes[0].Metered[0].Last().Iteration, "at 7 passes each")
 		adam := r.Outcomes[7]
 		assert.Equal(t, "adam:0.01", adam.Runs[0].Optimizer)
 		assert.Equal(t, map[int]string{100: "adam:0.01", 20: "adam:0.001"}[want], adam.Counted[0].Optimizer, "the rate is chosen for each count")
+	}
+}
+
+func TestABudgetAsThePaperCountsEndsEachRunAtItsIteration(t *testing.T) {
+	e, store := network(t, 1).Only([]string{"paper", "adam-batch-1"}), Store{Folder: t.TempDir(), Every: time.Hour}
+	e.PaperPasses = 6
+	results, err := Repetition{e}.Run(func(job Job) (race.Run, error) { return store.Do(t.Context(), job, quietly) })
+	require.NoError(t, err)
+	require.Len(t, results[0].Outcomes, 2)
+	assert.Equal(t, 6, results[0].PaperPasses)
+	for i, iterations := range []int{3, 6} {
+		o := results[0].Outcomes[i]
+		assert.Equal(t, iterations, o.Runs[0].Last().Iteration)
+		assert.Equal(t, o.Runs[0].Last().Loss, o.Counted[0].Last().Loss)
 	}
 }
 
