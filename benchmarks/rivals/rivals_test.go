@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -57,18 +58,23 @@ func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
 	require.ErrorContains(t, err, "not a file of rivals' runs")
 }
 
-// The figures are the median losses that the rivals' authors' PyTorch code reaches in 10 passes.
+var authors = flag.Bool("authors", false, "check the rivals against their authors' results; needs FOURWD_DATA")
+
+// The figures are the median losses that the rivals' authors' PyTorch code reaches.
 func TestRivalsEndWhereTheirAuthorsCodeDoesOnCovtype(t *testing.T) {
-	if os.Getenv("FOURWD_DATA") == "" || testing.Short() {
-		t.Skip("needs FOURWD_DATA, and a few seconds")
+	if !*authors {
+		t.Skip("trains for 360 passes; ask for it with -authors")
 	}
-	c, err := scale{seeds: 1}.build("covtype", 0, suite.Loader{}, nil)
+	c, err := scale{seeds: 3}.build("covtype", 0, suite.Loader{}, nil)
 	require.NoError(t, err)
-	for name, want := range map[string]float64{"soap:0.1": 0.391, "muon:0.1": 0.389, "schedule-free:0.1": 0.416} {
+	for name, losses := range map[string][2]float64{"soap:0.1": {0.391, 0.297}, "muon:0.1": {0.389, 0.312}, "schedule-free:0.1": {0.416, 0.363}} {
 		rival, err := race.Known().Parse(256, name)
 		require.NoError(t, err)
-		o, err := c.run(t.Context(), c.starts[0], entry{rival[0], 10})
-		require.NoError(t, err)
-		assert.InEpsilon(t, want, o.Loss, 0.1, name)
+		for i, budget := range []float64{10, 30} {
+			f, err := c.medians(entry{rival[0], budget}, func(s start, e entry) (suite.Outcome, error) { return c.run(t.Context(), s, e) })
+			require.NoError(t, err)
+			assert.InEpsilon(t, losses[i], f.Loss, 0.1, "%s, %g passes", name, budget)
+			t.Log(name, budget, f.Loss)
+		}
 	}
 }
