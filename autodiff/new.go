@@ -127,15 +127,11 @@ func (o *Objective[T]) load() (err error) {
 // useCompiled gives o a compiled evaluator. The compiler takes only costs that
 // are sums over rows, so they need no further test of that.
 func (o *Objective[T]) useCompiled() error {
-	p, compile := o.problem, compiled.Compile[T]
-	if p.Inference {
-		compile = compiled.CompileInference[T]
-	}
-	program, err := compile(p.Cost, p.Params, p.Data)
+	program, err := o.compile()
 	if err != nil {
 		return fmt.Errorf("the graph does not compile: %w", err)
 	}
-	reference, err := tape.New[T](p)
+	reference, err := tape.New[T](o.problem)
 	if err == nil {
 		err = o.crossCheck(program, reference)
 	}
@@ -144,6 +140,14 @@ func (o *Objective[T]) useCompiled() error {
 	}
 	o.compiled = program
 	return nil
+}
+
+func (o *Objective[T]) compile() (*compiled.Program[T], error) {
+	p := o.problem
+	if p.Inference {
+		return compiled.CompileInference[T](p.Cost, p.Params, p.Data)
+	}
+	return compiled.Compile[T](p.Cost, p.Params, p.Data)
 }
 
 // useTape gives o a tape evaluator, once it has run and its terms add up.

@@ -17,7 +17,7 @@ type carrier[T catalyst.Float] = hook.Carrier[T]
 func (o *Objective[T]) withShortcuts() *Objective[T] {
 	shortcuts := hook.Shortcuts[T]{
 		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
-		SetStatistics: o.setStatistics,
+		SetStatistics: o.setStatistics, Bound: o.bound,
 	}
 	if o.random && o.masks == nil {
 		o.masks = &hook.Masks{Redraw: o.remask}

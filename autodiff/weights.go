@@ -44,7 +44,7 @@ func (o *Objective[T]) WriteWeights(x []T) error {
 	}
 	for i, param := range params {
 		size := o.blocks[i].Size()
-		tape.Write(param, x[:size])
+		tape.Write(param.Value(), x[:size])
 		x = x[size:]
 	}
 	return nil
@@ -80,9 +80,6 @@ func paramError(param *gorgonia.Node, err error) error {
 }
 
 func blockOf(param *gorgonia.Node) catalyst.Block {
-	block := catalyst.Block{Name: strings.Trim(tape.Name(param), `"`), Rows: 1, Cols: 1}
-	if shape := param.Shape(); len(shape) > 0 {
-		block.Rows, block.Cols = shape[0], tape.Size(shape[1:])
-	}
-	return block
+	rows, cols := tape.AsMatrix(param.Shape())
+	return catalyst.Block{Name: strings.Trim(tape.Name(param), `"`), Rows: rows, Cols: cols}
 }

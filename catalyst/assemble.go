@@ -78,14 +78,28 @@ func newRun[T Float](ctx context.Context, objective Objective[T], x []T, s *Sett
 	})
 }
 
-// newProblem gathers an objective's optional interfaces.
-func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalties []Penalty) engine.Problem[T] {
+// inspect checks the settings, and shows what they come to.
+func (s *Settings[T]) inspect(shapes []Block, show func(prox.Penalties[T], bool)) error {
+	blocks := layout.New[T](shapes)
+	if err := s.check(blocks); err != nil {
+		return fmt.Errorf("catalyst: %w", err)
+	}
+	show(newPenalties(blocks, s.Penalties), s.isDefault())
+	return nil
+}
+
+func newPenalties[T Float](blocks layout.Layout[T], penalties []Penalty) prox.Penalties[T] {
 	specs := make([]prox.Spec, len(penalties))
 	for l, penalty := range penalties {
 		specs[l] = penalty.spec
 	}
+	return prox.New(blocks, specs)
+}
+
+// newProblem gathers an objective's optional interfaces.
+func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalties []Penalty) engine.Problem[T] {
 	p := engine.Problem[T]{
-		Terms: objective, Layout: blocks, Penalties: prox.New(blocks, specs),
+		Terms: objective, Layout: blocks, Penalties: newPenalties(blocks, penalties),
 		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
 	}
 	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Embeddings != nil {

@@ -18,6 +18,9 @@ const defaultPasses = 300
 // [Canceled], and ctx's error.
 func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, settings Settings[T]) (Result, error) {
 	settings.MaxPasses = cmp.Or(settings.MaxPasses, defaultPasses)
+	if inspect := hook.OverridesOf(&settings).Inspect; inspect != nil {
+		return Result{}, settings.inspect(objective.Blocks(), inspect)
+	}
 	r, err := newRun(ctx, objective, x, &settings)
 	if err != nil {
 		return Result{}, err
@@ -26,18 +29,22 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	if err != nil {
 		return Result{}, err
 	}
-	if settings.Resume != nil {
+	c := &course[T]{ctx: ctx, run: r, scheme: scheme, settings: &settings, resumed: settings.Resume != nil}
+	if c.resumed {
 		if err := r.Restore(scheme, settings.traits(r.Layout), settings.Resume); err != nil {
 			return Result{}, err
 		}
 	}
 	if detach := hook.OverridesOf(&settings).Detach; detach != nil {
-		detach(r, scheme)
+		detach(hook.Detached[T]{Best: &r.Best, State: c.state, Advance: func() (int, error) {
+			status, err := c.advance()
+			return int(status), err
+		}})
 		return Result{Status: Running}, nil
 	}
-	status, err := iterate(r, scheme, &settings)
-	if err != nil {
-		status, err = outcome(ctx, err)
+	status := Running
+	for status == Running {
+		status, err = c.advance()
 	}
 	return Result{
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm,
@@ -45,29 +52,42 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	}, err
 }
 
-// iterate runs outer iterations until the observer, the tolerance or an error ends them.
-func iterate[T Float](r *engine.Run[T], scheme engine.Scheme, s *Settings[T]) (Status, error) {
-	state := func() []byte { return r.Save(scheme, s.traits(r.Layout)) }
-	if s.Resume == nil {
-		if _, err := r.Iterate(scheme); err != nil {
-			return Failed, err
+// A course takes a run from its start to its end, a piece at a time.
+type course[T Float] struct {
+	ctx      context.Context
+	run      *engine.Run[T]
+	scheme   engine.Scheme
+	settings *Settings[T]
+	resumed  bool // and the point that it resumed from is yet to be reported
+}
+
+func (c *course[T]) state() []byte { return c.run.Save(c.scheme, c.settings.traits(c.run.Layout)) }
+
+// advance returns [Running] until the observer, the tolerance or an error ends the run.
+func (c *course[T]) advance() (Status, error) {
+	r, winner := c.run, engine.NoStep
+	if !c.resumed {
+		var err error
+		if winner, err = r.Advance(c.scheme); err != nil {
+			return outcome(c.ctx, err)
+		} else if winner == engine.Unfinished {
+			return Running, nil
 		}
 	}
-	for winner := engine.NoStep; ; {
-		more, err := s.report(&r.Meter, state, Iteration{
-			Index: r.Index, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
-			Loss: r.Best.Loss, GradNorm: r.Best.GradNorm, Kappa: scheme.Kappa(), Winner: Winner(winner),
-		})
-		if err != nil || !more {
-			return Stopped, err
-		}
-		if r.Converged(s.Tolerance) {
-			return Converged, nil
-		}
-		if winner, err = r.Iterate(scheme); err != nil {
-			return Failed, err
-		}
+	c.resumed = false
+	more, err := c.settings.report(&r.Meter, c.state, Iteration{
+		Index: r.Index, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
+		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm, Kappa: c.scheme.Kappa(), Winner: Winner(winner),
+	})
+	switch {
+	case err != nil:
+		return Failed, err
+	case !more:
+		return Stopped, nil
+	case r.Converged(c.settings.Tolerance):
+		return Converged, nil
 	}
+	return Running, nil
 }
 
 // report calls Save and Observer, off the clock.

@@ -4,10 +4,12 @@
 // # In a training loop
 //
 // Replace gorgonia.NewAdamSolver(...) with [New], and leave the rest of the loop
-// as it is. [Solver.Step] finds the cost in the graph and learns the data from
-// the batches that the loop feeds. [WithData] or [WithEpochSteps] tell it the
-// exact data set, and [WithWindow] bounds what it remembers of a stream.
-// [Solver.Err] keeps the first error, for loops that drop Step's.
+// as it is. [Solver.Step] starts on the gradients that it is handed. Where the
+// loop goes through the same data again, it replays that data faster than the loop
+// can. [WithOnline] and [WithReplay] keep it to one of the two ways, and
+// [Solver.Result] says which ran. [WithData] or [WithEpochSteps] tell it the exact data
+// set, and [WithWindow] bounds what it remembers. [Solver.Err] keeps the first error,
+// for loops that drop Step's. [SaveWeights] and [Solver.MarshalBinary] save a loop.
 //
 // # Without a loop
 //

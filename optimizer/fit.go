@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -13,6 +14,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
 // Fit trains params to lower cost, with no loop of the caller's, and leaves the
@@ -22,38 +24,39 @@ import (
 //
 // When ctx ends, Fit returns the best point's result and ctx's error.
 func (s *Solver) Fit(ctx context.Context, cost *gorgonia.Node, params gorgonia.Nodes) (Result, error) {
-	err := s.config.err
+	result, err := task.Unscored(catalyst.Failed), s.config.err
+	t := task.Task{Options: &s.config.Options, Cost: cost, Params: params}
 	switch {
 	case err != nil:
-		s.result = unscored(catalyst.Failed)
-	case isSingle(cost):
-		s.result, err = fit[float32](ctx, problem{s.config, cost, params})
-	default:
-		s.result, err = fit[float64](ctx, problem{s.config, cost, params})
+	case cost != nil && cost.IsScalar() && cost.Dtype() == tensor.Float32:
+		result, err = fit[float32](ctx, t)
+	default: // which names what is wrong with any other type
+		result, err = fit[float64](ctx, t)
 	}
+	s.result = Result(result)
 	return s.result, s.note(err)
 }
 
-func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
-	objective, err := onRowsOrBatches[T](p, autodiff.Config{Data: p.data, Tape: p.tape})
+func fit[T catalyst.Float](ctx context.Context, t task.Task) (task.Result, error) {
+	objective, err := task.NewObjective[T](t, autodiff.Config{Data: t.Data, Tape: t.Tape})
 	if err != nil {
-		return unscored(catalyst.Failed), err
+		return task.Unscored(catalyst.Failed), err
 	}
-	settings, err := newSettings[T](p)
+	settings, err := task.NewSettings[T](t, objective.Blocks())
 	if err != nil {
-		return unscored(catalyst.Failed), err
+		return task.Unscored(catalyst.Failed), err
 	}
-	monitor, err := newMonitor[T](p)
+	monitor, err := task.NewMonitor[T](t)
 	if err != nil {
-		return unscored(catalyst.Failed), err
+		return task.Unscored(catalyst.Failed), err
 	}
 	recipe := schedule.Default()
-	recipe.Watched = len(p.validation) > 0
-	hook.OverridesOf(&settings).Default = func(r *engine.Run[T]) engine.Scheme { return schedule.New(r, recipe) }
+	recipe.Watched = len(t.Validation) > 0
+	hook.OverridesOf(&settings.Settings).Default = func(r *engine.Run[T]) engine.Scheme { return schedule.New(r, recipe) }
 	var saver checkpoint.File
-	if p.checkpoint != "" {
-		if saver, settings.Resume, err = checkpoint.Open(p.checkpoint, checkpoint.Identify(p.cost, p.params, p.data, p.validation), monitor.stopper.persist); err != nil {
-			return unscored(catalyst.Failed), err
+	if t.Checkpoint != "" {
+		if saver, settings.Resume, err = checkpoint.Open(t.Checkpoint, checkpoint.Identify(t.Cost, t.Params, t.Data, t.Validation), monitor.Persist); err != nil {
+			return task.Unscored(catalyst.Failed), err
 		}
 		settings.Save = saver.Capture
 	}
@@ -62,34 +65,34 @@ func fit[T catalyst.Float](ctx context.Context, p problem) (Result, error) {
 	shown := objective.InitialWeights()
 	show := func() error {
 		copy(shown, x)
-		anchor(objective, &settings, shown)
+		settings.Anchor(objective, shown)
 		return objective.WriteWeights(shown)
 	}
 	var failure error // of a callback
 	settings.Observer = func(it catalyst.Iteration) (more bool) {
 		if failure = show(); failure == nil {
-			more, failure = monitor.observe(it, x)
+			more, failure = monitor.Observe(it, x)
 		}
-		if failure == nil && monitor.stall.after(it) {
-			failure = checkGradient(p, objective, p.data)
+		if failure == nil && monitor.Stall.After(it) {
+			failure = task.CheckGradient(t, objective, t.Data)
 		}
 		failure = cmp.Or(failure, saver.Commit())
 		return more && failure == nil
 	}
-	outcome, err := catalyst.Minimize(ctx, objective, x, settings)
-	result := Result{Result: outcome}
+	result := &monitor.Result
+	result.Result, err = catalyst.Minimize(ctx, objective, x, settings.Settings)
 	result.Evaluator, result.EvaluatorReason = objective.Evaluator()
-	if !monitor.started {
+	if !monitor.Started {
 		result.Loss, result.GradNorm = math.NaN(), math.NaN()
-		return result, cmp.Or(failure, saver.Blame(err))
+		return *result, cmp.Or(failure, saver.Blame(err))
 	}
-	monitor.stopper.restore(x, &result)
+	monitor.Conclude(x)
 	failure = cmp.Or(failure, show(), saver.Flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
 	if failure == nil && result.Status == catalyst.PrecisionLimit {
-		failure = checkGradient(p, objective, p.data)
+		failure = task.CheckGradient(t, objective, t.Data)
 	}
 	if failure != nil {
 		result.Status = catalyst.Failed
 	}
-	return result, cmp.Or(failure, err)
+	return *result, cmp.Or(failure, err)
 }

@@ -104,12 +104,18 @@ func TestTrialsThatAreNaNRollBack(t *testing.T) {
 	require.NoError(t, err)
 	m.requireWeights([]float64{0.01, 0.01, 0.01}, 1e-5)
 
-	m, solver := barrier(t), New()
+	m, solver := barrier(t), New(WithReplay())
 	for range 500 {
 		m.steps(solver, 1)
 		require.Positive(t, slices.Min(valuesOf(m.w)))
 	}
 	m.requireWeights([]float64{0.01, 0.01, 0.01}, 1e-5)
+
+	for delta, way := range map[float64]Option{1e-5: nil, 5e-3: WithOnline()} {
+		m = barrier(t)
+		m.steps(New(way), 500)
+		m.requireWeights([]float64{0.01, 0.01, 0.01}, delta)
+	}
 }
 
 func TestBadProblemsLeaveTheWeightsAlone(t *testing.T) {
@@ -169,7 +175,7 @@ func TestAStallNamesTheWrongGradient(t *testing.T) {
 	require.ErrorAs(t, err, new(*autodiff.GradientError))
 	require.ErrorContains(t, err, "stalled")
 
-	m, solver := wrongGradient(t), New(WithTape())
+	m, solver := wrongGradient(t), New(WithTape(), WithReplay())
 	for range 500 {
 		_ = m.try(solver)
 	}

@@ -12,11 +12,14 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
 var must = G.Must
 
 const features = 3
+
+var count = task.Count
 
 // A table is regression data, whose least-squares fit is known in closed form.
 type table struct{ x, y []float64 }

@@ -84,7 +84,7 @@ func TestLabelsThatLeaveNoTraceAreAnError(t *testing.T) {
 	m := newReshaped(t, G.Float64, 8, func(y, p *G.Node) *G.Node { return must(G.Square(must(G.HadamardProd(y, p)))) })
 	G.ZeroValue(m.w.Value())
 	m.let(newTable(3, 8))
-	require.Regexp(t, `overwrote input "y".*WithData`, m.try(New()))
+	require.Regexp(t, `overwrote input "y".*WithData`, m.try(New(WithReplay())))
 }
 
 func TestReshapedWeightsTrain(t *testing.T) {

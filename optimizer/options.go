@@ -8,35 +8,15 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
 // Option configures a [Solver]. Where two set the same thing, the later wins.
 type Option func(*config)
 
-// inputData holds the values behind input nodes.
-type inputData = map[*gorgonia.Node]tensor.Tensor
-
 type config struct {
-	data        inputData
-	validation  inputData
-	patience    int
-	cost        *gorgonia.Node
-	checkpoint  string
-	windowBytes int64
-	epochSteps  int
-	maxPasses   float64
-	tolerance   float64
-	seed        uint64
-	workers     int
-	tape        bool
-	schedule    catalyst.Schedule
-	scheme      catalyst.Scheme
-	method      catalyst.Method
-	edits       []any // each a func(*catalyst.Settings[T])
-	l1, l2      float64
-	penalties   []placedPenalty
-	observer    func(catalyst.Iteration) bool
-	err         error // of the first bad option
+	task.Options
+	err error // of the first bad option
 }
 
 // require records the complaint unless ok, and returns ok.
@@ -49,9 +29,10 @@ func (c *config) require(ok bool, format string, args ...any) bool {
 
 // WithData gives every row behind an input node, and is needed once for each
 // input that holds rows. all has the node's shape but for the number of rows.
-// Leave it unchanged while the solver is in use: as a rule it is not copied.
+// As a rule it is not copied, so leave it unchanged during Fit. Step notices within
+// an epoch if the loop rewrites it.
 func WithData(input *gorgonia.Node, all tensor.Tensor) Option {
-	return func(c *config) { c.bind("WithData", &c.data, input, all) }
+	return func(c *config) { c.bind("WithData", &c.Data, input, all) }
 }
 
 // WithValidation gives held-out rows, once for each input as [WithData] does,
@@ -59,16 +40,16 @@ func WithData(input *gorgonia.Node, all tensor.Tensor) Option {
 // not fallen for a while (see [WithPatience]). However the training ends, the
 // weights that did best on them are restored.
 func WithValidation(input *gorgonia.Node, heldOut tensor.Tensor) Option {
-	return func(c *config) { c.bind("WithValidation", &c.validation, input, heldOut) }
+	return func(c *config) { c.bind("WithValidation", &c.Validation, input, heldOut) }
 }
 
-func (c *config) bind(option string, data *inputData, input *gorgonia.Node, rows tensor.Tensor) {
+func (c *config) bind(option string, data *task.Data, input *gorgonia.Node, rows tensor.Tensor) {
 	dense, isDense := rows.(*tensor.Dense)
 	if !c.require(input != nil && rows != nil && (!isDense || dense != nil), "%s needs an input node and a tensor, not nil", option) {
 		return
 	}
 	if *data == nil {
-		*data = inputData{}
+		*data = task.Data{}
 	}
 	if isDense && input.Graph() != nil && loop.Overwritable(input.Graph()).Contains(input) {
 		rows = dense.Clone().(*tensor.Dense)
@@ -77,12 +58,12 @@ func (c *config) bind(option string, data *inputData, input *gorgonia.Node, rows
 }
 
 // WithPatience sets the number of outer iterations without a new lowest
-// validation loss after which training stops. The default is 10. It has no
-// effect without [WithValidation].
+// validation loss after which training stops. The default is 10. Without
+// [WithValidation] it has no effect, which the result notes.
 func WithPatience(iterations int) Option {
 	return func(c *config) {
 		c.require(iterations > 0, "WithPatience(%d): the patience is at least one iteration", iterations)
-		c.patience = iterations
+		c.Patience = iterations
 	}
 }
 
@@ -92,16 +73,16 @@ func WithPatience(iterations int) Option {
 func WithCheckpoint(path string) Option {
 	return func(c *config) {
 		c.require(path != "", "WithCheckpoint needs the path of a file")
-		c.checkpoint = path
+		c.Checkpoint = path
 	}
 }
 
-// WithCost names the cost that Step lowers. It is needed only where
+// WithCost names the cost that Step lowers. Step stays online without it where
 // gorgonia.Grad was called on two costs that depend on the parameters, or on none.
 func WithCost(cost *gorgonia.Node) Option {
 	return func(c *config) {
 		c.require(cost != nil, "WithCost needs a node, not nil")
-		c.cost = cost
+		c.NamedCost = cost
 	}
 }
 
@@ -112,7 +93,7 @@ func WithCost(cost *gorgonia.Node) Option {
 func WithWindow(bytes int64) Option {
 	return func(c *config) {
 		c.require(bytes > 0, "WithWindow(%d): the bound must be above zero", bytes)
-		c.windowBytes = bytes
+		c.WindowBytes = bytes
 	}
 }
 
@@ -121,16 +102,25 @@ func WithWindow(bytes int64) Option {
 func WithEpochSteps(n int) Option {
 	return func(c *config) {
 		c.require(n > 0, "WithEpochSteps(%d): an epoch has at least one step", n)
-		c.epochSteps = n
+		c.EpochSteps = n
 	}
 }
+
+// WithOnline makes every Step take the gradient that it is handed, as Adam's does.
+// Step then keeps no batches, and moves the weights each time.
+func WithOnline() Option { return func(c *config) { c.Way = task.Online } }
+
+// WithReplay forbids the online way: Step minimises the cost over the data that it
+// knows from the first Step on, and returns an error where it cannot, or where the
+// loop's own runs contradict it.
+func WithReplay() Option { return func(c *config) { c.Way = task.Replay } }
 
 // WithMaxPasses sets the budget, in passes over the data. The default is 300
 // for Fit, and no limit for Step.
 func WithMaxPasses(p float64) Option {
 	return func(c *config) {
 		c.require(p > 0, "WithMaxPasses(%v): the budget must be above zero", p)
-		c.maxPasses = p
+		c.MaxPasses = p
 	}
 }
 
@@ -139,27 +129,28 @@ func WithMaxPasses(p float64) Option {
 func WithTolerance(eps float64) Option {
 	return func(c *config) {
 		c.require(eps >= 0, "WithTolerance(%v): the tolerance must be zero or more", eps)
-		c.tolerance = eps
+		c.Tolerance = eps
 	}
 }
 
 // WithSeed fixes every random choice of the solver. The default is 0.
-func WithSeed(seed uint64) Option { return func(c *config) { c.seed = seed } }
+func WithSeed(seed uint64) Option { return func(c *config) { c.Seed = seed } }
 
 // WithWorkers limits the goroutines at work at once. The default, 0, means
-// GOMAXPROCS. The result does not depend on it.
+// GOMAXPROCS, though Step seldom takes more than one. The result does not depend on it.
 func WithWorkers(n int) Option {
 	return func(c *config) {
 		c.require(n >= 0, "WithWorkers(%d): give a positive number, or 0 for every core", n)
-		c.workers = n
+		c.Workers = n
 	}
 }
 
-// WithTape evaluates the graph on Gorgonia's own machine only.
-func WithTape() Option { return func(c *config) { c.tape = true } }
+// WithTape evaluates the graph on Gorgonia's own machine only. It also lets Step
+// replay a graph that does not compile, at about six times the cost of Adam's Step.
+func WithTape() Option { return func(c *config) { c.Tape = true } }
 
 // WithObserver shows observe the starting point and each outer iteration, while
 // the parameter nodes hold that point. Returning false stops the training.
 func WithObserver(observe func(catalyst.Iteration) bool) Option {
-	return func(c *config) { c.observer = observe }
+	return func(c *config) { c.Observer = observe }
 }

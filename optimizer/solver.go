@@ -2,26 +2,24 @@ package optimizer
 
 import (
 	"fmt"
-	"math"
-
-	"gorgonia.org/gorgonia"
-	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/session"
 )
 
 // Solver trains the parameters of a Gorgonia graph. One goroutine uses it at a
 // time; separate solvers on separate graphs may run at once.
 type Solver struct {
-	config   *config
-	sessions *sessions
+	config   config
+	sessions session.Set
 	result   Result
 	err      error
 }
 
 // Result describes the weights that a solver left in the parameter nodes. Its
 // Loss is the graph's cost averaged over all the data, plus any penalty, or
-// NaN if that was never evaluated.
+// NaN if that was never evaluated. Where Step has no such figure, as in the online
+// way, Loss and GradNorm are those of the loop's latest run, before the weights moved.
 type Result struct {
 	catalyst.Result
 
@@ -31,20 +29,23 @@ type Result struct {
 	// ValidationLoss is the cost averaged over the rows of [WithValidation],
 	// with dropout off and no penalty. It is 0 without that option.
 	ValidationLoss float64
-}
 
-// unscored is the result while there is no loss to report.
-func unscored(status catalyst.Status) Result {
-	return Result{Result: catalyst.Result{Loss: math.NaN(), GradNorm: math.NaN(), Status: status}}
+	// Way is how the latest Step trained, "online" or "replay", and WayReason says
+	// why. Fit leaves both empty.
+	Way, WayReason string
+
+	// Note has a sentence for each thing that deserves a look but is no error, such as
+	// an option that had no effect. It is usually empty.
+	Note string
 }
 
 // New returns a solver. Every option is optional. A bad one is reported by
 // [Solver.Err] at once, and by every call of Fit or Step.
 func New(options ...Option) *Solver {
-	s := &Solver{config: &config{patience: defaultPatience}}
+	s := new(Solver)
 	for _, option := range options {
 		if option != nil {
-			option(s.config)
+			option(&s.config)
 		}
 	}
 	_ = s.note(s.config.err) // for Err
@@ -67,10 +68,4 @@ func (s *Solver) note(err error) error {
 		s.err = err
 	}
 	return err
-}
-
-// isSingle reports whether a cost is float32. Every other type is left to the
-// float64 path, which names what is wrong with it.
-func isSingle(cost *gorgonia.Node) bool {
-	return cost != nil && cost.IsScalar() && cost.Dtype() == tensor.Float32
 }

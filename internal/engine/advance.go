@@ -18,18 +18,9 @@ type progress[T kernel.Float] struct {
 	given               []T             // the starting point, until it has proved usable
 }
 
-// Iterate evaluates the starting point at its first call, and runs an outer
-// iteration of the scheme at each later one.
-func (r *Run[T]) Iterate(s Scheme) (Winner, error) {
-	for {
-		if winner, err := r.Advance(s); winner != Unfinished {
-			return winner, err
-		}
-	}
-}
-
-// Advance does the next piece of an Iterate, and returns [Unfinished] until the
-// last. A starting point that is of no use is left as it was given.
+// Advance does the next piece of work: first of the starting point's evaluation,
+// and then of the scheme's outer iterations. It returns [Unfinished] but at the end
+// of each. A starting point that is of no use is left as it was given.
 func (r *Run[T]) Advance(s Scheme) (Winner, error) {
 	winner, err := r.advance(s)
 	if err != nil {

@@ -24,8 +24,19 @@ type Shortcuts[T kernel.Float] struct {
 	Support    func(rows []int) layout.Support
 	EvalWithin func(grad, x []T, rows []int, support layout.Support) (float64, error)
 
+	// Bound returns the same cost on a copy of the values that the inputs hold, which
+	// its Refresh takes again.
+	Bound func() (Bound[T], error)
+
 	// SetStatistics gives the user's BatchNorms the running statistics of the data at x.
 	SetStatistics func(x []T) error
+}
+
+// Bound is a catalyst.Objective and a catalyst.Refresher.
+type Bound[T kernel.Float] interface {
+	Len() int
+	Eval(grad, x []T, rows []int) (float64, error)
+	Refresh(key uint64) bool
 }
 
 // Linear is a catalyst.Compact and a catalyst.Columnar.

@@ -3,15 +3,15 @@ package loop
 import (
 	"bytes"
 	"fmt"
-	"math"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
-// An Input is a node that is neither trained nor given by WithData, watched for
+// An Input is a node that is not trained, watched for
 // changes. Values are compared, not pointers: loops often refill one tensor.
 type Input struct {
 	Node        *gorgonia.Node
@@ -20,8 +20,8 @@ type Input struct {
 	Varies      bool   // it has changed at some Step
 }
 
-// Read returns the node's present value, which is not a copy.
-func (in *Input) Read() ([]byte, error) {
+// read returns the node's present value, which is not a copy.
+func (in *Input) read() ([]byte, error) {
 	flat, err := tape.Read(in.Node)
 	if err != nil {
 		return nil, fmt.Errorf("input %s: %w; Let it a value, and run the machine before Step", tape.Name(in.Node), err)
@@ -30,14 +30,14 @@ func (in *Input) Read() ([]byte, error) {
 	if bytes.Equal(raw, in.now) {
 		return raw, nil
 	}
-	if err := tape.CheckFinite(flat, tape.Len(flat)/RowsOf(in.Node)); err != nil {
+	if err := tape.CheckFinite(flat, tape.Len(flat)/in.rows()); err != nil {
 		return nil, fmt.Errorf("input %s, in this batch: %w", tape.Name(in.Node), err)
 	}
 	return raw, nil
 }
 
-// Take notes the value that Read returned.
-func (in *Input) Take(raw []byte) {
+// take notes the value that read returned.
+func (in *Input) take(raw []byte) {
 	in.Changed = in.now != nil && !bytes.Equal(raw, in.now)
 	if in.Changed || in.now == nil {
 		in.before, in.now = in.now, in.before
@@ -46,35 +46,20 @@ func (in *Input) Take(raw []byte) {
 	in.Varies = in.Varies || in.Changed
 }
 
-// RowsOf returns the length of a node's first axis.
-func RowsOf(node *gorgonia.Node) int {
-	if shape := node.Shape(); len(shape) > 0 {
-		return shape[0]
-	}
-	return 1
+func (in *Input) rows() int { return firstAxis(in.Node.Shape()) }
+
+func firstAxis(shape tensor.Shape) int {
+	rows, _ := tape.AsMatrix(shape)
+	return rows
 }
 
-// ScalarOf returns the number in a scalar value, or NaN.
-func ScalarOf(value gorgonia.Value) float64 {
-	if value != nil {
-		switch v := value.Data().(type) {
-		case float32:
-			return float64(v)
-		case float64:
-			return v
-		}
-	}
-	return math.NaN()
-}
+func (in *Input) isTensor() bool { return !in.Node.IsScalar() }
 
-// IsTensor reports whether the input is no scalar.
-func (in *Input) IsTensor() bool { return !in.Node.IsScalar() }
+// latest returns the value at the latest Step.
+func (in *Input) latest() []byte { return in.now }
 
-// Latest returns the value at the latest Step.
-func (in *Input) Latest() []byte { return in.now }
-
-// Previous returns the value at the Step before.
-func (in *Input) Previous() []byte {
+// previous returns the value at the Step before.
+func (in *Input) previous() []byte {
 	if in.Changed {
 		return in.before
 	}

@@ -18,10 +18,10 @@ const maxProbes = 24
 // invert finds the input at which writer has the observed value. Each element
 // follows the chord from 0, which is exact where the function is affine, as it
 // mostly is. Where it is not, the labels 0, 1 and -1 are still found exactly.
-func invert[T kernel.Float](run *replay, writer *gorgonia.Node, observed, atZero []T) ([]T, error) {
+func invert[T kernel.Float](run *rerun, writer *gorgonia.Node, observed, atZero []T) ([]T, error) {
 	trial := slices.Repeat([]T{1}, len(observed))
 	for probe := range maxProbes {
-		values, err := replayed(run, writer, trial)
+		values, err := recomputed(run, writer, trial)
 		if err != nil {
 			return nil, err
 		}
@@ -49,7 +49,7 @@ func invert[T kernel.Float](run *replay, writer *gorgonia.Node, observed, atZero
 	return nil, errors.New("the search did not converge")
 }
 
-func replayed[T kernel.Float](run *replay, node *gorgonia.Node, input []T) ([]T, error) {
+func recomputed[T kernel.Float](run *rerun, node *gorgonia.Node, input []T) ([]T, error) {
 	value, err := run.value(node, input)
 	if err != nil {
 		return nil, err

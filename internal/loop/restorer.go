@@ -13,8 +13,11 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
+// ErrOverwritten is wrapped by the error for an input whose values are lost.
+var ErrOverwritten = errors.New("the machine overwrote")
+
 // Overwritable returns the inputs that a run of g may overwrite.
-func Overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return tape.Overwritten(g.AllNodes()...) }
+func Overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return tape.Overwritten(g.AllNodes()) }
 
 // A Restorer undoes a fault of Gorgonia's machine. Reshape shares its operand's
 // memory, and an elementwise op that follows works in place, so by the time Step
@@ -25,7 +28,7 @@ func Overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return tape.Overwritte
 // of the user's run, and writes it back.
 type Restorer[T kernel.Float] struct {
 	node, cost *gorgonia.Node
-	trained    bool
+	optional   bool                    // its values can be done without
 	depends    map[*gorgonia.Node]bool // on node, as far as known
 
 	// slope is that of a chord of writer's function, from the last search.
@@ -33,9 +36,9 @@ type Restorer[T kernel.Float] struct {
 	writer *gorgonia.Node
 }
 
-// NewRestorer returns the restorer of an input of cost, which is trained or is data.
-func NewRestorer[T kernel.Float](node, cost *gorgonia.Node, trained bool) *Restorer[T] {
-	return &Restorer[T]{node: node, cost: cost, trained: trained, depends: map[*gorgonia.Node]bool{node: true}}
+// NewRestorer returns the restorer of an input of cost, which is optional if it is trained or has data.
+func NewRestorer[T kernel.Float](node, cost *gorgonia.Node, optional bool) *Restorer[T] {
+	return &Restorer[T]{node: node, cost: cost, optional: optional, depends: map[*gorgonia.Node]bool{node: true}}
 }
 
 // Restore gives the input back the values that the user's run started with.
@@ -48,15 +51,15 @@ func (r *Restorer[T]) Restore() error {
 	if err != nil {
 		return err
 	}
-	run := newReplay(r.node, r.depends)
+	run := newRerun(r.node, r.depends)
 	values := flat.([]T)
 	if writer := run.writers[held.Uintptr()]; !writer.IsVar() {
 		switch original, err := r.original(run, writer, values); {
 		case err == nil:
 			copy(values, original)
-		case !r.trained: // any weights will do for a start
-			return fmt.Errorf("the machine overwrote input %s through a Reshape, and its values cannot be recovered (%w); "+
-				"give WithData, or make the input in the shape that it is used in", tape.Name(r.node), err)
+		case !r.optional:
+			return fmt.Errorf("%w input %s through a Reshape, and its values cannot be recovered (%w); "+
+				"give WithData, or make the input in the shape that it is used in", ErrOverwritten, tape.Name(r.node), err)
 		}
 	} else if traced, ok := run.tracedCopy().([]T); ok && r.explains(run, traced) {
 		copy(values, traced)
@@ -70,9 +73,9 @@ func (r *Restorer[T]) Restore() error {
 
 // original returns the input at which writer has the observed value. A squared
 // error has the same slope at every Step, which spares most of the search.
-func (r *Restorer[T]) original(run *replay, writer *gorgonia.Node, observed []T) ([]T, error) {
+func (r *Restorer[T]) original(run *rerun, writer *gorgonia.Node, observed []T) ([]T, error) {
 	trial := make([]T, len(observed))
-	atZero, err := replayed(run, writer, trial)
+	atZero, err := recomputed(run, writer, trial)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +83,7 @@ func (r *Restorer[T]) original(run *replay, writer *gorgonia.Node, observed []T)
 		for j := range trial {
 			trial[j] = (observed[j] - atZero[j]) / r.slope
 		}
-		if values, err := replayed(run, writer, trial); err == nil && allMatch(values, observed, atZero) {
+		if values, err := recomputed(run, writer, trial); err == nil && allMatch(values, observed, atZero) {
 			return trial, nil
 		}
 	}
@@ -99,8 +102,8 @@ func (r *Restorer[T]) original(run *replay, writer *gorgonia.Node, observed []T)
 	return original, nil
 }
 
-func (r *Restorer[T]) explains(run *replay, values []T) bool {
+func (r *Restorer[T]) explains(run *rerun, values []T) bool {
 	value, err := run.value(r.cost, values)
-	want := ScalarOf(r.cost.Value())
-	return err == nil && math.Abs(ScalarOf(value)-want) <= math.Sqrt(kernel.Epsilon[T]())*math.Abs(want)
+	want := CostOf(r.cost)
+	return err == nil && math.Abs(scalarOf(value)-want) <= math.Sqrt(kernel.Epsilon[T]())*math.Abs(want)
 }

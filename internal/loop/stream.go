@@ -2,6 +2,7 @@ package loop
 
 import (
 	"math"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -18,17 +19,20 @@ const (
 	windowEpochs = 32
 	// maxLandmarks bounds the records kept to recognise a loop that cycles.
 	maxLandmarks = 1024
+	// noveltyRate is the weight of a batch in the running share of unseen records.
+	noveltyRate = 0.125
 )
 
 // A Stream turns the batches that a loop feeds into a data set.
 type Stream struct {
-	Inputs     []*Input
-	ByRow      bool // a record is a row, not a whole batch
+	inputs     []*Input
+	byRow      bool // a record is a row, not a whole batch
 	perBatch   int  // records
 	epochSteps int
 	window     *window
 	record     []byte
 	staged     [][]byte // by input: the memory behind the tensors of data
+	novelty    float64  // the running share of unseen records
 	Stale      bool     // the data set has changed since Data was last called
 
 	// The window is cut when the data drifts. Data sorted by label looks like
@@ -39,14 +43,14 @@ type Stream struct {
 	cycles    bool
 }
 
-// NewStream returns an empty stream of the inputs. epochSteps and windowBytes are 0 if unknown.
-func NewStream(inputs []*Input, byRow bool, epochSteps int, windowBytes int64) *Stream {
+// newStream returns an empty stream of the inputs. epochSteps and windowBytes are 0 if unknown.
+func newStream(inputs []*Input, byRow bool, epochSteps int, windowBytes int64) *Stream {
 	s := &Stream{
-		Inputs: inputs, ByRow: byRow, perBatch: 1, epochSteps: epochSteps,
+		inputs: inputs, byRow: byRow, novelty: 1, perBatch: 1, epochSteps: epochSteps,
 		staged: make([][]byte, len(inputs)), landmarks: map[uint64]bool{},
 	}
 	if byRow {
-		s.perBatch = RowsOf(inputs[0].Node)
+		s.perBatch = inputs[0].rows()
 	}
 	size := 0
 	for _, in := range inputs {
@@ -68,10 +72,10 @@ func NewStream(inputs []*Input, byRow bool, epochSteps int, windowBytes int64) *
 	return s
 }
 
-// Add records the batch of the given Step, whose values are picked by value and
+// add records the batch of the given Step, whose values are picked by value and
 // which cost the user's run the given amount. It reports whether the data has
 // drifted, so that the older batches were dropped.
-func (s *Stream) Add(step int, value func(*Input) []byte, cost float64) bool {
+func (s *Stream) add(step int, value func(*Input) []byte, cost float64) bool {
 	var epoch int32
 	if s.epochSteps > 0 {
 		epoch = int32(step / s.epochSteps)
@@ -79,7 +83,7 @@ func (s *Stream) Add(step int, value func(*Input) []byte, cost float64) bool {
 	unseen := 0
 	for i := range s.perBatch {
 		s.record = s.record[:0]
-		for _, in := range s.Inputs {
+		for _, in := range s.inputs {
 			width := len(in.now) / s.perBatch
 			s.record = append(s.record, value(in)[i*width:][:width]...)
 		}
@@ -87,6 +91,9 @@ func (s *Stream) Add(step int, value func(*Input) []byte, cost float64) bool {
 			unseen++
 			s.cycles = s.cycles || s.landmarks[hash]
 		}
+	}
+	if slices.ContainsFunc(s.inputs, func(in *Input) bool { return in.Changed }) {
+		s.novelty += noveltyRate * (float64(unseen)/float64(s.perBatch) - s.novelty)
 	}
 	if s.cycles || 2*unseen <= s.perBatch || step < s.epochSteps || !s.drift.rose(cost) {
 		return false
@@ -97,6 +104,12 @@ func (s *Stream) Add(step int, value func(*Input) []byte, cost float64) bool {
 	s.window.keep(s.perBatch)
 	return true
 }
+
+// Keep forgets all but the latest batches.
+func (s *Stream) Keep(batches int) { s.window.keep(batches * s.perBatch) }
+
+// batches returns how many the distinct records fill.
+func (s *Stream) batches() float64 { return float64(len(s.window.slots)) / float64(s.perBatch) }
 
 // Update infers the data set, and reports whether it has changed.
 func (s *Stream) Update() bool {
@@ -119,7 +132,7 @@ func (s *Stream) Dirty() bool { return s.window.dirty }
 func (s *Stream) Data(members []int32) map[*gorgonia.Node]tensor.Tensor {
 	data, offset := map[*gorgonia.Node]tensor.Tensor{}, 0
 	s.Stale = false
-	for i, in := range s.Inputs {
+	for i, in := range s.inputs {
 		width := len(in.now) / s.perBatch
 		if need := len(members) * width; need > cap(s.staged[i]) {
 			s.staged[i] = make([]byte, max(need, min(2*need, s.window.maxDistinct*width)))
@@ -130,7 +143,7 @@ func (s *Stream) Data(members []int32) map[*gorgonia.Node]tensor.Tensor {
 		}
 		offset += width
 		shape := in.Node.Shape()
-		if s.ByRow {
+		if s.byRow {
 			shape = shape[1:]
 		}
 		data[in.Node] = tensor.New(tensor.WithShape(append([]int{len(members)}, shape...)...),

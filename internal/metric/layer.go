@@ -1,6 +1,7 @@
 package metric
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -49,16 +50,24 @@ func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
 		*m = kernel.NewMatrix[T](spec.Rows, spec.Cols)
 	}
 	if spec.Shape == Rotated {
-		l.left, l.right = panels[T](spec.Rows, spec.Cols), panels[T](spec.Cols, spec.Rows)
+		l.left, l.right = panels[T](spec.Rows, spec.panelWidth(spec.Rows, spec.Cols)), panels[T](spec.Cols, spec.panelWidth(spec.Cols, spec.Rows))
 	}
 	return l
 }
 
-// panels returns the bases along a side of length n. Together they are no larger
-// than the layer, or than one widest panel.
-func panels[T kernel.Float](n, other int) []basis[T] {
+// panelWidth returns the most that a basis spans along a side of length n, or 0 if it has
+// none. Together the bases are no larger than the layer, or than one widest panel.
+func (l Layer) panelWidth(n, other int) int {
 	width := min(widestPanel, max(other, widestPanel*widestPanel/n))
 	if n == 1 || n > longestSide || width < narrowestPanel {
+		return 0
+	}
+	return min(width, n, cmp.Or(l.Widest, n))
+}
+
+// panels returns the bases along a side of length n.
+func panels[T kernel.Float](n, width int) []basis[T] {
+	if width == 0 {
 		return nil
 	}
 	bases := make([]basis[T], (n+width-1)/width)
@@ -66,6 +75,16 @@ func panels[T kernel.Float](n, other int) []basis[T] {
 		bases[i] = newBasis[T](i*n/len(bases), (i+1)*n/len(bases))
 	}
 	return bases
+}
+
+// Products returns the multiply-adds of a step in a [Rotated] layer: the rotation there
+// and back, and its share of following the covariances and turning the bases.
+func (l Layer) Products() (products float64) {
+	for _, side := range [][2]int{{l.Rows, l.Cols}, {l.Cols, l.Rows}} {
+		n, other, width := float64(side[0]), float64(side[1]), float64(l.panelWidth(side[0], side[1]))
+		products += n * width * (3*other + width/2)
+	}
+	return products
 }
 
 // view returns the layer's part of a vector of all the parameters.

@@ -55,6 +55,7 @@ const (
 type Layer struct {
 	Rows, Cols int
 	Shape      Shape
+	Widest     int // unless 0, the most that a basis may span
 }
 
 // Metric is the metric of all the layers, with the momentum that lives in it.

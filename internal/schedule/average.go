@@ -37,9 +37,12 @@ func (a *iterateAverage[T]) reset() {
 	clear(a.steps)
 }
 
+// rate returns the weight of the next iterate.
+func (a *iterateAverage[T]) rate() float64 { return a.recency / (float64(a.count) + a.recency) }
+
 // add takes in some spans of z, with what its prox took away at which steps. It returns z's weight.
 func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float64 {
-	rate := T(a.recency / (float64(a.count) + a.recency))
+	rate := T(a.rate())
 	a.count++
 	for _, span := range spans {
 		mean := a.mean[span.From:span.To]
@@ -53,6 +56,11 @@ func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float6
 // point sets x to the average.
 func (a *iterateAverage[T]) point(x []T) {
 	copy(x, a.mean)
+	a.snap(x)
+}
+
+// snap moves x, a mean of recent iterates, to the face that they lie around.
+func (a *iterateAverage[T]) snap(x []T) {
 	blocks := a.problem.Layout
 	for l := range blocks.Blocks {
 		if _, smooth := a.problem.Penalties.Ridge(l); !smooth {

@@ -6,6 +6,8 @@ import "github.com/fourwd-catalyst/fourwd/internal/metric"
 type Recipe struct {
 	// Shape is the richest metric that a layer may have.
 	Shape metric.Shape
+	// Widest, unless 0, narrows the bases of the metric, to save time.
+	Widest int
 	// Batch is the rows in a batch of a run that reads 10,000 in all.
 	Batch float64
 	// Momentum is that of the inner steps.

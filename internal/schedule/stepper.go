@@ -68,7 +68,7 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 		} else if p.Penalties.Separable(l) {
 			shape = metric.Diagonal
 		}
-		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape)}
+		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape), Widest: recipe.Widest}
 	}
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),

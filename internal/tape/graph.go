@@ -90,23 +90,20 @@ func Kind(n *gorgonia.Node) string {
 // fields returns n's op, for reading its unexported settings.
 func fields(n *gorgonia.Node) reflect.Value { return reflect.Indirect(reflect.ValueOf(n.Op())) }
 
-// Overwritten returns the inputs whose values a run of Gorgonia's machine on
-// the roots may overwrite: those that reach an op that works in place
-// through ops that share their operand's memory, such as Reshape.
-func Overwritten(roots ...*gorgonia.Node) gorgonia.Nodes {
-	var overwritten gorgonia.Nodes
-	shares := map[*gorgonia.Node]*gorgonia.Node{} // the input whose memory a node holds
-	for _, n := range Walk(roots...) {
-		operands := Operands(n)
-		switch {
-		case len(operands) == 0:
-		case SharesMemory(n) && operands[0].IsVar():
-			shares[n] = operands[0]
-		case SharesMemory(n):
-			shares[n] = shares[operands[0]]
-		case Kind(n) == "elemBinOp" || Kind(n) == "elemUnaryOp" || Kind(n) == "":
-			if i := n.Op().OverwritesInput(); i >= 0 && shares[operands[i]] != nil {
-				overwritten = overwritten.Add(shares[operands[i]])
+// Overwritten returns the inputs whose values Gorgonia's machine may overwrite as
+// it runs the nodes: those that reach an op that works in place through ops that
+// share their operand's memory, such as Reshape.
+func Overwritten(nodes gorgonia.Nodes) (overwritten gorgonia.Nodes) {
+	for _, n := range nodes {
+		if n.Op() == nil || n.Op().OverwritesInput() < 0 {
+			continue
+		}
+		if kind := Kind(n); kind != "elemBinOp" && kind != "elemUnaryOp" && kind != "" {
+			continue
+		}
+		for source := Operands(n)[n.Op().OverwritesInput()]; SharesMemory(source); {
+			if source = Operands(source)[0]; source.IsVar() {
+				overwritten = overwritten.Add(source)
 			}
 		}
 	}

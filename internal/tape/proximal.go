@@ -23,7 +23,7 @@ type Proximal struct {
 // the user's graph, and after gorgonia.Grad it would silently get no gradient.
 func NewProximal(cost *gorgonia.Node, params gorgonia.Nodes) (_ *Proximal, err error) {
 	defer rescue(&err)
-	r, overwritten := newReplica(), Overwritten(cost)
+	r, overwritten := newReplica(), Overwritten(Walk(cost))
 	p := &Proximal{Inputs: map[*gorgonia.Node]*gorgonia.Node{}}
 	scalar := func(name string, v float64) *gorgonia.Node {
 		flat := blank(cost)

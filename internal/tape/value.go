@@ -42,11 +42,11 @@ func Read(n *gorgonia.Node) (any, error) {
 	return flat, nil
 }
 
-// Write overwrites the value of n in place with flat, a row-major slice of the
-// type and length that [Read] returns. Read must have succeeded on that value.
-func Write(n *gorgonia.Node, flat any) {
-	backing, scattered, _ := storage(n.Value())
-	dst, src, size := memory.Bytes(backing), memory.Bytes(flat), int(n.Dtype().Size())
+// Write overwrites v in place with flat, a row-major slice of the type and length
+// that [Flat] returns. Flat must have succeeded on that value.
+func Write(v gorgonia.Value, flat any) {
+	backing, scattered, _ := storage(v)
+	dst, src, size := memory.Bytes(backing), memory.Bytes(flat), int(v.Dtype().Size())
 	if scattered == nil {
 		copy(dst, src)
 	} else {
@@ -61,6 +61,14 @@ func Size(shape tensor.Shape) int {
 		size *= length
 	}
 	return size
+}
+
+// AsMatrix returns a shape as that of a matrix with a row for each index of its first axis.
+func AsMatrix(shape tensor.Shape) (rows, cols int) {
+	if len(shape) == 0 {
+		return 1, 1
+	}
+	return shape[0], Size(shape[1:])
 }
 
 // Len returns the length of a slice from [Flat].

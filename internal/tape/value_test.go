@@ -85,7 +85,7 @@ func TestOverwrittenPredictsWhatTheMachineOverwrites(t *testing.T) {
 		b := G.NewMatrix(g, G.Float64, G.WithName("b"), G.WithShape(2, 2), G.WithInit(G.Ones()))
 		cost := G.Must(G.Sum(G.Must(G.Add(G.Must(between(a)), b))))
 		require.NoError(t, G.NewTapeMachine(g).RunAll())
-		assert.Equal(t, a.Value().Data().([]float64)[0] != 1, Overwritten(cost).Contains(a), name)
-		assert.False(t, Overwritten(cost).Contains(b), name)
+		assert.Equal(t, a.Value().Data().([]float64)[0] != 1, Overwritten(Walk(cost)).Contains(a), name)
+		assert.False(t, Overwritten(Walk(cost)).Contains(b), name)
 	}
 }

@@ -137,3 +137,14 @@ func dataNodes(data *rowdata.Set) gorgonia.Nodes {
 func HasDropout(cost *gorgonia.Node) bool {
 	return slices.ContainsFunc(Walk(cost), func(n *gorgonia.Node) bool { return Kind(n) == "dropoutOp" && dropoutRate(n) > 0 })
 }
+
+// HasCustomOp reports whether cost depends on an op that is not Gorgonia's own.
+func HasCustomOp(cost *gorgonia.Node) bool {
+	return slices.ContainsFunc(ofKind(cost, ""), func(n *gorgonia.Node) bool { return n.Op() != nil })
+}
+
+// DropoutOff reports whether every dropout of cost is in evaluation mode, as a
+// machine made with EvalMode leaves it.
+func DropoutOff(cost *gorgonia.Node) bool {
+	return !slices.ContainsFunc(ofKind(cost, "dropoutOp"), func(n *gorgonia.Node) bool { return fields(n).FieldByName("isTraining").Bool() })
+}

@@ -59,7 +59,7 @@ func assign(n *gorgonia.Node, saved array) error {
 		return err
 	}
 	saved.get(flat)
-	tape.Write(n, flat)
+	tape.Write(n.Value(), flat)
 	return nil
 }
 

@@ -38,6 +38,15 @@ func Decode(data []byte, visit func(*Codec)) error {
 	return nil
 }
 
+// Require fails the reading unless ok, and reports whether all is well so far.
+func (c *Codec) Require(ok bool) bool {
+	c.failed = c.failed || !ok
+	return !c.failed
+}
+
+// Reading reports whether fields are being filled in.
+func (c *Codec) Reading() bool { return c.reading }
+
 // SkipRest passes over the bytes that are left to read.
 func (c *Codec) SkipRest() { c.data = nil }
 
@@ -50,8 +59,30 @@ type Element interface {
 func Slice[E Element](c *Codec, s []E) {
 	n := len(s)
 	c.Ints(&n)
-	if c.failed = c.failed || n != len(s); !c.failed {
+	if c.Require(n == len(s)) {
 		elements(c, s)
+	}
+}
+
+// Resized copies a slice of any length.
+func Resized[E Element](c *Codec, s *[]E) {
+	n := len(*s)
+	c.Ints(&n)
+	if !c.Require(!c.reading || n >= 0 && n <= len(c.data)) {
+		return
+	}
+	if c.reading {
+		*s = make([]E, n)
+	}
+	elements(c, *s)
+}
+
+// Strings copies strings.
+func (c *Codec) Strings(fields ...*string) {
+	for _, field := range fields {
+		raw := []byte(*field)
+		Resized(c, &raw)
+		*field = string(raw)
 	}
 }
 

@@ -1,4 +1,4 @@
-package optimizer
+package replay
 
 import (
 	"math/rand/v2"
@@ -11,6 +11,7 @@ type subset[T catalyst.Float] struct {
 	catalyst.Objective[T]
 	drawn   *[]int // shared with the forks; empty for every row
 	given   bool   // the objective is given the drawn rows alone
+	batch   int    // the least rows worth a step
 	scratch []int
 }
 
@@ -65,7 +66,7 @@ func (s *subset[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	return s.Objective.Eval(grad, x, rows)
 }
 
-func (s *subset[T]) BatchSize() int { return s.Objective.(catalyst.Batcher).BatchSize() }
+func (s *subset[T]) BatchSize() int { return max(s.Objective.(catalyst.Batcher).BatchSize(), s.batch) }
 
 func (s *subset[T]) Fork() catalyst.Objective[T] {
 	fork := s.Objective.(catalyst.Forker[T]).Fork()

@@ -1,4 +1,4 @@
-package optimizer
+package task
 
 import (
 	"errors"
@@ -13,25 +13,36 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
-// onRowsOrBatches is [autodiff.New], except that it deals rows into whole batches
+// NewObjective is [autodiff.New], except that it deals rows into whole batches
 // for a cost that is no sum over rows.
-func onRowsOrBatches[T catalyst.Float](p problem, config autodiff.Config) (*autodiff.Objective[T], error) {
-	objective, err := autodiff.New[T](p.cost, p.params, config)
+func NewObjective[T catalyst.Float](t Task, config autodiff.Config) (*autodiff.Objective[T], error) {
+	objective, err := autodiff.New[T](t.Cost, t.Params, config)
 	if errors.Is(err, autodiff.ErrNotRowSum) {
-		if config.Data = dealBatches(p, config.Data); config.Data != nil {
-			return autodiff.New[T](p.cost, p.params, config)
+		if config.Data = dealBatches(t, config.Data); config.Data != nil {
+			return autodiff.New[T](t.Cost, t.Params, config)
 		}
 	}
 	return objective, err
 }
 
+// SetData gives other rows to an objective from [NewObjective].
+func SetData[T catalyst.Float](t Task, objective *autodiff.Objective[T], data Data) error {
+	err := objective.SetData(data)
+	if err != nil {
+		if stacks := dealBatches(t, data); stacks != nil {
+			return objective.SetData(stacks)
+		}
+	}
+	return err
+}
+
 // dealBatches returns the rows, shuffled, as a stack of batches. The first rows
 // fill up the last batch. It returns nil unless all rows run along the first axis,
 // or if an input as long as a batch has no data, which is more likely an oversight.
-func dealBatches(p problem, data inputData) inputData {
+func dealBatches(t Task, data Data) Data {
 	var order []int
 	var batch int
-	stacks, inputs := inputData{}, tape.Inputs(p.cost)
+	stacks, inputs := Data{}, tape.Inputs(t.Cost)
 	for _, node := range inputs {
 		all, shape := data[node], node.Shape()
 		if all == nil {
@@ -56,7 +67,7 @@ func dealBatches(p problem, data inputData) inputData {
 		stacks[node] = stack
 	}
 	for _, node := range inputs {
-		if data[node] == nil && !p.params.Contains(node) && node.Dims() > 0 && node.Shape()[0] == batch {
+		if data[node] == nil && !t.Params.Contains(node) && node.Dims() > 0 && node.Shape()[0] == batch {
 			return nil
 		}
 	}

@@ -1,4 +1,4 @@
-package optimizer
+package replay
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
 // This file has what a trainer does between two outer iterations: it hands the
@@ -13,51 +14,48 @@ import (
 
 // unsettled reports whether the iteration in progress is solving anything but
 // the problem as it now stands.
-func (t *trainer[T]) unsettled() bool {
+func (t *Trainer[T]) unsettled() bool {
 	return t.stale || t.weights.edited || t.sample.partial() || t.stream != nil && t.stream.Dirty()
 }
 
 // observe is the run's Observer.
-func (t *trainer[T]) observe(it catalyst.Iteration) bool {
-	if !t.monitor.started {
+func (t *Trainer[T]) observe(it catalyst.Iteration) bool {
+	if t.meter.underWay = 0; !t.monitor.Started {
 		t.report(it)
 	}
 	switch {
+	case t.resumed:
+		t.resumed = false
 	case it.Index == 0 && slices.Equal(t.weights.x, t.weights.base): // or else it was projected
+		t.result.Loss, t.result.GradNorm, t.scored = it.Loss, it.GradNorm, true
 	case t.unsettled():
 		t.waiting = &it
 	default:
 		t.publish(it)
 	}
-	return !t.ended && t.err == nil
+	return !t.monitor.Ended && t.err == nil
 }
 
 // publish puts an accepted point in the nodes.
-func (t *trainer[T]) publish(it catalyst.Iteration) {
-	if t.result.Iterations++; t.result.Iterations == 1 {
-		t.meter.credit = max(t.meter.credit, 0) // the head start is no debt
-	}
+func (t *Trainer[T]) publish(it catalyst.Iteration) {
+	t.result.Iterations++
+	t.meter.published()
 	t.fail(t.weights.show())
 	t.report(it)
 }
 
-func (t *trainer[T]) report(it catalyst.Iteration) {
-	it.Index, it.Passes, it.Seconds = t.result.Iterations, t.result.Passes, t.result.Seconds
-	t.result.Loss, t.result.GradNorm = it.Loss, it.GradNorm
-	more, err := t.monitor.observe(it, t.weights.shown)
-	if t.fail(err); !more && err == nil {
-		t.ended, t.result.Status = true, catalyst.Stopped
-	}
-	if t.monitor.stall.after(it) {
-		t.fail(checkGradient(t.problem, t.objective, t.rows))
+func (t *Trainer[T]) report(it catalyst.Iteration) {
+	t.scored = true
+	if t.fail(t.monitor.Report(it, t.weights.shown)); t.monitor.Stall.After(it) {
+		t.fail(task.CheckGradient(t.task, t.objective, t.rows))
 	}
 }
 
 // refresh is the run's Refresh: between two outer iterations, it takes up all
 // that has changed.
-func (t *trainer[T]) refresh(key uint64) bool {
+func (t *Trainer[T]) refresh(key uint64) bool {
 	changed := t.restock(key)
-	changed = t.objective.Refresh(key) || changed
+	changed = t.objective.Refresh(key) || changed || t.stale
 	t.stale = false
 	if it := t.waiting; it != nil {
 		t.waiting = nil
@@ -66,7 +64,7 @@ func (t *trainer[T]) refresh(key uint64) bool {
 		if it.Loss, moved = t.recheck(); !moved {
 			it.Winner = catalyst.NoStep
 		}
-		if !t.ended && t.err == nil {
+		if !t.monitor.Ended && t.err == nil {
 			t.publish(*it)
 		}
 		return true

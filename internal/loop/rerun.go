@@ -11,18 +11,18 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
-// A replay recomputes nodes of the user's latest run for other values of one
+// A rerun recomputes nodes of the user's latest run for other values of one
 // input. It reuses every value of that run which is still intact and does not
 // depend on the input, so it is cheap and sees the same dropout masks.
-type replay struct {
+type rerun struct {
 	input   *gorgonia.Node
 	writers map[uintptr]*gorgonia.Node // the last node to write to each tensor's memory
 	depends map[*gorgonia.Node]bool    // on the input
 	values  map[*gorgonia.Node]gorgonia.Value
 }
 
-func newReplay(input *gorgonia.Node, depends map[*gorgonia.Node]bool) *replay {
-	r := &replay{
+func newRerun(input *gorgonia.Node, depends map[*gorgonia.Node]bool) *rerun {
+	r := &rerun{
 		input: input, writers: map[uintptr]*gorgonia.Node{},
 		depends: depends, values: map[*gorgonia.Node]gorgonia.Value{},
 	}
@@ -36,7 +36,7 @@ func newReplay(input *gorgonia.Node, depends map[*gorgonia.Node]bool) *replay {
 }
 
 // value returns what node would have been had the input held flat.
-func (r *replay) value(node *gorgonia.Node, flat any) (_ gorgonia.Value, err error) {
+func (r *rerun) value(node *gorgonia.Node, flat any) (_ gorgonia.Value, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v", cause)
@@ -47,7 +47,7 @@ func (r *replay) value(node *gorgonia.Node, flat any) (_ gorgonia.Value, err err
 	return r.compute(node)
 }
 
-func (r *replay) compute(node *gorgonia.Node) (gorgonia.Value, error) {
+func (r *rerun) compute(node *gorgonia.Node) (gorgonia.Value, error) {
 	if value, ok := r.values[node]; ok {
 		return value, nil
 	}
@@ -67,7 +67,7 @@ func (r *replay) compute(node *gorgonia.Node) (gorgonia.Value, error) {
 	return value, err
 }
 
-func (r *replay) dependsOnInput(node *gorgonia.Node) bool {
+func (r *rerun) dependsOnInput(node *gorgonia.Node) bool {
 	depends, known := r.depends[node]
 	if !known {
 		depends = slices.ContainsFunc(tape.Operands(node), r.dependsOnInput)
@@ -77,7 +77,7 @@ func (r *replay) dependsOnInput(node *gorgonia.Node) bool {
 }
 
 // intact reports whether node still holds the value that the run gave it.
-func (r *replay) intact(node *gorgonia.Node) bool {
+func (r *rerun) intact(node *gorgonia.Node) bool {
 	if held, ok := node.Value().(*tensor.Dense); ok {
 		return r.writers[held.Uintptr()] == node
 	}
@@ -86,7 +86,7 @@ func (r *replay) intact(node *gorgonia.Node) bool {
 
 // tracedCopy returns the input's values as a Reshape of it saw them, if the
 // machine kept a copy, as it does under TraceExec. Otherwise it returns nil.
-func (r *replay) tracedCopy() any {
+func (r *rerun) tracedCopy() any {
 	for _, node := range r.input.Graph().AllNodes() {
 		held, ok := node.Value().(*tensor.Dense)
 		if ok && tape.SharesMemory(node) && tape.Operands(node)[0] == r.input && r.writers[held.Uintptr()] == nil {

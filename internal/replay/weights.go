@@ -1,4 +1,4 @@
-package optimizer
+package replay
 
 import (
 	"slices"
@@ -6,13 +6,14 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
 // weights keeps a run's point in step with the parameter nodes, which the user
-// may write to while the run is paused in the middle of an iteration.
+// may write to while the run is in the middle of an iteration.
 type weights[T catalyst.Float] struct {
 	nodes    *autodiff.Objective[T]
-	settings *catalyst.Settings[T]
+	settings *task.Settings[T]
 	offsets  []int          // of the blocks
 	clips    []loop.Clip[T] // by block; nil if they are not learned
 
@@ -21,16 +22,17 @@ type weights[T catalyst.Float] struct {
 	base    []T  // what they held when x last agreed with them
 	edited  bool // shown differs from base
 	touched bool // by the user, since the last show
+	written bool // by this Step
 	scratch []T
 }
 
-func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *catalyst.Settings[T]) weights[T] {
+func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *task.Settings[T]) weights[T] {
 	w := weights[T]{nodes: nodes, settings: settings, x: nodes.InitialWeights(), shown: nodes.InitialWeights(), base: nodes.InitialWeights(), scratch: nodes.InitialWeights()}
 	w.offsets = []int{0}
 	for l, block := range nodes.Blocks() {
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
 	}
-	if isDefault(settings) && settings.Penalties == nil {
+	if settings.Default && settings.Penalties == nil {
 		w.clips = slices.Repeat([]loop.Clip[T]{loop.NoClip[T]()}, len(nodes.Blocks()))
 	}
 	return w
@@ -69,6 +71,7 @@ func (w *weights[T]) probeClips() error {
 	for l, c := range w.clips {
 		c.Probe(w.block(w.scratch, l))
 	}
+	w.written = true
 	return w.nodes.WriteWeights(w.scratch)
 }
 
@@ -109,9 +112,9 @@ func (w *weights[T]) show() error {
 	w.follow()
 	copy(w.shown, w.x)
 	if !w.touched && !slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
-		anchor(w.nodes, w.settings, w.shown)
+		w.settings.Anchor(w.nodes, w.shown)
 	}
 	copy(w.base, w.shown)
-	w.touched = false
+	w.touched, w.written = false, true
 	return w.nodes.WriteWeights(w.shown)
 }

@@ -1,0 +1,38 @@
+package autodiff
+
+import (
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// bound returns o's cost on the values that the inputs hold. It is made as o was,
+// so it skips the checks that o has passed.
+func (o *Objective[T]) bound() (hook.Bound[T], error) {
+	p := *o.problem
+	leaves := slices.DeleteFunc(tape.Leaves(p.Cost), p.Params.Contains)
+	var err error
+	if p.Constants, err = tape.Take(slices.Concat(leaves, tape.FrozenNorms(p.Cost))); err != nil {
+		return nil, prefix(err)
+	}
+	held := layout{held: true}
+	for i, given := range o.layout.sources {
+		s := source{given.node, given.node.Shape(), p.Constants.Values(given.node)}
+		readings := s.readings()
+		same := slices.IndexFunc(readings, func(r reading) bool { return r.axis == o.layout.readings[i].axis })
+		// An axis of length 1 has no reading of its own: the last, of the whole value, is the same.
+		held.sources, held.readings = append(held.sources, s), append(held.readings, readings[(same+len(readings))%len(readings)])
+	}
+	if p.Data, err = held.load(p.Cost); err != nil {
+		return nil, prefix(err)
+	}
+	b := &Objective[T]{shared: &shared[T]{problem: &p, layout: held, blocks: o.blocks, start: o.start, random: o.random}}
+	if o.compiled != nil {
+		b.compiled, _ = b.compile() // or else the tape runs it
+	}
+	if b.compiled == nil {
+		b.tape, err = tape.New[T](&p)
+	}
+	return b, prefix(err)
+}

@@ -1,0 +1,119 @@
+package loop
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
+
+// ErrNoSymbolicGradient says that gorgonia.Grad was never called on the graph.
+var ErrNoSymbolicGradient = errors.New("the graph has no symbolic gradient, as when a LispMachine runs it; " +
+	"call gorgonia.Grad(cost, params...) and use a TapeMachine, or name the cost with WithCost")
+
+// FindCost returns the node that gorgonia.Grad was called on.
+func FindCost(params gorgonia.Nodes) (*gorgonia.Node, error) {
+	costs := differentiated(params[0].Graph())
+	if len(costs) > 1 {
+		costs = widest(costs, params)
+	}
+	switch len(costs) {
+	case 0:
+		return nil, ErrNoSymbolicGradient
+	case 1:
+		return costs[0], nil
+	}
+	return nil, fmt.Errorf("gorgonia.Grad was called on both %s and %s; say which to lower with WithCost", tape.Name(costs[0]), tape.Name(costs[1]))
+}
+
+// OnlyCost reports whether gorgonia.Grad was called on cost, and on no other in its graph.
+func OnlyCost(cost *gorgonia.Node) bool {
+	return cost.Graph() != nil && slices.Equal(differentiated(cost.Graph()), gorgonia.Nodes{cost})
+}
+
+// differentiated returns the costs of g. Grad makes a constant 1 the derivative of
+// the cost, and of any term added straight to it, so those within another are left out.
+func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
+	var seeded gorgonia.Nodes
+	for _, node := range g.AllNodes() {
+		if tape.IsConstant(node) {
+			seeded = append(seeded, node.DerivOf()...)
+		}
+	}
+	if len(seeded) < 2 {
+		return seeded
+	}
+	var operands gorgonia.Nodes
+	for _, node := range seeded {
+		operands = append(operands, tape.Operands(node)...)
+	}
+	inner := tape.Walk(operands...)
+	for _, node := range seeded {
+		if !inner.Contains(node) && !costs.Contains(node) {
+			costs = append(costs, node)
+		}
+	}
+	return costs
+}
+
+// widest returns those of costs that depend on the most parameters.
+func widest(costs, params gorgonia.Nodes) (best gorgonia.Nodes) {
+	most := 0
+	for _, cost := range costs {
+		n := len(slices.DeleteFunc(tape.Inputs(cost), func(in *gorgonia.Node) bool { return !params.Contains(in) }))
+		if n > most {
+			best, most = nil, n
+		}
+		if n == most {
+			best = append(best, cost)
+		}
+	}
+	return best
+}
+
+// LoneRoot returns the one scalar that a graph computes and does not use, or nil.
+// That is what a LispMachine differentiates.
+func LoneRoot(g *gorgonia.ExprGraph) (root *gorgonia.Node) {
+	nodes := g.AllNodes()
+	used := make(map[*gorgonia.Node]bool, len(nodes))
+	for _, node := range nodes {
+		if node.Op() != nil && tape.Kind(node) != "readOp" {
+			for _, operand := range tape.Operands(node) {
+				used[operand] = true
+			}
+		}
+	}
+	for _, node := range nodes {
+		if !used[node] && node.Op() != nil && tape.Kind(node) != "readOp" && !tape.IsConstant(node) && node.IsScalar() {
+			if root != nil {
+				return nil
+			}
+			root = node
+		}
+	}
+	return root
+}
+
+// CostOf returns the number in a scalar node, or NaN.
+func CostOf(node *gorgonia.Node) float64 {
+	if node == nil {
+		return math.NaN()
+	}
+	return scalarOf(node.Value())
+}
+
+func scalarOf(value gorgonia.Value) float64 {
+	if value != nil {
+		switch v := value.Data().(type) {
+		case float32:
+			return float64(v)
+		case float64:
+			return v
+		}
+	}
+	return math.NaN()
+}

@@ -1,0 +1,120 @@
+package session
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
+)
+
+// batchRows is taken for the rows in a batch, where they are not known.
+const batchRows = 32
+
+// online is the state of the way that takes the gradient that Step is handed.
+type online[T catalyst.Float] struct {
+	schedule *schedule.Online[T] // nil until the second move, since many solvers make only one
+	width    int                 // of its bases
+
+	before     []T  // the weights before the last move
+	undoable   bool // that was the last change to them
+	overflowed bool // some move had to be undone
+}
+
+func (s *session[T]) problem() *engine.Problem[T] {
+	return &engine.Problem[T]{Layout: s.layout, Penalties: s.settings.Prox}
+}
+
+// stepOnline moves the weights along the user's gradient.
+func (s *session[T]) stepOnline() (wrote bool, err error) {
+	o, r := &s.online, &s.run
+	resumed := s.result.Way == task.Replay
+	s.result.Way, s.result.Status = task.Online, catalyst.Running
+	if !r.usable {
+		return s.withoutGradient()
+	}
+	s.reportRun()
+	if !s.monitor.Started {
+		if err := s.observe(catalyst.NoStep); err != nil || s.monitor.Ended {
+			return false, err
+		}
+	}
+	if !s.monitor.Spend(1/s.epoch(), s.settings.MaxPasses) {
+		return false, nil
+	}
+	o.before, o.undoable = append(o.before[:0], r.x...), true
+	var closed bool
+	if s.steps == 0 {
+		schedule.FirstStep(s.problem(), r.x, r.grad, s.result.Loss)
+	} else {
+		switch {
+		case s.edits.edited >= diagonalEdits && o.width != 1: // only such a metric rests where a loop that clips or prunes should
+			o.schedule, o.width = schedule.NewOnline(s.problem(), 1), 1
+		case o.schedule == nil:
+			o.width = newBudget[T](s.graph.task.Cost, s.blocks).width()
+			o.schedule = schedule.NewOnline(s.problem(), o.width)
+		case resumed:
+			o.schedule.Restart()
+		}
+		closed = o.schedule.Step(r.x, r.grad, s.result.Loss, s.rows())
+	}
+	if !kernel.AllFinite(r.x) {
+		o.schedule = nil
+		return false, errors.New("the step is not finite, and was left out; scale the inputs or the cost down")
+	}
+	if loop.WriteWeights(s.model, r.x); closed {
+		s.result.Iterations++
+		err = s.observe(catalyst.ProximalStep)
+	}
+	return true, err
+}
+
+// withoutGradient undoes a move to weights at which the user's machine overflows.
+func (s *session[T]) withoutGradient() (wrote bool, err error) {
+	o := &s.online
+	if s.result.Loss, s.result.GradNorm = math.NaN(), math.NaN(); !o.undoable || s.run.missing {
+		if s.result.Status = catalyst.Failed; s.run.missing {
+			return false, errors.New("the parameters have no gradient; run the machine before Step, and with a TapeMachine call gorgonia.Grad first")
+		}
+		return false, errors.New("the cost or its gradient is not finite; check the batch, and the cost for a logarithm of zero or an overflow")
+	}
+	s.result.AddNote("Some runs gave a cost or a gradient that was not finite, and the move before each was undone.")
+	if o.undoable, o.overflowed = false, true; o.schedule != nil {
+		o.schedule.Retreat()
+	}
+	loop.WriteWeights(s.model, o.before)
+	return true, nil
+}
+
+// rows returns those of the data, or at most as many as a young run will soon have seen.
+func (s *session[T]) rows() int {
+	rows := batchRows * (s.steps + batchRows)
+	if feed := s.graph.feed; feed != nil && feed.Quiet > 0 && feed.Epoch() > 1 {
+		rows = min(rows, int(feed.Epoch()*float64(cmp.Or(feed.BatchRows(), batchRows))))
+	}
+	return rows
+}
+
+// epoch returns the Steps in a pass. Data that cannot be watched is taken to be new at every Step.
+func (s *session[T]) epoch() float64 {
+	switch {
+	case s.graph.feed != nil:
+		return s.graph.feed.Epoch()
+	case len(s.options.Data) > 0:
+		return loop.BatchesIn(s.options.Data)
+	}
+	return float64(cmp.Or(s.options.EpochSteps, s.steps+1))
+}
+
+func (s *session[T]) observe(winner catalyst.Winner) error {
+	it := catalyst.Iteration{Loss: s.result.Loss, GradNorm: s.result.GradNorm, Winner: winner}
+	if s.online.schedule != nil {
+		it.Kappa = s.online.schedule.Kappa()
+	}
+	return s.monitor.Report(it, s.run.x)
+}

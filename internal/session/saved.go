@@ -1,0 +1,147 @@
+package session
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
+)
+
+// A saved solver is the magic, the version, the sessions and a CRC-32 of all
+// those. The words are 32 bits, little-endian.
+const (
+	magic   = "fourwd loop\n"
+	version = 1
+	word    = 4
+)
+
+// saved is a session that waits for its model.
+type saved struct {
+	shapes  string // the precision, and each block's rows and columns
+	weights uint64 // a checksum of those that it left
+	fields  []byte
+}
+
+func shapesOf(m *loop.Model) string {
+	shapes := m.Values[0].Dtype().String()
+	for _, b := range m.Blocks() {
+		shapes += fmt.Sprintf(" %d×%d", b.Rows, b.Cols)
+	}
+	return shapes
+}
+
+func checksum(m *loop.Model) uint64 {
+	var sum uint32
+	for _, value := range m.Values {
+		flat, _ := tape.Flat(value)
+		sum = crc32.Update(sum, crc32.IEEETable, memory.Bytes(flat))
+	}
+	return uint64(sum)
+}
+
+func persistAll(c *wire.Codec, all *[]saved) {
+	count := len(*all)
+	c.Ints(&count)
+	for i := 0; i < count && c.Require(i < 2*most); i++ {
+		if i == len(*all) {
+			*all = append(*all, saved{})
+		}
+		s := &(*all)[i]
+		c.Strings(&s.shapes)
+		wire.Values(c, &s.weights)
+		wire.Resized(c, &s.fields)
+	}
+}
+
+// Encode returns the bytes of a solver's sessions.
+func (s *Set) Encode() []byte {
+	all := slices.Clone(s.saved)
+	for _, t := range s.recent {
+		all = append(all, t.save())
+	}
+	data := binary.LittleEndian.AppendUint32([]byte(magic), version)
+	data = append(data, wire.Encode(func(c *wire.Codec) { persistAll(c, &all) })...)
+	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+}
+
+// Decode replaces the sessions with saved ones, or returns an error and leaves them.
+func (s *Set) Decode(data []byte) error {
+	from, to := len(magic)+word, len(data)-word
+	switch {
+	case !bytes.HasPrefix(data, []byte(magic)):
+		return errors.New("the data is not a saved solver; pass what MarshalBinary returned")
+	case to < from || binary.LittleEndian.Uint32(data[to:]) != crc32.ChecksumIEEE(data[:to]):
+		return errors.New("the saved solver is cut off or damaged; use another copy, or start a new solver from the saved weights")
+	}
+	if found := binary.LittleEndian.Uint32(data[len(magic):]); found != version {
+		return fmt.Errorf("the saved solver has version %d, and this library reads version %d; upgrade the library", found, version)
+	}
+	var all []saved
+	if err := wire.Decode(data[from:to], func(c *wire.Codec) { persistAll(c, &all) }); err != nil {
+		return err
+	}
+	*s = Set{saved: all}
+	return nil
+}
+
+// resume starts the saved session that has m's shapes, and if there are several, its weights.
+func (s *Set) resume(options *task.Options, m *loop.Model) (trainer, error) {
+	shapes, weights := shapesOf(m), checksum(m)
+	i := slices.IndexFunc(s.saved, func(v saved) bool { return v.shapes == shapes && v.weights == weights })
+	if i < 0 {
+		i = slices.IndexFunc(s.saved, func(v saved) bool { return v.shapes == shapes })
+	}
+	if i < 0 {
+		return nil, fmt.Errorf("the saved solver trained parameters of %s, not %s", s.saved[0].shapes, shapes)
+	}
+	fields := s.saved[i].fields
+	s.saved = slices.Delete(s.saved, i, i+1)
+	t, err := start(options, m)
+	if err == nil && wire.Decode(fields, t.persist) != nil {
+		return nil, errors.New("the saved solver had another graph or other options")
+	}
+	return t, err
+}
+
+func (s *session[T]) save() saved {
+	return saved{shapes: shapesOf(s.model), weights: checksum(s.model), fields: wire.Encode(s.persist)}
+}
+
+func (s *session[T]) persist(c *wire.Codec) {
+	r, g := s.result, &s.graph
+	c.Ints(&s.steps, &s.online.width, &r.Iterations, &s.edits.edited, &s.edits.reshaped, &g.since, &g.retreat.wait, &g.retreat.until)
+	wire.Values(c, &r.Passes, &r.Seconds, &s.run.largestCost, &s.run.largestNorm)
+	c.Strings(&r.Way, &g.slow, &g.need, &g.retreat.reason)
+	wire.Slice(c, s.edits.left)
+	scheduled, watched := s.online.schedule != nil, g.feed != nil
+	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.overflowed, &s.monitor.Started, &s.edits.moved)
+	s.monitor.Persist(c)
+	if scheduled {
+		if s.online.schedule == nil {
+			s.online.schedule = schedule.NewOnline(s.problem(), s.online.width)
+		}
+		s.online.schedule.Persist(c)
+	}
+	if watched && c.Require(g.trouble == nil && tape.Vet(g.task.Cost, g.task.Params) == nil) {
+		if g.feed == nil {
+			g.feed = loop.NewFeed[T](g.task)
+		}
+		g.feed.Persist(c)
+	}
+	trainer := g.saved
+	if g.trainer != nil {
+		trainer = wire.Encode(g.trainer.Persist)
+	}
+	if wire.Resized(c, &trainer); c.Reading() && len(trainer) > 0 {
+		g.saved = trainer
+	}
+}
