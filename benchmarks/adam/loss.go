@@ -60,8 +60,9 @@ func measure(d *suite.Data, r *rivals) (row row, err error) {
 	return row, err
 }
 
+func cell(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }
+
 func (r row) print(p suite.Problem) {
-	cell := func(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }
 	if p.Unseen {
 		p.Name += " †"
 	}

@@ -1,7 +1,7 @@
 // Command adam compares the default schedule's training loss with Adam's, pass
-// for pass, on ten problems. The grid takes about half an hour.
+// for pass, on ten problems. The grid takes half an hour or more.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|ablation|scale]
+//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|alone|mnist|ablation|scale]
 package main
 
 import (
@@ -17,7 +17,7 @@ func main() {
 	keep := flag.String("keep", "", "file that keeps Adam's runs, so that the grid runs only once")
 	only := flag.String("only", "", "run the problems whose names match this regular expression")
 	seeds := flag.Int("seeds", 3, "number of seeds")
-	table := flag.String("table", "loss", "the table to print: loss, ablation or scale")
+	table := flag.String("table", "loss", "the table to print: loss, alone, mnist, ablation or scale")
 	flag.Parse()
 	if err := run(*table, *keep, *only, max(*seeds, 1)); err != nil {
 		log.Fatal(err)
@@ -25,6 +25,9 @@ func main() {
 }
 
 func run(table, keep, only string, seeds int) error {
+	if table == "mnist" {
+		return digits(seeds)
+	}
 	problems, err := load(only)
 	if err != nil {
 		return err
@@ -36,12 +39,14 @@ func run(table, keep, only string, seeds int) error {
 	switch table {
 	case "loss":
 		return compare(problems, r)
+	case "alone":
+		return alone(problems, seeds)
 	case "ablation":
 		return ablate(problems, seeds)
 	case "scale":
 		return rescale(problems, r)
 	}
-	return fmt.Errorf("there is no table %q; choose loss, ablation or scale", table)
+	return fmt.Errorf("there is no table %q; choose loss, alone, mnist, ablation or scale", table)
 }
 
 func load(only string) ([]*suite.Data, error) {

@@ -83,7 +83,7 @@ func (s scale) build(name string, i uint64, loader suite.Loader, library *proble
 		data, err = loader.Load(suite.Covtype100k)
 	case "mnist":
 		c = course{name: "MNIST 4,000", batches: []int{64, 256}, largestOnly: true}
-		data, err = mnist(library)
+		data, err = library.Digits()
 	default:
 		err = fmt.Errorf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
 	}
@@ -112,25 +112,6 @@ func (c course) on(data *suite.Data, seeds int) (course, error) {
 		return data.Accuracy(net)
 	}
 	return c, err
-}
-
-// mnist has pixels from 0 to 1, and a 784-256-128-10 ReLU network.
-func mnist(library *problem.Library) (*suite.Data, error) {
-	const pixels, digits = 28 * 28, 10
-	p, err := library.Build(problem.Spec{Source: problem.MNIST, Rows: 4000, Scaling: problem.Raw, Loss: problem.Softmax})
-	if err != nil {
-		return nil, err
-	}
-	convert := func(from problem.Rows) (rows suite.Rows) {
-		for _, pixel := range from.X {
-			rows.Features = append(rows.Features, float32(pixel/255))
-		}
-		for oneHot := range slices.Chunk(from.Y, digits) {
-			rows.Labels = append(rows.Labels, float32(slices.Index(oneHot, 1)))
-		}
-		return rows
-	}
-	return &suite.Data{Spec: models.MLP(models.Multiclass, pixels, []int{256, 128}, digits), Train: convert(p.Train), Holdout: convert(p.HeldOut)}, nil
 }
 
 func surveyed(library *problem.Library, seed uint64) (course, error) {
