@@ -55,7 +55,7 @@ type Iteration struct {
 	Passes   float64 // spent so far
 	Seconds  float64 // since Minimize began, less the time in callbacks
 	Loss     float64 // with the penalties
-	GradNorm float64 // with penalties, the distance from 0 to the subdifferential
+	GradNorm float64 // with penalties, the distance from 0 to the subdifferential; at the start of a short budget, on a sample
 	Kappa    float64 // of the proximal step; the largest over the blocks
 	Winner   Winner
 }

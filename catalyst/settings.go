@@ -110,8 +110,9 @@ type Settings[T Float] struct {
 
 	// MaxPasses is the budget: 300 by default, +Inf for none. One pass is n
 	// per-row gradients; a loss alone counts half. Everything counts, except
-	// what is evaluated only to report on a baseline. The budget is kept,
-	// except that the starting point is always evaluated.
+	// what is evaluated only to report: a baseline's losses, and the default
+	// schedule's last. The budget is kept, except that the starting point is always
+	// evaluated. The default schedule paces itself by it.
 	MaxPasses float64
 
 	// Tolerance stops the run once the gradient norm is below it. The default,

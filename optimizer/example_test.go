@@ -61,6 +61,48 @@ func ExampleSolver_Step() {
 	// Output: [2.000 -3.000]
 }
 
+func ExampleSolver_MarshalBinary() {
+	dir, err := os.MkdirTemp("", "loop")
+	check(err)
+	defer os.RemoveAll(dir)
+	weightsPath, solverPath := filepath.Join(dir, "weights"), filepath.Join(dir, "solver")
+
+	// program builds the graph, and returns its parameters and its loop.
+	program := func() (gorgonia.Nodes, func(gorgonia.Solver)) {
+		x, y, w, cost := linearModel()
+		_, err := gorgonia.Grad(cost, w)
+		check(err)
+		vm := gorgonia.NewTapeMachine(cost.Graph())
+		return gorgonia.Nodes{w}, func(solver gorgonia.Solver) {
+			for step := range 150 {
+				check(gorgonia.Let(x, batchOf(allX, step)))
+				check(gorgonia.Let(y, batchOf(allY, step)))
+				check(vm.RunAll())
+				check(solver.Step([]gorgonia.ValueGrad{w}))
+				vm.Reset()
+			}
+		}
+	}
+
+	params, train := program()
+	solver := optimizer.New()
+	train(solver)
+	check(optimizer.SaveWeights(weightsPath, params...))
+	state, err := solver.MarshalBinary()
+	check(err)
+	check(os.WriteFile(solverPath, state, 0o600))
+
+	params, train = program()
+	check(optimizer.LoadWeights(weightsPath, params...))
+	state, err = os.ReadFile(solverPath)
+	check(err)
+	solver = optimizer.New()
+	check(solver.UnmarshalBinary(state))
+	train(solver)
+	fmt.Printf("%.3f\n", params[0].Value().Data())
+	// Output: [2.000 -3.000]
+}
+
 func ExampleSolver_Fit() {
 	x, y, w, cost := linearModel()
 

@@ -310,6 +310,14 @@ func TestStepErrors(t *testing.T) {
 		m.vm = G.NewLispMachine(m.x.Graph())
 		require.ErrorContains(t, m.try(New(WithReplay())), "LispMachine")
 	})
+	t.Run("bad data", func(t *testing.T) {
+		m, bad := newLinear(t, G.Float64, 16), newTable(13, 64)
+		bad.y[40] = math.NaN()
+		m.let(d)
+		before := valuesOf(m.w)
+		require.Regexp(t, `"y".*row 40`, m.try(m.solver(bad)))
+		m.requireWeights(before, 0)
+	})
 	t.Run("a bad batch is skipped", func(t *testing.T) {
 		m, solver := newLinear(t, G.Float64, 8), New()
 		m.epochs(solver, d, 1, nil)

@@ -27,7 +27,9 @@ type weights[T catalyst.Float] struct {
 }
 
 func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *task.Settings[T]) weights[T] {
-	w := weights[T]{nodes: nodes, settings: settings, x: nodes.InitialWeights(), shown: nodes.InitialWeights(), base: nodes.InitialWeights(), scratch: nodes.InitialWeights()}
+	x := nodes.InitialWeights()
+	_ = nodes.ReadWeights(x) // any error comes again from read
+	w := weights[T]{nodes: nodes, settings: settings, x: x, shown: slices.Clone(x), base: slices.Clone(x), scratch: slices.Clone(x)}
 	w.offsets = []int{0}
 	for l, block := range nodes.Blocks() {
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())

@@ -39,6 +39,12 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		return s.withoutGradient()
 	}
 	s.reportRun()
+	if s.graph.trouble != nil && len(s.options.Data) > 0 {
+		s.result.AddNote("WithData has no effect: Step trains on the batches that the loop feeds.")
+	}
+	if s.settings.Tolerance > 0 {
+		s.result.AddNote("WithTolerance has no effect while Step is online.")
+	}
 	if !s.monitor.Started {
 		if err := s.observe(catalyst.NoStep); err != nil || s.monitor.Ended {
 			return false, err

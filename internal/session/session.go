@@ -14,6 +14,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
@@ -62,7 +63,8 @@ type graph[T catalyst.Float] struct {
 	foreign bool   // the gradient that Step is handed is not that of the named cost
 	feed    *loop.Feed[T]
 
-	trainer *replay.Trainer[T] // nil while the way is online
+	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
+	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]
 	need    string // why it was needed, if it did not take over in its own time
 	saved   []byte // the state for the next trainer
@@ -195,21 +197,6 @@ func (s *session[T]) checkWeights() error {
 		}
 	}
 	return nil
-}
-
-// stepReplay gives the Step to the trainer, unless its picture is in doubt.
-func (s *session[T]) stepReplay() (wrote bool, err error) {
-	g := &s.graph
-	s.result.Way = task.Replay
-	if g.audit.strikes == 0 {
-		if wrote, err = g.trainer.Advance(); g.trainer.Scored() || s.monitor.Ended {
-			return wrote, err
-		}
-	}
-	if s.run.usable && !s.run.stale {
-		s.reportRun()
-	}
-	return wrote, err
 }
 
 // reportRun puts the figures of the user's own run in the result.

@@ -1,0 +1,189 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/replay"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
+)
+
+// firstWait is the Steps before replay is tried again after its first failure.
+const firstWait = 64
+
+// A retreat is the latest fall from replay to the online way.
+type retreat struct {
+	reason      string
+	wait, until int  // Steps; the wait doubles each time
+	rebuilt     bool // the picture has been drawn again since it last agreed with a run
+}
+
+// beginReplay draws the picture, and makes a trainer unless replay would not pay.
+func (s *session[T]) beginReplay() error {
+	g := &s.graph
+	g.need = s.need()
+	if g.need == "" && g.feed.Stream != nil && g.saved == nil && !g.retreat.rebuilt {
+		g.feed.Stream.Keep(g.feed.Quiet)
+	}
+	var err error
+	objective, rows := g.drawn, g.feed.Data()
+	if g.drawn = nil; objective == nil {
+		objective, err = s.draw(rows)
+	}
+	if err != nil && g.feed.RecordBatches() {
+		return s.choose(loop.Change{})
+	}
+	var pace *replay.Pace
+	if err == nil {
+		s.result.Evaluator, s.result.EvaluatorReason = objective.Evaluator()
+		if g.need == "" && !s.options.Tape {
+			if pace = s.pace(objective, rows); pace == nil {
+				return s.choose(loop.Change{})
+			}
+		}
+		if g.audit, err = newAudit(objective, g.task.Cost, s.layout); g.foreign && err == nil {
+			g.audit.gradients = false
+		}
+	}
+	if err != nil {
+		return s.reject(err)
+	}
+	s.online.undoable = false
+	g.trainer = replay.New(g.task, s.settings, s.monitor, objective, rows, g.feed.Stream)
+	if s.result.WayReason = g.need; g.need == "" {
+		s.result.WayReason = "the objective holds still, and the loop's own runs agree with it"
+		s.result.AddNote(g.feed.EpochNote())
+		g.trainer.TakeOver(pace)
+	}
+	if g.saved != nil && wire.Decode(g.saved, g.trainer.Persist) != nil {
+		s.result.AddNote("The saved run did not fit this one, which started afresh.")
+	}
+	g.saved = nil
+	return s.verify(true)
+}
+
+// pace returns that at which replay pays, or else notes why none does.
+func (s *session[T]) pace(objective *autodiff.Objective[T], rows task.Data) *replay.Pace {
+	g := &s.graph
+	if task.OnTape(objective) {
+		if g.slow = s.result.EvaluatorReason; tape.HasCustomOp(g.task.Cost) {
+			if wrong := task.WrongGradient(g.task, rows); wrong != nil {
+				s.result.AddNote(fmt.Sprintf("The loop may be lowering something other than its cost: %v.", wrong))
+			}
+		}
+		return nil
+	}
+	if pace, pays := newBudget[T](g.task.Cost, s.blocks).replay(); pays {
+		return &pace
+	}
+	g.slow = "for layers this large, replay would slow the loop"
+	return nil
+}
+
+// draw returns the objective of the graph as it now stands, on those rows.
+func (s *session[T]) draw(rows task.Data) (*autodiff.Objective[T], error) {
+	t := s.graph.task
+	config := autodiff.Config{Data: rows, Tape: t.Tape, Inference: tape.DropoutOff(t.Cost) && !tape.HasNoise(t.Cost)}
+	if len(t.Data) > 0 {
+		return task.NewObjective[T](t, config)
+	}
+	return autodiff.New[T](t.Cost, t.Params, config)
+}
+
+// follow tells the trainer what has changed, or drops it.
+func (s *session[T]) follow(change loop.Change) error {
+	g := &s.graph
+	switch {
+	case g.feed.Quiet == 0 && s.need() == "":
+		s.fallBack(g.feed.Unrest)
+		return nil
+	case change.Form:
+		g.trainer = nil
+		return nil
+	case change.Drift:
+		g.trainer.StartOver()
+	case change.Rows:
+		g.trainer.Rewrite(g.feed.Data())
+	}
+	if change.Constants {
+		g.trainer.ConstantsChanged()
+	}
+	return s.verify(false)
+}
+
+// verify checks the picture against the user's run. Where they differ it draws the
+// picture again, which follows a change of mode or of an op, and then gives up.
+func (s *session[T]) verify(now bool) error {
+	g, r := &s.graph, &s.run
+	if r.stale {
+		return nil
+	}
+	current := g.trainer.Current() && len(g.task.Data) == 0 && s.edits.edited == 0
+	var loss float64
+	if current {
+		// On fixed data the loss can be compared with every run for nothing.
+		loss = s.result.Loss - s.settings.Prox.Value(r.x)
+		now = now || g.feed.Stream == nil && !g.audit.random && !r.agrees(loss)
+	}
+	err := g.audit.check(r, now)
+	if errors.Is(err, errOtherGradient) && !s.settings.Default { // which has always taken its own
+		s.result.AddNote("The gradient handed to Step is not that of the cost, and is not used.")
+		g.audit.gradients, g.audit.strikes, err = false, 0, nil
+	}
+	if err != nil && !g.retreat.rebuilt {
+		g.retreat.rebuilt, g.trainer = true, nil
+		return s.beginReplay()
+	}
+	if err == nil && g.audit.strikes == 0 {
+		g.retreat.rebuilt = false
+		if current && !s.mustReplay() {
+			err = g.audit.checkLevel(r, loss, g.feed.Epoch())
+		}
+	}
+	if err != nil {
+		return s.reject(err)
+	}
+	return nil
+}
+
+// reject gives up on replay for now. That is an error if there is no other way.
+func (s *session[T]) reject(cause error) error {
+	if s.mustReplay() {
+		s.reportRun()
+		s.result.Status = catalyst.Failed
+		return cause
+	}
+	s.fallBack(cause.Error())
+	return nil
+}
+
+// fallBack goes online, for longer each time.
+func (s *session[T]) fallBack(reason string) {
+	g := &s.graph
+	if g.trainer != nil || s.steps >= g.retreat.until {
+		wait := max(2*g.retreat.wait, firstWait)
+		g.retreat = retreat{wait: wait, until: s.steps + wait}
+	}
+	g.feed.Unsettle(reason)
+	g.trainer, g.retreat.reason, s.result.WayReason = nil, reason, reason
+}
+
+// stepReplay gives the Step to the trainer, unless its picture is in doubt.
+func (s *session[T]) stepReplay() (wrote bool, err error) {
+	g := &s.graph
+	s.result.Way = task.Replay
+	if g.audit.strikes == 0 {
+		if wrote, err = g.trainer.Advance(); g.trainer.Scored() || s.monitor.Ended {
+			return wrote, err
+		}
+	}
+	if s.run.usable && !s.run.stale {
+		s.reportRun()
+	}
+	return wrote, err
+}

@@ -1,0 +1,79 @@
+package session
+
+import (
+	"errors"
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/task"
+)
+
+// watch shows the inputs to the feed. A graph that is seen once only is not worth one.
+func (s *session[T]) watch() (change loop.Change, err error) {
+	g := &s.graph
+	if g.trouble != nil {
+		return change, nil
+	}
+	if s.steps == 0 && g.task.Cost == s.options.NamedCost && !s.mustReplay() && s.options.Way != task.Online {
+		g.foreign = s.handedAnother()
+	}
+	if g.feed == nil {
+		if s.steps == g.since && !s.mustReplay() && (s.steps > 0 || !s.urgent()) {
+			return change, nil
+		}
+		if g.trouble = tape.Vet(g.task.Cost, g.task.Params); g.trouble != nil {
+			return change, nil
+		}
+		if err := s.openFeed(); err != nil {
+			return change, err
+		}
+	}
+	cost := math.NaN()
+	if g.trainer != nil {
+		cost = s.run.cost
+	}
+	if change, err = g.feed.Watch(s.steps, cost); errors.Is(err, loop.ErrOverwritten) && !s.mustReplay() {
+		s.result.AddNote("The machine overwrites an input through a Reshape, so the loop must bind it anew before each run.")
+		s.fallBack(err.Error())
+		return change, nil
+	}
+	return change, err
+}
+
+// urgent reports whether even the first Step must look at the inputs.
+func (s *session[T]) urgent() bool {
+	t := s.graph.task
+	return s.need() != "" || len(t.Data) > 0 || len(loop.Overwritable(t.Cost.Graph())) > 0
+}
+
+// openFeed starts to watch the inputs. Any fault in WithData is an error at once.
+func (s *session[T]) openFeed() (err error) {
+	g := &s.graph
+	if len(g.task.Data) > 0 {
+		if g.drawn, err = s.draw(g.task.Data); err != nil {
+			return err
+		}
+	}
+	g.feed = loop.NewFeed[T](g.task)
+	return nil
+}
+
+// handedAnother reports whether the loop differentiates another cost than the named one.
+func (s *session[T]) handedAnother() bool {
+	t := s.graph.task
+	if loop.OnlyCost(t.Cost) || !s.run.usable {
+		return false
+	}
+	objective, err := autodiff.New[T](t.Cost, t.Params, autodiff.Config{Tape: t.Tape})
+	if err != nil {
+		return false
+	}
+	a, err := newAudit(objective, t.Cost, s.layout)
+	if err != nil || !a.gradients {
+		return false
+	}
+	loop.ReadWeights(s.model, s.run.x)
+	return errors.Is(a.compare(&s.run), errOtherGradient)
+}
