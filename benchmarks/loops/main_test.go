@@ -16,12 +16,12 @@ import (
 )
 
 // requireLearning trains each program for a fraction of its Steps.
-func requireLearning(t *testing.T, programs []program, newSolver solverMaker, divisor int) {
+func requireLearning(t *testing.T, programs []program, divisor int) {
 	for _, p := range programs {
 		t.Run(p.name, func(t *testing.T) {
 			score := func(steps int) float64 {
 				p.steps = steps
-				o, err := p.run(1, newSolver)
+				o, err := p.run(1, fourwd)
 				if errors.Is(err, errNoData) {
 					t.Skip(err)
 				}
@@ -34,11 +34,9 @@ func requireLearning(t *testing.T, programs []program, newSolver solverMaker, di
 	}
 }
 
-func TestFourwdTrainsThePlainPrograms(t *testing.T) { requireLearning(t, plainPrograms, fourwd, 20) }
+func TestThePlainProgramsTrain(t *testing.T) { requireLearning(t, plainPrograms, 20) }
 
-func TestAdamTrainsTheUnusualPrograms(t *testing.T) {
-	requireLearning(t, unusualPrograms, adam(0.01), 3)
-}
+func TestTheUnusualProgramsTrain(t *testing.T) { requireLearning(t, unusualPrograms, 3) }
 
 type refusing struct{}
 
