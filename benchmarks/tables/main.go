@@ -92,16 +92,20 @@ func (t table) measure(folder, scratch string) (mean scores, err error) {
 	if err != nil {
 		return mean, err
 	}
-	train, test := filepath.Join(scratch, "train"), filepath.Join(scratch, "test")
+	var files []string // each split's training rows, then its held-out rows
 	for seed := *firstSeed; seed < *firstSeed+*splits; seed++ {
-		if err := t.writeSplit(train, test, heading, rows, seed); err != nil {
+		stem := filepath.Join(scratch, fmt.Sprint(t.name, "-", seed))
+		if err := t.writeSplit(stem+".train", stem+".test", heading, rows, seed); err != nil {
 			return mean, err
 		}
-		s, err := t.peer(train, test, len(heading), seed)
-		if err != nil {
-			return mean, err
-		}
-		if s.Ours, err = t.ours(train, test, filepath.Join(scratch, "model")); err != nil {
+		files = append(files, stem+".train", stem+".test")
+	}
+	peers, err := t.peers(files, len(heading))
+	if err != nil {
+		return mean, err
+	}
+	for i, s := range peers {
+		if s.Ours, err = t.ours(files[2*i], files[2*i+1], filepath.Join(scratch, "model")); err != nil {
 			return mean, err
 		}
 		for sum, one := range map[*score]score{&mean.Ours: s.Ours, &mean.Linear: s.Linear, &mean.MLP: s.MLP, &mean.Trees: s.Trees} {
@@ -139,13 +143,18 @@ func (t table) ours(train, test, model string) (score, error) {
 	return score{result.Loss, seconds}, nil
 }
 
-func (t table) peer(train, test string, heading, seed int) (s scores, err error) {
-	kept := filepath.Join(*cache, fmt.Sprintf("%s-%d.json", t.name, seed))
+// peers returns scikit-learn's scores on each split.
+func (t table) peers(files []string, heading int) (s []scores, err error) {
+	kept := filepath.Join(*cache, fmt.Sprintf("%s-%d-%d.json", t.name, *firstSeed, *splits))
 	if text, err := os.ReadFile(kept); *cache != "" && !errors.Is(err, fs.ErrNotExist) {
 		return s, errors.Join(err, json.Unmarshal(text, &s))
 	}
+	args := []any{t.task, t.separator, heading, t.label}
+	for _, file := range files {
+		args = append(args, file)
+	}
 	script := python.Script{Interpreter: *interpreter, Source: peerSource, Needs: "scikit-learn"}
-	if s, err = python.Run[scores](context.Background(), script, train, test, t.task, t.separator, heading, t.label); err != nil || *cache == "" {
+	if s, err = python.Run[[]scores](context.Background(), script, args...); err != nil || *cache == "" {
 		return s, err
 	}
 	text, _ := json.Marshal(s) // it was decoded from JSON
