@@ -12,16 +12,21 @@ import (
 
 // hiddenLayers returns those of the models that compete by default. With more
 // features than rows a network has nothing to add, and a second layer takes
-// many rows to pay.
-func hiddenLayers(rows, features int) [][]int {
-	const deepRows = 2000
+// many rows to pay. Layers are narrow because a step of the solver costs the
+// square of their width; only many classes need more units to pass through.
+func hiddenLayers(rows, features, outputs int) [][]int {
+	const deepRows, narrow, wide, manyClasses = 2000, 32, 64, 10
+	last := narrow
+	if outputs >= manyClasses {
+		last = wide
+	}
 	switch {
 	case features > rows:
 		return [][]int{nil}
 	case rows < deepRows:
-		return [][]int{nil, {100}}
+		return [][]int{nil, {last}}
 	}
-	return [][]int{nil, {64, 64}}
+	return [][]int{nil, {wide, last}}
 }
 
 // candidates returns the models to try, from the simplest.
@@ -35,13 +40,18 @@ func candidates[T catalyst.Float](data Data[T], opts Options) ([]models.NetworkS
 	}
 	layers := [][]int{opts.Hidden}
 	if opts.Hidden == nil {
-		layers = hiddenLayers(len(data.Labels), base.Inputs)
+		layers = hiddenLayers(len(data.Labels), base.Inputs, base.Outputs)
 	}
+	return withLayers(base, layers, opts.Activation)
+}
+
+// withLayers returns a model like base for each list of hidden layers.
+func withLayers(base models.NetworkSpec, layers [][]int, activation models.Activation) ([]models.NetworkSpec, error) {
 	var specs []models.NetworkSpec
 	for _, hidden := range layers {
 		spec := base
-		if len(hidden) > 0 {
-			spec.Hidden, spec.Activation = hidden, cmp.Or(opts.Activation, models.ReLU)
+		if spec.Hidden, spec.Activation = nil, ""; len(hidden) > 0 {
+			spec.Hidden, spec.Activation = hidden, cmp.Or(activation, models.ReLU)
 		}
 		if _, err := spec.Size(); err != nil {
 			return nil, err

@@ -11,7 +11,7 @@
 // A linear model and a network each follow a path of falling penalties, every
 // fit starting from the weights of the last, until the validation loss stops
 // falling. The network then trains on at its best penalty while that helps, and
-// wins if it is significantly better. The winner is trained last on all the
+// wins if it is better by a standard error. The winner is trained last on all the
 // rows. The penalty spares the biases.
 //
 // # Preparing the rows

@@ -38,12 +38,12 @@ type folds[T catalyst.Float] struct {
 // their work near that of one fit to the whole budget.
 func sampleSize(rows, features int, maxPasses float64) int {
 	const (
-		usualTrials = 6
+		usualTrials = 12
 		fewest      = parts * enoughValidation / 2
 	)
 	most := mostRows
 	if rows > mostRows {
-		most = int(min(float64(rows)*max(maxPasses/trialPasses, 1)/usualTrials, mostRows))
+		most = int(min(float64(rows)*max(maxPasses/fewestPasses, 1)/usualTrials, mostRows))
 	}
 	return max(min(most, mostNumbers/features), fewest)
 }

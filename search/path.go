@@ -20,9 +20,11 @@ const (
 	stepsPerDecade = 2.0
 	mostTrials     = 20
 
-	// trialPasses is the budget of a trial. Up to extensions more double it.
-	trialPasses = 50.0
-	extensions  = 2
+	// A trial reads about trialRows rows of each fold, in fewestPasses to mostPasses.
+	// Up to extensions more double its budget.
+	trialRows                = 150_000
+	fewestPasses, mostPasses = 10.0, 25.0
+	extensions               = 2
 
 	// At each new penalty a network starts from keptShare of its weights plus its
 	// first ones. Units that a larger penalty has shrunk away would otherwise stay so.
@@ -31,14 +33,14 @@ const (
 	// A trial gains if it lowers the validation loss by leastGain of itself, and a
 	// log loss by leastNats over all the validation rows, which stops a classifier
 	// growing surer than so many rows can warrant. After patience trials without
-	// a gain, the penalty falls no further.
-	leastGain = 0.001
-	leastNats = 0.1
-	patience  = 2
+	// a gain, or one that loses by lossMargin standard errors, the penalty falls no further.
+	leastGain  = 0.003
+	leastNats  = 0.1
+	patience   = 2
+	lossMargin = 2.0
 
-	// A larger model must win by this many standard errors of the difference:
-	// a one-sided test at 5%.
-	modelMargin = 1.645
+	// A larger model must gain, and by this many standard errors of the difference.
+	modelMargin = 1.0
 
 	// Where the trials saw a sample, the last fit has up to this many times their passes.
 	mostLonger = 4.0
@@ -65,7 +67,8 @@ type path[T catalyst.Float] struct {
 
 // next returns a path's next trial, if it has one.
 func (s *searcher[T]) next(candidate int, p *path[T]) (st step[T], more bool) {
-	st.Hidden, st.Passes = append([]int{}, s.candidates[candidate].Hidden...), min(trialPasses, s.opts.MaxPasses)
+	passes := min(max(math.Round(trialRows/float64(s.folds.trainingRows())), fewestPasses), mostPasses)
+	st.Hidden, st.Passes = append([]int{}, s.candidates[candidate].Hidden...), min(passes, s.opts.MaxPasses)
 	linear := len(st.Hidden) == 0
 	switch {
 	case p.Trials == 0 && linear:
@@ -85,17 +88,16 @@ func (s *searcher[T]) next(candidate int, p *path[T]) (st step[T], more bool) {
 
 // record adds a trial to the path and to the state.
 func (p *path[T]) record(task models.Task, st step[T], o outcome[T], s *state[T]) {
-	gains := p.Trials == 0
-	if !gains {
-		lowest := s.Trials[p.BestTrial].Loss
-		gain := lowest - o.Loss
-		gains = gain > leastGain*lowest && (task == models.Regression || gain*float64(len(o.losses)) > leastNats)
-	}
-	if gains {
-		p.BestTrial, p.Best, p.Losses, p.TrainingLoss = len(s.Trials), o.weights, o.losses, o.trainingLoss
-	}
-	if p.Idle++; gains || o.collapsed && !st.extends {
+	switch {
+	case p.Trials == 0 || gains(task, o.losses, p.Losses) || o.collapsed && !st.extends:
 		p.Idle = 0
+	case beats(p.Losses, o.losses, lossMargin):
+		p.Idle = patience
+	default:
+		p.Idle++
+	}
+	if p.Trials == 0 || o.Loss < s.Trials[p.BestTrial].Loss {
+		p.BestTrial, p.Best, p.Losses, p.TrainingLoss = len(s.Trials), o.weights, o.losses, o.trainingLoss
 	}
 	if p.Trials, p.Penalty, p.Latest = p.Trials+1, o.Penalty, o.weights; o.collapsed {
 		p.Latest = nil
@@ -106,22 +108,28 @@ func (p *path[T]) record(task models.Task, st step[T], o outcome[T], s *state[T]
 	s.Trials, s.Passes = append(s.Trials, o.Trial), s.Passes+o.passes
 }
 
-// beats is whether the rows' losses are lower than the rival's by the margin.
-func beats(losses, rival []float64) bool {
+// gains is whether the rows' losses are lower than the rival's by enough to matter.
+func gains(task models.Task, losses, rival []float64) bool {
+	gain := floats.Sum(rival) - floats.Sum(losses)
+	return gain > leastGain*floats.Sum(rival) && (task == models.Regression || gain > leastNats)
+}
+
+// beats is whether the rows' losses are lower than the rival's by a margin, in standard errors.
+func beats(losses, rival []float64, margin float64) bool {
 	mean, deviation := stat.MeanStdDev(floats.SubTo(make([]float64, len(losses)), rival, losses), nil)
-	return mean > modelMargin*stat.StdErr(deviation, float64(len(losses)))
+	return mean > margin*stat.StdErr(deviation, float64(len(losses)))
 }
 
 // progress guesses how much of the path is done, from 0 to below 1.
 func (p *path[T]) progress() float64 {
-	const usualTrials = 10
+	const usualTrials = 8
 	return float64(p.Trials) / float64(max(usualTrials, p.Trials+1))
 }
 
 // winner returns the simplest candidate that no other clearly beats.
-func (s *state[T]) winner() (winner int) {
+func (s *state[T]) winner(task models.Task) (winner int) {
 	for c, p := range s.Paths {
-		if beats(p.Losses, s.Paths[winner].Losses) {
+		if rival := s.Paths[winner].Losses; gains(task, p.Losses, rival) && beats(p.Losses, rival, modelMargin) {
 			winner = c
 		}
 	}

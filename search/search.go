@@ -162,7 +162,7 @@ func newSearcher[T catalyst.Float](data Data[T], opts Options) (*searcher[T], er
 		return nil, err
 	}
 	s.journal, err = journal.Open(opts.Checkpoint, func() string {
-		return journal.Identity(fmt.Sprintf("search of %v, seed %d", s.candidates, opts.Seed), data.Features, data.Labels, data.Weights)
+		return journal.Identity(describe(s.candidates[0], opts), data.Features, data.Labels, data.Weights)
 	})
 	if err != nil {
 		return nil, err
@@ -170,6 +170,9 @@ func newSearcher[T catalyst.Float](data Data[T], opts Options) (*searcher[T], er
 	s.state.Sample = sampleSize(len(data.Labels), s.candidates[0].Inputs, opts.MaxPasses)
 	if err := journal.Load(s.journal, &s.state); err != nil {
 		return nil, err
+	}
+	if err := s.keepCandidates(); err != nil {
+		return nil, s.journal.Refuse(err)
 	}
 	s.folds = newFolds(data.Task, s.rows, max(s.state.Sample, parts), opts.Seed)
 	if err := s.state.check(s.candidates, s.folds.count, s.folds.validationRows()); err != nil {
@@ -207,7 +210,7 @@ func isPositive[T catalyst.Float](v T) bool { return v > 0 }
 
 // choose returns the winner, with the weights of its first fold.
 func (s *searcher[T]) choose() (*Result[T], error) {
-	winner := s.state.winner()
+	winner := s.state.winner(s.candidates[0].Task)
 	net, err := s.network(winner, s.state.Paths[winner].Best[0])
 	if err != nil {
 		return nil, err

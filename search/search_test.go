@@ -94,6 +94,20 @@ func TestANetworkWinsWhereALineCannot(t *testing.T) {
 	}
 }
 
+func TestALineKeepsSeparableClasses(t *testing.T) {
+	d := draw(models.Binary, 20, 1, 9, func(x []float64, _ *rand.Rand) float64 { return x[0] })
+	for i, x := range d.Features {
+		d.Features[i] += math.Copysign(1, x)
+	}
+	result, _ := fit(t, d, search.Options{MaxPasses: 10})
+	assert.Empty(t, result.Network.Spec().Hidden)
+	for _, trial := range result.Trials {
+		if len(trial.Hidden) == 0 {
+			assert.LessOrEqual(t, result.Trials[result.Chosen].Loss, trial.Loss)
+		}
+	}
+}
+
 // A model that had seen its validation rows would seem to learn the noise.
 func TestNoiseValidatesAtChance(t *testing.T) {
 	d := draw(models.Multiclass, 90, 60, 5, func(_ []float64, rng *rand.Rand) float64 { return float64(rng.IntN(3)) })

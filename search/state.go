@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -13,10 +14,33 @@ import (
 // state is all that a checkpoint keeps of the trials.
 type state[T catalyst.Float] struct {
 	Sample int       `json:"sample"` // the most rows, which a raised budget must not change
+	Layers [][]int   `json:"layers"` // of each candidate, which a later release must not change
 	Trials []Trial   `json:"trials"`
 	Paths  []path[T] `json:"paths"` // of the candidates that have had a trial
 	Passes float64   `json:"passes"`
 	Done   bool      `json:"done"`
+}
+
+// describe names the settings that a checkpoint belongs to. It holds what the
+// caller asked for, and none of the defaults.
+func describe(spec models.NetworkSpec, opts Options) string {
+	hidden := "any"
+	if opts.Hidden != nil {
+		hidden = fmt.Sprint(opts.Hidden)
+	}
+	return fmt.Sprintf("%s search, %d outputs, hidden %s, activation %q, bias %t, seed %d",
+		spec.Task, spec.Outputs, hidden, opts.Activation, spec.Bias, opts.Seed)
+}
+
+// keepCandidates records the candidates in a new state, and takes them from a saved one.
+func (s *searcher[T]) keepCandidates() (err error) {
+	if len(s.state.Layers) == 0 {
+		for _, spec := range s.candidates {
+			s.state.Layers = append(s.state.Layers, spec.Hidden)
+		}
+	}
+	s.candidates, err = withLayers(s.candidates[0], s.state.Layers, s.opts.Activation)
+	return err
 }
 
 // check reports a saved state that does not fit the candidates and the folds.

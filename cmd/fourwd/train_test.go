@@ -16,6 +16,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/predictor"
+	"github.com/fourwd-catalyst/fourwd/search"
 )
 
 func TestTrainWithNoDataSaysSo(t *testing.T) {
@@ -155,4 +156,16 @@ func TestVersion1CheckpointsResume(t *testing.T) {
 		assert.Equal(t, c.spec, model.Network.Spec())
 		assert.Contains(t, fourwd(t.Context(), "", append(args, "--seed", "2")...).stderr, "left alone")
 	}
+}
+
+// The file was interrupted at the network's first trial. Never regenerate it.
+func TestVersion2CheckpointResumesItsSearch(t *testing.T) {
+	checkpoint := tempFile(t, contentOf(t, "testdata/v2-search.checkpoint"))
+	r := resultOf[report.Train](t, "train", "testdata/counts.csv", "--checkpoint", checkpoint, "--passes", "5")
+	require.Greater(t, len(r.Search.Trials), 9)
+	saved, next := r.Search.Trials[8], r.Search.Trials[9]
+	assert.Equal(t, search.Trial{Hidden: []int{32}, Penalty: 30.0 / 44, Passes: 25, Loss: 0.24759645290817023}, saved)
+	assert.Equal(t, saved.Hidden, next.Hidden)
+	assert.Less(t, next.Penalty, saved.Penalty)
+	assert.Greater(t, *r.HoldoutR2, 0.7)
 }
