@@ -20,6 +20,7 @@ var (
 var (
 	// dateAndClock cuts a cell into a date and a time of day, either of which may be absent.
 	dateAndClock = regexp.MustCompile(`^([^:]*?)(?:(?:^|[T ,]+)(\d\d?:\d\d.*))?$`)
+	dottedDate   = regexp.MustCompile(`^\d\d?\. ?\d\d?\.`)
 	dateMarks    = strings.NewReplacer("-", " ", "/", " ", ".", " ", ",", " ")
 	clockNoise   = strings.NewReplacer(" ", "", "UTC", "", "GMT", "")
 )

@@ -14,6 +14,8 @@ func (c *columns) guessLabel(opts Options) {
 	last := open[len(open)-1]
 	guess, likely := firstFound(c.named("label"), c.named("class"), c.named("target")), []int(nil)
 	switch {
+	case guess > open[0] && guess < last && opts.mixed() && c.src.arff == nil: // such as a class of travel
+		_, likely = c.guessMixedLabel(open, opts)
 	case guess >= 0:
 	case c.src.arff != nil:
 		guess = last
@@ -81,14 +83,19 @@ func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely [
 			lastNumber = j
 		}
 	}
-	likely = slices.DeleteFunc(possible, func(j int) bool {
+	// Tables keep the label at one end. The last column yields to classes at the start.
+	leading := possible[:min(len(possible), 2)]
+	classes := slices.IndexFunc(leading, func(j int) bool {
+		g := heads[j]
+		return g.missing == 0 && (g.distinct() <= 2 || j == first && g.kind == Category)
+	})
+	gapped := heads[last].missing > 0 && heads[last].kind == Category && heads[last].distinct() > 2
+	likely = slices.DeleteFunc(slices.Clone(possible), func(j int) bool {
 		g := heads[j]
 		return j != last && j != lastNumber && g.kind != Category && (g.distinct() != 2 || len(g.cells) <= fewValues)
 	})
-	// Tables keep the label at one end. The last column yields to a first that holds classes.
-	classesFirst := heads[first].distinct() <= 2 || heads[first].kind == Category
-	if classesFirst && heads[first].missing == 0 && (last != end || heads[last].missing > 0 && heads[last].kind == Category && heads[last].distinct() > 2) {
-		last = first
+	if classes == 0 && last != end || classes >= 0 && gapped {
+		last = leading[classes]
 	} else if last == end {
 		last = -1
 	}

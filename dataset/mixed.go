@@ -65,6 +65,7 @@ type mixedColumn struct {
 	missing int
 	strays  []stray // the words among numbers or dates
 	dates   []date  // by row; the matrix gets them once the order is known
+	dotted  bool    // the head's dates are like 13.02.2024
 }
 
 // A stray is where a word of the vocabulary stands.
@@ -102,6 +103,7 @@ func (t *tableReader[T]) openMixed() {
 		case t.categorical[j]:
 			c.Kind = Category
 		}
+		c.dotted = c.Kind == Date && slices.ContainsFunc(head.cells, dottedDate.MatchString)
 		if t.plain = t.plain && c.Kind == Number && !slices.ContainsFunc(t.opts.Missing, isValue); c.Kind != Number {
 			continue
 		}

@@ -97,6 +97,9 @@ func (t *tableReader[T]) settleDates(c *mixedColumn, values column[T]) (start fl
 		c.DayFirst = dayFirst
 	case t.opts.DayFirst:
 		c.DayFirst = true
+	case differ && t.opts.Like == nil && c.dotted:
+		c.DayFirst = true
+		t.notef("the dates in %s were read with the day first, as is usual with dots", t.describe(c.place))
 	case differ && t.opts.Like == nil:
 		t.notef("the dates in %s were read with the month first; Options.DayFirst changes that", t.describe(c.place))
 	}
