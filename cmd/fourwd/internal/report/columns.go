@@ -86,7 +86,11 @@ func tally(columns []Column, set *dataset.Set[float64]) ([]*float64, error) {
 func (c Column) describe() string {
 	parts := []string{string(c.Kind)}
 	if c.Kind == dataset.Category {
-		parts[0] = fmt.Sprintf("%d categories: %s", len(c.Categories), problem.Abridge(c.Categories))
+		noun := "categories"
+		if len(c.Categories) == 1 {
+			noun = "category"
+		}
+		parts[0] = fmt.Sprintf("%d %s: %s", len(c.Categories), noun, problem.Abridge(c.Categories))
 	}
 	add := func(applies bool, format string, args ...any) {
 		if applies {

@@ -1,6 +1,6 @@
-// Package export reads Parquet files and NumPy arrays by writing them as CSV, so
+// Package convert reads Parquet files and NumPy arrays by writing them as CSV, so
 // that package dataset applies its usual rules without depending on their libraries.
-package export
+package convert
 
 import (
 	"bufio"
