@@ -83,20 +83,22 @@ func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely [
 			lastNumber = j
 		}
 	}
-	// Tables keep the label at one end. The last column yields to classes at the start.
-	leading := possible[:min(len(possible), 2)]
-	classes := slices.IndexFunc(leading, func(j int) bool {
-		g := heads[j]
-		return g.missing == 0 && (g.distinct() <= 2 || j == first && g.kind == Category)
-	})
-	gapped := heads[last].missing > 0 && heads[last].kind == Category && heads[last].distinct() > 2
 	likely = slices.DeleteFunc(slices.Clone(possible), func(j int) bool {
 		g := heads[j]
 		return j != last && j != lastNumber && g.kind != Category && (g.distinct() != 2 || len(g.cells) <= fewValues)
 	})
-	if classes == 0 && last != end || classes >= 0 && gapped {
-		last = leading[classes]
-	} else if last == end {
+	// Tables keep the label at one end. The last column yields to a first that holds
+	// classes and, if it is text and a third is missing, to any that has two values.
+	classesFirst := heads[first].distinct() <= 2 || heads[first].kind == Category
+	twoValued := slices.IndexFunc(possible, func(j int) bool { return heads[j].missing == 0 && heads[j].distinct() == 2 })
+	g := heads[last]
+	gappedText := g.missing > 0 && g.kind == Category && g.distinct() > 2
+	switch {
+	case classesFirst && heads[first].missing == 0 && (last != end || gappedText):
+		last = first
+	case gappedText && 2*g.missing >= len(g.cells) && twoValued >= 0:
+		last = possible[twoValued]
+	case last == end:
 		last = -1
 	}
 	if dated { // a log of readings, whose text says where they were taken

@@ -175,7 +175,7 @@ func TestLabelOfAMixedTable(t *testing.T) {
 		{"job,town,pay", func(i int) string { return fmt.Sprintf("j%d,t%d,%d", i%3, i%4, i*i) }, 3, `column 1 ("job"), column 2 ("town")`},
 		{"bird,size,site,year", func(i int) string { return fmt.Sprintf("b%d,%d,s%d,%d", i%3, i*i, i%4, 2000+i%2) }, 1, `column 3 ("site")`},
 		{"id,won,team,port", func(i int) string { return fmt.Sprintf("%d,%d,t%d,%s", i, i%2, i%3, []string{"", "a", "b", "c"}[i%4]) }, 2, `column 4 ("port")`},
-		{"deck,won,age,home", func(i int) string { return fmt.Sprintf("%d,%d,%d,%s", i%3, i%2, i*i, []string{"", "a", "b", "c"}[i%4]) }, 2, `column 4 ("home")`},
+		{"deck,won,job,home", func(i int) string { return fmt.Sprintf("%d,%d,j%d,%s", i%3, i%2, i%3, []string{"", "", "a", "b", "c"}[i%5]) }, 2, `column 4 ("home")`},
 		{"won,class,age", func(i int) string { return fmt.Sprintf("%d,c%d,%d", i%2, i%3, i*i) }, 2, `column 1 ("won")`},
 		{"date,shop,sold", func(i int) string { return fmt.Sprintf("%d-01-01,s%d,%d", 1980+i, i%2, i*i) }, 3, `column 2 ("shop")`},
 		{"name,size,price", func(i int) string { return fmt.Sprintf("n%d,%d,%d", i, i*i, i*i*i) }, 3, ""},
