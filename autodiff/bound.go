@@ -18,7 +18,7 @@ func (o *Objective[T]) bound() (hook.Bound[T], error) {
 	}
 	held := layout{held: true}
 	for i, given := range o.layout.sources {
-		s := source{given.node, given.node.Shape(), p.Constants.Values(given.node)}
+		s := source{node: given.node, shape: given.node.Shape(), values: p.Constants.Values(given.node)}
 		readings := s.readings()
 		same := slices.IndexFunc(readings, func(r reading) bool { return r.axis == o.layout.readings[i].axis })
 		// An axis of length 1 has no reading of its own: the last, of the whole value, is the same.

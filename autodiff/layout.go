@@ -41,7 +41,7 @@ func heldLayouts(leaves gorgonia.Nodes, values *tape.Snapshot) []layout {
 	var sources []source
 	var guesses []reading
 	for _, leaf := range leaves {
-		s := source{leaf, leaf.Shape(), values.Values(leaf)}
+		s := source{node: leaf, shape: leaf.Shape(), values: values.Values(leaf)}
 		sources, guesses = append(sources, s), append(guesses, s.readings()...)
 	}
 	slices.SortStableFunc(guesses, func(a, b reading) int { return cmp.Or(a.axis-b.axis, b.batch-a.batch) })
@@ -87,8 +87,8 @@ func disagreement(sources []source) error {
 
 // with returns the same layout on other data.
 func (l layout) with(sources []source) (layout, error) {
-	if l.held || !slices.EqualFunc(l.sources, sources, func(a, b source) bool { return a.node == b.node }) {
-		return l, errors.New("new data must be for the same inputs as the first")
+	if l.held || !slices.EqualFunc(l.sources, sources, func(a, b source) bool { return a.node == b.node && a.sparse == b.sparse }) {
+		return l, errors.New("new data must be for the same inputs as the first, and sparse where that was")
 	}
 	next := layout{sources: sources}
 	for i, s := range sources {
@@ -110,10 +110,11 @@ func (l layout) load(cost *gorgonia.Node) (*rowdata.Set, error) {
 	for i, s := range l.sources {
 		r := l.readings[i]
 		in := &rowdata.Input{Node: s.node, Axis: r.axis, Width: r.outer * r.inner, Values: tape.RowsFirst(s.node, s.values, r.outer, r.run, r.inner)}
+		in.Sparse = s.sparse
 		if err := tape.CheckFinite(in.Values, in.Width); err != nil {
 			return nil, dataError(s.node, err)
 		}
 		set.Len, set.Batch, set.Inputs = r.rows, r.batch, append(set.Inputs, in)
 	}
-	return set, tape.CheckIndices(cost, set)
+	return set, cmp.Or(tape.CheckIndices(cost, set), tape.CheckSparse(cost, set))
 }

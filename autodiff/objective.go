@@ -25,6 +25,8 @@ type Config struct {
 	//   - (k, B, d…): a stack of k batches. They are split into rows if the cost
 	//     allows it, and are otherwise k terms. A node that takes a single
 	//     sample, such as a vector or a scalar, has its data in this form.
+	//   - A *tensor.CS of n sparse rows, for a (B, d) node that is only ever the
+	//     first operand of gorgonia.Mul. That product then costs time in the non-zeros.
 	//
 	// Data that lies row after row in memory is not copied, so it must not change
 	// between refreshes. Any other input that has a value is a constant.

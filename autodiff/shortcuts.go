@@ -7,6 +7,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/lazy"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
@@ -29,6 +30,7 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	}
 	if o.compiled != nil {
 		shortcuts.Embeddings, shortcuts.Support, shortcuts.EvalWithin = o.compiled.Embeddings(), o.compiled.Support, o.evalWithin
+		shortcuts.Sparse, shortcuts.Unread = o.compiled.SparseLinear, o.compiled.Unread()
 	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o
@@ -59,6 +61,9 @@ func (o *Objective[T]) linear() hook.Linear[T] {
 	if o.compiled != nil {
 		if linear := o.compiled.Linear(); linear != nil {
 			return linear
+		}
+		if sparse := o.compiled.SparseLinear(); sparse != nil {
+			return lazy.NewLinear(sparse)
 		}
 	}
 	return nil

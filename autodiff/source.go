@@ -17,7 +17,8 @@ import (
 type source struct {
 	node   *gorgonia.Node
 	shape  tensor.Shape
-	values any // row-major
+	values any // row-major, or a *csr.Matrix if sparse
+	sparse bool
 }
 
 // sourcesOf checks data and returns it in the graph's order. It leaves out data
@@ -52,6 +53,9 @@ func sourcesOf(cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.No
 }
 
 func newSource(node *gorgonia.Node, all tensor.Tensor) (source, error) {
+	if compressed, sparse := all.(*tensor.CS); sparse {
+		return newSparseSource(node, compressed)
+	}
 	if all == nil || reflect.ValueOf(all).IsZero() || all.Dtype().Type == nil || tape.Size(all.Shape()) == 0 {
 		return source{}, errors.New("it is empty; at least one row is needed")
 	}
@@ -59,7 +63,7 @@ func newSource(node *gorgonia.Node, all tensor.Tensor) (source, error) {
 		return source{}, fmt.Errorf("it is %v but the node is %v; convert one of them", all.Dtype(), node.Dtype())
 	}
 	values, err := tape.Flat(all)
-	s := source{node, all.Shape().Clone(), values}
+	s := source{node: node, shape: all.Shape().Clone(), values: values}
 	if err == nil && len(s.readings()) == 0 {
 		err = fmt.Errorf("its shape %v does not fit the node's %v; the two may differ only in the number of rows", s.shape, node.Shape())
 	}
@@ -81,6 +85,9 @@ type reading struct {
 // readings lists the ways in which the source's shape fits its node's, the
 // likeliest first.
 func (s source) readings() []reading {
+	if s.sparse {
+		return []reading{s.sparseReading()}
+	}
 	var found []reading
 	node, size := s.node.Shape(), tape.Size(s.shape)
 	along := func(axis, run int, rowsFirst bool) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/baseline"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/glm"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/prox"
@@ -108,6 +109,9 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 			return hook.ShortcutsOf[T](terms).EvalWithin(grad, x, rows, support)
 		}
 	}
+	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Sparse != nil {
+		p.Sparse, p.Unread = shortcuts.Sparse(), shortcuts.Unread
+	}
 	if batcher, ok := objective.(Batcher); ok {
 		p.Batch = max(batcher.BatchSize(), 1)
 	}
@@ -122,10 +126,18 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 
 func newScheme[T Float](r *engine.Run[T], objective Objective[T], s *Settings[T]) (engine.Scheme, error) {
 	if s.isDefault() {
-		if varied := hook.OverridesOf(s).Default; varied != nil {
-			return varied(r), nil
+		overrides := hook.OverridesOf(s)
+		if overrides.Default != nil {
+			return overrides.Default(r), nil
 		}
-		return schedule.New(r, schedule.Default()), nil
+		if overrides.Piece == 0 { // it cannot pause
+			if scheme := glm.New(r, overrides.Watched); scheme != nil {
+				return scheme, nil
+			}
+		}
+		recipe := schedule.Default()
+		recipe.Watched = overrides.Watched
+		return schedule.New(r, recipe), nil
 	}
 	if rule := rivals[T]()[s.Method].rule; rule != nil {
 		return baseline.New(r, rule(&r.Problem), baseline.Options{Rate: s.Rate, Batch: s.BatchSize, Decay: s.decay()}), nil

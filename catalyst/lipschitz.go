@@ -129,27 +129,40 @@ func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) 
 // probed at the start along its steepest direction.
 func rowLipschitz[T Float](r *engine.Run[T], sharpen bool) ([]float64, error) {
 	r.Reseed(estimateStream)
-	s, second := newSecant(r, randomWeights(r)), randomWeights(r)
 	found, worst := make([]float64, len(r.Layout.Blocks)), make([]int, len(r.Layout.Blocks))
+	secants := rowSecants[T]
+	if r.Sparse != nil {
+		secants = sparseRowSecants
+	}
+	err := secants(r, randomWeights(r), randomWeights(r), func(l, row int, ratio float64) {
+		if ratio > found[l] {
+			found[l], worst[l] = ratio, row
+		}
+	})
+	if err == nil && sharpen {
+		err = sharpenLipschitz(r, found, worst)
+	}
+	return found, err
+}
+
+// rowSecants notes, for each row and block, the change in the row's gradient over that
+// in the block, when the block alone moves from base to second.
+func rowSecants[T Float](r *engine.Run[T], base, second []T, note func(l, row int, ratio float64)) error {
+	s := newSecant(r, base)
 	for i := range r.All {
 		row := r.All[i : i+1]
 		if _, err := r.Eval(s.base.Grad, s.base.X, row); err != nil {
-			return nil, err
+			return err
 		}
 		for l := range r.Layout.Blocks {
 			distance, err := s.move(l, r.Layout.Part(second, l), row)
 			if err != nil {
-				return nil, err
+				return err
 			}
-			if ratio := secantRatio(kernel.SquaredDistance(s.moved.Grad, s.base.Grad), distance); ratio > found[l] {
-				found[l], worst[l] = ratio, i
-			}
+			note(l, i, secantRatio(kernel.SquaredDistance(s.moved.Grad, s.base.Grad), distance))
 		}
 	}
-	if sharpen {
-		return found, sharpenLipschitz(r, found, worst)
-	}
-	return found, nil
+	return nil
 }
 
 func sharpenLipschitz[T Float](r *engine.Run[T], found []float64, worst []int) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/lazy"
 )
 
 // InnerMethod is the paper's M: a method that converges linearly on strongly
@@ -39,6 +40,9 @@ type Subproblem[T Float] struct {
 	// evalProximal is the objective's own way to add the κ term, or nil.
 	evalProximal func(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
 
+	// lazy takes the steps of SVRG and SAGA on sparse rows, or is nil.
+	lazy *lazy.Iterate[T]
+
 	known *engine.Point[T] // a point whose gradient is at hand, or nil
 	own   engine.Point[T]
 	steps []float64
@@ -48,7 +52,7 @@ func newSubproblem[T Float](r *engine.Run[T], objective Objective[T], settings *
 	return &Subproblem[T]{
 		Lipschitz: make([]float64, len(r.Layout.Blocks)), Rand: r.Rand,
 		run: r, settings: settings, blocks: objective.Blocks(), evalProximal: hook.ShortcutsOf[T](objective).EvalProximal,
-		own: engine.NewPoint[T](len(r.Best.X)), steps: make([]float64, len(r.Layout.Blocks)),
+		own: engine.NewPoint[T](len(r.Best.X)), steps: make([]float64, len(r.Layout.Blocks)), lazy: lazy.New(&r.Problem),
 	}
 }
 
@@ -151,13 +155,18 @@ func (p *Subproblem[T]) epochSteps(epochs float64) int {
 	return wholeSteps(epochs, engine.CeilDiv(p.Len(), p.incrementalBatch()))
 }
 
-// incrementalStep takes a step of SVRG or SAGA. Its length is the paper's
-// 1/(2L), until κ passes L and only 1/(L + κ) is stable.
+// incrementalStep takes a step of SVRG or SAGA.
 func (p *Subproblem[T]) incrementalStep(z, direction []T) {
+	p.setIncrementalSteps()
+	p.descend(z, direction)
+}
+
+// setIncrementalSteps sets their length: the paper's 1/(2L), until κ passes L and
+// only 1/(L + κ) is stable.
+func (p *Subproblem[T]) setIncrementalSteps() {
 	for l, kappa := range p.Kappa {
 		p.steps[l] = 1 / (p.Lipschitz[l] + max(p.Lipschitz[l], kappa))
 	}
-	p.descend(z, direction)
 }
 
 func (p *Subproblem[T]) descend(z, direction []T) {

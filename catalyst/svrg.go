@@ -22,6 +22,9 @@ func newSVRG[T Float](r *engine.Run[T]) *svrg[T] {
 func (*svrg[T]) Kappa(lipschitz float64, n int) float64 { return lipschitz / float64(max(n-1, 1)) }
 
 func (s *svrg[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
+	if p.lazy != nil {
+		return s.solveLazily(p, z, epochs)
+	}
 	r := p.run
 	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
 	s.rows.Reset(r.All)

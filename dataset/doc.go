@@ -7,6 +7,9 @@
 // is in [Set.Layout] and [Set.Notes]. What they cannot read for certain is an
 // [Error] that names the line; [Options] settles such cases.
 //
+// With [Options.Storage] a LIBSVM file stays sparse, in [Set.Sparse], and takes
+// memory for its non-zeros alone. It is then scaled without centring.
+//
 // # Preparing
 //
 // [Set.Sample] and [Set.Split] choose rows at random. [FitScaling] measures the

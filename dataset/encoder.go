@@ -135,6 +135,9 @@ func (s *Set[T]) checkAgainst(e Encoder) error {
 	if err := s.check(); err != nil {
 		return err
 	}
+	if s.Sparse != nil {
+		return errSparseEncoder
+	}
 	if len(e) != s.Features {
 		return fmt.Errorf("the encoder is for %d features, and the data has %d", len(e), s.Features)
 	}

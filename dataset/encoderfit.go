@@ -37,6 +37,9 @@ func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
 	if err := train.check(); err != nil {
 		return nil, err
 	}
+	if train.Sparse != nil {
+		return nil, errSparseEncoder
+	}
 	columns := train.Layout.Columns
 	if columns == nil {
 		columns = slices.Repeat([]Column{{Kind: Number}}, train.Features)

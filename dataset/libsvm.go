@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
 )
 
 // libsvmLine matches the start of a line with an optional label and a first pair.
@@ -43,6 +44,7 @@ type pair struct {
 // the whole file shows whether indices start at 0 or 1.
 type sparseReader[T catalyst.Float] struct {
 	*reader[T]
+	rows     *csr.Matrix[T] // nil if they go to the dense matrix
 	pairs    []pair
 	zeroLine int // the first line with index 0
 	dropped  int // values at indices that the training file did not have
@@ -57,6 +59,9 @@ func (r *reader[T]) readLIBSVM(head []line) (*Set[T], error) {
 		return nil, r.errorf(0, 0, "LIBSVM data has no columns for Options.Weight or Options.Categorical to choose")
 	}
 	s := sparseReader[T]{reader: r}
+	if r.opts.Storage != 0 {
+		s.rows = csr.New[T](0, 0, 0)
+	}
 	if r.shifts() && r.opts.Like == nil {
 		s.findOrigins(head)
 	}
@@ -192,6 +197,9 @@ func (s *sparseReader[T]) store(line int) error {
 	for index := range s.origins {
 		width = max(width, index+1)
 	}
+	if s.rows != nil {
+		return s.storeSparse(pairs, width)
+	}
 	if err := s.matrix.check(float64(width - 1)); err != nil {
 		return fmt.Errorf("index %d is too large: %w", width-1, err)
 	}
@@ -216,31 +224,43 @@ func (s *sparseReader[T]) finish() (*Set[T], error) {
 	if err := s.problems.err(s.name); err != nil {
 		return nil, err
 	}
+	if err := s.settleStorage(); err != nil {
+		return nil, &Error{File: s.name, Err: err}
+	}
 	like := s.opts.Like
 	zeroBased := s.zeroLine > 0 || like != nil && like.ZeroBased
 	first := 1
 	if zeroBased {
 		first = 0
 	}
-	features := s.matrix.width - first
+	rows, features, gather := s.matrix.rows, s.matrix.width-first, s.gatherDense
+	if s.rows != nil {
+		rows, features, gather = s.rows.Rows(), s.rows.Cols-first, s.gatherSparse
+	}
 	if like != nil {
 		features = like.Features
-		s.dropped += s.matrix.nonzeros(first + features)
 	}
-	if features < 1 || s.matrix.rows == 0 {
+	if features < 1 || rows == 0 {
 		return nil, s.errorf(0, 0, "no row has a feature")
 	}
+	set := gather(first, features)
 	if s.dropped > 0 {
 		s.notef("left out %d values at indices above %d, the last in the training file", s.dropped, first+features-1)
 	}
 	if like != nil && !slices.ContainsFunc(s.labels.labels, func(label string) bool { return label != "" }) {
 		s.labels.labels = nil
 	}
-	set := s.matrix.gather(first, features)
 	set.Layout = Layout{Format: "libsvm", ZeroBased: zeroBased}
+	return set, nil
+}
+
+// gatherDense returns the given columns as one set, and counts the values beyond them as dropped.
+func (s *sparseReader[T]) gatherDense(from, features int) *Set[T] {
+	s.dropped += s.matrix.nonzeros(from + features)
+	set := s.matrix.gather(from, features)
 	set.Origins = make([]float64, features)
 	for index, start := range s.origins {
-		set.Origins[int(index)-first] = start
+		set.Origins[int(index)-from] = start
 	}
-	return set, nil
+	return set
 }

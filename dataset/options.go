@@ -63,6 +63,9 @@ type Options struct {
 	// "windows-1251" or "shift_jis".
 	Encoding string
 
+	// Storage lets a LIBSVM file stay sparse.
+	Storage Storage
+
 	// MaxBytes bounds the memory of the features and labels.
 	// Zero means [DefaultMaxBytes].
 	MaxBytes int64

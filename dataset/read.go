@@ -128,6 +128,8 @@ func (o Options) check() error {
 		return fmt.Errorf("the decimal mark (Options.Decimal) must be a point or a comma, not %q", o.Decimal)
 	case o.Separator != 0 && !strings.ContainsRune("\t ,;|:!$%&*/=@\\^_~", o.Separator):
 		return fmt.Errorf("%q cannot separate numbers (Options.Separator)", o.Separator)
+	case o.Storage < 0 || o.Storage > AutoSparse:
+		return errors.New("Options.Storage must be zero, KeepSparse or AutoSparse")
 	case o.MaxBytes < 0:
 		return errors.New("the memory limit (Options.MaxBytes) is negative")
 	case !o.mixed() && (len(o.Categorical)+len(o.Missing) > 0 || o.DayFirst):

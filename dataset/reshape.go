@@ -49,16 +49,17 @@ func (s *Set[T]) dropUnlabelled() {
 	if !slices.Contains(s.Labels, "") {
 		return
 	}
-	kept := 0
+	var kept, dropped []int
 	for i, label := range s.Labels {
 		if label != "" {
-			s.swap(kept, i)
-			kept++
+			kept = append(kept, i)
+		} else {
+			dropped = append(dropped, i)
 		}
 	}
-	dropped := s.Rows - kept
-	*s = *s.slice(0, kept)
-	s.Unlabelled = dropped
+	s.permute(slices.Concat(kept, dropped))
+	*s = *s.slice(0, len(kept))
+	s.Unlabelled = len(dropped)
 }
 
 func (s *Set[T]) swap(i, j int) {
@@ -76,7 +77,11 @@ func (s *Set[T]) swap(i, j int) {
 
 func (s *Set[T]) slice(from, to int) *Set[T] {
 	part := *s
-	part.Rows, part.X = to-from, slices.Clip(s.X[from*s.Features:to*s.Features])
+	if part.Rows = to - from; s.Sparse != nil {
+		part.Sparse = s.sparseRows().Slice(from, to).Tensor()
+	} else {
+		part.X = slices.Clip(s.X[from*s.Features : to*s.Features])
+	}
 	if s.Labels != nil {
 		part.Labels = slices.Clip(s.Labels[from:to])
 	}

@@ -35,6 +35,11 @@ type Scaling struct {
 }
 
 // FitScaling measures the rows of train, and leaves them as they are.
+//
+// A sparse set keeps its zeros, so every Offset is 0. Standard then divides a column
+// by its standard deviation, and MinMax by its largest magnitude. Auto divides all
+// the columns by one typical non-zero value, which keeps weights such as tf-idf, and
+// brings any whose values are still above 5 or below 1/5 to that size.
 func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 	if err := train.check(); err != nil {
 		return Scaling{}, err
@@ -46,6 +51,8 @@ func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 		return Scaling{}, unknownScale(scale)
 	case train.Rows == 0:
 		return Scaling{}, errors.New("there are no rows to fit a scaling to")
+	case train.Sparse != nil:
+		return fitSparseScaling(train.sparseRows(), scale), nil
 	}
 	low, high := slices.Clone(train.Row(0)), slices.Clone(train.Row(0))
 	for i := range train.Rows {
@@ -128,24 +135,24 @@ func (s *Set[T]) Rescale(by Scaling) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	switch by.Scale {
-	case None:
-	case Unit:
+	switch byColumn := by.Scale == Standard || by.Scale == MinMax; {
+	case !byColumn && by.Scale != Unit && by.Scale != None:
+		return unknownScale(by.Scale)
+	case byColumn && (len(by.Offset) != s.Features || len(by.Factor) != s.Features):
+		return fmt.Errorf("the scaling is for %d features, and the data has %d", len(by.Offset), s.Features)
+	case s.Sparse != nil:
+		return s.rescaleSparse(by)
+	case by.Scale == Unit:
 		for i := range s.Rows {
 			normalize(s.Row(i))
 		}
-	case Standard, MinMax:
-		if len(by.Offset) != s.Features || len(by.Factor) != s.Features {
-			return fmt.Errorf("the scaling is for %d features, and the data has %d", len(by.Offset), s.Features)
-		}
+	case byColumn:
 		for i := range s.Rows {
 			row := s.Row(i)
 			for j, v := range row {
 				row[j] = T((float64(v) - by.Offset[j]) * by.Factor[j])
 			}
 		}
-	default:
-		return unknownScale(by.Scale)
 	}
 	return nil
 }

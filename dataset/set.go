@@ -5,16 +5,22 @@ import (
 	"fmt"
 	"math"
 
+	"gorgonia.org/tensor"
+
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
-// Set is a dense matrix of features with one label per row. To make one of your
-// own numbers, fill in X, Rows, Features and any Labels.
+// Set is a matrix of features with one label per row. To make one of your
+// own numbers, fill in X or Sparse, Rows, Features and any Labels.
 type Set[T catalyst.Float] struct {
 	// X holds Rows × Features finite numbers, row after row. Under
 	// [Options.Mixed] a missing cell is NaN until [Set.Encode] fills it.
 	X              []T
 	Rows, Features int
+
+	// Sparse holds the features in place of X, as compressed rows of T, if
+	// [Options.Storage] asked for that. optimizer.WithData takes it as it is.
+	Sparse *tensor.CS
 
 	// Labels has one entry per row, and each class one spelling: "+1" and "1.0"
 	// are both "1". Only under [Options.Like] or [Options.NoLabel] may it be
@@ -51,7 +57,7 @@ func (s *Set[T]) check() error {
 	switch {
 	case s == nil:
 		return errors.New("the set is nil")
-	case s.Rows < 0 || s.Features < 0 || float64(s.Rows)*float64(s.Features) != float64(len(s.X)):
+	case s.Rows < 0 || s.Features < 0 || s.Sparse == nil && float64(s.Rows)*float64(s.Features) != float64(len(s.X)):
 		return fmt.Errorf("the set's X has %d values, not %d rows of %d features", len(s.X), s.Rows, s.Features)
 	case s.Labels != nil && len(s.Labels) != s.Rows:
 		return fmt.Errorf("the set has %d labels for %d rows", len(s.Labels), s.Rows)
@@ -59,6 +65,9 @@ func (s *Set[T]) check() error {
 		return fmt.Errorf("the set has %d weights for %d rows", len(s.Weights), s.Rows)
 	case s.Origins != nil && len(s.Origins) != s.Features:
 		return fmt.Errorf("the set has %d origins for %d features", len(s.Origins), s.Features)
+	case s.Sparse != nil:
+		_, err := s.compressed()
+		return err
 	}
 	return nil
 }
@@ -71,10 +80,13 @@ func (s *Set[T]) Row(i int) []T {
 	return s.X[i*s.Features : (i+1)*s.Features]
 }
 
-// Means returns the mean of each feature as X holds it.
+// Means returns the mean of each feature as the set holds it.
 func (s *Set[T]) Means() ([]float64, error) {
 	if err := s.check(); err != nil {
 		return nil, err
+	}
+	if s.Sparse != nil {
+		return s.sparseMeans(), nil
 	}
 	return s.means(), nil
 }

@@ -17,18 +17,7 @@ func (s *Set[T]) Sample(n int, seed uint64) (*Set[T], error) {
 	if n <= 0 || n >= s.Rows {
 		return s, nil
 	}
-	sample := *s
-	sample.Rows, sample.X, sample.Labels, sample.Weights = n, newValues[T](n * s.Features)[:0], nil, nil
-	for _, i := range rand.New(rand.NewPCG(seed, sampleStream)).Perm(s.Rows)[:n] {
-		sample.X = append(sample.X, s.Row(i)...)
-		if s.Labels != nil {
-			sample.Labels = append(sample.Labels, s.Labels[i])
-		}
-		if s.Weights != nil {
-			sample.Weights = append(sample.Weights, s.Weights[i])
-		}
-	}
-	return &sample, nil
+	return s.pick(rand.New(rand.NewPCG(seed, sampleStream)).Perm(s.Rows)[:n]), nil
 }
 
 // Split shuffles the rows of s in place and divides them, holding out the given
@@ -38,7 +27,7 @@ func (s *Set[T]) Split(fraction float64, seed uint64) (train, holdout *Set[T], e
 	if err != nil {
 		return nil, nil, err
 	}
-	rand.New(rand.NewPCG(seed, splitStream)).Shuffle(s.Rows, s.swap)
+	s.permute(rand.New(rand.NewPCG(seed, splitStream)).Perm(s.Rows))
 	return s.slice(0, s.Rows-held), s.slice(s.Rows-held, s.Rows), nil
 }
 
@@ -77,6 +66,10 @@ func (s *Set[T]) heldOut(fraction float64) (int, error) {
 
 // permute moves row order[i] to place i, one cycle at a time, and uses up order.
 func (s *Set[T]) permute(order []int) {
+	if s.Sparse != nil { // whose rows differ in length, and cannot be swapped
+		*s = *s.pick(order)
+		return
+	}
 	for start := range order {
 		i := start
 		for order[i] != start {

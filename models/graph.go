@@ -95,6 +95,27 @@ func (n *Network[T]) Data(features, labels []T) (x, y *tensor.Dense, err error) 
 	case len(labels) != want:
 		return nil, nil, fmt.Errorf("models: %d rows need %d labels, not %d", rows, want, len(labels))
 	}
+	if y, err = n.Targets(labels); err != nil {
+		return nil, nil, err
+	}
+	return matrixOf(features, rows, n.spec.Inputs), y, nil
+}
+
+// Targets returns the y of [Network.Data] alone. It is for sparse features, which
+// go behind a graph's X as they are, in a *tensor.CS. X itself holds no numbers,
+// so optimizer.Solver.Fit then never builds a batch of their full width.
+func (n *Network[T]) Targets(labels []T) (*tensor.Dense, error) {
+	if n.layers == nil {
+		return nil, errEmptyNetwork
+	}
+	each := 1
+	if n.spec.Task == Regression {
+		each = n.spec.Outputs
+	}
+	rows := len(labels) / each
+	if rows == 0 || len(labels)%each != 0 {
+		return nil, fmt.Errorf("models: %d labels are not one or more rows of %d", len(labels), each)
+	}
 	targets := make([]T, rows*n.spec.Outputs)
 	for i, label := range labels {
 		switch class := int(label); {
@@ -107,10 +128,10 @@ func (n *Network[T]) Data(features, labels []T) (x, y *tensor.Dense, err error) 
 		case n.spec.Task == Multiclass && T(class) == label && class >= 0 && class < n.spec.Outputs:
 			targets[i*n.spec.Outputs+class] = 1
 		default:
-			return nil, nil, fmt.Errorf("models: the label of row %d is %v, which is not a class from 0 to %d", i, label, max(n.spec.Outputs, 2)-1)
+			return nil, fmt.Errorf("models: the label of row %d is %v, which is not a class from 0 to %d", i, label, max(n.spec.Outputs, 2)-1)
 		}
 	}
-	return matrixOf(features, rows, n.spec.Inputs), matrixOf(targets, rows, n.spec.Outputs), nil
+	return matrixOf(targets, rows, n.spec.Outputs), nil
 }
 
 func matrixOf[T any](values []T, rows, cols int) *tensor.Dense {

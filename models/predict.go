@@ -28,6 +28,13 @@ func (n *Network[T]) apply(features []T, task Task) ([]T, error) {
 		return nil, err
 	}
 	in := kernel.Dense(features, rows, n.spec.Inputs)
+	return n.inTiles(rows, task, func(z kernel.Matrix[T], from int) {
+		kernel.Gemm(z, in.RowRange(from, from+z.Rows), n.layers[0].matrix, kernel.AB, 1, 0)
+	}), nil
+}
+
+// inTiles is apply, given a way to multiply some rows from one on by the first layer's matrix.
+func (n *Network[T]) inTiles(rows int, task Task, multiply func(z kernel.Matrix[T], from int)) []T {
 	out := kernel.Dense(make([]T, rows*n.spec.Outputs), rows, n.spec.Outputs)
 	units := make([]kernel.Matrix[T], len(n.layers))
 	for i, l := range n.layers {
@@ -35,9 +42,9 @@ func (n *Network[T]) apply(features []T, task Task) ([]T, error) {
 	}
 	for from := 0; from < rows; from += predictTile {
 		to := min(from+predictTile, rows)
-		link(task, out.RowRange(from, to), n.forward(units, in.RowRange(from, to)))
+		link(task, out.RowRange(from, to), n.forward(units, from, to, multiply))
 	}
-	return out.Data, nil
+	return out.Data
 }
 
 func (n *Network[T]) countRows(features []T) (int, error) {
@@ -50,12 +57,16 @@ func (n *Network[T]) countRows(features []T) (int, error) {
 	return len(features) / n.spec.Inputs, nil
 }
 
-// forward takes x through the layers, with units as their scratch space, and
+// forward takes a tile of rows through the layers, with units as their scratch space, and
 // returns the last layer's values.
-func (n *Network[T]) forward(units []kernel.Matrix[T], x kernel.Matrix[T]) kernel.Matrix[T] {
+func (n *Network[T]) forward(units []kernel.Matrix[T], from, to int, multiply func(z kernel.Matrix[T], from int)) (x kernel.Matrix[T]) {
 	for i, l := range n.layers {
-		z := kernel.Dense(units[i].Data[:x.Rows*l.matrix.Cols], x.Rows, l.matrix.Cols)
-		kernel.Gemm(z, x, l.matrix, kernel.AB, 1, 0)
+		z := kernel.Dense(units[i].Data[:(to-from)*l.matrix.Cols], to-from, l.matrix.Cols)
+		if i == 0 {
+			multiply(z, from)
+		} else {
+			kernel.Gemm(z, x, l.matrix, kernel.AB, 1, 0)
+		}
 		if l.bias != nil {
 			kernel.AddRow(z, z, l.bias)
 		}

@@ -11,9 +11,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/checkpoint"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -50,9 +48,7 @@ func fit[T catalyst.Float](ctx context.Context, t task.Task) (task.Result, error
 	if err != nil {
 		return task.Unscored(catalyst.Failed), err
 	}
-	recipe := schedule.Default()
-	recipe.Watched = len(t.Validation) > 0
-	hook.OverridesOf(&settings.Settings).Default = func(r *engine.Run[T]) engine.Scheme { return schedule.New(r, recipe) }
+	hook.OverridesOf(&settings.Settings).Watched = len(t.Validation) > 0
 	var saver checkpoint.File
 	if t.Checkpoint != "" {
 		if saver, settings.Resume, err = checkpoint.Open(t.Checkpoint, checkpoint.Identify(t.Cost, t.Params, t.Data, t.Validation), monitor.Persist); err != nil {

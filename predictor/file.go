@@ -31,7 +31,7 @@ type envelope struct {
 	Model   json.RawMessage `json:"model"`
 }
 
-// content is a model. Version 2 adds the encoder, and the layout's columns.
+// content is a model. Version 2 adds the encoder, the layout's columns, and the packed lists.
 type content struct {
 	Task       models.Task       `json:"task"`
 	Hidden     []int             `json:"hidden,omitempty"`
@@ -44,7 +44,8 @@ type content struct {
 	Scale      dataset.Scale     `json:"scale"`
 	Offset     []float64         `json:"offset,omitempty"`
 	Factor     []float64         `json:"factor,omitempty"`
-	Weights    []float64         `json:"weights"`
+	Weights    []float64         `json:"weights,omitempty"`
+	Packed     *packedLists      `json:"packed,omitempty"`
 }
 
 // Save writes the model to path. If that fails, the file is left as it was.
@@ -53,17 +54,23 @@ func (m *Model) Save(path string) error {
 		return err
 	}
 	spec := m.Network.Spec()
-	body, err := json.Marshal(content{
+	c := content{
 		Task: spec.Task, Hidden: spec.Hidden, Outputs: spec.Outputs, Activation: spec.Activation, Bias: spec.Bias,
 		Layout: m.Layout, Encoder: m.Encoder, Target: m.Target,
 		Scale: m.Scaling.Scale, Offset: m.Scaling.Offset, Factor: m.Scaling.Factor,
 		Weights: m.Network.Weights(),
-	})
+	}
+	if m.Used != nil || spec.Inputs > mostPlainInputs {
+		if err := c.pack(m.Used); err != nil {
+			return fmt.Errorf("cannot save the model: %w", err)
+		}
+	}
+	body, err := json.Marshal(c)
 	if err != nil {
 		return fmt.Errorf("cannot save the model: %w", err)
 	}
 	version := formatVersion
-	if m.Encoder == nil { // so that an older release can read what it understands
+	if m.Encoder == nil && c.Packed == nil { // so that an older release can read what it understands
 		version = 1
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
@@ -143,10 +150,11 @@ func unwrap(r io.Reader) ([]byte, error) {
 }
 
 func (c *content) model() (*Model, error) {
-	m := &Model{
-		Layout: c.Layout, Encoder: c.Encoder, Target: c.Target,
-		Scaling: dataset.Scaling{Scale: c.Scale, Offset: c.Offset, Factor: c.Factor},
+	used, err := c.Packed.used(c.Layout.Features)
+	if err != nil {
+		return nil, err
 	}
+	m := &Model{Layout: c.Layout, Encoder: c.Encoder, Used: used, Target: c.Target}
 	spec := models.NetworkSpec{
 		Task: c.Task, Inputs: m.inputs(), Hidden: c.Hidden, Outputs: c.Outputs, Activation: c.Activation, Bias: c.Bias,
 	}
@@ -154,6 +162,10 @@ func (c *content) model() (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := c.unpack(size, m.scaledFeatures()); err != nil {
+		return nil, err
+	}
+	m.Scaling = dataset.Scaling{Scale: c.Scale, Offset: c.Offset, Factor: c.Factor}
 	if size != len(c.Weights) {
 		return nil, fmt.Errorf("it has %d weights for a network of %d", len(c.Weights), size)
 	}

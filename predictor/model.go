@@ -33,6 +33,10 @@ type Model struct {
 	// they were left as they were.
 	Scaling dataset.Scaling
 
+	// Used lists, in order and from 0, the scaled features that are the network's
+	// inputs, as for sparse rows, which leave many unused. It is nil if all are.
+	Used []int
+
 	// Target needs Classes for a classifier, and Deviation for a regression.
 	Target Target
 }
@@ -69,12 +73,16 @@ func (m *Model) Predict(features []float64) ([]Prediction, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	spec, width := m.Network.Spec(), m.Layout.Features
+	width := m.Layout.Features
 	if len(features)%width != 0 {
 		return nil, fmt.Errorf("%d values are not whole rows of the model's %d features", len(features), width)
 	}
+	return m.appendDense(make([]Prediction, 0, len(features)/width), features)
+}
+
+func (m *Model) appendDense(predictions []Prediction, features []float64) ([]Prediction, error) {
 	const chunk = 1024 // rows scaled at a time
-	predictions := make([]Prediction, 0, len(features)/width)
+	width := m.Layout.Features
 	var scaled dataset.Set[float64]
 	for part := range slices.Chunk(features, chunk*width) {
 		scaled.X, scaled.Rows, scaled.Features = append(scaled.X[:0], part...), len(part)/width, width
@@ -85,16 +93,29 @@ func (m *Model) Predict(features []float64) ([]Prediction, error) {
 		if err != nil {
 			return nil, err
 		}
-		for i := range scaled.Rows {
-			row := outputs[i*spec.Outputs : (i+1)*spec.Outputs : (i+1)*spec.Outputs]
-			p := m.Target.interpret(spec.Task, row)
-			if !allFinite(scaled.Row(i), row) || !allFinite([]float64{p.Value}) {
-				return nil, fmt.Errorf("row %d has a value that is not finite, or is too large for the model", len(predictions)+1)
-			}
-			predictions = append(predictions, p)
+		if predictions, err = m.appendAnswers(predictions, outputs, scaled.Row); err != nil {
+			return nil, err
 		}
 	}
 	return predictions, nil
+}
+
+// appendAnswers interprets the network's outputs for some rows, whose inputs must be finite.
+func (m *Model) appendAnswers(predictions []Prediction, outputs []float64, inputs func(row int) []float64) ([]Prediction, error) {
+	spec := m.Network.Spec()
+	for i := range len(outputs) / spec.Outputs {
+		row := outputs[i*spec.Outputs : (i+1)*spec.Outputs : (i+1)*spec.Outputs]
+		p := m.Target.interpret(spec.Task, row)
+		if !allFinite(inputs(i), row) || !allFinite([]float64{p.Value}) {
+			return nil, rowError(len(predictions))
+		}
+		predictions = append(predictions, p)
+	}
+	return predictions, nil
+}
+
+func rowError(row int) error {
+	return fmt.Errorf("row %d has a value that is not finite, or is too large for the model", row+1)
 }
 
 // encode turns rows of features into the network's inputs.
@@ -104,10 +125,21 @@ func (m *Model) encode(rows *dataset.Set[float64]) error {
 			return err
 		}
 	}
-	return rows.Rescale(m.Scaling)
+	err := rows.Rescale(m.Scaling)
+	if err == nil && m.Used != nil {
+		m.keepUsed(rows)
+	}
+	return err
 }
 
 func (m *Model) inputs() int {
+	if m.Used != nil {
+		return len(m.Used)
+	}
+	return m.scaledFeatures()
+}
+
+func (m *Model) scaledFeatures() int {
 	if m.Encoder == nil {
 		return m.Layout.Features
 	}
@@ -134,6 +166,9 @@ func allFinite(lists ...[]float64) bool {
 func (m *Model) check() error {
 	if m.Network == nil || m.Network.Weights() == nil {
 		return errors.New("the model has no network")
+	}
+	if err := m.checkUsed(); err != nil {
+		return err
 	}
 	spec := m.Network.Spec()
 	classes := max(spec.Outputs, 2)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
@@ -30,8 +31,8 @@ func hiddenLayers(rows, features, outputs int) [][]int {
 }
 
 // candidates returns the models to try, from the simplest.
-func candidates[T catalyst.Float](data Data[T], opts Options) ([]models.NetworkSpec, error) {
-	base := models.NetworkSpec{Task: data.Task, Inputs: len(data.Features) / len(data.Labels), Outputs: 1, Bias: !opts.NoBias}
+func candidates[T catalyst.Float](data Data[T], rows supervised.Rows[T], opts Options) ([]models.NetworkSpec, error) {
+	base := models.NetworkSpec{Task: data.Task, Inputs: rows.Width(), Outputs: 1, Bias: !opts.NoBias}
 	if data.Task == models.Multiclass {
 		base.Outputs = cmp.Or(data.Classes, int(min(float64(slices.Max(data.Labels)), math.MaxInt32-1))+1)
 		if slices.ContainsFunc(data.Labels, func(label T) bool { return label < 0 || label >= T(base.Outputs) || label != T(int(label)) }) {
@@ -39,7 +40,7 @@ func candidates[T catalyst.Float](data Data[T], opts Options) ([]models.NetworkS
 		}
 	}
 	layers := [][]int{opts.Hidden}
-	if opts.Hidden == nil {
+	if opts.Hidden == nil && (rows.Sparse == nil || base.Inputs <= mostSparseInputs) {
 		layers = hiddenLayers(len(data.Labels), base.Inputs, base.Outputs)
 	}
 	return withLayers(base, layers, opts.Activation)

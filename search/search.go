@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"gorgonia.org/tensor"
+
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/journal"
 	"github.com/fourwd-catalyst/fourwd/internal/supervised"
@@ -23,6 +25,10 @@ type Data[T catalyst.Float] struct {
 	// for Binary, a class from 0 for Multiclass, and a number for Regression.
 	// The features, and a regression's labels, should be of about unit size.
 	Features, Labels []T
+
+	// Sparse holds the features as compressed rows of T, in place of Features. Its
+	// values that are not zero should be of about unit size.
+	Sparse *tensor.CS
 
 	// Classes is the number of a Multiclass task's classes. Zero means one more
 	// than the highest label.
@@ -158,16 +164,16 @@ func newSearcher[T catalyst.Float](data Data[T], opts Options) (*searcher[T], er
 	if s.rows, err = data.rows(); err != nil {
 		return nil, err
 	}
-	if s.candidates, err = candidates(data, opts); err != nil {
+	if s.candidates, err = candidates(data, s.rows, opts); err != nil {
 		return nil, err
 	}
 	s.journal, err = journal.Open(opts.Checkpoint, func() string {
-		return journal.Identity(describe(s.candidates[0], opts), data.Features, data.Labels, data.Weights)
+		return data.identity(describe(s.candidates[0], opts), s.rows.Sparse)
 	})
 	if err != nil {
 		return nil, err
 	}
-	s.state.Sample = sampleSize(len(data.Labels), s.candidates[0].Inputs, opts.MaxPasses)
+	s.state.Sample = sampleSize(len(data.Labels), s.rows.Stored(), opts.MaxPasses)
 	if err := journal.Load(s.journal, &s.state); err != nil {
 		return nil, err
 	}
@@ -185,10 +191,16 @@ func newSearcher[T catalyst.Float](data Data[T], opts Options) (*searcher[T], er
 func (d Data[T]) rows() (supervised.Rows[T], error) {
 	rows, n := supervised.Rows[T]{Features: d.Features, Labels: d.Labels}, len(d.Labels)
 	notFinite := func(v T) bool { return !(math.Abs(float64(v)) <= math.MaxFloat64) }
+	if d.Sparse != nil {
+		var err error
+		if rows.Sparse, err = d.sparseRows(); err != nil {
+			return rows, err
+		}
+	}
 	switch {
 	case n < 2:
 		return rows, fmt.Errorf("it takes two labelled rows or more, and there are %d", n)
-	case len(d.Features) == 0 || len(d.Features)%n != 0:
+	case d.Sparse == nil && (len(d.Features) == 0 || len(d.Features)%n != 0):
 		return rows, fmt.Errorf("%d values are not whole rows of features for %d labels", len(d.Features), n)
 	case slices.ContainsFunc(d.Features, notFinite) || slices.ContainsFunc(d.Labels, notFinite):
 		return rows, errors.New("a feature or a label is not finite; dataset.FitEncoder fills in missing features")

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
+	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
 func (a *app) inspectCommand() *cobra.Command {
@@ -31,7 +32,7 @@ func (a *app) inspect(ctx context.Context, path string, f readFlags) error {
 	if model := modelAt(path); model != nil {
 		return a.print(report.NewModel(model))
 	}
-	f.options.Mixed = !f.strict
+	f.options.Mixed, f.options.Storage = !f.strict, dataset.AutoSparse
 	set, err := load[float64](ctx, a, path, f)
 	if err != nil {
 		return err

@@ -56,7 +56,7 @@ func load[T catalyst.Float](ctx context.Context, a *app, data string, f readFlag
 	if undo(); err != nil {
 		return nil, err
 	}
-	if len(set.X) > largeData {
+	if len(set.X) > largeData || set.Sparse != nil && set.Sparse.NonZeroes() > largeData/4 {
 		collectEarly()
 	}
 	a.notes(set.Notes)

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
+	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
@@ -43,7 +44,9 @@ func (a *app) predict(ctx context.Context, modelPath, data string, f predictFlag
 	if err != nil {
 		return err
 	}
-	f.options.Like = &model.Layout
+	if f.options.Like = &model.Layout; model.Encoder == nil {
+		f.options.Storage = dataset.AutoSparse
+	}
 	set, err := load[float64](ctx, a, data, f.readFlags)
 	if err != nil {
 		return err

@@ -74,6 +74,9 @@ func prepare[T catalyst.Float](ctx context.Context, a *app, args []string, f *pr
 		set, name, err = problem.Synthetic[T](f.Settings)
 	} else {
 		name, f.options.Mixed = dataName(args[0]), f.Encode
+		if f.SparseScale != "" {
+			f.options.Storage = dataset.AutoSparse
+		}
 		set, err = load[T](ctx, a, args[0], f.readFlags)
 	}
 	if err != nil {

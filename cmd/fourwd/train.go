@@ -65,7 +65,7 @@ func (a *app) trainCommand() *cobra.Command {
 	f.register(cmd)
 	f.Scale, f.Activation = dataset.Auto, ""
 	redefault(cmd, "scale", string(f.Scale), "")
-	redefault(cmd, "hidden", "", " (default: searched for, or else 100)")
+	redefault(cmd, "hidden", "", " (default: searched for, or else 100, or none for a sparse file)")
 	redefault(cmd, "activation", "", " (default: relu in a search, or else softplus)")
 	return cmd
 }

@@ -11,6 +11,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
@@ -69,7 +70,12 @@ func opName(node *gorgonia.Node) string {
 
 // writeValue adds to a checksum a value that an objective has already accepted.
 func writeValue(sum io.Writer, value gorgonia.Value) {
-	if flat, err := tape.Flat(value); err == nil {
+	if compressed, sparse := value.(*tensor.CS); sparse {
+		starts, indices, values := csr.Arrays(compressed)
+		for _, array := range [][]byte{memory.Bytes(starts), memory.Bytes(indices), values} {
+			_, _ = sum.Write(array)
+		}
+	} else if flat, err := tape.Flat(value); err == nil {
 		_, _ = sum.Write(memory.Bytes(flat))
 	}
 }

@@ -194,6 +194,8 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 		return b.mul(b.repeat(g, v.n, 1), b.binary(opAtLeast, x, b.repeat(v, v.n, 1)))
 	case opLookup:
 		return b.apply(opLookupAdjoint, x.extent, v.attributes, full, v.args[1])
+	case opSparseProduct:
+		return b.apply(opSparseOuter, x.extent, v.attributes, full)
 	case opBatched:
 		return b.pullBackBatched(v, i, full)
 	}

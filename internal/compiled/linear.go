@@ -13,9 +13,10 @@ type Linear[T kernel.Float] struct {
 }
 
 // Linear returns a new view of p as a linear model, or nil unless the loss on a
-// row depends on the parameters only through one affine function of them.
+// row depends on the parameters only through one affine function of them, and
+// its data is dense.
 func (p *Program[T]) Linear() *Linear[T] {
-	if p.structure == nil {
+	if p.structure == nil || p.hasSparseRows() {
 		return nil
 	}
 	return &Linear[T]{code: p.code, encoder: newMachine(p.code, p.encodePlan), featurer: newMachine(p.code, p.featurePlan)}

@@ -87,14 +87,17 @@ func (l *lowering) rows(a array, input *rowdata.Input) (array, error) {
 		}
 		a.batch, a.dims = input.Axis, replaced(a.shape, input.Axis, 1)
 	}
-	if !convert[float64](nil, input.Values, nil, 0) {
+	op := opData
+	if input.Sparse {
+		op = opSparseRows
+	} else if !convert[float64](nil, input.Values, nil, 0) {
 		return array{}, fmt.Errorf("its data is %T", input.Values)
 	}
 	if size(a.dims) != input.Width {
 		return array{}, fmt.Errorf("it takes %d values a row, and its data has %d", size(a.dims), input.Width)
 	}
 	id := slices.Index(l.data.Inputs, input)
-	return a.with(l.apply(opData, extent{input.Width, true}, attributes{id: id})), nil
+	return a.with(l.apply(op, extent{input.Width, true}, attributes{id: id})), nil
 }
 
 func (l *lowering) sizeOf(o operation) array {

@@ -67,6 +67,9 @@ func (l *lowering) multiply(x, y array) (array, error) {
 	x, y = l.spell(x, 1), l.spell(y, 0)
 	k, n := y.dims[0], y.dims[1]
 	x.shape, x.dims = replaced(x.shape, 1, y.shape[1]), replaced(x.dims, 1, n)
+	if x.op == opSparseRows {
+		return x.with(l.sparseProduct(x.value, y.value, k, n)), nil
+	}
 	return x.with(l.product(x.value, y.value, k, n, false)), nil
 }
 

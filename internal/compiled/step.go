@@ -20,8 +20,10 @@ func (m *machine[T]) do(s step) {
 		m.arrange(dst, s)
 	case s.op < opLookup:
 		m.contract(dst, s)
-	case s.op < opConvolve:
+	case s.op < opSparseRows:
 		m.lookUp(dst, s)
+	case s.op < opConvolve:
+		m.multiplySparse(dst, s)
 	case m.bands[s.serial] != nil:
 		m.convolveByBands(dst, s)
 	case s.op < opImageGradient:

@@ -18,7 +18,7 @@ type structure struct {
 type part struct {
 	param      int
 	scale      float64
-	features   *value // for an intercept, the number 1
+	features   *value // for an intercept, the number 1; nil for sparse rows
 	transposed bool
 }
 
@@ -52,6 +52,8 @@ func (b *builder) affineParts(v *value, scale float64, width int) ([]part, bool)
 		}
 		right, ok := b.affineParts(v.args[1], scale, width)
 		return append(left, right...), ok
+	case opSparseProduct:
+		return []part{{param: v.args[0].id, scale: scale}}, v.args[0].op == opParam
 	case opProduct, opMul:
 		x, w := v.args[0], v.args[1]
 		whole := v.op == opProduct && x.width == v.k || width == 1
@@ -100,10 +102,11 @@ func (b *builder) findStructure(terms []term, params, gradients []*value) *struc
 	return nil
 }
 
-func (s *structure) features() []*value {
-	features := make([]*value, len(s.parts))
-	for i, p := range s.parts {
-		features[i] = p.features
+func (s *structure) features() (features []*value) {
+	for _, p := range s.parts {
+		if p.features != nil {
+			features = append(features, p.features)
+		}
 	}
 	return features
 }

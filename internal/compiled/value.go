@@ -61,6 +61,10 @@ const (
 	opLookup        // the entries that y names, in each table of k entries of n numbers in x
 	opLookupAdjoint // zeros, plus x at the entries that y names; more such pairs may follow
 
+	opSparseRows    // the sparse rows of input number id, which only lowering sees
+	opSparseProduct // those rows, times the k×n matrix x
+	opSparseOuter   // Σ rowᵀx over those rows
+
 	opConvolve       // the patches of the images x, times the k×n matrix y, plus any third operand
 	opFilterGradient // Σ patchᵀy over the patches of the images x and over the rows
 	opMaxPool
@@ -124,7 +128,7 @@ type value struct {
 // accumulates reports whether v adds up the tiles of an evaluation.
 func (v *value) accumulates() bool {
 	switch v.op {
-	case opSumRows, opOuter, opFilterGradient, opPooledFilterGradient, opLookupAdjoint:
+	case opSumRows, opOuter, opFilterGradient, opPooledFilterGradient, opLookupAdjoint, opSparseOuter:
 		return v.args[0].perRow && !v.perRow
 	}
 	return false

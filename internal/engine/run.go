@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/prox"
@@ -30,6 +31,11 @@ type Problem[T kernel.Float] struct {
 	Terms     Terms[T]
 	Layout    layout.Layout[T]
 	Penalties prox.Penalties[T]
+
+	// Sparse is the terms as a linear model of sparse rows, or nil.
+	Sparse *csr.Linear[T]
+	// Unread is about how many parameters a row leaves unread, for its zeros.
+	Unread int
 
 	// Batch is the number of rows that the terms are paid for in, at least 1.
 	Batch int

@@ -13,6 +13,8 @@ const (
 	chunkWork = 1 << 18
 	// rowWork is what fetching a row and taking its loss cost, in parameters.
 	rowWork = 256
+	// sparseRowWork is the same in the parameters of a sparse row, each of which costs more.
+	sparseRowWork = 16
 	// chunkRows is the least rows that pay for a gradient buffer of their own.
 	chunkRows = 64
 	// maxShards bounds the memory of those buffers.
@@ -48,6 +50,9 @@ type shard[T kernel.Float] struct {
 func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 	size := p.Layout.Size()
 	s := &summer[T]{problem: p, team: workers, grain: max(chunkRows, chunkWork/(size+rowWork)), batch: p.Batch, total: kernel.Aligned[float64](size)}
+	if p.Unread > 0 { // a chunk of sparse rows must also repay the adding up of its gradient
+		s.grain = max(chunkRows, max(chunkWork, 4*size)/(max(size-p.Unread, 0)+sparseRowWork))
+	}
 	for terms := p.Terms; terms != nil; {
 		s.shards = append(s.shards, shard[T]{terms: terms, buffer: p.Layout.Vector()})
 		if terms = nil; p.Fork != nil && len(s.shards) < min(workers.Size(), maxShards) {

@@ -11,6 +11,9 @@ type Overrides[T kernel.Float] struct {
 	// Default makes the default schedule, so that an ablation can vary its recipe.
 	Default func(*engine.Run[T]) engine.Scheme
 
+	// Watched asks the default schedule for short outer iterations, which early stopping looks at.
+	Watched bool
+
 	// Inspect, unless nil, is told what the settings come to once they are checked.
 	// Minimize then returns at once, and needs no x.
 	Inspect func(penalties prox.Penalties[T], isDefault bool)

@@ -1,6 +1,7 @@
 package hook
 
 import (
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
@@ -13,6 +14,12 @@ type Shortcuts[T kernel.Float] struct {
 
 	// Linear returns the graph as a linear model, or nil if it is not one.
 	Linear func() Linear[T]
+
+	// Sparse returns the graph as a linear model of sparse rows, or nil if it is not one.
+	Sparse func() *csr.Linear[T]
+
+	// Unread is about how many parameters a sparse row leaves unread.
+	Unread int
 
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
 	// cannot overflow. It changes only the blocks that mayChange allows.

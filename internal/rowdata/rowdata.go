@@ -23,6 +23,9 @@ type Input struct {
 	// Row i is Values[i*Width:(i+1)*Width], whatever Axis is. It may be the
 	// user's own memory, so it is never written to.
 	Values any
+
+	// Sparse says that Values is a *csr.Matrix instead.
+	Sparse bool
 }
 
 // Set is the data of a finite sum. Evaluators and their forks share one *Set.

@@ -1,4 +1,4 @@
-// Package supervised trains and scores a dense network on rows that are in
+// Package supervised trains and scores a network on rows that are in
 // memory. The search and the command share it.
 package supervised
 
@@ -12,6 +12,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -20,12 +21,34 @@ import (
 // label a row. Weights is nil, or has an entry a row.
 type Rows[T catalyst.Float] struct {
 	Features, Labels, Weights []T
+
+	// Sparse stands in place of Features, unless it is nil.
+	Sparse *csr.Matrix[T]
+}
+
+// Width returns the number of features.
+func (r Rows[T]) Width() int {
+	if r.Sparse != nil {
+		return r.Sparse.Cols
+	}
+	return len(r.Features) / len(r.Labels)
+}
+
+// Stored returns how many numbers a row holds, on average and at least 1.
+func (r Rows[T]) Stored() int {
+	if r.Sparse != nil {
+		return max(r.Sparse.NonZeros()/len(r.Labels), 1)
+	}
+	return r.Width()
 }
 
 // Slice returns the rows from one index up to another.
 func (r Rows[T]) Slice(from, to int) Rows[T] {
 	width := len(r.Features) / len(r.Labels)
 	part := Rows[T]{Features: r.Features[from*width : to*width], Labels: r.Labels[from:to]}
+	if r.Sparse != nil {
+		part.Sparse = r.Sparse.Slice(from, to)
+	}
 	if r.Weights != nil {
 		part.Weights = r.Weights[from:to]
 	}
@@ -47,6 +70,9 @@ func (r Rows[T]) Pick(indices []int) Rows[T] {
 		row := r.Slice(i, i+1)
 		picked.Features, picked.Labels = append(picked.Features, row.Features...), append(picked.Labels, row.Labels...)
 		picked.Weights = append(picked.Weights, row.Weights...)
+	}
+	if r.Sparse != nil {
+		picked.Sparse = r.Sparse.Pick(indices)
 	}
 	return picked
 }
@@ -95,7 +121,7 @@ func Train[T catalyst.Float](ctx context.Context, net *models.Network[T], job Jo
 
 // bind returns the options that put rows behind a graph's inputs.
 func bind[T catalyst.Float](with func(*gorgonia.Node, tensor.Tensor) optimizer.Option, net *models.Network[T], graph *models.Graph, rows Rows[T]) ([]optimizer.Option, error) {
-	x, y, err := net.Data(rows.Features, rows.Labels)
+	x, y, err := rows.tensors(net)
 	if err != nil {
 		return nil, err
 	}
@@ -106,10 +132,25 @@ func bind[T catalyst.Float](with func(*gorgonia.Node, tensor.Tensor) optimizer.O
 	return options, nil
 }
 
+func (r Rows[T]) tensors(net *models.Network[T]) (x, y tensor.Tensor, err error) {
+	if r.Sparse == nil {
+		return net.Data(r.Features, r.Labels)
+	}
+	y, err = net.Targets(r.Labels)
+	return r.Sparse.Tensor(), y, err
+}
+
+func (r Rows[T]) logits(net *models.Network[T]) ([]T, error) {
+	if r.Sparse == nil {
+		return net.Logits(r.Features)
+	}
+	return net.LogitsSparse(r.Sparse.Tensor())
+}
+
 // Estimates returns for each row the logarithm of each class's probability, the
 // negative class first in a binary task, or a regression's one estimate.
-func Estimates[T catalyst.Float](net *models.Network[T], features []T) ([][]float64, error) {
-	logits, err := net.Logits(features)
+func Estimates[T catalyst.Float](net *models.Network[T], of Rows[T]) ([][]float64, error) {
+	logits, err := of.logits(net)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +173,7 @@ func Estimates[T catalyst.Float](net *models.Network[T], features []T) ([][]floa
 
 // Losses returns each row's log loss or squared error, unweighted.
 func Losses[T catalyst.Float](net *models.Network[T], rows Rows[T]) ([]float64, error) {
-	estimates, err := Estimates(net, rows.Features)
+	estimates, err := Estimates(net, rows)
 	if err != nil {
 		return nil, err
 	}

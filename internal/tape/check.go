@@ -44,7 +44,7 @@ func (e *Evaluator[T]) CheckOps(x []T, rows []int) (*Mismatch, error) {
 	}
 	trained := differentiable(p.Cost, p.Params)
 	for _, n := range trained {
-		if Kind(n) == "dropoutOp" || slices.ContainsFunc(trained, func(user *gorgonia.Node) bool { return continues(user, n) }) {
+		if Kind(n) == "dropoutOp" || isSparseProduct(n, p.Data) || slices.ContainsFunc(trained, func(user *gorgonia.Node) bool { return continues(user, n) }) {
 			continue
 		}
 		for i, operand := range smoothOperands(n) {

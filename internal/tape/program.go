@@ -7,6 +7,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 )
 
 // program runs one cost graph on one batch at a time.
@@ -17,7 +18,8 @@ type program[T kernel.Float] struct {
 	params  gorgonia.Nodes
 	memory  map[*gorgonia.Node]any // of each leaf of the source graph
 	weights [][]T
-	feeds   [][]byte // the memory of each input of problem.Data
+	feeds   [][]byte // the memory of each input of problem.Data; nil for a sparse one
+	batch   []int    // the rows that are loaded
 
 	dropouts, noises []drawn[T]
 	statistics       map[*gorgonia.Node][]T // of the latest batch, for each BatchNorm in training mode
@@ -29,12 +31,19 @@ type program[T kernel.Float] struct {
 func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorgonia.Node) *gorgonia.Node) (_ *program[T], err error) {
 	defer rescue(&err)
 	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
+	g.batch = make([]int, p.Data.Batch)
 	var data gorgonia.Nodes
+	sparse := map[*gorgonia.Node]*rowdata.Input{}
 	for _, n := range Leaves(p.Cost) {
 		g.memory[leaf(n)] = p.Constants.Values(n)
 	}
 	for _, in := range p.Data.Inputs {
-		flat := blank(in.Node)
+		var flat any
+		if in.Sparse {
+			sparse[leaf(in.Node)] = in
+		} else {
+			flat = blank(in.Node)
+		}
 		g.memory[leaf(in.Node)] = flat
 		g.feeds, data = append(g.feeds, memory.Bytes(flat)), append(data, leaf(in.Node))
 	}
@@ -48,8 +57,12 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 	onData := dependents(Walk(cost), append(data, noisyRows(cost, noises)...))
 	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
 		switch {
+		case sparse[n] != nil:
+			return g.private.input(cost, "sparse", []T{0}), nil // a stand-in, which nothing reads
 		case isLeaf(n):
 			return g.copyLeaf(n)
+		case len(operands) == 2 && sparse[Operands(n)[0]] != nil:
+			return g.copySparseProduct(n, sparse[Operands(n)[0]], operands[0], operands[1]), nil
 		case isRandom(n):
 			return g.copyNoise(n, noises[len(g.noises)]), nil
 		case Kind(n) == "BatchNormOp":
@@ -91,7 +104,11 @@ func spread[T any](parts [][]T, whole []T) {
 
 // load fills the inputs, the dropout masks and the noise for a whole batch of rows.
 func (g *program[T]) load(rows []int) {
+	copy(g.batch, rows)
 	for i, in := range g.problem.Data.Inputs {
+		if in.Sparse {
+			continue
+		}
 		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), memory.Bytes(in.Values)
 		for slot, row := range rows {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])

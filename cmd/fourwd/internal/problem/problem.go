@@ -30,6 +30,9 @@ type Settings struct {
 	Scale    dataset.Scale
 	MaxBytes int64
 
+	// SparseScale is the Scale of a file that stays sparse. If it is empty, none does.
+	SparseScale dataset.Scale
+
 	Task     models.Task
 	Positive string
 	Balance  bool
@@ -56,6 +59,7 @@ type Problem[T catalyst.Float] struct {
 
 	encoder dataset.Encoder
 	scaling dataset.Scaling
+	used    []int // the features of sparse rows that are inputs
 }
 
 // Part is the training rows or the held-out rows.
@@ -95,6 +99,9 @@ func (p *Problem[T]) setUp(set *dataset.Set[T], s Settings) error {
 	if set, err = set.Sample(s.Rows, s.Seed); err != nil {
 		return err
 	}
+	if err := p.settleStorage(set, &s); err != nil {
+		return err
+	}
 	split := set.Split
 	if s.Stratify && task != models.Regression {
 		split = set.SplitStratified
@@ -109,17 +116,26 @@ func (p *Problem[T]) setUp(set *dataset.Set[T], s Settings) error {
 		}
 		inputs = p.encoder.Inputs()
 	}
+	numbers := float64(set.Rows) * float64(inputs)
+	if set.Sparse != nil {
+		if numbers, err = p.prepareSparse(s.Scale); err != nil {
+			return err
+		}
+		inputs = len(p.used)
+	}
 	p.Spec = s.spec(task, inputs, len(p.Target.Classes))
 	weights, err := p.Spec.Size()
 	if err != nil {
 		return err
 	}
-	numbers := float64(set.Rows)*float64(inputs+p.Spec.Outputs) + weightCopies*float64(weights)
+	numbers += float64(set.Rows)*float64(p.Spec.Outputs) + weightCopies*float64(weights)
 	if err := checkMemory[T](s, fmt.Sprintf("training %d weights on %d rows", weights, set.Rows), numbers); err != nil {
 		return err
 	}
-	if err := p.encodeFeatures(s.Scale); err != nil {
-		return err
+	if set.Sparse == nil {
+		if err := p.encodeFeatures(s.Scale); err != nil {
+			return err
+		}
 	}
 	return p.encodeLabels(s.Balance)
 }
@@ -172,7 +188,7 @@ func (p *Problem[T]) encodeLabels(balance bool) (err error) {
 		p.Target.Mean, p.Target.Deviation = mean, deviation
 	}
 	for _, part := range parts {
-		part.Examples = supervised.Rows[T]{Features: part.X, Labels: make([]T, part.Rows), Weights: part.exampleWeights(balance)}
+		part.Examples.Features, part.Examples.Labels, part.Examples.Weights = part.X, make([]T, part.Rows), part.exampleWeights(balance)
 		for i, truth := range part.truths {
 			part.Examples.Labels[i] = T((truth - mean) / deviation)
 		}
@@ -204,7 +220,7 @@ func (p *Part[T]) exampleWeights(balance bool) []T {
 
 // Assess measures a network on one part of the data.
 func (p *Problem[T]) Assess(net *models.Network[T], part Part[T]) (score.Quality, error) {
-	estimates, err := supervised.Estimates(net, part.X)
+	estimates, err := supervised.Estimates(net, part.Examples)
 	if err != nil {
 		return score.Quality{}, err
 	}
@@ -224,5 +240,9 @@ func (p *Problem[T]) Baseline() score.Quality {
 
 // Model wraps a trained network for saving.
 func (p *Problem[T]) Model(net *models.Network[T]) *predictor.Model {
-	return &predictor.Model{Network: net.Float64(), Layout: p.Train.Layout, Encoder: p.encoder, Scaling: p.scaling, Target: p.Target}
+	m := &predictor.Model{Network: net.Float64(), Layout: p.Train.Layout, Encoder: p.encoder, Scaling: p.scaling, Used: p.used, Target: p.Target}
+	if p.used != nil {
+		absorbScaling[T](m)
+	}
+	return m
 }

@@ -30,9 +30,12 @@ type Column struct {
 	rare int // categories with no input
 }
 
+// mostPlainColumns is how many features are described, where all are plain numbers.
+const mostPlainColumns = 10_000
+
 // columnsOf describes a layout's features. The encoder is nil if they are taken as they are.
 func columnsOf(l dataset.Layout, encoder dataset.Encoder) []Column {
-	columns := make([]Column, l.Features)
+	columns := make([]Column, max(min(l.Features, mostPlainColumns), len(encoder)))
 	for j := range columns {
 		c := &columns[j]
 		*c = Column{Name: l.FeatureName(j), Kind: dataset.Number, Inputs: 1}
@@ -63,8 +66,12 @@ func tally(columns []Column, set *dataset.Set[float64]) ([]*float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	means := make([]*float64, len(columns))
+	means := make([]*float64, len(whole))
 	for j, mean := range whole {
+		if j >= len(columns) {
+			means[j] = &whole[j]
+			continue
+		}
 		if c := &columns[j]; math.IsNaN(mean) {
 			mean = 0
 			for i := range set.Rows {

@@ -15,6 +15,7 @@ type Inspection struct {
 	dataset.Layout
 	Rows           int            `json:"rows"`
 	UnlabelledRows int            `json:"unlabelled_rows,omitempty"`
+	NonZeros       int            `json:"non_zeros,omitempty"` // of a file that stays sparse
 	Task           models.Task    `json:"task,omitempty"`
 	Classes        map[string]int `json:"classes"`
 	Means          []*float64     `json:"means"`
@@ -40,7 +41,9 @@ func NewInspection(set *dataset.Set[float64], mixed bool, labelFile string) (r I
 		r.Notes = append(r.Notes, labels.LoneRows()...)
 	}
 	var encoder dataset.Encoder
-	if mixed {
+	if set.Sparse != nil {
+		r.NonZeros = set.Sparse.NonZeroes()
+	} else if mixed {
 		if encoder, err = dataset.FitEncoder(set); err != nil {
 			return r, err
 		}
@@ -62,6 +65,9 @@ func (r Inspection) Fields() []Field {
 		label = "first on each line"
 	}
 	fields := append([]Field{formatField(r.Layout), {"rows", fmt.Sprint(r.Rows)}}, featureFields(r.Layout, r.Columns)...)
+	if r.NonZeros > 0 {
+		fields = append(fields, Fieldf("sparse", "%d values are not zero, or %.1f a row", r.NonZeros, float64(r.NonZeros)/float64(r.Rows)))
+	}
 	if fields = append(fields, Field{"label", label}); r.Task != "" {
 		fields = append(fields, Field{"task", string(r.Task)})
 	}
@@ -97,7 +103,7 @@ func formatField(l dataset.Layout) Field {
 
 // featureFields lists the first columns, and any later ones that are more than plain numbers.
 func featureFields(l dataset.Layout, columns []Column) []Field {
-	fields, plain := []Field{{"features", fmt.Sprint(l.Features)}}, 0
+	fields, plain := []Field{{"features", fmt.Sprint(l.Features)}}, l.Features-len(columns)
 	for j, c := range columns {
 		if text := c.describe(); j < problem.Listed || text != string(dataset.Number) {
 			fields = append(fields, Field{"  " + c.Name, text})

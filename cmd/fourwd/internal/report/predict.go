@@ -35,7 +35,12 @@ type Predictions struct {
 
 // NewPredictions applies a model to a set, and scores it on any labels.
 func NewPredictions(model *predictor.Model, set *dataset.Set[float64]) (r Predictions, err error) {
-	predictions, err := model.Predict(set.X)
+	var predictions []predictor.Prediction
+	if set.Sparse != nil {
+		predictions, err = model.PredictSparse(set.Sparse)
+	} else {
+		predictions, err = model.Predict(set.X)
+	}
 	if err != nil {
 		return r, err
 	}

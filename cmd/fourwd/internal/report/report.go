@@ -38,7 +38,11 @@ func Describe[T catalyst.Float](p *problem.Problem[T]) []Field {
 	if p.Unlabelled > 0 {
 		rows += fmt.Sprintf(", %d dropped for want of a label", p.Unlabelled)
 	}
-	return []Field{{"data", p.Name}, {"rows", rows}, taskField(p.Spec.Task, p.Target, p.Train.Layout), networkField(p.Spec)}
+	data := p.Name
+	if p.Train.Sparse != nil {
+		data += fmt.Sprintf(", sparse; the training rows use %d of its %d features", p.Train.Features, p.Train.Layout.Features)
+	}
+	return []Field{{"data", data}, {"rows", rows}, taskField(p.Spec.Task, p.Target, p.Train.Layout), networkField(p.Spec)}
 }
 
 func taskField(task models.Task, target predictor.Target, layout dataset.Layout) Field {

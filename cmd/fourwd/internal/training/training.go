@@ -35,6 +35,9 @@ type Settings struct {
 func (s *Settings) Settle(p *problem.Settings) {
 	s.problem, p.Version1 = p, isVersion1(s.Checkpoint)
 	p.Stratify, p.PaperNet = !p.Version1, s.Paper || p.Version1
+	if !p.PaperNet {
+		p.SparseScale = p.Scale
+	}
 	if p.Scale == dataset.Auto && (p.PaperNet || s.L2 != nil) { // their figures are stated for standardised features
 		p.Scale = dataset.Standard
 	}
@@ -80,6 +83,9 @@ func Run[T catalyst.Float](ctx context.Context, p *problem.Problem[T], s Setting
 	if err != nil {
 		return nil, err
 	}
+	if p.Train.Sparse != nil && len(p.Spec.Hidden) == 0 { // a rare feature would keep its random weight
+		clear(net.Weights())
+	}
 	o := &Outcome[T]{Network: net}
 	if s.L2 != nil {
 		o.Penalty = *s.L2
@@ -98,7 +104,7 @@ func runSearch[T catalyst.Float](ctx context.Context, p *problem.Problem[T], s S
 	const searchShare = 0.8 // of the progress bar
 	rows := p.Train.Examples
 	result, err := search.Fit(ctx,
-		search.Data[T]{Task: p.Spec.Task, Features: rows.Features, Labels: rows.Labels, Classes: len(p.Target.Classes), Weights: rows.Weights},
+		search.Data[T]{Task: p.Spec.Task, Features: rows.Features, Sparse: p.Train.Sparse, Labels: rows.Labels, Classes: len(p.Target.Classes), Weights: rows.Weights},
 		search.Options{
 			Hidden: s.problem.Hidden, Activation: s.problem.Activation, NoBias: s.problem.NoBias,
 			MaxPasses: s.Passes, Tolerance: s.Tolerance, Seed: s.problem.Seed, Workers: s.Workers, Checkpoint: s.Checkpoint,

@@ -1,0 +1,57 @@
+package tape
+
+import (
+	"fmt"
+	"hash"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+)
+
+// CheckSparse returns an error unless every input with sparse rows is only ever
+// multiplied, from the left, into something that is the same for all the rows.
+func CheckSparse(cost *gorgonia.Node, data *rowdata.Set) error {
+	order := Walk(cost)
+	onData := dependents(order, dataNodes(data))
+	for _, n := range order {
+		for i, operand := range Operands(n) {
+			if in := data.Find(operand); in == nil || !in.Sparse {
+				continue
+			}
+			if i > 0 || !slices.Contains([]string{"A × B", "A × b"}, n.Op().String()) || onData[Operands(n)[1]] {
+				return fmt.Errorf("the data for input %s is sparse, so the input may only be the first operand of Mul, with weights as the second, "+
+					"but node %s uses it in another way; apply that op to the data beforehand, or give dense data", Name(operand), Name(n))
+			}
+		}
+	}
+	return nil
+}
+
+// isSparseProduct reports whether n multiplies an input's sparse rows.
+func isSparseProduct(n *gorgonia.Node, data *rowdata.Set) bool {
+	return slices.ContainsFunc(data.Inputs, func(in *rowdata.Input) bool { return in.Sparse && Operands(n).Contains(in.Node) })
+}
+
+// copySparseProduct adds the counterpart of n, which multiplies in's rows into
+// weights. It reads them where they lie, so no dense batch is built.
+func (g *program[T]) copySparseProduct(n *gorgonia.Node, in *rowdata.Input, standIn, weights *gorgonia.Node) *gorgonia.Node {
+	k, batch := Size(weights.Shape())/in.Width, g.batch // the op must not keep g, which keeps its machine
+	op := mended[T]{
+		Op: distinctOp{n.Op(), in.Node.ID()}, like: n,
+		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, batch) },
+		backward: func(dst, _, grad []T) { in.Values.(*csr.Matrix[T]).AddOuter(dst, grad, k, batch) },
+	}
+	return g.private.apply(n, op, gorgonia.Nodes{weights, standIn})
+}
+
+// A distinctOp keeps Gorgonia from merging the gradients of two inputs' products with one matrix.
+type distinctOp struct {
+	gorgonia.Op
+	input int64
+}
+
+func (op distinctOp) Hashcode() uint32      { return op.Op.Hashcode() + uint32(op.input) + 1 }
+func (op distinctOp) WriteHash(h hash.Hash) { fmt.Fprint(h, "sparse", op.input) }
