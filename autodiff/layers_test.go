@@ -74,6 +74,41 @@ func TestDropoutOnFeatureMapsHasTheTapesMasks(t *testing.T) {
 	assertSameTerms(t, compiled, objective[float64](t, build(G.Float64, 5, 7, cost), true), compiled.InitialWeights())
 }
 
+// sentences returns length words for each row, end to end, with data that has a row for each sentence.
+func (m *model) sentences(length, words int) *G.Node {
+	n, values := G.NewVector(m.graph, G.Int, G.WithName("words"), G.WithShape(m.batch*length)), make([]int, m.rows*length)
+	for i := range values {
+		values[i] = m.random.IntN(words)
+	}
+	m.data[n] = tensor.New(tensor.WithShape(m.rows, length), tensor.WithBacking(values))
+	return n
+}
+
+func TestLookUpsCompileAndAreRightOnBothEvaluators(t *testing.T) {
+	for name, layer := range map[string]func(m *model) *G.Node{
+		"a vector of biases": func(m *model) *G.Node { return must(G.ByIndices(m.param("table", 30), m.indices("word", 30), 0)) },
+		"a column of biases": func(m *model) *G.Node { return must(G.ByIndices(m.param("table", 30, 1), m.indices("word", 30), 0)) },
+		"a word in each column": func(m *model) *G.Node {
+			return must(G.Transpose(must(G.ByIndices(m.param("table", 3, 30), m.indices("word", 30), 1))))
+		},
+		"sentences": func(m *model) *G.Node { return must(G.ByIndices(m.param("table", 30, 2), m.sentences(3, 30), 0)) },
+		"dropout on words as wide as the batch": func(m *model) *G.Node {
+			return must(G.Dropout(must(G.ByIndices(m.param("table", 30, 4), m.sentences(3, 30), 0)), 0.3))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			cost := func(m *model) *G.Node { return m.score(must(G.Tanh(layer(m)))) }
+			compiled := objective[float64](t, build(G.Float64, 4, 7, cost), false)
+			evaluator, reason := compiled.Evaluator()
+			require.Equal(t, "compiled", evaluator, reason)
+			require.Equal(t, 7, compiled.Len())
+			x := compiled.InitialWeights()
+			assertSlopes(t, compiled, x, count(7))
+			assertSameTerms(t, compiled, objective[float64](t, build(G.Float64, 5, 7, cost), true), x)
+		})
+	}
+}
+
 func TestBatchNormInEvaluationModeFollowsItsRunningStatistics(t *testing.T) {
 	onBoth(t, func(t *testing.T, onTape bool) {
 		var op *G.BatchNormOp

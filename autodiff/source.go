@@ -112,6 +112,10 @@ func (s source) readings() []reading {
 			along(axis, s.shape[0], true)
 		}
 	}
+	// Rows of shape (L, d…) may lie end to end in a node of (B·L, d…), as ByIndices needs them.
+	if !stacked && len(node) > 0 && len(s.shape) == len(node)+1 && slices.Equal(s.shape[2:], node[1:]) && s.shape[1] > 1 && node[0]%s.shape[1] == 0 {
+		found = append(found, reading{batch: node[0] / s.shape[1], rows: s.shape[0], outer: 1, run: s.shape[0], inner: size / s.shape[0]})
+	}
 	if width := tape.Size(node); stacked {
 		found = append(found, reading{axis: rowdata.Whole, batch: 1, rows: size / width, outer: 1, run: 1, inner: width})
 	}

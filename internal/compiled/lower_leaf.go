@@ -82,10 +82,10 @@ func (l *lowering) param(id int) *value {
 // rows lowers an input that data is fed to.
 func (l *lowering) rows(a array, input *rowdata.Input) (array, error) {
 	if l.data.Batch > 1 {
-		if input.Axis < 0 || input.Axis >= len(a.shape) || a.shape[input.Axis] != l.data.Batch {
+		if input.Axis < 0 || input.Axis >= len(a.shape) || a.shape[input.Axis]%l.data.Batch != 0 {
 			return array{}, fmt.Errorf("its axis %d does not hold a batch of %d rows", input.Axis, l.data.Batch)
 		}
-		a.batch, a.dims = input.Axis, replaced(a.shape, input.Axis, 1)
+		a.batch, a.dims = input.Axis, replaced(a.shape, input.Axis, a.shape[input.Axis]/l.data.Batch)
 	}
 	op := opData
 	if input.Sparse {

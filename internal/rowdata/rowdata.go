@@ -13,7 +13,8 @@ type Input struct {
 	// Node is the input in the user's graph.
 	Node *gorgonia.Node
 
-	// Axis is the axis of Node that runs over the rows of a batch, or Whole.
+	// Axis is the axis of Node that runs over the rows of a batch, or Whole. A row
+	// may take several places along it, as the words of a sentence do.
 	Axis int
 
 	// Width is the number of values in a row.

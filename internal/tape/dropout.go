@@ -37,12 +37,14 @@ func (d drawn[T]) draw(rows []int) {
 
 // copyDropout stands a product with an input in for Gorgonia's dropout, which
 // draws a new mask at every run and whose gradient is right only at rate 0.5.
-func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData bool) (*gorgonia.Node, error) {
+func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData, rowsFirst bool) (*gorgonia.Node, error) {
 	at, node, rate := slotsOf(n.Shape(), rowdata.Whole), len(g.dropouts), dropoutRate(n)
 	if g.problem.Inference {
 		rate = 0
 	}
-	if onData {
+	if rowsFirst {
+		at = batchSlots(n.Shape(), 0, g.problem.Data.Batch)
+	} else if onData {
 		at = guessSlots(n.Shape(), g.problem.Data)
 	}
 	input := newDrawn(at, onData, func(dst []T, row int) { mask.Fill(dst, mask.New(g.problem.Key, node, rate), row) })

@@ -2,6 +2,7 @@ package tape
 
 import (
 	"math"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 
@@ -16,7 +17,13 @@ type mended[T kernel.Float] struct {
 
 	// Both are given zeros in dst. forward is nil if the op's own serves.
 	forward  func(dst, x []T)
-	backward func(dst, x, grad []T)
+	backward func(dst []T, in given[T])
+}
+
+// given is what a gradient is computed from: an op's operands, and the gradient of its result.
+type given[T kernel.Float] struct {
+	x, grad []T
+	indices []int // of ByIndices
 }
 
 // Mends reports whether Gorgonia's gradient of n's op may be wrong where the tape's is right.
@@ -26,15 +33,17 @@ func Mends(n *gorgonia.Node) bool { return isFrozenNorm(n) || mend[float64](n) !
 func mend[T kernel.Float](n *gorgonia.Node) gorgonia.Op {
 	op := mended[T]{Op: n.Op(), like: n}
 	elementwise := func(slope func(x float64) float64) {
-		op.backward = func(dst, x, grad []T) {
+		op.backward = func(dst []T, in given[T]) {
 			for i := range dst {
-				dst[i] = grad[i] * T(slope(float64(x[i])))
+				dst[i] = in.grad[i] * T(slope(float64(in.x[i])))
 			}
 		}
 	}
 	switch kind := Kind(n); {
 	case kind == "avgPoolOp" || kind == "globalAveragePoolOp":
 		op.averagePool()
+	case kind == "byIndicesOp":
+		op.byIndices()
 	case kind == "repeatOp" && n.Dims() > 3:
 		op.broadcast()
 	case kind == "elemUnaryOp" && n.Op().String() == "log2":
@@ -61,7 +70,24 @@ func (op *mended[T]) averagePool() {
 		}
 	}
 	op.forward = func(dst, x []T) { link(func(pooled, pixel int) { dst[pooled] += x[pixel] / T(p.Divisor) }) }
-	op.backward = func(dst, _, grad []T) { link(func(pooled, pixel int) { dst[pixel] += grad[pooled] / T(p.Divisor) }) }
+	op.backward = func(dst []T, in given[T]) {
+		link(func(pooled, pixel int) { dst[pixel] += in.grad[pooled] / T(p.Divisor) })
+	}
+}
+
+// byIndices mends a look-up along the last axis, as in a vector of biases. There
+// Gorgonia's gradient misplaces every index that is not below the number of indices.
+func (op *mended[T]) byIndices() {
+	table := Operands(op.like)[0].Shape()
+	axis := int(fields(op.like).FieldByName("axis").Int())
+	if axis != len(table)-1 {
+		return
+	}
+	op.backward = func(dst []T, in given[T]) {
+		for i, g := range in.grad {
+			dst[i/len(in.indices)*table[axis]+in.indices[i%len(in.indices)]] += g
+		}
+	}
 }
 
 // broadcast avoids the sum along an axis of a 4-D tensor, which can be wrong.
@@ -70,9 +96,9 @@ func (op *mended[T]) broadcast() {
 	if Size(Operands(op.like)[0].Shape()) != at.outer*at.inner {
 		return
 	}
-	op.backward = func(dst, _, grad []T) {
+	op.backward = func(dst []T, in given[T]) {
 		for i := range at.outer {
-			kernel.AddColumnSums(dst[i*at.inner:][:at.inner], kernel.Dense(grad[i*at.rows*at.inner:], at.rows, at.inner))
+			kernel.AddColumnSums(dst[i*at.inner:][:at.inner], kernel.Dense(in.grad[i*at.rows*at.inner:], at.rows, at.inner))
 		}
 	}
 }
@@ -99,31 +125,40 @@ func (op mended[T]) DiffWRT(operands int) []bool {
 // SymDiff implements gorgonia.SDOp.
 func (op mended[T]) SymDiff(operands gorgonia.Nodes, _, grad *gorgonia.Node) (gorgonia.Nodes, error) {
 	x, shares := operands[0], make(gorgonia.Nodes, len(operands))
-	shares[0] = (&replica{graph: x.Graph()}).apply(x, mendedGradient[T]{op.Op, x, op.backward}, gorgonia.Nodes{x, grad})
+	gradient := mendedGradient[T]{op.Op, x, len(operands), op.backward}
+	shares[0] = (&replica{graph: x.Graph()}).apply(x, gradient, append(slices.Clone(operands), grad))
 	return shares, nil
 }
 
-// mendedGradient takes an op's operand and the gradient of its result.
+// mendedGradient takes an op's operands and the gradient of its result.
 type mendedGradient[T kernel.Float] struct {
 	gorgonia.Op
 	like     *gorgonia.Node
-	backward func(dst, x, grad []T)
+	operands int
+	backward func(dst []T, in given[T])
 }
 
 // Arity implements gorgonia.Op.
-func (mendedGradient[T]) Arity() int { return 2 }
+func (op mendedGradient[T]) Arity() int { return op.operands + 1 }
 
 // Do implements gorgonia.Op.
 func (op mendedGradient[T]) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
-	var flat [2][]T
-	for i := range flat {
-		values, err := Flat(operands[i])
+	var in given[T]
+	for i, operand := range operands {
+		values, err := Flat(operand)
 		if err != nil {
 			return nil, err
 		}
-		flat[i] = values.([]T)
+		switch i {
+		case 0:
+			in.x = values.([]T)
+		case op.operands:
+			in.grad = values.([]T)
+		default:
+			in.indices, _ = values.([]int)
+		}
 	}
-	dst := make([]T, len(flat[0]))
-	op.backward(dst, flat[0], flat[1])
+	dst := make([]T, len(in.x))
+	op.backward(dst, in)
 	return wrap(op.like, dst), nil
 }

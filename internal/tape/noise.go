@@ -110,10 +110,7 @@ func noisyRows(cost *gorgonia.Node, noises []Noise) (nodes gorgonia.Nodes) {
 
 // copyNoise stands an input in for the next random node, n.
 func (g *program[T]) copyNoise(n *gorgonia.Node, noise Noise) *gorgonia.Node {
-	at, node, sampler := slotsOf(n.Shape(), noise.Axis), len(g.noises), mask.NewSampler()
-	if noise.Axis != rowdata.Whole {
-		at.rows, at.inner = g.problem.Data.Batch, at.inner*at.rows/g.problem.Data.Batch
-	}
+	at, node, sampler := batchSlots(n.Shape(), noise.Axis, g.problem.Data.Batch), len(g.noises), mask.NewSampler()
 	input := newDrawn(at, noise.PerRow, func(dst []T, row int) {
 		mask.Draw(dst, sampler, noise.Distribution, g.problem.Key, node, row)
 	})

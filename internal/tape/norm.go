@@ -58,7 +58,8 @@ func (b batchNorm[T]) forward(dst, x []T) {
 	}
 }
 
-func (b batchNorm[T]) backward(dst, x, grad []T) {
+func (b batchNorm[T]) backward(dst []T, in given[T]) {
+	x, grad := in.x, in.grad
 	for c := range b.channels.rows {
 		mean, scale := b.standardise(x, c)
 		var level, tilt float64 // the parts of grad that the batch's own statistics undo

@@ -32,7 +32,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 	defer rescue(&err)
 	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
 	g.batch = make([]int, p.Data.Batch)
-	var data gorgonia.Nodes
+	var data, rowsFirst gorgonia.Nodes
 	sparse := map[*gorgonia.Node]*rowdata.Input{}
 	for _, n := range Leaves(p.Cost) {
 		g.memory[leaf(n)] = p.Constants.Values(n)
@@ -46,6 +46,9 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 		}
 		g.memory[leaf(in.Node)] = flat
 		g.feeds, data = append(g.feeds, memory.Bytes(flat)), append(data, leaf(in.Node))
+		if in.Axis == 0 {
+			rowsFirst = append(rowsFirst, leaf(in.Node))
+		}
 	}
 	for _, param := range p.Params {
 		g.weights = append(g.weights, make([]T, Size(param.Shape())))
@@ -55,6 +58,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 	// The κ graph has these in the same order as the problem's own.
 	noises, norms := Noises(p.Cost, p.Params, p.Data), ofKind(p.Cost, "BatchNormOp")
 	onData := dependents(Walk(cost), append(data, noisyRows(cost, noises)...))
+	leads := rowsLead(Walk(cost), rowsFirst, p.Data.Batch)
 	err = g.private.replay(gorgonia.Nodes{cost}, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
 		switch {
 		case sparse[n] != nil:
@@ -70,7 +74,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 			norms = norms[1:]
 			return g.private.apply(n, g.copyNorm(n, original), operands), nil
 		case Kind(n) == "dropoutOp":
-			return g.copyDropout(n, operands[0], onData[n])
+			return g.copyDropout(n, operands[0], onData[n], leads[n])
 		}
 		if op := mend[T](n); op != nil && n.Dtype() == cost.Dtype() {
 			return g.private.apply(n, op, operands), nil
@@ -109,7 +113,7 @@ func (g *program[T]) load(rows []int) {
 		if in.Sparse {
 			continue
 		}
-		s, src := slotsOf(in.Node.Shape(), in.Axis).inBytes(in.Node.Dtype()), memory.Bytes(in.Values)
+		s, src := batchSlots(in.Node.Shape(), in.Axis, g.problem.Data.Batch).inBytes(in.Node.Dtype()), memory.Bytes(in.Values)
 		for slot, row := range rows {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])
 		}

@@ -19,6 +19,15 @@ func slotsOf(shape tensor.Shape, axis int) slots {
 	return slots{Size(shape[:axis]), shape[axis], Size(shape[axis+1:])}
 }
 
+// batchSlots is slotsOf for an axis whose length may be a multiple of the batch's.
+func batchSlots(shape tensor.Shape, axis, batch int) slots {
+	s := slotsOf(shape, axis)
+	if axis != rowdata.Whole {
+		s.rows, s.inner = batch, s.inner*s.rows/batch
+	}
+	return s
+}
+
 // inBytes returns the slots of the same value's memory.
 func (s slots) inBytes(dtype tensor.Dtype) slots {
 	s.inner *= int(dtype.Size())
