@@ -3198,13 +3198,12 @@ TEXT ·panelAVX2F32(SB), NOSPLIT, $80-8
 	JG       skip2
 	MOVQ     40(SP), R9
 	SUBQ     $+0, R9
-	LEAQ     ramp<>+32(SB), R10
-	NEGQ     R9
-	VMOVUPS  (R10)(R9*4), Y8
+	CMPQ     R9, $+8
+	JNE      skip3
 	CMPQ     CX, $+8
-	JL       skip3
+	JL       skip4
 
-loop4:
+loop5:
 	// 8 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3222,7 +3221,235 @@ loop4:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop5:
+loop6:
+	VMOVUPS      (R12), Y8
+	VBROADCASTSS (R9), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VBROADCASTSS (R9)(BX*1), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VBROADCASTSS (R9)(BX*2), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VBROADCASTSS (R10)(BX*1), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VBROADCASTSS (R10)(BX*2), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VBROADCASTSS (R11)(BX*1), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop6
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip7
+	VBROADCASTSS 56(SP), Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y8, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VMULPS       Y8, Y4, Y4
+	VMULPS       Y8, Y5, Y5
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+
+skip7:
+	CMPQ         64(SP), $+0
+	JE           skip8
+	VBROADCASTSS 64(SP), Y8
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y0
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y1
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y2
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y3
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y4
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y5
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y6
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip8:
+	VMOVUPS Y0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y4, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y5, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y6, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y7, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop5
+
+skip4:
+	CMPQ CX, $+4
+	JL   skip9
+
+loop10:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop11:
+	VMOVUPS      (R11), Y4
+	VBROADCASTSS (R9), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R9)(BX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R9)(BX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop11
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip12
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip12:
+	CMPQ         64(SP), $+0
+	JE           skip13
+	VBROADCASTSS 64(SP), Y4
+	VMOVUPS      (DI), Y5
+	VFMADD231PS  Y5, Y4, Y0
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y5
+	VFMADD231PS  Y5, Y4, Y2
+	ADDQ         24(SP), DI
+	VMOVUPS      (DI), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip13:
+	VMOVUPS Y0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop10
+
+skip9:
+	CMPQ CX, $+1
+	JL   skip14
+
+loop15:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop16:
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      (R10), Y2
+	VFMADD231PS  Y2, Y1, Y0
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop16
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip17
+	VBROADCASTSS 56(SP), Y1
+	VMULPS       Y1, Y0, Y0
+
+skip17:
+	CMPQ         64(SP), $+0
+	JE           skip18
+	VBROADCASTSS 64(SP), Y1
+	VMOVUPS      (DI), Y2
+	VFMADD231PS  Y2, Y1, Y0
+	ADDQ         24(SP), DI
+
+skip18:
+	VMOVUPS Y0, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop15
+
+skip14:
+	JMP done1
+
+skip3:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y8
+	CMPQ    CX, $+8
+	JL      skip19
+
+loop20:
+	// 8 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop21:
 	VMASKMOVPS   (R12), Y8, Y9
 	VBROADCASTSS (R9), Y10
 	VFMADD231PS  Y9, Y10, Y0
@@ -3245,11 +3472,11 @@ loop5:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop5
+	JNZ          loop21
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip6
+	JE           skip22
 	VBROADCASTSS 56(SP), Y9
 	VMULPS       Y9, Y0, Y0
 	VMULPS       Y9, Y1, Y1
@@ -3260,9 +3487,9 @@ loop5:
 	VMULPS       Y9, Y6, Y6
 	VMULPS       Y9, Y7, Y7
 
-skip6:
+skip22:
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip23
 	VBROADCASTSS 64(SP), Y9
 	VMASKMOVPS   (DI), Y8, Y10
 	VFMADD231PS  Y10, Y9, Y0
@@ -3289,28 +3516,7 @@ skip6:
 	VFMADD231PS  Y10, Y9, Y7
 	ADDQ         24(SP), DI
 
-skip7:
-	CMPQ    40(SP), $+8
-	JNE     skip9
-	VMOVUPS Y0, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y1, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y2, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y3, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y4, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y5, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y6, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y7, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored8
-
-skip9:
+skip23:
 	VMASKMOVPS Y0, Y8, (SI)
 	ADDQ       16(SP), SI
 	VMASKMOVPS Y1, Y8, (SI)
@@ -3327,17 +3533,15 @@ skip9:
 	ADDQ       16(SP), SI
 	VMASKMOVPS Y7, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+8, CX
+	CMPQ       CX, $+8
+	JGE        loop20
 
-stored8:
-	SUBQ $+8, CX
-	CMPQ CX, $+8
-	JGE  loop4
-
-skip3:
+skip19:
 	CMPQ CX, $+4
-	JL   skip10
+	JL   skip24
 
-loop11:
+loop25:
 	// 4 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3349,7 +3553,7 @@ loop11:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop12:
+loop26:
 	VMASKMOVPS   (R11), Y8, Y4
 	VBROADCASTSS (R9), Y5
 	VFMADD231PS  Y4, Y5, Y0
@@ -3363,20 +3567,20 @@ loop12:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop12
+	JNZ          loop26
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip13
+	JE           skip27
 	VBROADCASTSS 56(SP), Y4
 	VMULPS       Y4, Y0, Y0
 	VMULPS       Y4, Y1, Y1
 	VMULPS       Y4, Y2, Y2
 	VMULPS       Y4, Y3, Y3
 
-skip13:
+skip27:
 	CMPQ         64(SP), $+0
-	JE           skip14
+	JE           skip28
 	VBROADCASTSS 64(SP), Y4
 	VMASKMOVPS   (DI), Y8, Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -3391,20 +3595,7 @@ skip13:
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         24(SP), DI
 
-skip14:
-	CMPQ    40(SP), $+8
-	JNE     skip16
-	VMOVUPS Y0, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y1, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y2, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y3, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored15
-
-skip16:
+skip28:
 	VMASKMOVPS Y0, Y8, (SI)
 	ADDQ       16(SP), SI
 	VMASKMOVPS Y1, Y8, (SI)
@@ -3413,77 +3604,65 @@ skip16:
 	ADDQ       16(SP), SI
 	VMASKMOVPS Y3, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop25
 
-stored15:
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop11
-
-skip10:
+skip24:
 	CMPQ CX, $+1
-	JL   skip17
+	JL   skip29
 
-loop18:
+loop30:
 	// 1 rows by 1 vectors
 	VXORPS X0, X0, X0
 	MOVQ   DX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop19:
+loop31:
 	VBROADCASTSS (R9), Y1
 	VMASKMOVPS   (R10), Y8, Y2
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop19
+	JNZ          loop31
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip20
+	JE           skip32
 	VBROADCASTSS 56(SP), Y1
 	VMULPS       Y1, Y0, Y0
 
-skip20:
+skip32:
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip33
 	VBROADCASTSS 64(SP), Y1
 	VMASKMOVPS   (DI), Y8, Y2
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         24(SP), DI
 
-skip21:
-	CMPQ    40(SP), $+8
-	JNE     skip23
-	VMOVUPS Y0, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored22
-
-skip23:
+skip33:
 	VMASKMOVPS Y0, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop30
 
-stored22:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop18
-
-skip17:
+skip29:
 	JMP done1
 
 skip2:
-	CMPQ    40(SP), $+16
-	JG      skip24
-	MOVQ    40(SP), R9
-	SUBQ    $+8, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y12
-	CMPQ    CX, $+6
-	JL      skip25
+	CMPQ 40(SP), $+16
+	JG   skip34
+	MOVQ 40(SP), R9
+	SUBQ $+8, R9
+	CMPQ R9, $+8
+	JNE  skip35
+	CMPQ CX, $+6
+	JL   skip36
 
-loop26:
+loop37:
 	// 6 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3503,7 +3682,332 @@ loop26:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop27:
+loop38:
+	VMOVUPS      (R11), Y12
+	VMOVUPS      32(R11), Y13
+	VBROADCASTSS (R9), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (R9)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y2
+	VFMADD231PS  Y13, Y14, Y3
+	VBROADCASTSS (R9)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R10), Y14
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y13, Y14, Y7
+	VBROADCASTSS (R10)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R10)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y10
+	VFMADD231PS  Y13, Y14, Y11
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop38
+	IMUL3Q       $+6, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip39
+	VBROADCASTSS 56(SP), Y12
+	VMULPS       Y12, Y0, Y0
+	VMULPS       Y12, Y1, Y1
+	VMULPS       Y12, Y2, Y2
+	VMULPS       Y12, Y3, Y3
+	VMULPS       Y12, Y4, Y4
+	VMULPS       Y12, Y5, Y5
+	VMULPS       Y12, Y6, Y6
+	VMULPS       Y12, Y7, Y7
+	VMULPS       Y12, Y8, Y8
+	VMULPS       Y12, Y9, Y9
+	VMULPS       Y12, Y10, Y10
+	VMULPS       Y12, Y11, Y11
+
+skip39:
+	CMPQ         64(SP), $+0
+	JE           skip40
+	VBROADCASTSS 64(SP), Y12
+	VFMADD231PS  (DI), Y12, Y0
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y12, Y2
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y3
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y12, Y4
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y12, Y6
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y7
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y12, Y8
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y9
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y12, Y10
+	VMOVUPS      32(DI), Y13
+	VFMADD231PS  Y13, Y12, Y11
+	ADDQ         24(SP), DI
+
+skip40:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y9, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y10, (SI)
+	VMOVUPS Y11, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+6, CX
+	CMPQ    CX, $+6
+	JGE     loop37
+
+skip36:
+	CMPQ CX, $+4
+	JL   skip41
+
+loop42:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop43:
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VBROADCASTSS (R9), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R9)(BX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R9)(BX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop43
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip44
+	VBROADCASTSS 56(SP), Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y8, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VMULPS       Y8, Y4, Y4
+	VMULPS       Y8, Y5, Y5
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+
+skip44:
+	CMPQ         64(SP), $+0
+	JE           skip45
+	VBROADCASTSS 64(SP), Y8
+	VFMADD231PS  (DI), Y8, Y0
+	VMOVUPS      32(DI), Y9
+	VFMADD231PS  Y9, Y8, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y8, Y2
+	VMOVUPS      32(DI), Y9
+	VFMADD231PS  Y9, Y8, Y3
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y8, Y4
+	VMOVUPS      32(DI), Y9
+	VFMADD231PS  Y9, Y8, Y5
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y8, Y6
+	VMOVUPS      32(DI), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip45:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop42
+
+skip41:
+	CMPQ CX, $+2
+	JL   skip46
+
+loop47:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop48:
+	VMOVUPS      (R10), Y4
+	VMOVUPS      32(R10), Y5
+	VBROADCASTSS (R9), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R9)(BX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop48
+	IMUL3Q       $+2, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSS 64(SP), Y4
+	VFMADD231PS  (DI), Y4, Y0
+	VMOVUPS      32(DI), Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PS  (DI), Y4, Y2
+	VMOVUPS      32(DI), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip50:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop47
+
+skip46:
+	CMPQ CX, $+1
+	JL   skip51
+
+loop52:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop53:
+	VBROADCASTSS (R9), Y2
+	VFMADD231PS  (R10), Y2, Y0
+	VMOVUPS      32(R10), Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop53
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip54
+	VBROADCASTSS 56(SP), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+
+skip54:
+	CMPQ         64(SP), $+0
+	JE           skip55
+	VBROADCASTSS 64(SP), Y2
+	VFMADD231PS  (DI), Y2, Y0
+	VMOVUPS      32(DI), Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         24(SP), DI
+
+skip55:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop52
+
+skip51:
+	JMP done1
+
+skip35:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y12
+	CMPQ    CX, $+6
+	JL      skip56
+
+loop57:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop58:
 	VMOVUPS      (R11), Y13
 	VMASKMOVPS   32(R11), Y12, Y14
 	VBROADCASTSS (R9), Y15
@@ -3528,11 +4032,11 @@ loop27:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop27
+	JNZ          loop58
 	IMUL3Q       $+6, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip28
+	JE           skip59
 	VBROADCASTSS 56(SP), Y13
 	VMULPS       Y13, Y0, Y0
 	VMULPS       Y13, Y1, Y1
@@ -3547,9 +4051,9 @@ loop27:
 	VMULPS       Y13, Y10, Y10
 	VMULPS       Y13, Y11, Y11
 
-skip28:
+skip59:
 	CMPQ         64(SP), $+0
-	JE           skip29
+	JE           skip60
 	VBROADCASTSS 64(SP), Y13
 	VFMADD231PS  (DI), Y13, Y0
 	VMASKMOVPS   32(DI), Y12, Y14
@@ -3576,30 +4080,7 @@ skip28:
 	VFMADD231PS  Y14, Y13, Y11
 	ADDQ         24(SP), DI
 
-skip29:
-	CMPQ    40(SP), $+16
-	JNE     skip31
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y6, (SI)
-	VMOVUPS Y7, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y8, (SI)
-	VMOVUPS Y9, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y10, (SI)
-	VMOVUPS Y11, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored30
-
-skip31:
+skip60:
 	VMOVUPS    Y0, (SI)
 	VMASKMOVPS Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
@@ -3618,17 +4099,15 @@ skip31:
 	VMOVUPS    Y10, (SI)
 	VMASKMOVPS Y11, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+6, CX
+	CMPQ       CX, $+6
+	JGE        loop57
 
-stored30:
-	SUBQ $+6, CX
-	CMPQ CX, $+6
-	JGE  loop26
-
-skip25:
+skip56:
 	CMPQ CX, $+4
-	JL   skip32
+	JL   skip61
 
-loop33:
+loop62:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3644,7 +4123,7 @@ loop33:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop34:
+loop63:
 	VMOVUPS      (R11), Y8
 	VMASKMOVPS   32(R11), Y12, Y9
 	VBROADCASTSS (R9), Y10
@@ -3663,11 +4142,11 @@ loop34:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop34
+	JNZ          loop63
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip35
+	JE           skip64
 	VBROADCASTSS 56(SP), Y8
 	VMULPS       Y8, Y0, Y0
 	VMULPS       Y8, Y1, Y1
@@ -3678,9 +4157,9 @@ loop34:
 	VMULPS       Y8, Y6, Y6
 	VMULPS       Y8, Y7, Y7
 
-skip35:
+skip64:
 	CMPQ         64(SP), $+0
-	JE           skip36
+	JE           skip65
 	VBROADCASTSS 64(SP), Y8
 	VFMADD231PS  (DI), Y8, Y0
 	VMASKMOVPS   32(DI), Y12, Y9
@@ -3699,24 +4178,7 @@ skip35:
 	VFMADD231PS  Y9, Y8, Y7
 	ADDQ         24(SP), DI
 
-skip36:
-	CMPQ    40(SP), $+16
-	JNE     skip38
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y6, (SI)
-	VMOVUPS Y7, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored37
-
-skip38:
+skip65:
 	VMOVUPS    Y0, (SI)
 	VMASKMOVPS Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
@@ -3729,17 +4191,15 @@ skip38:
 	VMOVUPS    Y6, (SI)
 	VMASKMOVPS Y7, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop62
 
-stored37:
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop33
-
-skip32:
+skip61:
 	CMPQ CX, $+2
-	JL   skip39
+	JL   skip66
 
-loop40:
+loop67:
 	// 2 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3749,7 +4209,7 @@ loop40:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop41:
+loop68:
 	VMOVUPS      (R10), Y4
 	VMASKMOVPS   32(R10), Y12, Y5
 	VBROADCASTSS (R9), Y6
@@ -3761,20 +4221,20 @@ loop41:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop41
+	JNZ          loop68
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip42
+	JE           skip69
 	VBROADCASTSS 56(SP), Y4
 	VMULPS       Y4, Y0, Y0
 	VMULPS       Y4, Y1, Y1
 	VMULPS       Y4, Y2, Y2
 	VMULPS       Y4, Y3, Y3
 
-skip42:
+skip69:
 	CMPQ         64(SP), $+0
-	JE           skip43
+	JE           skip70
 	VBROADCASTSS 64(SP), Y4
 	VFMADD231PS  (DI), Y4, Y0
 	VMASKMOVPS   32(DI), Y12, Y5
@@ -3785,35 +4245,22 @@ skip42:
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         24(SP), DI
 
-skip43:
-	CMPQ    40(SP), $+16
-	JNE     skip45
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored44
-
-skip45:
+skip70:
 	VMOVUPS    Y0, (SI)
 	VMASKMOVPS Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
 	VMOVUPS    Y2, (SI)
 	VMASKMOVPS Y3, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop67
 
-stored44:
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop40
-
-skip39:
+skip66:
 	CMPQ CX, $+1
-	JL   skip46
+	JL   skip71
 
-loop47:
+loop72:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3821,7 +4268,7 @@ loop47:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop48:
+loop73:
 	VBROADCASTSS (R9), Y2
 	VFMADD231PS  (R10), Y2, Y0
 	VMASKMOVPS   32(R10), Y12, Y3
@@ -3829,57 +4276,46 @@ loop48:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop48
+	JNZ          loop73
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip49
+	JE           skip74
 	VBROADCASTSS 56(SP), Y2
 	VMULPS       Y2, Y0, Y0
 	VMULPS       Y2, Y1, Y1
 
-skip49:
+skip74:
 	CMPQ         64(SP), $+0
-	JE           skip50
+	JE           skip75
 	VBROADCASTSS 64(SP), Y2
 	VFMADD231PS  (DI), Y2, Y0
 	VMASKMOVPS   32(DI), Y12, Y3
 	VFMADD231PS  Y3, Y2, Y1
 	ADDQ         24(SP), DI
 
-skip50:
-	CMPQ    40(SP), $+16
-	JNE     skip52
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored51
-
-skip52:
+skip75:
 	VMOVUPS    Y0, (SI)
 	VMASKMOVPS Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop72
 
-stored51:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop47
-
-skip46:
+skip71:
 	JMP done1
 
-skip24:
-	CMPQ    40(SP), $+24
-	JG      skip53
-	MOVQ    40(SP), R9
-	SUBQ    $+16, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y3
-	CMPQ    CX, $+1
-	JL      skip54
+skip34:
+	CMPQ 40(SP), $+24
+	JG   skip76
+	MOVQ 40(SP), R9
+	SUBQ $+16, R9
+	CMPQ R9, $+8
+	JNE  skip77
+	CMPQ CX, $+1
+	JL   skip78
 
-loop55:
+loop79:
 	// 1 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3888,7 +4324,64 @@ loop55:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop56:
+loop80:
+	VBROADCASTSS (R9), Y3
+	VFMADD231PS  (R10), Y3, Y0
+	VFMADD231PS  32(R10), Y3, Y1
+	VMOVUPS      64(R10), Y4
+	VFMADD231PS  Y4, Y3, Y2
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop80
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip81
+	VBROADCASTSS 56(SP), Y3
+	VMULPS       Y3, Y0, Y0
+	VMULPS       Y3, Y1, Y1
+	VMULPS       Y3, Y2, Y2
+
+skip81:
+	CMPQ         64(SP), $+0
+	JE           skip82
+	VBROADCASTSS 64(SP), Y3
+	VFMADD231PS  (DI), Y3, Y0
+	VFMADD231PS  32(DI), Y3, Y1
+	VMOVUPS      64(DI), Y4
+	VFMADD231PS  Y4, Y3, Y2
+	ADDQ         24(SP), DI
+
+skip82:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop79
+
+skip78:
+	JMP done1
+
+skip77:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y3
+	CMPQ    CX, $+1
+	JL      skip83
+
+loop84:
+	// 1 rows by 3 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop85:
 	VBROADCASTSS (R9), Y4
 	VFMADD231PS  (R10), Y4, Y0
 	VFMADD231PS  32(R10), Y4, Y1
@@ -3897,19 +4390,19 @@ loop56:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop56
+	JNZ          loop85
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip57
+	JE           skip86
 	VBROADCASTSS 56(SP), Y4
 	VMULPS       Y4, Y0, Y0
 	VMULPS       Y4, Y1, Y1
 	VMULPS       Y4, Y2, Y2
 
-skip57:
+skip86:
 	CMPQ         64(SP), $+0
-	JE           skip58
+	JE           skip87
 	VBROADCASTSS 64(SP), Y4
 	VFMADD231PS  (DI), Y4, Y0
 	VFMADD231PS  32(DI), Y4, Y1
@@ -3917,41 +4410,29 @@ skip57:
 	VFMADD231PS  Y5, Y4, Y2
 	ADDQ         24(SP), DI
 
-skip58:
-	CMPQ    40(SP), $+24
-	JNE     skip60
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	ADDQ    16(SP), SI
-	JMP     stored59
-
-skip60:
+skip87:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMASKMOVPS Y2, Y3, 64(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop84
 
-stored59:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop55
-
-skip54:
+skip83:
 	JMP done1
 
-skip53:
-	CMPQ    40(SP), $+32
-	JG      skip61
-	MOVQ    40(SP), R9
-	SUBQ    $+24, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y4
-	CMPQ    CX, $+1
-	JL      skip62
+skip76:
+	CMPQ 40(SP), $+32
+	JG   skip88
+	MOVQ 40(SP), R9
+	SUBQ $+24, R9
+	CMPQ R9, $+8
+	JNE  skip89
+	CMPQ CX, $+1
+	JL   skip90
 
-loop63:
+loop91:
 	// 1 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3961,7 +4442,69 @@ loop63:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop64:
+loop92:
+	VBROADCASTSS (R9), Y4
+	VFMADD231PS  (R10), Y4, Y0
+	VFMADD231PS  32(R10), Y4, Y1
+	VFMADD231PS  64(R10), Y4, Y2
+	VMOVUPS      96(R10), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop92
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip93
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip93:
+	CMPQ         64(SP), $+0
+	JE           skip94
+	VBROADCASTSS 64(SP), Y4
+	VFMADD231PS  (DI), Y4, Y0
+	VFMADD231PS  32(DI), Y4, Y1
+	VFMADD231PS  64(DI), Y4, Y2
+	VMOVUPS      96(DI), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip94:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, 96(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop91
+
+skip90:
+	JMP done1
+
+skip89:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y4
+	CMPQ    CX, $+1
+	JL      skip95
+
+loop96:
+	// 1 rows by 4 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop97:
 	VBROADCASTSS (R9), Y5
 	VFMADD231PS  (R10), Y5, Y0
 	VFMADD231PS  32(R10), Y5, Y1
@@ -3971,20 +4514,20 @@ loop64:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop64
+	JNZ          loop97
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip65
+	JE           skip98
 	VBROADCASTSS 56(SP), Y5
 	VMULPS       Y5, Y0, Y0
 	VMULPS       Y5, Y1, Y1
 	VMULPS       Y5, Y2, Y2
 	VMULPS       Y5, Y3, Y3
 
-skip65:
+skip98:
 	CMPQ         64(SP), $+0
-	JE           skip66
+	JE           skip99
 	VBROADCASTSS 64(SP), Y5
 	VFMADD231PS  (DI), Y5, Y0
 	VFMADD231PS  32(DI), Y5, Y1
@@ -3993,43 +4536,30 @@ skip65:
 	VFMADD231PS  Y6, Y5, Y3
 	ADDQ         24(SP), DI
 
-skip66:
-	CMPQ    40(SP), $+32
-	JNE     skip68
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	VMOVUPS Y3, 96(SI)
-	ADDQ    16(SP), SI
-	JMP     stored67
-
-skip68:
+skip99:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMOVUPS    Y2, 64(SI)
 	VMASKMOVPS Y3, Y4, 96(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop96
 
-stored67:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop63
-
-skip62:
+skip95:
 	JMP done1
 
-skip61:
-	CMPQ    40(SP), $+40
-	JG      skip69
-	MOVQ    40(SP), R9
-	SUBQ    $+32, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y5
-	CMPQ    CX, $+1
-	JL      skip70
+skip88:
+	CMPQ 40(SP), $+40
+	JG   skip100
+	MOVQ 40(SP), R9
+	SUBQ $+32, R9
+	CMPQ R9, $+8
+	JNE  skip101
+	CMPQ CX, $+1
+	JL   skip102
 
-loop71:
+loop103:
 	// 1 rows by 5 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4040,7 +4570,74 @@ loop71:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop72:
+loop104:
+	VBROADCASTSS (R9), Y5
+	VFMADD231PS  (R10), Y5, Y0
+	VFMADD231PS  32(R10), Y5, Y1
+	VFMADD231PS  64(R10), Y5, Y2
+	VFMADD231PS  96(R10), Y5, Y3
+	VMOVUPS      128(R10), Y6
+	VFMADD231PS  Y6, Y5, Y4
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop104
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip105
+	VBROADCASTSS 56(SP), Y5
+	VMULPS       Y5, Y0, Y0
+	VMULPS       Y5, Y1, Y1
+	VMULPS       Y5, Y2, Y2
+	VMULPS       Y5, Y3, Y3
+	VMULPS       Y5, Y4, Y4
+
+skip105:
+	CMPQ         64(SP), $+0
+	JE           skip106
+	VBROADCASTSS 64(SP), Y5
+	VFMADD231PS  (DI), Y5, Y0
+	VFMADD231PS  32(DI), Y5, Y1
+	VFMADD231PS  64(DI), Y5, Y2
+	VFMADD231PS  96(DI), Y5, Y3
+	VMOVUPS      128(DI), Y6
+	VFMADD231PS  Y6, Y5, Y4
+	ADDQ         24(SP), DI
+
+skip106:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, 96(SI)
+	VMOVUPS Y4, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop103
+
+skip102:
+	JMP done1
+
+skip101:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y5
+	CMPQ    CX, $+1
+	JL      skip107
+
+loop108:
+	// 1 rows by 5 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop109:
 	VBROADCASTSS (R9), Y6
 	VFMADD231PS  (R10), Y6, Y0
 	VFMADD231PS  32(R10), Y6, Y1
@@ -4051,11 +4648,11 @@ loop72:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop72
+	JNZ          loop109
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip73
+	JE           skip110
 	VBROADCASTSS 56(SP), Y6
 	VMULPS       Y6, Y0, Y0
 	VMULPS       Y6, Y1, Y1
@@ -4063,9 +4660,9 @@ loop72:
 	VMULPS       Y6, Y3, Y3
 	VMULPS       Y6, Y4, Y4
 
-skip73:
+skip110:
 	CMPQ         64(SP), $+0
-	JE           skip74
+	JE           skip111
 	VBROADCASTSS 64(SP), Y6
 	VFMADD231PS  (DI), Y6, Y0
 	VFMADD231PS  32(DI), Y6, Y1
@@ -4075,45 +4672,31 @@ skip73:
 	VFMADD231PS  Y7, Y6, Y4
 	ADDQ         24(SP), DI
 
-skip74:
-	CMPQ    40(SP), $+40
-	JNE     skip76
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	VMOVUPS Y3, 96(SI)
-	VMOVUPS Y4, 128(SI)
-	ADDQ    16(SP), SI
-	JMP     stored75
-
-skip76:
+skip111:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMOVUPS    Y2, 64(SI)
 	VMOVUPS    Y3, 96(SI)
 	VMASKMOVPS Y4, Y5, 128(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop108
 
-stored75:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop71
-
-skip70:
+skip107:
 	JMP done1
 
-skip69:
-	CMPQ    40(SP), $+48
-	JG      skip77
-	MOVQ    40(SP), R9
-	SUBQ    $+40, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y6
-	CMPQ    CX, $+1
-	JL      skip78
+skip100:
+	CMPQ 40(SP), $+48
+	JG   skip112
+	MOVQ 40(SP), R9
+	SUBQ $+40, R9
+	CMPQ R9, $+8
+	JNE  skip113
+	CMPQ CX, $+1
+	JL   skip114
 
-loop79:
+loop115:
 	// 1 rows by 6 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4125,7 +4708,79 @@ loop79:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop80:
+loop116:
+	VBROADCASTSS (R9), Y6
+	VFMADD231PS  (R10), Y6, Y0
+	VFMADD231PS  32(R10), Y6, Y1
+	VFMADD231PS  64(R10), Y6, Y2
+	VFMADD231PS  96(R10), Y6, Y3
+	VFMADD231PS  128(R10), Y6, Y4
+	VMOVUPS      160(R10), Y7
+	VFMADD231PS  Y7, Y6, Y5
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop116
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip117
+	VBROADCASTSS 56(SP), Y6
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMULPS       Y6, Y2, Y2
+	VMULPS       Y6, Y3, Y3
+	VMULPS       Y6, Y4, Y4
+	VMULPS       Y6, Y5, Y5
+
+skip117:
+	CMPQ         64(SP), $+0
+	JE           skip118
+	VBROADCASTSS 64(SP), Y6
+	VFMADD231PS  (DI), Y6, Y0
+	VFMADD231PS  32(DI), Y6, Y1
+	VFMADD231PS  64(DI), Y6, Y2
+	VFMADD231PS  96(DI), Y6, Y3
+	VFMADD231PS  128(DI), Y6, Y4
+	VMOVUPS      160(DI), Y7
+	VFMADD231PS  Y7, Y6, Y5
+	ADDQ         24(SP), DI
+
+skip118:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, 96(SI)
+	VMOVUPS Y4, 128(SI)
+	VMOVUPS Y5, 160(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop115
+
+skip114:
+	JMP done1
+
+skip113:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y6
+	CMPQ    CX, $+1
+	JL      skip119
+
+loop120:
+	// 1 rows by 6 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop121:
 	VBROADCASTSS (R9), Y7
 	VFMADD231PS  (R10), Y7, Y0
 	VFMADD231PS  32(R10), Y7, Y1
@@ -4137,11 +4792,11 @@ loop80:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop80
+	JNZ          loop121
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip81
+	JE           skip122
 	VBROADCASTSS 56(SP), Y7
 	VMULPS       Y7, Y0, Y0
 	VMULPS       Y7, Y1, Y1
@@ -4150,9 +4805,9 @@ loop80:
 	VMULPS       Y7, Y4, Y4
 	VMULPS       Y7, Y5, Y5
 
-skip81:
+skip122:
 	CMPQ         64(SP), $+0
-	JE           skip82
+	JE           skip123
 	VBROADCASTSS 64(SP), Y7
 	VFMADD231PS  (DI), Y7, Y0
 	VFMADD231PS  32(DI), Y7, Y1
@@ -4163,19 +4818,7 @@ skip81:
 	VFMADD231PS  Y8, Y7, Y5
 	ADDQ         24(SP), DI
 
-skip82:
-	CMPQ    40(SP), $+48
-	JNE     skip84
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	VMOVUPS Y3, 96(SI)
-	VMOVUPS Y4, 128(SI)
-	VMOVUPS Y5, 160(SI)
-	ADDQ    16(SP), SI
-	JMP     stored83
-
-skip84:
+skip123:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMOVUPS    Y2, 64(SI)
@@ -4183,27 +4826,24 @@ skip84:
 	VMOVUPS    Y4, 128(SI)
 	VMASKMOVPS Y5, Y6, 160(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop120
 
-stored83:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop79
-
-skip78:
+skip119:
 	JMP done1
 
-skip77:
-	CMPQ    40(SP), $+56
-	JG      skip85
-	MOVQ    40(SP), R9
-	SUBQ    $+48, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y7
-	CMPQ    CX, $+1
-	JL      skip86
+skip112:
+	CMPQ 40(SP), $+56
+	JG   skip124
+	MOVQ 40(SP), R9
+	SUBQ $+48, R9
+	CMPQ R9, $+8
+	JNE  skip125
+	CMPQ CX, $+1
+	JL   skip126
 
-loop87:
+loop127:
 	// 1 rows by 7 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4216,7 +4856,84 @@ loop87:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop88:
+loop128:
+	VBROADCASTSS (R9), Y7
+	VFMADD231PS  (R10), Y7, Y0
+	VFMADD231PS  32(R10), Y7, Y1
+	VFMADD231PS  64(R10), Y7, Y2
+	VFMADD231PS  96(R10), Y7, Y3
+	VFMADD231PS  128(R10), Y7, Y4
+	VFMADD231PS  160(R10), Y7, Y5
+	VMOVUPS      192(R10), Y8
+	VFMADD231PS  Y8, Y7, Y6
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop128
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip129
+	VBROADCASTSS 56(SP), Y7
+	VMULPS       Y7, Y0, Y0
+	VMULPS       Y7, Y1, Y1
+	VMULPS       Y7, Y2, Y2
+	VMULPS       Y7, Y3, Y3
+	VMULPS       Y7, Y4, Y4
+	VMULPS       Y7, Y5, Y5
+	VMULPS       Y7, Y6, Y6
+
+skip129:
+	CMPQ         64(SP), $+0
+	JE           skip130
+	VBROADCASTSS 64(SP), Y7
+	VFMADD231PS  (DI), Y7, Y0
+	VFMADD231PS  32(DI), Y7, Y1
+	VFMADD231PS  64(DI), Y7, Y2
+	VFMADD231PS  96(DI), Y7, Y3
+	VFMADD231PS  128(DI), Y7, Y4
+	VFMADD231PS  160(DI), Y7, Y5
+	VMOVUPS      192(DI), Y8
+	VFMADD231PS  Y8, Y7, Y6
+	ADDQ         24(SP), DI
+
+skip130:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, 96(SI)
+	VMOVUPS Y4, 128(SI)
+	VMOVUPS Y5, 160(SI)
+	VMOVUPS Y6, 192(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop127
+
+skip126:
+	JMP done1
+
+skip125:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y7
+	CMPQ    CX, $+1
+	JL      skip131
+
+loop132:
+	// 1 rows by 7 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop133:
 	VBROADCASTSS (R9), Y8
 	VFMADD231PS  (R10), Y8, Y0
 	VFMADD231PS  32(R10), Y8, Y1
@@ -4229,11 +4946,11 @@ loop88:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop88
+	JNZ          loop133
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip89
+	JE           skip134
 	VBROADCASTSS 56(SP), Y8
 	VMULPS       Y8, Y0, Y0
 	VMULPS       Y8, Y1, Y1
@@ -4243,9 +4960,9 @@ loop88:
 	VMULPS       Y8, Y5, Y5
 	VMULPS       Y8, Y6, Y6
 
-skip89:
+skip134:
 	CMPQ         64(SP), $+0
-	JE           skip90
+	JE           skip135
 	VBROADCASTSS 64(SP), Y8
 	VFMADD231PS  (DI), Y8, Y0
 	VFMADD231PS  32(DI), Y8, Y1
@@ -4257,20 +4974,7 @@ skip89:
 	VFMADD231PS  Y9, Y8, Y6
 	ADDQ         24(SP), DI
 
-skip90:
-	CMPQ    40(SP), $+56
-	JNE     skip92
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	VMOVUPS Y3, 96(SI)
-	VMOVUPS Y4, 128(SI)
-	VMOVUPS Y5, 160(SI)
-	VMOVUPS Y6, 192(SI)
-	ADDQ    16(SP), SI
-	JMP     stored91
-
-skip92:
+skip135:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMOVUPS    Y2, 64(SI)
@@ -4279,27 +4983,24 @@ skip92:
 	VMOVUPS    Y5, 160(SI)
 	VMASKMOVPS Y6, Y7, 192(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop132
 
-stored91:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop87
-
-skip86:
+skip131:
 	JMP done1
 
-skip85:
-	CMPQ    40(SP), $+64
-	JG      skip93
-	MOVQ    40(SP), R9
-	SUBQ    $+56, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*4), Y8
-	CMPQ    CX, $+1
-	JL      skip94
+skip124:
+	CMPQ 40(SP), $+64
+	JG   skip136
+	MOVQ 40(SP), R9
+	SUBQ $+56, R9
+	CMPQ R9, $+8
+	JNE  skip137
+	CMPQ CX, $+1
+	JL   skip138
 
-loop95:
+loop139:
 	// 1 rows by 8 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4313,7 +5014,89 @@ loop95:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop96:
+loop140:
+	VBROADCASTSS (R9), Y8
+	VFMADD231PS  (R10), Y8, Y0
+	VFMADD231PS  32(R10), Y8, Y1
+	VFMADD231PS  64(R10), Y8, Y2
+	VFMADD231PS  96(R10), Y8, Y3
+	VFMADD231PS  128(R10), Y8, Y4
+	VFMADD231PS  160(R10), Y8, Y5
+	VFMADD231PS  192(R10), Y8, Y6
+	VMOVUPS      224(R10), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop140
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip141
+	VBROADCASTSS 56(SP), Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y8, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VMULPS       Y8, Y4, Y4
+	VMULPS       Y8, Y5, Y5
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+
+skip141:
+	CMPQ         64(SP), $+0
+	JE           skip142
+	VBROADCASTSS 64(SP), Y8
+	VFMADD231PS  (DI), Y8, Y0
+	VFMADD231PS  32(DI), Y8, Y1
+	VFMADD231PS  64(DI), Y8, Y2
+	VFMADD231PS  96(DI), Y8, Y3
+	VFMADD231PS  128(DI), Y8, Y4
+	VFMADD231PS  160(DI), Y8, Y5
+	VFMADD231PS  192(DI), Y8, Y6
+	VMOVUPS      224(DI), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip142:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, 96(SI)
+	VMOVUPS Y4, 128(SI)
+	VMOVUPS Y5, 160(SI)
+	VMOVUPS Y6, 192(SI)
+	VMOVUPS Y7, 224(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop139
+
+skip138:
+	JMP done1
+
+skip137:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*4), Y8
+	CMPQ    CX, $+1
+	JL      skip143
+
+loop144:
+	// 1 rows by 8 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop145:
 	VBROADCASTSS (R9), Y9
 	VFMADD231PS  (R10), Y9, Y0
 	VFMADD231PS  32(R10), Y9, Y1
@@ -4327,11 +5110,11 @@ loop96:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop96
+	JNZ          loop145
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip97
+	JE           skip146
 	VBROADCASTSS 56(SP), Y9
 	VMULPS       Y9, Y0, Y0
 	VMULPS       Y9, Y1, Y1
@@ -4342,9 +5125,9 @@ loop96:
 	VMULPS       Y9, Y6, Y6
 	VMULPS       Y9, Y7, Y7
 
-skip97:
+skip146:
 	CMPQ         64(SP), $+0
-	JE           skip98
+	JE           skip147
 	VBROADCASTSS 64(SP), Y9
 	VFMADD231PS  (DI), Y9, Y0
 	VFMADD231PS  32(DI), Y9, Y1
@@ -4357,21 +5140,7 @@ skip97:
 	VFMADD231PS  Y10, Y9, Y7
 	ADDQ         24(SP), DI
 
-skip98:
-	CMPQ    40(SP), $+64
-	JNE     skip100
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	VMOVUPS Y2, 64(SI)
-	VMOVUPS Y3, 96(SI)
-	VMOVUPS Y4, 128(SI)
-	VMOVUPS Y5, 160(SI)
-	VMOVUPS Y6, 192(SI)
-	VMOVUPS Y7, 224(SI)
-	ADDQ    16(SP), SI
-	JMP     stored99
-
-skip100:
+skip147:
 	VMOVUPS    Y0, (SI)
 	VMOVUPS    Y1, 32(SI)
 	VMOVUPS    Y2, 64(SI)
@@ -4381,16 +5150,14 @@ skip100:
 	VMOVUPS    Y6, 192(SI)
 	VMASKMOVPS Y7, Y8, 224(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop144
 
-stored99:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop95
-
-skip94:
+skip143:
 	JMP done1
 
-skip93:
+skip136:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -4882,13 +5649,12 @@ TEXT ·indexedPanelAVX2F32(SB), NOSPLIT, $120-56
 	JG       skip2
 	MOVQ     40(SP), DX
 	SUBQ     $+0, DX
-	LEAQ     ramp<>+32(SB), BX
-	NEGQ     DX
-	VMOVUPS  (BX)(DX*4), Y9
+	CMPQ     DX, $+8
+	JNE      skip3
 	CMPQ     CX, $+9
-	JL       skip3
+	JL       skip4
 
-loop4:
+loop5:
 	// 9 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4923,7 +5689,337 @@ loop4:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R14
 
-loop5:
+loop6:
+	MOVQ         (BX), R15
+	VMOVUPS      (R14), Y9
+	VBROADCASTSS (SI)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y0
+	VBROADCASTSS (DI)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R8)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y2
+	VBROADCASTSS (R9)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R10)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y4
+	VBROADCASTSS (R11)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R12)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y6
+	VBROADCASTSS (R13)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y7
+	VBROADCASTSS (DX)(R15*4), Y10
+	VFMADD231PS  Y9, Y10, Y8
+	ADDQ         AX, R14
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop6
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip7
+	VBROADCASTSS 56(SP), Y9
+	VMULPS       Y9, Y0, Y0
+	VMULPS       Y9, Y1, Y1
+	VMULPS       Y9, Y2, Y2
+	VMULPS       Y9, Y3, Y3
+	VMULPS       Y9, Y4, Y4
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y9, Y6, Y6
+	VMULPS       Y9, Y7, Y7
+	VMULPS       Y9, Y8, Y8
+
+skip7:
+	CMPQ         64(SP), $+0
+	JE           skip8
+	VBROADCASTSS 64(SP), Y9
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y0
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y1
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y2
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y3
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y4
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y5
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y6
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y10
+	VFMADD231PS  Y10, Y9, Y8
+	ADDQ         24(SP), BX
+
+skip8:
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y3, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y5, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y7, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y8, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+9, CX
+	CMPQ    CX, $+9
+	JGE     loop5
+
+skip4:
+	CMPQ CX, $+4
+	JL   skip9
+
+loop10:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop11:
+	MOVQ         (BX), R10
+	VMOVUPS      (R9), Y4
+	VBROADCASTSS (SI)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (DI)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R8)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (DX)(R10*4), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop11
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip12
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip12:
+	CMPQ         64(SP), $+0
+	JE           skip13
+	VBROADCASTSS 64(SP), Y4
+	VMOVUPS      (BX), Y5
+	VFMADD231PS  Y5, Y4, Y0
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y5
+	VFMADD231PS  Y5, Y4, Y2
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip13:
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y3, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop10
+
+skip9:
+	CMPQ CX, $+2
+	JL   skip14
+
+loop15:
+	// 2 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop16:
+	MOVQ         (BX), R8
+	VMOVUPS      (DI), Y2
+	VBROADCASTSS (SI)(R8*4), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (DX)(R8*4), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop16
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip17
+	VBROADCASTSS 56(SP), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+
+skip17:
+	CMPQ         64(SP), $+0
+	JE           skip18
+	VBROADCASTSS 64(SP), Y2
+	VMOVUPS      (BX), Y3
+	VFMADD231PS  Y3, Y2, Y0
+	ADDQ         24(SP), BX
+	VMOVUPS      (BX), Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip18:
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y1, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop15
+
+skip14:
+	CMPQ CX, $+1
+	JL   skip19
+
+loop20:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop21:
+	MOVQ         (BX), DI
+	VMOVUPS      (SI), Y1
+	VBROADCASTSS (DX)(DI*4), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop21
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip22
+	VBROADCASTSS 56(SP), Y1
+	VMULPS       Y1, Y0, Y0
+
+skip22:
+	CMPQ         64(SP), $+0
+	JE           skip23
+	VBROADCASTSS 64(SP), Y1
+	VMOVUPS      (BX), Y2
+	VFMADD231PS  Y2, Y1, Y0
+	ADDQ         24(SP), BX
+
+skip23:
+	VMOVUPS Y0, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop20
+
+skip19:
+	JMP done1
+
+skip3:
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*4), Y9
+	CMPQ    CX, $+9
+	JL      skip24
+
+loop25:
+	// 9 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*4), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*4), R10
+	MOVQ   40(DX), R11
+	LEAQ   (BX)(R11*4), R11
+	MOVQ   48(DX), R12
+	LEAQ   (BX)(R12*4), R12
+	MOVQ   56(DX), R13
+	LEAQ   (BX)(R13*4), R13
+	MOVQ   64(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+72, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R14
+
+loop26:
 	MOVQ         (BX), R15
 	VMASKMOVPS   (R14), Y9, Y10
 	VBROADCASTSS (SI)(R15*4), Y11
@@ -4947,11 +6043,11 @@ loop5:
 	ADDQ         AX, R14
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop5
+	JNE          loop26
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip6
+	JE           skip27
 	VBROADCASTSS 56(SP), Y10
 	VMULPS       Y10, Y0, Y0
 	VMULPS       Y10, Y1, Y1
@@ -4963,9 +6059,9 @@ loop5:
 	VMULPS       Y10, Y7, Y7
 	VMULPS       Y10, Y8, Y8
 
-skip6:
+skip27:
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip28
 	VBROADCASTSS 64(SP), Y10
 	VMASKMOVPS   (BX), Y9, Y11
 	VFMADD231PS  Y11, Y10, Y0
@@ -4995,30 +6091,7 @@ skip6:
 	VFMADD231PS  Y11, Y10, Y8
 	ADDQ         24(SP), BX
 
-skip7:
-	CMPQ    40(SP), $+8
-	JNE     skip9
-	VMOVUPS Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y1, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y2, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y3, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y4, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y5, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y6, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y7, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y8, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored8
-
-skip9:
+skip28:
 	VMASKMOVPS Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPS Y1, Y9, (DX)
@@ -5037,19 +6110,17 @@ skip9:
 	ADDQ       16(SP), DX
 	VMASKMOVPS Y8, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+9, CX
+	CMPQ       CX, $+9
+	JGE        loop25
 
-stored8:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+9, CX
-	CMPQ CX, $+9
-	JGE  loop4
-
-skip3:
+skip24:
 	CMPQ CX, $+4
-	JL   skip10
+	JL   skip29
 
-loop11:
+loop30:
 	// 4 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5069,7 +6140,7 @@ loop11:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R9
 
-loop12:
+loop31:
 	MOVQ         (BX), R10
 	VMASKMOVPS   (R9), Y9, Y4
 	VBROADCASTSS (SI)(R10*4), Y5
@@ -5083,20 +6154,20 @@ loop12:
 	ADDQ         AX, R9
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop12
+	JNE          loop31
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip13
+	JE           skip32
 	VBROADCASTSS 56(SP), Y4
 	VMULPS       Y4, Y0, Y0
 	VMULPS       Y4, Y1, Y1
 	VMULPS       Y4, Y2, Y2
 	VMULPS       Y4, Y3, Y3
 
-skip13:
+skip32:
 	CMPQ         64(SP), $+0
-	JE           skip14
+	JE           skip33
 	VBROADCASTSS 64(SP), Y4
 	VMASKMOVPS   (BX), Y9, Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -5111,20 +6182,7 @@ skip13:
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         24(SP), BX
 
-skip14:
-	CMPQ    40(SP), $+8
-	JNE     skip16
-	VMOVUPS Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y1, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y2, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y3, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored15
-
-skip16:
+skip33:
 	VMASKMOVPS Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPS Y1, Y9, (DX)
@@ -5133,19 +6191,17 @@ skip16:
 	ADDQ       16(SP), DX
 	VMASKMOVPS Y3, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop30
 
-stored15:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop11
-
-skip10:
+skip29:
 	CMPQ CX, $+2
-	JL   skip17
+	JL   skip34
 
-loop18:
+loop35:
 	// 2 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5159,7 +6215,7 @@ loop18:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), DI
 
-loop19:
+loop36:
 	MOVQ         (BX), R8
 	VMASKMOVPS   (DI), Y9, Y2
 	VBROADCASTSS (SI)(R8*4), Y3
@@ -5169,18 +6225,18 @@ loop19:
 	ADDQ         AX, DI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop19
+	JNE          loop36
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip20
+	JE           skip37
 	VBROADCASTSS 56(SP), Y2
 	VMULPS       Y2, Y0, Y0
 	VMULPS       Y2, Y1, Y1
 
-skip20:
+skip37:
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip38
 	VBROADCASTSS 64(SP), Y2
 	VMASKMOVPS   (BX), Y9, Y3
 	VFMADD231PS  Y3, Y2, Y0
@@ -5189,33 +6245,22 @@ skip20:
 	VFMADD231PS  Y3, Y2, Y1
 	ADDQ         24(SP), BX
 
-skip21:
-	CMPQ    40(SP), $+8
-	JNE     skip23
-	VMOVUPS Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y1, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored22
-
-skip23:
+skip38:
 	VMASKMOVPS Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPS Y1, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop35
 
-stored22:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop18
-
-skip17:
+skip34:
 	CMPQ CX, $+1
-	JL   skip24
+	JL   skip39
 
-loop25:
+loop40:
 	// 1 rows by 1 vectors
 	VXORPS X0, X0, X0
 	MOVQ   104(SP), DX
@@ -5226,7 +6271,7 @@ loop25:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), SI
 
-loop26:
+loop41:
 	MOVQ         (BX), DI
 	VMASKMOVPS   (SI), Y9, Y1
 	VBROADCASTSS (DX)(DI*4), Y2
@@ -5234,55 +6279,45 @@ loop26:
 	ADDQ         AX, SI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop26
+	JNE          loop41
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip27
+	JE           skip42
 	VBROADCASTSS 56(SP), Y1
 	VMULPS       Y1, Y0, Y0
 
-skip27:
+skip42:
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip43
 	VBROADCASTSS 64(SP), Y1
 	VMASKMOVPS   (BX), Y9, Y2
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         24(SP), BX
 
-skip28:
-	CMPQ    40(SP), $+8
-	JNE     skip30
-	VMOVUPS Y0, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored29
-
-skip30:
+skip43:
 	VMASKMOVPS Y0, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop40
 
-stored29:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop25
-
-skip24:
+skip39:
 	JMP done1
 
 skip2:
-	CMPQ    40(SP), $+16
-	JG      skip31
-	MOVQ    40(SP), DX
-	SUBQ    $+8, DX
-	LEAQ    ramp<>+32(SB), BX
-	NEGQ    DX
-	VMOVUPS (BX)(DX*4), Y12
-	CMPQ    CX, $+6
-	JL      skip32
+	CMPQ 40(SP), $+16
+	JG   skip44
+	MOVQ 40(SP), DX
+	SUBQ $+8, DX
+	CMPQ DX, $+8
+	JNE  skip45
+	CMPQ CX, $+6
+	JL   skip46
 
-loop33:
+loop47:
 	// 6 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5314,7 +6349,373 @@ loop33:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R11
 
-loop34:
+loop48:
+	MOVQ         (BX), R12
+	VMOVUPS      (R11), Y12
+	VMOVUPS      32(R11), Y13
+	VBROADCASTSS (SI)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y2
+	VFMADD231PS  Y13, Y14, Y3
+	VBROADCASTSS (R8)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y13, Y14, Y7
+	VBROADCASTSS (R10)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (DX)(R12*4), Y14
+	VFMADD231PS  Y12, Y14, Y10
+	VFMADD231PS  Y13, Y14, Y11
+	ADDQ         AX, R11
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop48
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSS 56(SP), Y12
+	VMULPS       Y12, Y0, Y0
+	VMULPS       Y12, Y1, Y1
+	VMULPS       Y12, Y2, Y2
+	VMULPS       Y12, Y3, Y3
+	VMULPS       Y12, Y4, Y4
+	VMULPS       Y12, Y5, Y5
+	VMULPS       Y12, Y6, Y6
+	VMULPS       Y12, Y7, Y7
+	VMULPS       Y12, Y8, Y8
+	VMULPS       Y12, Y9, Y9
+	VMULPS       Y12, Y10, Y10
+	VMULPS       Y12, Y11, Y11
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSS 64(SP), Y12
+	VFMADD231PS  (BX), Y12, Y0
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y12, Y2
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y12, Y4
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y12, Y6
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y7
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y12, Y8
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y9
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y12, Y10
+	VMOVUPS      32(BX), Y13
+	VFMADD231PS  Y13, Y12, Y11
+	ADDQ         24(SP), BX
+
+skip50:
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	VMOVUPS Y7, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y8, (DX)
+	VMOVUPS Y9, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y10, (DX)
+	VMOVUPS Y11, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+6, CX
+	CMPQ    CX, $+6
+	JGE     loop47
+
+skip46:
+	CMPQ CX, $+4
+	JL   skip51
+
+loop52:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop53:
+	MOVQ         (BX), R10
+	VMOVUPS      (R9), Y8
+	VMOVUPS      32(R9), Y9
+	VBROADCASTSS (SI)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (DI)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R8)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (DX)(R10*4), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop53
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip54
+	VBROADCASTSS 56(SP), Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y8, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VMULPS       Y8, Y4, Y4
+	VMULPS       Y8, Y5, Y5
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+
+skip54:
+	CMPQ         64(SP), $+0
+	JE           skip55
+	VBROADCASTSS 64(SP), Y8
+	VFMADD231PS  (BX), Y8, Y0
+	VMOVUPS      32(BX), Y9
+	VFMADD231PS  Y9, Y8, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y2
+	VMOVUPS      32(BX), Y9
+	VFMADD231PS  Y9, Y8, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y4
+	VMOVUPS      32(BX), Y9
+	VFMADD231PS  Y9, Y8, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y8, Y6
+	VMOVUPS      32(BX), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         24(SP), BX
+
+skip55:
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y4, (DX)
+	VMOVUPS Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y6, (DX)
+	VMOVUPS Y7, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop52
+
+skip51:
+	CMPQ CX, $+2
+	JL   skip56
+
+loop57:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop58:
+	MOVQ         (BX), R8
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
+	VBROADCASTSS (SI)(R8*4), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (DX)(R8*4), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop58
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip59
+	VBROADCASTSS 56(SP), Y4
+	VMULPS       Y4, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+
+skip59:
+	CMPQ         64(SP), $+0
+	JE           skip60
+	VBROADCASTSS 64(SP), Y4
+	VFMADD231PS  (BX), Y4, Y0
+	VMOVUPS      32(BX), Y5
+	VFMADD231PS  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PS  (BX), Y4, Y2
+	VMOVUPS      32(BX), Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip60:
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop57
+
+skip56:
+	CMPQ CX, $+1
+	JL   skip61
+
+loop62:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop63:
+	MOVQ         (BX), DI
+	VMOVUPS      (SI), Y2
+	VMOVUPS      32(SI), Y3
+	VBROADCASTSS (DX)(DI*4), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop63
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip64
+	VBROADCASTSS 56(SP), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+
+skip64:
+	CMPQ         64(SP), $+0
+	JE           skip65
+	VBROADCASTSS 64(SP), Y2
+	VFMADD231PS  (BX), Y2, Y0
+	VMOVUPS      32(BX), Y3
+	VFMADD231PS  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip65:
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop62
+
+skip61:
+	JMP done1
+
+skip45:
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*4), Y12
+	CMPQ    CX, $+6
+	JL      skip66
+
+loop67:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*4), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*4), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*4), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*4), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*4), R10
+	MOVQ   40(DX), DX
+	LEAQ   (BX)(DX*4), DX
+	ADDQ   $+48, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R11
+
+loop68:
 	MOVQ         (BX), R12
 	VMOVUPS      (R11), Y13
 	VMASKMOVPS   32(R11), Y12, Y14
@@ -5339,11 +6740,11 @@ loop34:
 	ADDQ         AX, R11
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop34
+	JNE          loop68
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip35
+	JE           skip69
 	VBROADCASTSS 56(SP), Y13
 	VMULPS       Y13, Y0, Y0
 	VMULPS       Y13, Y1, Y1
@@ -5358,9 +6759,9 @@ loop34:
 	VMULPS       Y13, Y10, Y10
 	VMULPS       Y13, Y11, Y11
 
-skip35:
+skip69:
 	CMPQ         64(SP), $+0
-	JE           skip36
+	JE           skip70
 	VBROADCASTSS 64(SP), Y13
 	VFMADD231PS  (BX), Y13, Y0
 	VMASKMOVPS   32(BX), Y12, Y14
@@ -5387,30 +6788,7 @@ skip35:
 	VFMADD231PS  Y14, Y13, Y11
 	ADDQ         24(SP), BX
 
-skip36:
-	CMPQ    40(SP), $+16
-	JNE     skip38
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y6, (DX)
-	VMOVUPS Y7, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y8, (DX)
-	VMOVUPS Y9, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y10, (DX)
-	VMOVUPS Y11, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored37
-
-skip38:
+skip70:
 	VMOVUPS    Y0, (DX)
 	VMASKMOVPS Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
@@ -5429,19 +6807,17 @@ skip38:
 	VMOVUPS    Y10, (DX)
 	VMASKMOVPS Y11, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+6, CX
+	CMPQ       CX, $+6
+	JGE        loop67
 
-stored37:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+6, CX
-	CMPQ CX, $+6
-	JGE  loop33
-
-skip32:
+skip66:
 	CMPQ CX, $+4
-	JL   skip39
+	JL   skip71
 
-loop40:
+loop72:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5465,7 +6841,7 @@ loop40:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R9
 
-loop41:
+loop73:
 	MOVQ         (BX), R10
 	VMOVUPS      (R9), Y8
 	VMASKMOVPS   32(R9), Y12, Y9
@@ -5484,11 +6860,11 @@ loop41:
 	ADDQ         AX, R9
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop41
+	JNE          loop73
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip42
+	JE           skip74
 	VBROADCASTSS 56(SP), Y8
 	VMULPS       Y8, Y0, Y0
 	VMULPS       Y8, Y1, Y1
@@ -5499,9 +6875,9 @@ loop41:
 	VMULPS       Y8, Y6, Y6
 	VMULPS       Y8, Y7, Y7
 
-skip42:
+skip74:
 	CMPQ         64(SP), $+0
-	JE           skip43
+	JE           skip75
 	VBROADCASTSS 64(SP), Y8
 	VFMADD231PS  (BX), Y8, Y0
 	VMASKMOVPS   32(BX), Y12, Y9
@@ -5520,24 +6896,7 @@ skip42:
 	VFMADD231PS  Y9, Y8, Y7
 	ADDQ         24(SP), BX
 
-skip43:
-	CMPQ    40(SP), $+16
-	JNE     skip45
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y6, (DX)
-	VMOVUPS Y7, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored44
-
-skip45:
+skip75:
 	VMOVUPS    Y0, (DX)
 	VMASKMOVPS Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
@@ -5550,19 +6909,17 @@ skip45:
 	VMOVUPS    Y6, (DX)
 	VMASKMOVPS Y7, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop72
 
-stored44:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop40
-
-skip39:
+skip71:
 	CMPQ CX, $+2
-	JL   skip46
+	JL   skip76
 
-loop47:
+loop77:
 	// 2 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5578,7 +6935,7 @@ loop47:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), DI
 
-loop48:
+loop78:
 	MOVQ         (BX), R8
 	VMOVUPS      (DI), Y4
 	VMASKMOVPS   32(DI), Y12, Y5
@@ -5591,20 +6948,20 @@ loop48:
 	ADDQ         AX, DI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop48
+	JNE          loop78
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip49
+	JE           skip79
 	VBROADCASTSS 56(SP), Y4
 	VMULPS       Y4, Y0, Y0
 	VMULPS       Y4, Y1, Y1
 	VMULPS       Y4, Y2, Y2
 	VMULPS       Y4, Y3, Y3
 
-skip49:
+skip79:
 	CMPQ         64(SP), $+0
-	JE           skip50
+	JE           skip80
 	VBROADCASTSS 64(SP), Y4
 	VFMADD231PS  (BX), Y4, Y0
 	VMASKMOVPS   32(BX), Y12, Y5
@@ -5615,37 +6972,24 @@ skip49:
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         24(SP), BX
 
-skip50:
-	CMPQ    40(SP), $+16
-	JNE     skip52
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored51
-
-skip52:
+skip80:
 	VMOVUPS    Y0, (DX)
 	VMASKMOVPS Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
 	VMOVUPS    Y2, (DX)
 	VMASKMOVPS Y3, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop77
 
-stored51:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop47
-
-skip46:
+skip76:
 	CMPQ CX, $+1
-	JL   skip53
+	JL   skip81
 
-loop54:
+loop82:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5657,7 +7001,7 @@ loop54:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), SI
 
-loop55:
+loop83:
 	MOVQ         (BX), DI
 	VMOVUPS      (SI), Y2
 	VMASKMOVPS   32(SI), Y12, Y3
@@ -5667,48 +7011,38 @@ loop55:
 	ADDQ         AX, SI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop55
+	JNE          loop83
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip56
+	JE           skip84
 	VBROADCASTSS 56(SP), Y2
 	VMULPS       Y2, Y0, Y0
 	VMULPS       Y2, Y1, Y1
 
-skip56:
+skip84:
 	CMPQ         64(SP), $+0
-	JE           skip57
+	JE           skip85
 	VBROADCASTSS 64(SP), Y2
 	VFMADD231PS  (BX), Y2, Y0
 	VMASKMOVPS   32(BX), Y12, Y3
 	VFMADD231PS  Y3, Y2, Y1
 	ADDQ         24(SP), BX
 
-skip57:
-	CMPQ    40(SP), $+16
-	JNE     skip59
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored58
-
-skip59:
+skip85:
 	VMOVUPS    Y0, (DX)
 	VMASKMOVPS Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop82
 
-stored58:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop54
-
-skip53:
+skip81:
 	JMP done1
 
-skip31:
+skip44:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER

@@ -3258,13 +3258,12 @@ TEXT ·panelAVX2F64(SB), NOSPLIT, $80-8
 	JG       skip2
 	MOVQ     40(SP), R9
 	SUBQ     $+0, R9
-	LEAQ     ramp<>+32(SB), R10
-	NEGQ     R9
-	VMOVUPS  (R10)(R9*8), Y8
+	CMPQ     R9, $+4
+	JNE      skip3
 	CMPQ     CX, $+8
-	JL       skip3
+	JL       skip4
 
-loop4:
+loop5:
 	// 8 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3282,7 +3281,235 @@ loop4:
 	MOVQ   32(SP), R12
 	MOVQ   48(SP), R13
 
-loop5:
+loop6:
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R9), Y9
+	VFMADD231PD  Y8, Y9, Y0
+	VBROADCASTSD (R9)(BX*1), Y9
+	VFMADD231PD  Y8, Y9, Y1
+	VBROADCASTSD (R9)(BX*2), Y9
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD (R10)(BX*1), Y9
+	VFMADD231PD  Y8, Y9, Y4
+	VBROADCASTSD (R10)(BX*2), Y9
+	VFMADD231PD  Y8, Y9, Y5
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VBROADCASTSD (R11)(BX*1), Y9
+	VFMADD231PD  Y8, Y9, Y7
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         R8, R11
+	ADDQ         AX, R12
+	DECQ         R13
+	JNZ          loop6
+	IMUL3Q       $+8, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip7
+	VBROADCASTSD 56(SP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+
+skip7:
+	CMPQ         64(SP), $+0
+	JE           skip8
+	VBROADCASTSD 64(SP), Y8
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip8:
+	VMOVUPD Y0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y3, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y4, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y5, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y6, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y7, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+8, CX
+	CMPQ    CX, $+8
+	JGE     loop5
+
+skip4:
+	CMPQ CX, $+4
+	JL   skip9
+
+loop10:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop11:
+	VMOVUPD      (R11), Y4
+	VBROADCASTSD (R9), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R9)(BX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R9)(BX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop11
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip12
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip12:
+	CMPQ         64(SP), $+0
+	JE           skip13
+	VBROADCASTSD 64(SP), Y4
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	ADDQ         24(SP), DI
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip13:
+	VMOVUPD Y0, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y1, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y2, (SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y3, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop10
+
+skip9:
+	CMPQ CX, $+1
+	JL   skip14
+
+loop15:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop16:
+	VBROADCASTSD (R9), Y1
+	VMOVUPD      (R10), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop16
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip17
+	VBROADCASTSD 56(SP), Y1
+	VMULPD       Y1, Y0, Y0
+
+skip17:
+	CMPQ         64(SP), $+0
+	JE           skip18
+	VBROADCASTSD 64(SP), Y1
+	VMOVUPD      (DI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         24(SP), DI
+
+skip18:
+	VMOVUPD Y0, (SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop15
+
+skip14:
+	JMP done1
+
+skip3:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y8
+	CMPQ    CX, $+8
+	JL      skip19
+
+loop20:
+	// 8 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	LEAQ   (R10)(BX*2), R11
+	ADDQ   BX, R11
+	MOVQ   32(SP), R12
+	MOVQ   48(SP), R13
+
+loop21:
 	VMASKMOVPD   (R12), Y8, Y9
 	VBROADCASTSD (R9), Y10
 	VFMADD231PD  Y9, Y10, Y0
@@ -3305,11 +3532,11 @@ loop5:
 	ADDQ         R8, R11
 	ADDQ         AX, R12
 	DECQ         R13
-	JNZ          loop5
+	JNZ          loop21
 	IMUL3Q       $+8, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip6
+	JE           skip22
 	VBROADCASTSD 56(SP), Y9
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
@@ -3320,9 +3547,9 @@ loop5:
 	VMULPD       Y9, Y6, Y6
 	VMULPD       Y9, Y7, Y7
 
-skip6:
+skip22:
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip23
 	VBROADCASTSD 64(SP), Y9
 	VMASKMOVPD   (DI), Y8, Y10
 	VFMADD231PD  Y10, Y9, Y0
@@ -3349,28 +3576,7 @@ skip6:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         24(SP), DI
 
-skip7:
-	CMPQ    40(SP), $+4
-	JNE     skip9
-	VMOVUPD Y0, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y1, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y2, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y3, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y4, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y5, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y6, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y7, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored8
-
-skip9:
+skip23:
 	VMASKMOVPD Y0, Y8, (SI)
 	ADDQ       16(SP), SI
 	VMASKMOVPD Y1, Y8, (SI)
@@ -3387,17 +3593,15 @@ skip9:
 	ADDQ       16(SP), SI
 	VMASKMOVPD Y7, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+8, CX
+	CMPQ       CX, $+8
+	JGE        loop20
 
-stored8:
-	SUBQ $+8, CX
-	CMPQ CX, $+8
-	JGE  loop4
-
-skip3:
+skip19:
 	CMPQ CX, $+4
-	JL   skip10
+	JL   skip24
 
-loop11:
+loop25:
 	// 4 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3409,7 +3613,7 @@ loop11:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop12:
+loop26:
 	VMASKMOVPD   (R11), Y8, Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -3423,20 +3627,20 @@ loop12:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop12
+	JNZ          loop26
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip13
+	JE           skip27
 	VBROADCASTSD 56(SP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 
-skip13:
+skip27:
 	CMPQ         64(SP), $+0
-	JE           skip14
+	JE           skip28
 	VBROADCASTSD 64(SP), Y4
 	VMASKMOVPD   (DI), Y8, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -3451,20 +3655,7 @@ skip13:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         24(SP), DI
 
-skip14:
-	CMPQ    40(SP), $+4
-	JNE     skip16
-	VMOVUPD Y0, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y1, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y2, (SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y3, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored15
-
-skip16:
+skip28:
 	VMASKMOVPD Y0, Y8, (SI)
 	ADDQ       16(SP), SI
 	VMASKMOVPD Y1, Y8, (SI)
@@ -3473,77 +3664,65 @@ skip16:
 	ADDQ       16(SP), SI
 	VMASKMOVPD Y3, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop25
 
-stored15:
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop11
-
-skip10:
+skip24:
 	CMPQ CX, $+1
-	JL   skip17
+	JL   skip29
 
-loop18:
+loop30:
 	// 1 rows by 1 vectors
 	VXORPS X0, X0, X0
 	MOVQ   DX, R9
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop19:
+loop31:
 	VBROADCASTSD (R9), Y1
 	VMASKMOVPD   (R10), Y8, Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop19
+	JNZ          loop31
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip20
+	JE           skip32
 	VBROADCASTSD 56(SP), Y1
 	VMULPD       Y1, Y0, Y0
 
-skip20:
+skip32:
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip33
 	VBROADCASTSD 64(SP), Y1
 	VMASKMOVPD   (DI), Y8, Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         24(SP), DI
 
-skip21:
-	CMPQ    40(SP), $+4
-	JNE     skip23
-	VMOVUPD Y0, (SI)
-	ADDQ    16(SP), SI
-	JMP     stored22
-
-skip23:
+skip33:
 	VMASKMOVPD Y0, Y8, (SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop30
 
-stored22:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop18
-
-skip17:
+skip29:
 	JMP done1
 
 skip2:
-	CMPQ    40(SP), $+8
-	JG      skip24
-	MOVQ    40(SP), R9
-	SUBQ    $+4, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y12
-	CMPQ    CX, $+6
-	JL      skip25
+	CMPQ 40(SP), $+8
+	JG   skip34
+	MOVQ 40(SP), R9
+	SUBQ $+4, R9
+	CMPQ R9, $+4
+	JNE  skip35
+	CMPQ CX, $+6
+	JL   skip36
 
-loop26:
+loop37:
 	// 6 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3563,7 +3742,332 @@ loop26:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop27:
+loop38:
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VBROADCASTSD (R9), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (R9)(BX*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R9)(BX*2), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R10), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(BX*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R10)(BX*2), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop38
+	IMUL3Q       $+6, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip39
+	VBROADCASTSD 56(SP), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y11, Y11
+
+skip39:
+	CMPQ         64(SP), $+0
+	JE           skip40
+	VBROADCASTSD 64(SP), Y12
+	VFMADD231PD  (DI), Y12, Y0
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y12, Y2
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y3
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y12, Y4
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y12, Y6
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y7
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y12, Y8
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y12, Y10
+	VMOVUPD      32(DI), Y13
+	VFMADD231PD  Y13, Y12, Y11
+	ADDQ         24(SP), DI
+
+skip40:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y2, (SI)
+	VMOVUPD Y3, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y6, (SI)
+	VMOVUPD Y7, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y8, (SI)
+	VMOVUPD Y9, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y10, (SI)
+	VMOVUPD Y11, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+6, CX
+	CMPQ    CX, $+6
+	JGE     loop37
+
+skip36:
+	CMPQ CX, $+4
+	JL   skip41
+
+loop42:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop43:
+	VMOVUPD      (R11), Y8
+	VMOVUPD      32(R11), Y9
+	VBROADCASTSD (R9), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R9)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R9)(BX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         R8, R9
+	ADDQ         R8, R10
+	ADDQ         AX, R11
+	DECQ         R12
+	JNZ          loop43
+	IMUL3Q       $+4, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip44
+	VBROADCASTSD 56(SP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+
+skip44:
+	CMPQ         64(SP), $+0
+	JE           skip45
+	VBROADCASTSD 64(SP), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VMOVUPD      32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y8, Y2
+	VMOVUPD      32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y8, Y4
+	VMOVUPD      32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y8, Y6
+	VMOVUPD      32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip45:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y2, (SI)
+	VMOVUPD Y3, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y6, (SI)
+	VMOVUPD Y7, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop42
+
+skip41:
+	CMPQ CX, $+2
+	JL   skip46
+
+loop47:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop48:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R9), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R9)(BX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop48
+	IMUL3Q       $+2, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSD 64(SP), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VMOVUPD      32(DI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), DI
+	VFMADD231PD  (DI), Y4, Y2
+	VMOVUPD      32(DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip50:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    16(SP), SI
+	VMOVUPD Y2, (SI)
+	VMOVUPD Y3, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop47
+
+skip46:
+	CMPQ CX, $+1
+	JL   skip51
+
+loop52:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop53:
+	VBROADCASTSD (R9), Y2
+	VFMADD231PD  (R10), Y2, Y0
+	VMOVUPD      32(R10), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop53
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip54
+	VBROADCASTSD 56(SP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+skip54:
+	CMPQ         64(SP), $+0
+	JE           skip55
+	VBROADCASTSD 64(SP), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VMOVUPD      32(DI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         24(SP), DI
+
+skip55:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop52
+
+skip51:
+	JMP done1
+
+skip35:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y12
+	CMPQ    CX, $+6
+	JL      skip56
+
+loop57:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   DX, R9
+	LEAQ   (R9)(BX*2), R10
+	ADDQ   BX, R10
+	MOVQ   32(SP), R11
+	MOVQ   48(SP), R12
+
+loop58:
 	VMOVUPD      (R11), Y13
 	VMASKMOVPD   32(R11), Y12, Y14
 	VBROADCASTSD (R9), Y15
@@ -3588,11 +4092,11 @@ loop27:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop27
+	JNZ          loop58
 	IMUL3Q       $+6, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip28
+	JE           skip59
 	VBROADCASTSD 56(SP), Y13
 	VMULPD       Y13, Y0, Y0
 	VMULPD       Y13, Y1, Y1
@@ -3607,9 +4111,9 @@ loop27:
 	VMULPD       Y13, Y10, Y10
 	VMULPD       Y13, Y11, Y11
 
-skip28:
+skip59:
 	CMPQ         64(SP), $+0
-	JE           skip29
+	JE           skip60
 	VBROADCASTSD 64(SP), Y13
 	VFMADD231PD  (DI), Y13, Y0
 	VMASKMOVPD   32(DI), Y12, Y14
@@ -3636,30 +4140,7 @@ skip28:
 	VFMADD231PD  Y14, Y13, Y11
 	ADDQ         24(SP), DI
 
-skip29:
-	CMPQ    40(SP), $+8
-	JNE     skip31
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y2, (SI)
-	VMOVUPD Y3, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y4, (SI)
-	VMOVUPD Y5, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y6, (SI)
-	VMOVUPD Y7, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y8, (SI)
-	VMOVUPD Y9, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y10, (SI)
-	VMOVUPD Y11, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored30
-
-skip31:
+skip60:
 	VMOVUPD    Y0, (SI)
 	VMASKMOVPD Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
@@ -3678,17 +4159,15 @@ skip31:
 	VMOVUPD    Y10, (SI)
 	VMASKMOVPD Y11, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+6, CX
+	CMPQ       CX, $+6
+	JGE        loop57
 
-stored30:
-	SUBQ $+6, CX
-	CMPQ CX, $+6
-	JGE  loop26
-
-skip25:
+skip56:
 	CMPQ CX, $+4
-	JL   skip32
+	JL   skip61
 
-loop33:
+loop62:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3704,7 +4183,7 @@ loop33:
 	MOVQ   32(SP), R11
 	MOVQ   48(SP), R12
 
-loop34:
+loop63:
 	VMOVUPD      (R11), Y8
 	VMASKMOVPD   32(R11), Y12, Y9
 	VBROADCASTSD (R9), Y10
@@ -3723,11 +4202,11 @@ loop34:
 	ADDQ         R8, R10
 	ADDQ         AX, R11
 	DECQ         R12
-	JNZ          loop34
+	JNZ          loop63
 	IMUL3Q       $+4, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip35
+	JE           skip64
 	VBROADCASTSD 56(SP), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -3738,9 +4217,9 @@ loop34:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
 
-skip35:
+skip64:
 	CMPQ         64(SP), $+0
-	JE           skip36
+	JE           skip65
 	VBROADCASTSD 64(SP), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VMASKMOVPD   32(DI), Y12, Y9
@@ -3759,24 +4238,7 @@ skip35:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         24(SP), DI
 
-skip36:
-	CMPQ    40(SP), $+8
-	JNE     skip38
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y2, (SI)
-	VMOVUPD Y3, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y4, (SI)
-	VMOVUPD Y5, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y6, (SI)
-	VMOVUPD Y7, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored37
-
-skip38:
+skip65:
 	VMOVUPD    Y0, (SI)
 	VMASKMOVPD Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
@@ -3789,17 +4251,15 @@ skip38:
 	VMOVUPD    Y6, (SI)
 	VMASKMOVPD Y7, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop62
 
-stored37:
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop33
-
-skip32:
+skip61:
 	CMPQ CX, $+2
-	JL   skip39
+	JL   skip66
 
-loop40:
+loop67:
 	// 2 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3809,7 +4269,7 @@ loop40:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop41:
+loop68:
 	VMOVUPD      (R10), Y4
 	VMASKMOVPD   32(R10), Y12, Y5
 	VBROADCASTSD (R9), Y6
@@ -3821,20 +4281,20 @@ loop41:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop41
+	JNZ          loop68
 	IMUL3Q       $+2, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip42
+	JE           skip69
 	VBROADCASTSD 56(SP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 
-skip42:
+skip69:
 	CMPQ         64(SP), $+0
-	JE           skip43
+	JE           skip70
 	VBROADCASTSD 64(SP), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VMASKMOVPD   32(DI), Y12, Y5
@@ -3845,35 +4305,22 @@ skip42:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         24(SP), DI
 
-skip43:
-	CMPQ    40(SP), $+8
-	JNE     skip45
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	ADDQ    16(SP), SI
-	VMOVUPD Y2, (SI)
-	VMOVUPD Y3, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored44
-
-skip45:
+skip70:
 	VMOVUPD    Y0, (SI)
 	VMASKMOVPD Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
 	VMOVUPD    Y2, (SI)
 	VMASKMOVPD Y3, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop67
 
-stored44:
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop40
-
-skip39:
+skip66:
 	CMPQ CX, $+1
-	JL   skip46
+	JL   skip71
 
-loop47:
+loop72:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3881,7 +4328,7 @@ loop47:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop48:
+loop73:
 	VBROADCASTSD (R9), Y2
 	VFMADD231PD  (R10), Y2, Y0
 	VMASKMOVPD   32(R10), Y12, Y3
@@ -3889,57 +4336,46 @@ loop48:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop48
+	JNZ          loop73
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip49
+	JE           skip74
 	VBROADCASTSD 56(SP), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 
-skip49:
+skip74:
 	CMPQ         64(SP), $+0
-	JE           skip50
+	JE           skip75
 	VBROADCASTSD 64(SP), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VMASKMOVPD   32(DI), Y12, Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         24(SP), DI
 
-skip50:
-	CMPQ    40(SP), $+8
-	JNE     skip52
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	ADDQ    16(SP), SI
-	JMP     stored51
-
-skip52:
+skip75:
 	VMOVUPD    Y0, (SI)
 	VMASKMOVPD Y1, Y12, 32(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop72
 
-stored51:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop47
-
-skip46:
+skip71:
 	JMP done1
 
-skip24:
-	CMPQ    40(SP), $+12
-	JG      skip53
-	MOVQ    40(SP), R9
-	SUBQ    $+8, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y3
-	CMPQ    CX, $+1
-	JL      skip54
+skip34:
+	CMPQ 40(SP), $+12
+	JG   skip76
+	MOVQ 40(SP), R9
+	SUBQ $+8, R9
+	CMPQ R9, $+4
+	JNE  skip77
+	CMPQ CX, $+1
+	JL   skip78
 
-loop55:
+loop79:
 	// 1 rows by 3 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -3948,7 +4384,64 @@ loop55:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop56:
+loop80:
+	VBROADCASTSD (R9), Y3
+	VFMADD231PD  (R10), Y3, Y0
+	VFMADD231PD  32(R10), Y3, Y1
+	VMOVUPD      64(R10), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop80
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip81
+	VBROADCASTSD 56(SP), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+
+skip81:
+	CMPQ         64(SP), $+0
+	JE           skip82
+	VBROADCASTSD 64(SP), Y3
+	VFMADD231PD  (DI), Y3, Y0
+	VFMADD231PD  32(DI), Y3, Y1
+	VMOVUPD      64(DI), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         24(SP), DI
+
+skip82:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop79
+
+skip78:
+	JMP done1
+
+skip77:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y3
+	CMPQ    CX, $+1
+	JL      skip83
+
+loop84:
+	// 1 rows by 3 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop85:
 	VBROADCASTSD (R9), Y4
 	VFMADD231PD  (R10), Y4, Y0
 	VFMADD231PD  32(R10), Y4, Y1
@@ -3957,19 +4450,19 @@ loop56:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop56
+	JNZ          loop85
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip57
+	JE           skip86
 	VBROADCASTSD 56(SP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 
-skip57:
+skip86:
 	CMPQ         64(SP), $+0
-	JE           skip58
+	JE           skip87
 	VBROADCASTSD 64(SP), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -3977,41 +4470,29 @@ skip57:
 	VFMADD231PD  Y5, Y4, Y2
 	ADDQ         24(SP), DI
 
-skip58:
-	CMPQ    40(SP), $+12
-	JNE     skip60
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	ADDQ    16(SP), SI
-	JMP     stored59
-
-skip60:
+skip87:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMASKMOVPD Y2, Y3, 64(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop84
 
-stored59:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop55
-
-skip54:
+skip83:
 	JMP done1
 
-skip53:
-	CMPQ    40(SP), $+16
-	JG      skip61
-	MOVQ    40(SP), R9
-	SUBQ    $+12, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y4
-	CMPQ    CX, $+1
-	JL      skip62
+skip76:
+	CMPQ 40(SP), $+16
+	JG   skip88
+	MOVQ 40(SP), R9
+	SUBQ $+12, R9
+	CMPQ R9, $+4
+	JNE  skip89
+	CMPQ CX, $+1
+	JL   skip90
 
-loop63:
+loop91:
 	// 1 rows by 4 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4021,7 +4502,69 @@ loop63:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop64:
+loop92:
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VMOVUPD      96(R10), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop92
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip93
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip93:
+	CMPQ         64(SP), $+0
+	JE           skip94
+	VBROADCASTSD 64(SP), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VMOVUPD      96(DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), DI
+
+skip94:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop91
+
+skip90:
+	JMP done1
+
+skip89:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y4
+	CMPQ    CX, $+1
+	JL      skip95
+
+loop96:
+	// 1 rows by 4 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop97:
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  (R10), Y5, Y0
 	VFMADD231PD  32(R10), Y5, Y1
@@ -4031,20 +4574,20 @@ loop64:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop64
+	JNZ          loop97
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip65
+	JE           skip98
 	VBROADCASTSD 56(SP), Y5
 	VMULPD       Y5, Y0, Y0
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y2, Y2
 	VMULPD       Y5, Y3, Y3
 
-skip65:
+skip98:
 	CMPQ         64(SP), $+0
-	JE           skip66
+	JE           skip99
 	VBROADCASTSD 64(SP), Y5
 	VFMADD231PD  (DI), Y5, Y0
 	VFMADD231PD  32(DI), Y5, Y1
@@ -4053,43 +4596,30 @@ skip65:
 	VFMADD231PD  Y6, Y5, Y3
 	ADDQ         24(SP), DI
 
-skip66:
-	CMPQ    40(SP), $+16
-	JNE     skip68
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    16(SP), SI
-	JMP     stored67
-
-skip68:
+skip99:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMOVUPD    Y2, 64(SI)
 	VMASKMOVPD Y3, Y4, 96(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop96
 
-stored67:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop63
-
-skip62:
+skip95:
 	JMP done1
 
-skip61:
-	CMPQ    40(SP), $+20
-	JG      skip69
-	MOVQ    40(SP), R9
-	SUBQ    $+16, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y5
-	CMPQ    CX, $+1
-	JL      skip70
+skip88:
+	CMPQ 40(SP), $+20
+	JG   skip100
+	MOVQ 40(SP), R9
+	SUBQ $+16, R9
+	CMPQ R9, $+4
+	JNE  skip101
+	CMPQ CX, $+1
+	JL   skip102
 
-loop71:
+loop103:
 	// 1 rows by 5 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4100,7 +4630,74 @@ loop71:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop72:
+loop104:
+	VBROADCASTSD (R9), Y5
+	VFMADD231PD  (R10), Y5, Y0
+	VFMADD231PD  32(R10), Y5, Y1
+	VFMADD231PD  64(R10), Y5, Y2
+	VFMADD231PD  96(R10), Y5, Y3
+	VMOVUPD      128(R10), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop104
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip105
+	VBROADCASTSD 56(SP), Y5
+	VMULPD       Y5, Y0, Y0
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y5, Y2, Y2
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y5, Y4, Y4
+
+skip105:
+	CMPQ         64(SP), $+0
+	JE           skip106
+	VBROADCASTSD 64(SP), Y5
+	VFMADD231PD  (DI), Y5, Y0
+	VFMADD231PD  32(DI), Y5, Y1
+	VFMADD231PD  64(DI), Y5, Y2
+	VFMADD231PD  96(DI), Y5, Y3
+	VMOVUPD      128(DI), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         24(SP), DI
+
+skip106:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop103
+
+skip102:
+	JMP done1
+
+skip101:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y5
+	CMPQ    CX, $+1
+	JL      skip107
+
+loop108:
+	// 1 rows by 5 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop109:
 	VBROADCASTSD (R9), Y6
 	VFMADD231PD  (R10), Y6, Y0
 	VFMADD231PD  32(R10), Y6, Y1
@@ -4111,11 +4708,11 @@ loop72:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop72
+	JNZ          loop109
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip73
+	JE           skip110
 	VBROADCASTSD 56(SP), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -4123,9 +4720,9 @@ loop72:
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y4, Y4
 
-skip73:
+skip110:
 	CMPQ         64(SP), $+0
-	JE           skip74
+	JE           skip111
 	VBROADCASTSD 64(SP), Y6
 	VFMADD231PD  (DI), Y6, Y0
 	VFMADD231PD  32(DI), Y6, Y1
@@ -4135,45 +4732,31 @@ skip73:
 	VFMADD231PD  Y7, Y6, Y4
 	ADDQ         24(SP), DI
 
-skip74:
-	CMPQ    40(SP), $+20
-	JNE     skip76
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	VMOVUPD Y4, 128(SI)
-	ADDQ    16(SP), SI
-	JMP     stored75
-
-skip76:
+skip111:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMOVUPD    Y2, 64(SI)
 	VMOVUPD    Y3, 96(SI)
 	VMASKMOVPD Y4, Y5, 128(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop108
 
-stored75:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop71
-
-skip70:
+skip107:
 	JMP done1
 
-skip69:
-	CMPQ    40(SP), $+24
-	JG      skip77
-	MOVQ    40(SP), R9
-	SUBQ    $+20, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y6
-	CMPQ    CX, $+1
-	JL      skip78
+skip100:
+	CMPQ 40(SP), $+24
+	JG   skip112
+	MOVQ 40(SP), R9
+	SUBQ $+20, R9
+	CMPQ R9, $+4
+	JNE  skip113
+	CMPQ CX, $+1
+	JL   skip114
 
-loop79:
+loop115:
 	// 1 rows by 6 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4185,7 +4768,79 @@ loop79:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop80:
+loop116:
+	VBROADCASTSD (R9), Y6
+	VFMADD231PD  (R10), Y6, Y0
+	VFMADD231PD  32(R10), Y6, Y1
+	VFMADD231PD  64(R10), Y6, Y2
+	VFMADD231PD  96(R10), Y6, Y3
+	VFMADD231PD  128(R10), Y6, Y4
+	VMOVUPD      160(R10), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop116
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip117
+	VBROADCASTSD 56(SP), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+
+skip117:
+	CMPQ         64(SP), $+0
+	JE           skip118
+	VBROADCASTSD 64(SP), Y6
+	VFMADD231PD  (DI), Y6, Y0
+	VFMADD231PD  32(DI), Y6, Y1
+	VFMADD231PD  64(DI), Y6, Y2
+	VFMADD231PD  96(DI), Y6, Y3
+	VFMADD231PD  128(DI), Y6, Y4
+	VMOVUPD      160(DI), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         24(SP), DI
+
+skip118:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop115
+
+skip114:
+	JMP done1
+
+skip113:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y6
+	CMPQ    CX, $+1
+	JL      skip119
+
+loop120:
+	// 1 rows by 6 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop121:
 	VBROADCASTSD (R9), Y7
 	VFMADD231PD  (R10), Y7, Y0
 	VFMADD231PD  32(R10), Y7, Y1
@@ -4197,11 +4852,11 @@ loop80:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop80
+	JNZ          loop121
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip81
+	JE           skip122
 	VBROADCASTSD 56(SP), Y7
 	VMULPD       Y7, Y0, Y0
 	VMULPD       Y7, Y1, Y1
@@ -4210,9 +4865,9 @@ loop80:
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 
-skip81:
+skip122:
 	CMPQ         64(SP), $+0
-	JE           skip82
+	JE           skip123
 	VBROADCASTSD 64(SP), Y7
 	VFMADD231PD  (DI), Y7, Y0
 	VFMADD231PD  32(DI), Y7, Y1
@@ -4223,19 +4878,7 @@ skip81:
 	VFMADD231PD  Y8, Y7, Y5
 	ADDQ         24(SP), DI
 
-skip82:
-	CMPQ    40(SP), $+24
-	JNE     skip84
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	VMOVUPD Y4, 128(SI)
-	VMOVUPD Y5, 160(SI)
-	ADDQ    16(SP), SI
-	JMP     stored83
-
-skip84:
+skip123:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMOVUPD    Y2, 64(SI)
@@ -4243,27 +4886,24 @@ skip84:
 	VMOVUPD    Y4, 128(SI)
 	VMASKMOVPD Y5, Y6, 160(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop120
 
-stored83:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop79
-
-skip78:
+skip119:
 	JMP done1
 
-skip77:
-	CMPQ    40(SP), $+28
-	JG      skip85
-	MOVQ    40(SP), R9
-	SUBQ    $+24, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y7
-	CMPQ    CX, $+1
-	JL      skip86
+skip112:
+	CMPQ 40(SP), $+28
+	JG   skip124
+	MOVQ 40(SP), R9
+	SUBQ $+24, R9
+	CMPQ R9, $+4
+	JNE  skip125
+	CMPQ CX, $+1
+	JL   skip126
 
-loop87:
+loop127:
 	// 1 rows by 7 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4276,7 +4916,84 @@ loop87:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop88:
+loop128:
+	VBROADCASTSD (R9), Y7
+	VFMADD231PD  (R10), Y7, Y0
+	VFMADD231PD  32(R10), Y7, Y1
+	VFMADD231PD  64(R10), Y7, Y2
+	VFMADD231PD  96(R10), Y7, Y3
+	VFMADD231PD  128(R10), Y7, Y4
+	VFMADD231PD  160(R10), Y7, Y5
+	VMOVUPD      192(R10), Y8
+	VFMADD231PD  Y8, Y7, Y6
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop128
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip129
+	VBROADCASTSD 56(SP), Y7
+	VMULPD       Y7, Y0, Y0
+	VMULPD       Y7, Y1, Y1
+	VMULPD       Y7, Y2, Y2
+	VMULPD       Y7, Y3, Y3
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+
+skip129:
+	CMPQ         64(SP), $+0
+	JE           skip130
+	VBROADCASTSD 64(SP), Y7
+	VFMADD231PD  (DI), Y7, Y0
+	VFMADD231PD  32(DI), Y7, Y1
+	VFMADD231PD  64(DI), Y7, Y2
+	VFMADD231PD  96(DI), Y7, Y3
+	VFMADD231PD  128(DI), Y7, Y4
+	VFMADD231PD  160(DI), Y7, Y5
+	VMOVUPD      192(DI), Y8
+	VFMADD231PD  Y8, Y7, Y6
+	ADDQ         24(SP), DI
+
+skip130:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop127
+
+skip126:
+	JMP done1
+
+skip125:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y7
+	CMPQ    CX, $+1
+	JL      skip131
+
+loop132:
+	// 1 rows by 7 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop133:
 	VBROADCASTSD (R9), Y8
 	VFMADD231PD  (R10), Y8, Y0
 	VFMADD231PD  32(R10), Y8, Y1
@@ -4289,11 +5006,11 @@ loop88:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop88
+	JNZ          loop133
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip89
+	JE           skip134
 	VBROADCASTSD 56(SP), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -4303,9 +5020,9 @@ loop88:
 	VMULPD       Y8, Y5, Y5
 	VMULPD       Y8, Y6, Y6
 
-skip89:
+skip134:
 	CMPQ         64(SP), $+0
-	JE           skip90
+	JE           skip135
 	VBROADCASTSD 64(SP), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -4317,20 +5034,7 @@ skip89:
 	VFMADD231PD  Y9, Y8, Y6
 	ADDQ         24(SP), DI
 
-skip90:
-	CMPQ    40(SP), $+28
-	JNE     skip92
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	VMOVUPD Y4, 128(SI)
-	VMOVUPD Y5, 160(SI)
-	VMOVUPD Y6, 192(SI)
-	ADDQ    16(SP), SI
-	JMP     stored91
-
-skip92:
+skip135:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMOVUPD    Y2, 64(SI)
@@ -4339,27 +5043,24 @@ skip92:
 	VMOVUPD    Y5, 160(SI)
 	VMASKMOVPD Y6, Y7, 192(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop132
 
-stored91:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop87
-
-skip86:
+skip131:
 	JMP done1
 
-skip85:
-	CMPQ    40(SP), $+32
-	JG      skip93
-	MOVQ    40(SP), R9
-	SUBQ    $+28, R9
-	LEAQ    ramp<>+32(SB), R10
-	NEGQ    R9
-	VMOVUPS (R10)(R9*8), Y8
-	CMPQ    CX, $+1
-	JL      skip94
+skip124:
+	CMPQ 40(SP), $+32
+	JG   skip136
+	MOVQ 40(SP), R9
+	SUBQ $+28, R9
+	CMPQ R9, $+4
+	JNE  skip137
+	CMPQ CX, $+1
+	JL   skip138
 
-loop95:
+loop139:
 	// 1 rows by 8 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4373,7 +5074,89 @@ loop95:
 	MOVQ   32(SP), R10
 	MOVQ   48(SP), R11
 
-loop96:
+loop140:
+	VBROADCASTSD (R9), Y8
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y1
+	VFMADD231PD  64(R10), Y8, Y2
+	VFMADD231PD  96(R10), Y8, Y3
+	VFMADD231PD  128(R10), Y8, Y4
+	VFMADD231PD  160(R10), Y8, Y5
+	VFMADD231PD  192(R10), Y8, Y6
+	VMOVUPD      224(R10), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         R8, R9
+	ADDQ         AX, R10
+	DECQ         R11
+	JNZ          loop140
+	IMUL3Q       $+1, BX, R9
+	ADDQ         R9, DX
+	CMPQ         72(SP), $+0
+	JE           skip141
+	VBROADCASTSD 56(SP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+
+skip141:
+	CMPQ         64(SP), $+0
+	JE           skip142
+	VBROADCASTSD 64(SP), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VMOVUPD      224(DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         24(SP), DI
+
+skip142:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	VMOVUPD Y4, 128(SI)
+	VMOVUPD Y5, 160(SI)
+	VMOVUPD Y6, 192(SI)
+	VMOVUPD Y7, 224(SI)
+	ADDQ    16(SP), SI
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop139
+
+skip138:
+	JMP done1
+
+skip137:
+	LEAQ    ramp<>+32(SB), R10
+	NEGQ    R9
+	VMOVUPS (R10)(R9*8), Y8
+	CMPQ    CX, $+1
+	JL      skip143
+
+loop144:
+	// 1 rows by 8 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   DX, R9
+	MOVQ   32(SP), R10
+	MOVQ   48(SP), R11
+
+loop145:
 	VBROADCASTSD (R9), Y9
 	VFMADD231PD  (R10), Y9, Y0
 	VFMADD231PD  32(R10), Y9, Y1
@@ -4387,11 +5170,11 @@ loop96:
 	ADDQ         R8, R9
 	ADDQ         AX, R10
 	DECQ         R11
-	JNZ          loop96
+	JNZ          loop145
 	IMUL3Q       $+1, BX, R9
 	ADDQ         R9, DX
 	CMPQ         72(SP), $+0
-	JE           skip97
+	JE           skip146
 	VBROADCASTSD 56(SP), Y9
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
@@ -4402,9 +5185,9 @@ loop96:
 	VMULPD       Y9, Y6, Y6
 	VMULPD       Y9, Y7, Y7
 
-skip97:
+skip146:
 	CMPQ         64(SP), $+0
-	JE           skip98
+	JE           skip147
 	VBROADCASTSD 64(SP), Y9
 	VFMADD231PD  (DI), Y9, Y0
 	VFMADD231PD  32(DI), Y9, Y1
@@ -4417,21 +5200,7 @@ skip97:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         24(SP), DI
 
-skip98:
-	CMPQ    40(SP), $+32
-	JNE     skip100
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	VMOVUPD Y4, 128(SI)
-	VMOVUPD Y5, 160(SI)
-	VMOVUPD Y6, 192(SI)
-	VMOVUPD Y7, 224(SI)
-	ADDQ    16(SP), SI
-	JMP     stored99
-
-skip100:
+skip147:
 	VMOVUPD    Y0, (SI)
 	VMOVUPD    Y1, 32(SI)
 	VMOVUPD    Y2, 64(SI)
@@ -4441,16 +5210,14 @@ skip100:
 	VMOVUPD    Y6, 192(SI)
 	VMASKMOVPD Y7, Y8, 224(SI)
 	ADDQ       16(SP), SI
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop144
 
-stored99:
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop95
-
-skip94:
+skip143:
 	JMP done1
 
-skip93:
+skip136:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER
@@ -4916,13 +5683,12 @@ TEXT ·indexedPanelAVX2F64(SB), NOSPLIT, $120-56
 	JG       skip2
 	MOVQ     40(SP), DX
 	SUBQ     $+0, DX
-	LEAQ     ramp<>+32(SB), BX
-	NEGQ     DX
-	VMOVUPS  (BX)(DX*8), Y9
+	CMPQ     DX, $+4
+	JNE      skip3
 	CMPQ     CX, $+9
-	JL       skip3
+	JL       skip4
 
-loop4:
+loop5:
 	// 9 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -4957,7 +5723,337 @@ loop4:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R14
 
-loop5:
+loop6:
+	MOVQ         (BX), R15
+	VMOVUPD      (R14), Y9
+	VBROADCASTSD (SI)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y0
+	VBROADCASTSD (DI)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R8)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y2
+	VBROADCASTSD (R9)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R10)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y4
+	VBROADCASTSD (R11)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R12)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y6
+	VBROADCASTSD (R13)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y7
+	VBROADCASTSD (DX)(R15*8), Y10
+	VFMADD231PD  Y9, Y10, Y8
+	ADDQ         AX, R14
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop6
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip7
+	VBROADCASTSD 56(SP), Y9
+	VMULPD       Y9, Y0, Y0
+	VMULPD       Y9, Y1, Y1
+	VMULPD       Y9, Y2, Y2
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y9, Y5, Y5
+	VMULPD       Y9, Y6, Y6
+	VMULPD       Y9, Y7, Y7
+	VMULPD       Y9, Y8, Y8
+
+skip7:
+	CMPQ         64(SP), $+0
+	JE           skip8
+	VBROADCASTSD 64(SP), Y9
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y0
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y1
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y2
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y3
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y4
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y8
+	ADDQ         24(SP), BX
+
+skip8:
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y3, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y5, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y7, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y8, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+9, CX
+	CMPQ    CX, $+9
+	JGE     loop5
+
+skip4:
+	CMPQ CX, $+4
+	JL   skip9
+
+loop10:
+	// 4 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop11:
+	MOVQ         (BX), R10
+	VMOVUPD      (R9), Y4
+	VBROADCASTSD (SI)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (DI)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R8)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (DX)(R10*8), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop11
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip12
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip12:
+	CMPQ         64(SP), $+0
+	JE           skip13
+	VBROADCASTSD 64(SP), Y4
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip13:
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y3, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop10
+
+skip9:
+	CMPQ CX, $+2
+	JL   skip14
+
+loop15:
+	// 2 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop16:
+	MOVQ         (BX), R8
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI)(R8*8), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DX)(R8*8), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop16
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip17
+	VBROADCASTSD 56(SP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+skip17:
+	CMPQ         64(SP), $+0
+	JE           skip18
+	VBROADCASTSD 64(SP), Y2
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	ADDQ         24(SP), BX
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip18:
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y1, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop15
+
+skip14:
+	CMPQ CX, $+1
+	JL   skip19
+
+loop20:
+	// 1 rows by 1 vectors
+	VXORPS X0, X0, X0
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop21:
+	MOVQ         (BX), DI
+	VMOVUPD      (SI), Y1
+	VBROADCASTSD (DX)(DI*8), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop21
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip22
+	VBROADCASTSD 56(SP), Y1
+	VMULPD       Y1, Y0, Y0
+
+skip22:
+	CMPQ         64(SP), $+0
+	JE           skip23
+	VBROADCASTSD 64(SP), Y1
+	VMOVUPD      (BX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         24(SP), BX
+
+skip23:
+	VMOVUPD Y0, (DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop20
+
+skip19:
+	JMP done1
+
+skip3:
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*8), Y9
+	CMPQ    CX, $+9
+	JL      skip24
+
+loop25:
+	// 9 rows by 1 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*8), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*8), R10
+	MOVQ   40(DX), R11
+	LEAQ   (BX)(R11*8), R11
+	MOVQ   48(DX), R12
+	LEAQ   (BX)(R12*8), R12
+	MOVQ   56(DX), R13
+	LEAQ   (BX)(R13*8), R13
+	MOVQ   64(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+72, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R14
+
+loop26:
 	MOVQ         (BX), R15
 	VMASKMOVPD   (R14), Y9, Y10
 	VBROADCASTSD (SI)(R15*8), Y11
@@ -4981,11 +6077,11 @@ loop5:
 	ADDQ         AX, R14
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop5
+	JNE          loop26
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip6
+	JE           skip27
 	VBROADCASTSD 56(SP), Y10
 	VMULPD       Y10, Y0, Y0
 	VMULPD       Y10, Y1, Y1
@@ -4997,9 +6093,9 @@ loop5:
 	VMULPD       Y10, Y7, Y7
 	VMULPD       Y10, Y8, Y8
 
-skip6:
+skip27:
 	CMPQ         64(SP), $+0
-	JE           skip7
+	JE           skip28
 	VBROADCASTSD 64(SP), Y10
 	VMASKMOVPD   (BX), Y9, Y11
 	VFMADD231PD  Y11, Y10, Y0
@@ -5029,30 +6125,7 @@ skip6:
 	VFMADD231PD  Y11, Y10, Y8
 	ADDQ         24(SP), BX
 
-skip7:
-	CMPQ    40(SP), $+4
-	JNE     skip9
-	VMOVUPD Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y1, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y2, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y3, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y4, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y5, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y6, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y7, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y8, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored8
-
-skip9:
+skip28:
 	VMASKMOVPD Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPD Y1, Y9, (DX)
@@ -5071,19 +6144,17 @@ skip9:
 	ADDQ       16(SP), DX
 	VMASKMOVPD Y8, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+9, CX
+	CMPQ       CX, $+9
+	JGE        loop25
 
-stored8:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+9, CX
-	CMPQ CX, $+9
-	JGE  loop4
-
-skip3:
+skip24:
 	CMPQ CX, $+4
-	JL   skip10
+	JL   skip29
 
-loop11:
+loop30:
 	// 4 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5103,7 +6174,7 @@ loop11:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R9
 
-loop12:
+loop31:
 	MOVQ         (BX), R10
 	VMASKMOVPD   (R9), Y9, Y4
 	VBROADCASTSD (SI)(R10*8), Y5
@@ -5117,20 +6188,20 @@ loop12:
 	ADDQ         AX, R9
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop12
+	JNE          loop31
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip13
+	JE           skip32
 	VBROADCASTSD 56(SP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 
-skip13:
+skip32:
 	CMPQ         64(SP), $+0
-	JE           skip14
+	JE           skip33
 	VBROADCASTSD 64(SP), Y4
 	VMASKMOVPD   (BX), Y9, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -5145,20 +6216,7 @@ skip13:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         24(SP), BX
 
-skip14:
-	CMPQ    40(SP), $+4
-	JNE     skip16
-	VMOVUPD Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y1, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y2, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y3, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored15
-
-skip16:
+skip33:
 	VMASKMOVPD Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPD Y1, Y9, (DX)
@@ -5167,19 +6225,17 @@ skip16:
 	ADDQ       16(SP), DX
 	VMASKMOVPD Y3, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop30
 
-stored15:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop11
-
-skip10:
+skip29:
 	CMPQ CX, $+2
-	JL   skip17
+	JL   skip34
 
-loop18:
+loop35:
 	// 2 rows by 1 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5193,7 +6249,7 @@ loop18:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), DI
 
-loop19:
+loop36:
 	MOVQ         (BX), R8
 	VMASKMOVPD   (DI), Y9, Y2
 	VBROADCASTSD (SI)(R8*8), Y3
@@ -5203,18 +6259,18 @@ loop19:
 	ADDQ         AX, DI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop19
+	JNE          loop36
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip20
+	JE           skip37
 	VBROADCASTSD 56(SP), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 
-skip20:
+skip37:
 	CMPQ         64(SP), $+0
-	JE           skip21
+	JE           skip38
 	VBROADCASTSD 64(SP), Y2
 	VMASKMOVPD   (BX), Y9, Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -5223,33 +6279,22 @@ skip20:
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         24(SP), BX
 
-skip21:
-	CMPQ    40(SP), $+4
-	JNE     skip23
-	VMOVUPD Y0, (DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y1, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored22
-
-skip23:
+skip38:
 	VMASKMOVPD Y0, Y9, (DX)
 	ADDQ       16(SP), DX
 	VMASKMOVPD Y1, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop35
 
-stored22:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop18
-
-skip17:
+skip34:
 	CMPQ CX, $+1
-	JL   skip24
+	JL   skip39
 
-loop25:
+loop40:
 	// 1 rows by 1 vectors
 	VXORPS X0, X0, X0
 	MOVQ   104(SP), DX
@@ -5260,7 +6305,7 @@ loop25:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), SI
 
-loop26:
+loop41:
 	MOVQ         (BX), DI
 	VMASKMOVPD   (SI), Y9, Y1
 	VBROADCASTSD (DX)(DI*8), Y2
@@ -5268,55 +6313,45 @@ loop26:
 	ADDQ         AX, SI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop26
+	JNE          loop41
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip27
+	JE           skip42
 	VBROADCASTSD 56(SP), Y1
 	VMULPD       Y1, Y0, Y0
 
-skip27:
+skip42:
 	CMPQ         64(SP), $+0
-	JE           skip28
+	JE           skip43
 	VBROADCASTSD 64(SP), Y1
 	VMASKMOVPD   (BX), Y9, Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         24(SP), BX
 
-skip28:
-	CMPQ    40(SP), $+4
-	JNE     skip30
-	VMOVUPD Y0, (DX)
-	ADDQ    16(SP), DX
-	JMP     stored29
-
-skip30:
+skip43:
 	VMASKMOVPD Y0, Y9, (DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop40
 
-stored29:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop25
-
-skip24:
+skip39:
 	JMP done1
 
 skip2:
-	CMPQ    40(SP), $+8
-	JG      skip31
-	MOVQ    40(SP), DX
-	SUBQ    $+4, DX
-	LEAQ    ramp<>+32(SB), BX
-	NEGQ    DX
-	VMOVUPS (BX)(DX*8), Y12
-	CMPQ    CX, $+6
-	JL      skip32
+	CMPQ 40(SP), $+8
+	JG   skip44
+	MOVQ 40(SP), DX
+	SUBQ $+4, DX
+	CMPQ DX, $+4
+	JNE  skip45
+	CMPQ CX, $+6
+	JL   skip46
 
-loop33:
+loop47:
 	// 6 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5348,7 +6383,373 @@ loop33:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R11
 
-loop34:
+loop48:
+	MOVQ         (BX), R12
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VBROADCASTSD (SI)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (DX)(R12*8), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         AX, R11
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop48
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip49
+	VBROADCASTSD 56(SP), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y11, Y11
+
+skip49:
+	CMPQ         64(SP), $+0
+	JE           skip50
+	VBROADCASTSD 64(SP), Y12
+	VFMADD231PD  (BX), Y12, Y0
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y12, Y2
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y12, Y4
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y12, Y6
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y7
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y12, Y8
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y12, Y10
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y11
+	ADDQ         24(SP), BX
+
+skip50:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y8, (DX)
+	VMOVUPD Y9, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y10, (DX)
+	VMOVUPD Y11, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+6, CX
+	CMPQ    CX, $+6
+	JGE     loop47
+
+skip46:
+	CMPQ CX, $+4
+	JL   skip51
+
+loop52:
+	// 4 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+32, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R9
+
+loop53:
+	MOVQ         (BX), R10
+	VMOVUPD      (R9), Y8
+	VMOVUPD      32(R9), Y9
+	VBROADCASTSD (SI)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (DI)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R8)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (DX)(R10*8), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         AX, R9
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop53
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip54
+	VBROADCASTSD 56(SP), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+
+skip54:
+	CMPQ         64(SP), $+0
+	JE           skip55
+	VBROADCASTSD 64(SP), Y8
+	VFMADD231PD  (BX), Y8, Y0
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y2
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y4
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y8, Y6
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         24(SP), BX
+
+skip55:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JGE     loop52
+
+skip51:
+	CMPQ CX, $+2
+	JL   skip56
+
+loop57:
+	// 2 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+16, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), DI
+
+loop58:
+	MOVQ         (BX), R8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VBROADCASTSD (SI)(R8*8), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DX)(R8*8), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         AX, DI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop58
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip59
+	VBROADCASTSD 56(SP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+skip59:
+	CMPQ         64(SP), $+0
+	JE           skip60
+	VBROADCASTSD 64(SP), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMOVUPD      32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         24(SP), BX
+	VFMADD231PD  (BX), Y4, Y2
+	VMOVUPD      32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         24(SP), BX
+
+skip60:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+2, CX
+	CMPQ    CX, $+2
+	JGE     loop57
+
+skip56:
+	CMPQ CX, $+1
+	JL   skip61
+
+loop62:
+	// 1 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+8, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), SI
+
+loop63:
+	MOVQ         (BX), DI
+	VMOVUPD      (SI), Y2
+	VMOVUPD      32(SI), Y3
+	VBROADCASTSD (DX)(DI*8), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         AX, SI
+	ADDQ         $+8, BX
+	CMPQ         BX, 112(SP)
+	JNE          loop63
+	MOVQ         88(SP), DX
+	MOVQ         96(SP), BX
+	CMPQ         72(SP), $+0
+	JE           skip64
+	VBROADCASTSD 56(SP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+skip64:
+	CMPQ         64(SP), $+0
+	JE           skip65
+	VBROADCASTSD 64(SP), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VMOVUPD      32(BX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         24(SP), BX
+
+skip65:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    16(SP), DX
+	MOVQ    DX, 88(SP)
+	MOVQ    BX, 96(SP)
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop62
+
+skip61:
+	JMP done1
+
+skip45:
+	LEAQ    ramp<>+32(SB), BX
+	NEGQ    DX
+	VMOVUPS (BX)(DX*8), Y12
+	CMPQ    CX, $+6
+	JL      skip66
+
+loop67:
+	// 6 rows by 2 vectors
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	MOVQ   104(SP), DX
+	MOVQ   80(SP), BX
+	MOVQ   (DX), SI
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   8(DX), DI
+	LEAQ   (BX)(DI*8), DI
+	MOVQ   16(DX), R8
+	LEAQ   (BX)(R8*8), R8
+	MOVQ   24(DX), R9
+	LEAQ   (BX)(R9*8), R9
+	MOVQ   32(DX), R10
+	LEAQ   (BX)(R10*8), R10
+	MOVQ   40(DX), DX
+	LEAQ   (BX)(DX*8), DX
+	ADDQ   $+48, 104(SP)
+	MOVQ   terms_base+32(FP), BX
+	MOVQ   32(SP), R11
+
+loop68:
 	MOVQ         (BX), R12
 	VMOVUPD      (R11), Y13
 	VMASKMOVPD   32(R11), Y12, Y14
@@ -5373,11 +6774,11 @@ loop34:
 	ADDQ         AX, R11
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop34
+	JNE          loop68
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip35
+	JE           skip69
 	VBROADCASTSD 56(SP), Y13
 	VMULPD       Y13, Y0, Y0
 	VMULPD       Y13, Y1, Y1
@@ -5392,9 +6793,9 @@ loop34:
 	VMULPD       Y13, Y10, Y10
 	VMULPD       Y13, Y11, Y11
 
-skip35:
+skip69:
 	CMPQ         64(SP), $+0
-	JE           skip36
+	JE           skip70
 	VBROADCASTSD 64(SP), Y13
 	VFMADD231PD  (BX), Y13, Y0
 	VMASKMOVPD   32(BX), Y12, Y14
@@ -5421,30 +6822,7 @@ skip35:
 	VFMADD231PD  Y14, Y13, Y11
 	ADDQ         24(SP), BX
 
-skip36:
-	CMPQ    40(SP), $+8
-	JNE     skip38
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y2, (DX)
-	VMOVUPD Y3, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y4, (DX)
-	VMOVUPD Y5, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y6, (DX)
-	VMOVUPD Y7, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y8, (DX)
-	VMOVUPD Y9, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y10, (DX)
-	VMOVUPD Y11, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored37
-
-skip38:
+skip70:
 	VMOVUPD    Y0, (DX)
 	VMASKMOVPD Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
@@ -5463,19 +6841,17 @@ skip38:
 	VMOVUPD    Y10, (DX)
 	VMASKMOVPD Y11, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+6, CX
+	CMPQ       CX, $+6
+	JGE        loop67
 
-stored37:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+6, CX
-	CMPQ CX, $+6
-	JGE  loop33
-
-skip32:
+skip66:
 	CMPQ CX, $+4
-	JL   skip39
+	JL   skip71
 
-loop40:
+loop72:
 	// 4 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5499,7 +6875,7 @@ loop40:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), R9
 
-loop41:
+loop73:
 	MOVQ         (BX), R10
 	VMOVUPD      (R9), Y8
 	VMASKMOVPD   32(R9), Y12, Y9
@@ -5518,11 +6894,11 @@ loop41:
 	ADDQ         AX, R9
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop41
+	JNE          loop73
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip42
+	JE           skip74
 	VBROADCASTSD 56(SP), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -5533,9 +6909,9 @@ loop41:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
 
-skip42:
+skip74:
 	CMPQ         64(SP), $+0
-	JE           skip43
+	JE           skip75
 	VBROADCASTSD 64(SP), Y8
 	VFMADD231PD  (BX), Y8, Y0
 	VMASKMOVPD   32(BX), Y12, Y9
@@ -5554,24 +6930,7 @@ skip42:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         24(SP), BX
 
-skip43:
-	CMPQ    40(SP), $+8
-	JNE     skip45
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y2, (DX)
-	VMOVUPD Y3, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y4, (DX)
-	VMOVUPD Y5, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y6, (DX)
-	VMOVUPD Y7, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored44
-
-skip45:
+skip75:
 	VMOVUPD    Y0, (DX)
 	VMASKMOVPD Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
@@ -5584,19 +6943,17 @@ skip45:
 	VMOVUPD    Y6, (DX)
 	VMASKMOVPD Y7, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+4, CX
+	CMPQ       CX, $+4
+	JGE        loop72
 
-stored44:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+4, CX
-	CMPQ CX, $+4
-	JGE  loop40
-
-skip39:
+skip71:
 	CMPQ CX, $+2
-	JL   skip46
+	JL   skip76
 
-loop47:
+loop77:
 	// 2 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5612,7 +6969,7 @@ loop47:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), DI
 
-loop48:
+loop78:
 	MOVQ         (BX), R8
 	VMOVUPD      (DI), Y4
 	VMASKMOVPD   32(DI), Y12, Y5
@@ -5625,20 +6982,20 @@ loop48:
 	ADDQ         AX, DI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop48
+	JNE          loop78
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip49
+	JE           skip79
 	VBROADCASTSD 56(SP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
 
-skip49:
+skip79:
 	CMPQ         64(SP), $+0
-	JE           skip50
+	JE           skip80
 	VBROADCASTSD 64(SP), Y4
 	VFMADD231PD  (BX), Y4, Y0
 	VMASKMOVPD   32(BX), Y12, Y5
@@ -5649,37 +7006,24 @@ skip49:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         24(SP), BX
 
-skip50:
-	CMPQ    40(SP), $+8
-	JNE     skip52
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    16(SP), DX
-	VMOVUPD Y2, (DX)
-	VMOVUPD Y3, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored51
-
-skip52:
+skip80:
 	VMOVUPD    Y0, (DX)
 	VMASKMOVPD Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
 	VMOVUPD    Y2, (DX)
 	VMASKMOVPD Y3, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+2, CX
+	CMPQ       CX, $+2
+	JGE        loop77
 
-stored51:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+2, CX
-	CMPQ CX, $+2
-	JGE  loop47
-
-skip46:
+skip76:
 	CMPQ CX, $+1
-	JL   skip53
+	JL   skip81
 
-loop54:
+loop82:
 	// 1 rows by 2 vectors
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
@@ -5691,7 +7035,7 @@ loop54:
 	MOVQ   terms_base+32(FP), BX
 	MOVQ   32(SP), SI
 
-loop55:
+loop83:
 	MOVQ         (BX), DI
 	VMOVUPD      (SI), Y2
 	VMASKMOVPD   32(SI), Y12, Y3
@@ -5701,48 +7045,38 @@ loop55:
 	ADDQ         AX, SI
 	ADDQ         $+8, BX
 	CMPQ         BX, 112(SP)
-	JNE          loop55
+	JNE          loop83
 	MOVQ         88(SP), DX
 	MOVQ         96(SP), BX
 	CMPQ         72(SP), $+0
-	JE           skip56
+	JE           skip84
 	VBROADCASTSD 56(SP), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 
-skip56:
+skip84:
 	CMPQ         64(SP), $+0
-	JE           skip57
+	JE           skip85
 	VBROADCASTSD 64(SP), Y2
 	VFMADD231PD  (BX), Y2, Y0
 	VMASKMOVPD   32(BX), Y12, Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         24(SP), BX
 
-skip57:
-	CMPQ    40(SP), $+8
-	JNE     skip59
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    16(SP), DX
-	JMP     stored58
-
-skip59:
+skip85:
 	VMOVUPD    Y0, (DX)
 	VMASKMOVPD Y1, Y12, 32(DX)
 	ADDQ       16(SP), DX
+	MOVQ       DX, 88(SP)
+	MOVQ       BX, 96(SP)
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop82
 
-stored58:
-	MOVQ DX, 88(SP)
-	MOVQ BX, 96(SP)
-	SUBQ $+1, CX
-	CMPQ CX, $+1
-	JGE  loop54
-
-skip53:
+skip81:
 	JMP done1
 
-skip31:
+skip44:
 done1:
 	VLDMXCSR (SP)
 	VZEROUPPER

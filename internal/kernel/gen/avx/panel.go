@@ -15,7 +15,7 @@ func (e *emitter) tileHeights() [][]int {
 	return [][]int{{8, 4, 1}, {6, 4, 2, 1}, {1}, {1}, {1}, {1}, {1}, {1}}
 }
 
-// panel is a product whose columns fit a few vectors. The last is masked.
+// panel is a product whose columns fit a few vectors. The last is masked, unless mask is nil.
 type panel struct {
 	product
 	aCol, bRow reg.Register
@@ -39,6 +39,9 @@ func (e *emitter) panel() {
 
 // byWidth writes body once for each width that has heights, and runs the narrowest
 // that holds the columns. inLast is the number of columns in its last vector.
+//
+// AVX2 gets a second body, without a mask, for columns that fill their vectors. Many
+// processors are slow at its masked store, and on Zen 1 its masked load halves a tile's speed.
 func (p *panel) byWidth(allHeights [][]int, body func(heights []int, inLast reg.Register)) {
 	done := p.newLabel("done")
 	for i, heights := range allHeights {
@@ -47,6 +50,14 @@ func (p *panel) byWidth(allHeights [][]int, body func(heights []int, inLast reg.
 		p.unless(p.JG, func() {
 			inLast := p.copyOf(p.n)
 			p.SUBQ(imm(i*p.Lanes()), inLast)
+			if p.Set != AVX512 {
+				p.CMPQ(inLast, imm(p.Lanes()))
+				p.unless(p.JNE, func() {
+					p.mask = nil
+					body(heights, inLast)
+					p.JMP(done)
+				})
+			}
 			p.mask = p.firstLanes(inLast)
 			body(heights, inLast)
 			p.JMP(done)
@@ -144,24 +155,7 @@ func (p panel) scaleAndAdd(sums []vector) {
 	})
 }
 
-// storeTile avoids AVX2's masked store where it can: many processors are slow at it.
 func (p panel) storeTile(sums []vector) {
-	if p.Set == AVX512 {
-		p.storeRows(sums)
-		return
-	}
-	stored, whole := p.newLabel("stored"), p
-	whole.mask = nil
-	p.CMPQ(p.n, imm(p.width*p.Lanes()))
-	p.unless(p.JNE, func() {
-		whole.storeRows(sums)
-		p.JMP(stored)
-	})
-	p.storeRows(sums)
-	p.place(stored)
-}
-
-func (p panel) storeRows(sums []vector) {
 	for i := 0; i < len(sums); i += p.width {
 		for j := range p.width {
 			p.store(sums[i+j], p.maskOf(j), at(p.c).Offset(j*p.Set.Bytes))
