@@ -91,6 +91,14 @@ func (m *machine[T]) row(v *value, i int) []T {
 // starts reports whether s overwrites its value, or else adds to that of earlier rows.
 func (m *machine[T]) starts(s step) bool { return m.first || !s.accumulates() }
 
+// kept is the factor on what the value of s already holds.
+func (m *machine[T]) kept(s step) T {
+	if m.starts(s) {
+		return 0
+	}
+	return 1
+}
+
 // groups returns the numbers of v as a matrix of n columns.
 func (m *machine[T]) groups(v *value, n int) kernel.Matrix[T] {
 	return table(m.at(v), n)

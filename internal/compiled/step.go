@@ -188,11 +188,7 @@ func (m *machine[T]) contract(dst []T, s step) {
 	case opMulOuter:
 		kernel.MulOuter(dst, m.at(x), m.at(s.args[1]), m.at(y))
 	case opOuter:
-		var keep T
-		if !m.starts(s) {
-			keep = 1
-		}
-		kernel.Gemm(kernel.Dense(dst, s.k, s.n), m.groups(x, s.k), m.groups(y, s.n), kernel.AtB, 1, keep)
+		kernel.Gemm(kernel.Dense(dst, s.k, s.n), m.groups(x, s.k), m.groups(y, s.n), kernel.AtB, 1, m.kept(s))
 	}
 }
 

@@ -74,13 +74,9 @@ func newBands[T kernel.Float](s step) *bands[T] {
 func (m *machine[T]) convolveByBands(dst []T, s step) {
 	b := m.bands[s.serial]
 	if s.op == opFilterGradient {
-		var keep T
-		if !m.starts(s) {
-			keep = 1
-		}
 		clear(b.filters.Data)
 		b.sweep(m.at(s.args[0]), m.at(s.args[1]), nil, s)
-		kernel.Gemm(table(dst, b.filters.Cols), b.g, b.filters, kernel.AtB, 1, keep)
+		kernel.Gemm(table(dst, b.filters.Cols), b.g, b.filters, kernel.AtB, 1, m.kept(s))
 		return
 	}
 	if m.first || !s.perRow {
