@@ -2,6 +2,7 @@ package task
 
 import (
 	"errors"
+	"maps"
 	"math/rand/v2"
 	"slices"
 
@@ -36,9 +37,10 @@ func SetData[T catalyst.Float](t Task, objective *autodiff.Objective[T], data Da
 	return err
 }
 
-// dealBatches returns the rows, shuffled, as a stack of batches. The first rows
-// fill up the last batch. It returns nil unless all rows run along the first axis,
-// or if an input as long as a batch has no data, which is more likely an oversight.
+// dealBatches returns the rows as a stack of batches, shuffled unless the cost may use
+// their order. The first rows fill up the last batch. It returns nil unless all rows run
+// along the first axis, or if an input as long as a batch has no data, which is more
+// likely an oversight.
 func dealBatches(t Task, data Data) Data {
 	var order []int
 	var batch int
@@ -48,14 +50,18 @@ func dealBatches(t Task, data Data) Data {
 		if all == nil {
 			continue
 		}
-		if len(shape) == 0 || all.Dims() == 0 || all.Shape()[0]*tape.Size(shape[1:]) != tape.Size(all.Shape()) {
+		held := rowsHeld(shape, all.Shape())
+		if held == 0 {
 			return nil
 		}
 		if order == nil { // always the same, so that a checkpoint resumes on the same batches
-			order, batch = rand.New(rand.NewPCG(1, 1)).Perm(all.Shape()[0]), shape[0]
+			order, batch = rand.New(rand.NewPCG(1, 1)).Perm(all.Shape()[0]), held
+			if tape.MayUseOrder(t.Cost, slices.Collect(maps.Keys(data)), batch) {
+				slices.Sort(order)
+			}
 		}
 		flat, err := tape.Flat(all)
-		if err != nil || all.Shape()[0] != len(order) || shape[0] != batch {
+		if err != nil || all.Shape()[0] != len(order) || held != batch {
 			return nil
 		}
 		stack := tensor.New(tensor.Of(node.Dtype()), tensor.WithShape(slices.Concat([]int{(len(order) + batch - 1) / batch}, shape)...))
@@ -72,4 +78,17 @@ func dealBatches(t Task, data Data) Data {
 		}
 	}
 	return stacks
+}
+
+// rowsHeld returns how many rows of the data lie along the node's first axis, or 0 if they do not.
+func rowsHeld(node, data tensor.Shape) int {
+	switch {
+	case len(node) == 0 || len(data) == 0:
+		return 0
+	case data[0]*tape.Size(node[1:]) == tape.Size(data):
+		return node[0]
+	case len(data) == len(node)+1 && slices.Equal(data[2:], node[1:]) && node[0]%data[1] == 0: // sentences, end to end
+		return node[0] / data[1]
+	}
+	return 0
 }
