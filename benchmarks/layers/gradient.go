@@ -38,7 +38,7 @@ func gradientOf(m *model, r rows) (func() ([]float32, error), error) {
 func compareGradients(w io.Writer, s settings) error {
 	fmt.Fprintln(w, "| Net | MFLOP a row | fourwd, µs/row | Share of peak | PyTorch, µs/row | × PyTorch | PyTorch's best setting |")
 	fmt.Fprintln(w, "|---|--:|--:|--:|--:|--:|---|")
-	for _, n := range nets {
+	for _, n := range s.nets {
 		m, r := n.build(1), n.invent(batch)
 		gradient, err := gradientOf(m, r)
 		if err != nil {

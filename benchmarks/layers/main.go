@@ -12,6 +12,7 @@ import (
 	"log"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,6 +20,7 @@ import (
 )
 
 type settings struct {
+	nets    []net
 	python  string
 	kernels [][]string // the choices to try for PyTorch
 
@@ -38,6 +40,7 @@ var comparisons = map[string]func(io.Writer, settings) error{
 func main() {
 	s := settings{kernels: python.KernelChoices()}
 	flag.StringVar(&s.python, "python", "/usr/bin/python3", "a Python with PyTorch")
+	only := flag.String("net", "", "time only the nets whose names hold this text")
 	quick := flag.Bool("quick", false, "give PyTorch one setting instead of its best")
 	flag.StringVar(&s.images, "images", "t10k-images-idx3-ubyte.gz", "mnist: the IDX file of images, with its labels beside it")
 	flag.IntVar(&s.seeds, "seeds", 3, "mnist: the runs of each kind")
@@ -53,6 +56,7 @@ func main() {
 		}
 		s.budgets = append(s.budgets, passes)
 	}
+	s.nets = slices.DeleteFunc(slices.Clone(nets), func(n net) bool { return !strings.Contains(n.name, *only) })
 	if *quick {
 		s.kernels = s.kernels[len(s.kernels)-1:]
 	}

@@ -33,11 +33,11 @@ func fit(m *model, r rows, passes float64) (optimizer.Result, float64, error) {
 
 // comparePasses times a pass of Fit beside an epoch of Gorgonia's Adam. Adam's
 // Steps all cost the same, so a few stand for an epoch.
-func comparePasses(w io.Writer, _ settings) error {
+func comparePasses(w io.Writer, s settings) error {
 	const passes = 10
 	fmt.Fprintln(w, "| Net | Rows | Gorgonia's Adam, µs/row | Fit, µs/row and pass | × Adam |")
 	fmt.Fprintln(w, "|---|--:|--:|--:|--:|")
-	for _, n := range nets {
+	for _, n := range s.nets {
 		r := n.invent(8 * n.steps * batch / 5)
 		adam, err := timeLoop(G.NewAdamSolver(), r, n.steps/5)
 		if err != nil {
@@ -54,10 +54,10 @@ func comparePasses(w io.Writer, _ settings) error {
 }
 
 // compareLoops times the same loop with each solver, over five epochs.
-func compareLoops(w io.Writer, _ settings) error {
+func compareLoops(w io.Writer, s settings) error {
 	fmt.Fprintln(w, "| Net | Steps | Adam, s | fourwd, s | Time / Adam's |")
 	fmt.Fprintln(w, "|---|--:|--:|--:|--:|")
-	for _, n := range nets {
+	for _, n := range s.nets {
 		r := n.invent(n.steps / 5 * batch)
 		adam, err := timeLoop(G.NewAdamSolver(), r, n.steps)
 		if err != nil {
