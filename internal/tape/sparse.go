@@ -42,7 +42,7 @@ func (g *program[T]) copySparseProduct(n *gorgonia.Node, in *rowdata.Input, stan
 	op := mended[T]{
 		Op: distinctOp{n.Op(), in.Node.ID()}, like: n,
 		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, batch) },
-		backward: func(dst, _, grad []T) { in.Values.(*csr.Matrix[T]).AddOuter(dst, grad, k, batch) },
+		backward: func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).AddOuter(dst, from.grad, k, batch) },
 	}
 	return g.private.apply(n, op, gorgonia.Nodes{weights, standIn})
 }
