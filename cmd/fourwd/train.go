@@ -52,7 +52,7 @@ func (a *app) trainCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "save the `model` to this file")
 	flags.StringVar(&f.run.Checkpoint, "checkpoint", "", "keep the run in this `file`, and resume from it if it exists")
-	flags.Float64Var(&f.run.Passes, "passes", 300, "the budget of each fit, in `passes` over its rows")
+	flags.Float64Var(&f.run.Passes, "passes", 300, "the most `passes` over its rows that each fit may take")
 	flags.Float64Var(&f.run.Tolerance, "tolerance", 0, "stop once the gradient's `norm` is below this")
 	flags.BoolVar(&f.run.EarlyStop, "early-stop", false, "stop when the held-out loss stops falling, and keep the weights best on it")
 	flags.Float64Var(&f.l2, "l2", 0, "add `lambda`/2 times the squared weights and biases to the loss; 0 is a plain fit\n"+
