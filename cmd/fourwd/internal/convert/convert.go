@@ -37,8 +37,9 @@ func detect(start []byte) *binaryFormat {
 	return nil
 }
 
-// writeCSV writes the file with commas between cells and with decimal points.
-func (f *binaryFormat) writeCSV(w io.Writer, file *io.SectionReader) (err error) {
+// writeCSV writes the file with commas between cells and with decimal points. It
+// returns notes on what it left out.
+func (f *binaryFormat) writeCSV(w io.Writer, file *io.SectionReader) (notes []string, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // as the libraries do on some damaged files
 			err = damaged(fmt.Errorf("%v", cause))
@@ -46,9 +47,9 @@ func (f *binaryFormat) writeCSV(w io.Writer, file *io.SectionReader) (err error)
 	}()
 	out := &writer{out: bufio.NewWriterSize(w, 256<<10)}
 	if err := f.write(out, file); err != nil {
-		return err
+		return nil, err
 	}
-	return out.out.Flush()
+	return out.notes, out.out.Flush()
 }
 
 func damaged(cause error) error {
@@ -57,8 +58,9 @@ func damaged(cause error) error {
 
 // writer builds lines of CSV, with a comma after each cell until the line ends.
 type writer struct {
-	out  *bufio.Writer
-	line []byte
+	out   *bufio.Writer
+	line  []byte
+	notes []string
 }
 
 var quoting = strings.NewReplacer(`"`, `""`, "\n", " ", "\r", " ")

@@ -13,6 +13,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
 func csvOf(t *testing.T, file []byte) (string, error) {
@@ -20,7 +22,7 @@ func csvOf(t *testing.T, file []byte) (string, error) {
 	format := detect(file)
 	require.NotNil(t, format)
 	var out strings.Builder
-	err := format.writeCSV(&out, io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))))
+	_, err := format.writeCSV(&out, io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))))
 	return out.String(), err
 }
 
@@ -91,7 +93,21 @@ func TestParquet(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "\"A\",\"B\"\nNA,\n", got, "a row of nulls is still a row")
 	_, err = csvOf(t, parquetOf(t, struct{ Tags []string }{[]string{"a", "b"}}))
-	assert.ErrorContains(t, err, `"Tags" holds lists`)
+	assert.ErrorContains(t, err, "spread its lists")
+}
+
+func TestParquetListsAreLeftOutAndBytesAreCategories(t *testing.T) {
+	type row struct {
+		Tags  []string
+		Code  []byte
+		Label int32
+	}
+	file := parquetOf(t, row{[]string{"a", "b"}, []byte{0, 0}, 0}, row{nil, []byte{0, 1}, 1})
+	set, err := Read[float64](bytes.NewReader(file), "f", dataset.Options{Mixed: true})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"0", "1"}, set.Labels)
+	assert.Equal(t, []dataset.Column{{Kind: dataset.Category, Categories: []string{"0x0000", "0x0001"}}}, set.Layout.Columns)
+	assert.Contains(t, strings.Join(set.Notes, "\n"), `the lists in the column "Tags" were left out`)
 }
 
 func TestNumbersInBytes(t *testing.T) {

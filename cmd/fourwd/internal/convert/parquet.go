@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -31,12 +32,14 @@ func writeParquet(w *writer, file *io.SectionReader) error {
 	for j, path := range paths {
 		leaf, _ := table.Schema().Lookup(path...)
 		if leaf.MaxRepetitionLevel > 0 {
-			return fmt.Errorf("the column %q holds lists, and a cell may hold only one value; drop it or spread it over columns", path[0])
-		}
-		if !strings.HasPrefix(path[0], pandasIndex) {
+			w.notes = slices.Compact(append(w.notes, fmt.Sprintf("the lists in the column %q were left out; spread them over columns to use them", path[0])))
+		} else if !strings.HasPrefix(path[0], pandasIndex) {
 			columns[j] = writerFor(leaf.Node.Type())
 			w.text(strings.Join(path, "."))
 		}
+	}
+	if len(w.line) == 0 {
+		return errors.New("the file has no column with a single value a row; spread its lists over columns")
 	}
 	if err := w.endLine(); err != nil {
 		return err
@@ -132,7 +135,7 @@ func writePhysical(w *writer, v parquet.Value) {
 	case parquet.Double:
 		w.float(v.Double(), 64)
 	default:
-		if raw := v.ByteArray(); utf8.Valid(raw) {
+		if raw := v.ByteArray(); utf8.Valid(raw) && !slices.Contains(raw, 0) {
 			w.text(string(raw))
 		} else {
 			w.text("0x" + hex.EncodeToString(raw))

@@ -80,8 +80,10 @@ func read[T catalyst.Float](f *binaryFormat, content *io.SectionReader, name str
 	opts.Separator, opts.Decimal, opts.Header, opts.Encoding = ',', '.', &f.header, ""
 	r, w := io.Pipe()
 	written := make(chan error, 1)
+	var notes []string
 	go func() {
-		err := f.writeCSV(w, content)
+		var err error
+		notes, err = f.writeCSV(w, content)
 		w.CloseWithError(err)
 		written <- err
 	}()
@@ -94,6 +96,9 @@ func read[T catalyst.Float](f *binaryFormat, content *io.SectionReader, name str
 		return nil, err
 	}
 	set.Layout.Format = f.name
+	for _, note := range notes {
+		set.Notes = append(set.Notes, name+": "+note)
+	}
 	return set, nil
 }
 
@@ -105,7 +110,7 @@ func withLabels[S any](opts dataset.Options, load func(dataset.Options) (*S, err
 	}
 	defer file.Close()
 	var text bytes.Buffer
-	if err := file.format.writeCSV(&text, file.content); err != nil {
+	if _, err := file.format.writeCSV(&text, file.content); err != nil {
 		return nil, &dataset.Error{File: opts.LabelFile, Err: err}
 	}
 	folder, err := os.MkdirTemp("", "fourwd")
