@@ -10,7 +10,9 @@ import (
 const (
 	// widestPanel bounds a basis: a longer side is cut into panels, each with
 	// its own, so time and memory stay linear in the parameters.
-	widestPanel = 128
+	widestPanel = 64
+	// panelArea is the numbers that the bases of a side may hold, however small its layer.
+	panelArea = 128 * 128
 	// narrowestPanel is the width below which panels are not worth their cost.
 	narrowestPanel = 8
 	// longestSide is the length beyond which a side gets no basis.
@@ -56,9 +58,9 @@ func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
 }
 
 // panelWidth returns the most that a basis spans along a side of length n, or 0 if it has
-// none. Together the bases are no larger than the layer, or than one widest panel.
+// none. Together the bases are no larger than the layer, or than panelArea.
 func (l Layer) panelWidth(n, other int) int {
-	width := min(widestPanel, max(other, widestPanel*widestPanel/n))
+	width := min(widestPanel, max(other, panelArea/n))
 	if n == 1 || n > longestSide || width < narrowestPanel {
 		return 0
 	}

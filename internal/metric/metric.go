@@ -278,7 +278,7 @@ func (m *Metric[T]) runBackward(part int) {
 			s.mixRows(s.view(m.out), s.half, 1, true)
 		}
 		// A thin layer's gradient has a low rank, so it takes many to fill a covariance.
-		short, long := min(s.Rows, s.Cols), min(max(s.Rows, s.Cols), widestPanel)
+		short, long := min(s.Rows, s.Cols), min(max(s.Rows, s.Cols), 2*widestPanel)
 		if m.learning && (m.seen%observeEvery == 0 || m.seen < youth || short < stripRows) {
 			s.observe(T(m.memory(max(covarianceMemory, 1-float64(short)/float64(2*long)))))
 		}

@@ -37,7 +37,7 @@ func TestLearnsAKroneckerCovariance(t *testing.T) {
 	for _, shape := range [][2]int{{6, 5}, {7, 1}, {1, 7}} {
 		rows, cols, rng := shape[0], shape[1], rand.New(rand.NewPCG(1, 2))
 		a, b := mixer(rng, rows, 0.6), mixer(rng, cols, 0.6)
-		m := New[float64]([]Layer{{rows, cols, Rotated}}, 0, team.New(1))
+		m := New[float64]([]Layer{{Rows: rows, Cols: cols, Shape: Rotated}}, 0, team.New(1))
 		var z, g mat.Dense
 		for range 3000 {
 			z = *mat.NewDense(rows, cols, normal(rng, rows*cols))
@@ -54,7 +54,7 @@ func TestLearnsAKroneckerCovariance(t *testing.T) {
 	}
 }
 
-var awkward = []Layer{{70, 90, Rotated}, {300, 20, Rotated}, {3, 200, Rotated}, {1, 1, Rotated}, {9, 4, Diagonal}, {5, 5, Uniform}}
+var awkward = []Layer{{Rows: 70, Cols: 90, Shape: Rotated}, {Rows: 300, Cols: 20, Shape: Rotated}, {Rows: 3, Cols: 200, Shape: Rotated}, {Rows: 1, Cols: 1, Shape: Rotated}, {Rows: 9, Cols: 4, Shape: Diagonal}, {Rows: 5, Cols: 5, Shape: Uniform}}
 
 // steps feeds m seeded gradients, many of whose entries are zero, and returns the last step.
 func steps(m *Metric[float32], seed uint64, count int, scale float64) []float32 {
@@ -81,7 +81,7 @@ func TestWorkersAndRestoringChangeNoBit(t *testing.T) {
 }
 
 func TestStepsScaleInverselyWithTheGradients(t *testing.T) {
-	layers := []Layer{{8, 6, Rotated}, {5, 1, Diagonal}}
+	layers := []Layer{{Rows: 8, Cols: 6, Shape: Rotated}, {Rows: 5, Cols: 1, Shape: Diagonal}}
 	want := steps(New[float32](layers, 0.9, team.New(1)), 1, 100, 1)
 	for _, scale := range []float64{0x1p-70, 0x1p70} {
 		got := steps(New[float32](layers, 0.9, team.New(1)), 1, 100, scale)
@@ -93,7 +93,7 @@ func TestStepsScaleInverselyWithTheGradients(t *testing.T) {
 func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 	for _, shape := range [][2]int{{54, 100}, {500, 100}, {784, 256}, {2000, 1}, {100_000, 1}, {50_000, 16}, {1024, 1024}} {
 		var held int
-		for _, b := range New[float32]([]Layer{{shape[0], shape[1], Rotated}}, 0, team.New(1)).bases {
+		for _, b := range New[float32]([]Layer{{Rows: shape[0], Cols: shape[1], Shape: Rotated}}, 0, team.New(1)).bases {
 			held += b.size() * b.size()
 		}
 		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], widestPanel*widestPanel), "%v", shape)
@@ -104,7 +104,7 @@ func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 func TestTheThreeTermsAddUp(t *testing.T) {
 	const tau, radius, ridge = 3, 0.02, 500
 	gradient := []float64{4000, -100, 20, -1}
-	m := New[float64]([]Layer{{1, 4, Diagonal}}, 0, team.New(1))
+	m := New[float64]([]Layer{{Rows: 1, Cols: 4, Shape: Diagonal}}, 0, team.New(1))
 	m.Tune(tau, 0)
 	m.Limit(0, radius, ridge)
 	step := make([]float64, len(gradient))
@@ -118,7 +118,7 @@ func TestTheThreeTermsAddUp(t *testing.T) {
 }
 
 func TestASteadyGradientStaysWithinTheRadius(t *testing.T) {
-	m, step := New[float64]([]Layer{{1, 2, Diagonal}}, 0.9, team.New(1)), make([]float64, 2)
+	m, step := New[float64]([]Layer{{Rows: 1, Cols: 2, Shape: Diagonal}}, 0.9, team.New(1)), make([]float64, 2)
 	m.Tune(math.Inf(1), 0)
 	m.Limit(0, 0.5, 0)
 	for range 200 {
@@ -128,7 +128,7 @@ func TestASteadyGradientStaysWithinTheRadius(t *testing.T) {
 }
 
 func TestAFaintLayerIsNotDampedAway(t *testing.T) {
-	m, step := New[float64]([]Layer{{1, 1, Diagonal}, {1, 1, Diagonal}}, 0, team.New(1)), make([]float64, 2)
+	m, step := New[float64]([]Layer{{Rows: 1, Cols: 1, Shape: Diagonal}, {Rows: 1, Cols: 1, Shape: Diagonal}}, 0, team.New(1)), make([]float64, 2)
 	m.Tune(math.Inf(1), 1e-3)
 	m.Limit(0, 1, 0)
 	m.Limit(1, 1, 0)

@@ -18,7 +18,7 @@ import (
 func TestATableStepsAsADiagonalLayerDoes(t *testing.T) {
 	const rows, cols, before = 400, 3, 5
 	start := func(shape Shape) *Metric[float64] {
-		return New[float64]([]Layer{{1, before, Diagonal}, {rows, cols, shape}, {1, 2, Diagonal}}, 0, team.New(1))
+		return New[float64]([]Layer{{Rows: 1, Cols: before, Shape: Diagonal}, {Rows: rows, Cols: cols, Shape: shape}, {Rows: 1, Cols: 2, Shape: Diagonal}}, 0, team.New(1))
 	}
 	dense, sparse, rng := start(Diagonal), start(Sparse), rand.New(rand.NewPCG(1, 2))
 	for step := range 600 {

@@ -35,7 +35,7 @@ const (
 	// leastQuota what it needs to be ahead of the online way, which has one for nothing.
 	mostQuota, leastQuota = 5, 2
 	// Bases span from narrowest to widest. Below that the online metric is diagonal.
-	narrowest, widest = 16, 128
+	narrowest, widest = 16, 64
 )
 
 // A budget is the work that a Step can do in about the time that Adam's takes.
