@@ -96,7 +96,7 @@ func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 		for _, b := range New[float32]([]Layer{{Rows: shape[0], Cols: shape[1], Shape: Rotated}}, 0, team.New(1)).bases {
 			held += b.size() * b.size()
 		}
-		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], widestPanel*widestPanel), "%v", shape)
+		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], panelArea), "%v", shape)
 	}
 }
 
@@ -141,7 +141,7 @@ func TestAFaintLayerIsNotDampedAway(t *testing.T) {
 func TestVarianceLeavesOutMostOfTheMean(t *testing.T) {
 	const inertia, mean = 0.9, 10
 	rng, step := rand.New(rand.NewPCG(1, 2)), make([]float64, 50)
-	m := New[float64]([]Layer{{1, len(step), Diagonal}}, inertia, team.New(1))
+	m := New[float64]([]Layer{{Rows: 1, Cols: len(step), Shape: Diagonal}}, inertia, team.New(1))
 	for range 2000 {
 		gradient := normal(rng, len(step))
 		kernel.Affine(gradient, 1, gradient, mean)
