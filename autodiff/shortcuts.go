@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
@@ -31,6 +32,7 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	if o.compiled != nil {
 		shortcuts.Embeddings, shortcuts.Support, shortcuts.EvalWithin = o.compiled.Embeddings(), o.compiled.Support, o.evalWithin
 		shortcuts.Sparse, shortcuts.Unread = o.compiled.SparseLinear, o.compiled.Unread()
+		shortcuts.Curvature, shortcuts.Convexity = o.curvature, o.compiled.Convexity
 	}
 	o.carrier = hook.Carry(o, shortcuts)
 	return o
@@ -65,6 +67,13 @@ func (o *Objective[T]) linear() hook.Linear[T] {
 		if sparse := o.compiled.SparseLinear(); sparse != nil {
 			return lazy.NewLinear(sparse)
 		}
+	}
+	return nil
+}
+
+func (o *Objective[T]) curvature() engine.Curvature[T] {
+	if curvature := o.compiled.Curvature(); curvature != nil {
+		return curvature
 	}
 	return nil
 }

@@ -102,6 +102,7 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 	p := engine.Problem[T]{
 		Terms: objective, Layout: blocks, Penalties: newPenalties(blocks, penalties),
 		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
+		Curvature: hook.ShortcutsOf[T](objective).Curvature, Convexity: hook.ShortcutsOf[T](objective).Convexity,
 	}
 	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Embeddings != nil {
 		p.Embeddings, p.Support = shortcuts.Embeddings, shortcuts.Support

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/internal/duality"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
@@ -46,10 +47,14 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	for status == Running {
 		status, err = c.advance()
 	}
-	return Result{
+	result := Result{
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm,
 		Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Iterations: max(r.Index, 0), Status: status,
-	}, err
+	}
+	if err == nil {
+		result.DualityGap = duality.Gap(&r.Problem, &r.Best)
+	}
+	return result, err
 }
 
 // A course takes a run from its start to its end, a piece at a time.

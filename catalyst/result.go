@@ -69,4 +69,9 @@ type Result struct {
 	Seconds    float64
 	Iterations int
 	Status     Status
+
+	// DualityGap is a bound on how far Loss is above the optimum, for a compiled
+	// graph that is convex and has a penalty, such as a penalised linear model.
+	// A bound is never 0, which means that there is none.
+	DualityGap float64
 }

@@ -2,7 +2,7 @@
 //
 //	FOURWD_DATA=folder go run ./benchmarks/clock [-python path] adam|convex|torch|fit ...
 //
-// convex needs Python with liblinear, and torch needs PyTorch.
+// convex needs Python with scikit-learn, and torch needs PyTorch.
 package main
 
 import (
@@ -25,7 +25,7 @@ var interpreter = flag.String("python", "python3", "the Python that runs the riv
 
 func main() {
 	flag.Parse()
-	races := map[string]func(suite.Loader) error{"adam": raceAdam, "convex": raceLiblinear, "torch": raceTorch, "fit": timeFit}
+	races := map[string]func(suite.Loader) error{"adam": raceAdam, "convex": raceConvex, "torch": raceTorch, "fit": timeFit}
 	loader := suite.Loader{}
 	if flag.NArg() == 0 {
 		log.Fatal("name what to time: adam, convex, torch or fit")

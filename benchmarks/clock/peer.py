@@ -11,27 +11,6 @@ def read(dtype, rows, width):
     return flat[:rows * width].reshape(rows, width), flat[rows * width:][:rows], flat[rows * (width + 1):]
 
 
-def liblinear_runs(rows, width):
-    """Times the solver alone, at ever tighter tolerances."""
-    import scipy.sparse
-    try:
-        from liblinear import liblinearutil
-    except ImportError:  # releases before 2.40 have no package, and look for NumPy's names in SciPy
-        scipy.ctypeslib = np.ctypeslib
-        import liblinearutil
-
-    x, y, _ = read("<f8", rows, width)
-    problem = liblinearutil.problem(y, scipy.sparse.csr_matrix(x))
-    for eps in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4):
-        options = f"-s 0 -c 100 -e {eps} -q"
-        start = time.perf_counter()
-        model = liblinearutil.train(problem, liblinearutil.parameter(options))
-        seconds = time.perf_counter() - start
-        w = np.array(model.get_decfun()[0]) * model.get_labels()[0]
-        loss = np.logaddexp(0, -y * (x @ w)).mean() + w @ w / (200 * rows)
-        yield {"Name": "liblinear " + options, "Loss": loss, "Seconds": seconds}
-
-
 def torch_runs(rows, width, epochs, batch, rate):
     """Adam with cosine decay on the paper's net, from the weights given."""
     import torch
@@ -63,5 +42,5 @@ def torch_runs(rows, width, epochs, batch, rate):
         yield {"Name": name, "Loss": loss(x, y).item(), "Seconds": seconds}
 
 
-rival = {"liblinear": liblinear_runs, "torch": torch_runs}[sys.argv[1]]
+rival = {"torch": torch_runs}[sys.argv[1]]
 print(json.dumps(list(rival(*map(json.loads, sys.argv[2:])))))

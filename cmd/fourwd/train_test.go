@@ -37,6 +37,13 @@ func TestTrainWithNoDataSaysSo(t *testing.T) {
 	assert.NotEqual(t, result["loss"], resultOf[map[string]any](t, append(args, "--seed", "2")...)["loss"])
 }
 
+func TestTrainReportsTheDualityGapOfALinearModel(t *testing.T) {
+	args := []string{"train", "--rows", "500", "--l2", "0.01", "--hidden"}
+	assert.Regexp(t, `duality gap \d`, succeed(t, append(args, "none")...).stdout)
+	assert.Less(t, resultOf[map[string]any](t, append(args, "none")...)["duality_gap"], 1e-5)
+	assert.Nil(t, resultOf[map[string]any](t, append(args, "4", "--passes", "3")...)["duality_gap"])
+}
+
 func TestSavedClassifiersScoreAsTheyDidInTraining(t *testing.T) {
 	for name, c := range map[string]struct {
 		labels, flags []string

@@ -57,9 +57,8 @@ func (b *builder) differentiate(seeds adjoints, wrt ...*value) []*value {
 // adjoint of an earlier value. The part is nil if it is zero.
 func (b *builder) pullBack(v *value, i int, g *value) (to, part *value) {
 	switch {
-	case v.op == opSlope: // only a softmax is ever differentiated
-		logits, weighted := v.args[0].args[0], b.mul(g, v)
-		return logits, b.centre(weighted, v.args[0])
+	case v.op == opSlope:
+		return b.pullBackSlope(v, g)
 	case v.op == opAddRepeated || v.op == opMulRepeated || v.op == opScaleShift:
 		return v.args[i], b.pullBackRepeated(v, i, g)
 	case v.op >= opConvolve:

@@ -31,7 +31,13 @@ type code[T kernel.Float] struct {
 	indexPlan  *plan
 
 	*structure // nil unless the cost is a linear model
+	secondOrder
+	freeRidge
 	constants[T]
+
+	// The cost as it was lowered, for a proof that it is convex.
+	values []*value
+	terms  []term
 }
 
 // Compile returns the program for cost, as a function of params, on data. Any
@@ -91,8 +97,11 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 		c.tile = min(c.tile, strippedTile)
 	}
 	if c.structure = l.findStructure(terms, params, c.gradients); c.structure != nil {
-		results = append(results, c.linearResults()...)
+		c.secondOrder = l.findSecondOrder(c.structure, params, c.offsets[len(params)])
+		results = slices.Concat(results, c.linearResults(), c.hessian)
 	}
+	c.freeRidge, c.terms = l.findRidge(terms, params), terms
+	results = slices.Concat(results, c.ridgeGradients, summands(terms))
 	var indices, statistics []*value
 	c.embeddings, indices = l.findEmbeddings(c.gradients)
 	c.indexPlan = l.newPlan(nil, indices...)
@@ -101,6 +110,7 @@ func generate[T kernel.Float](l *lowering, cost *value) *code[T] {
 	}
 	c.statisticsPlan = l.newPlan(nil, statistics...)
 	c.planConstants(l, append(results, statistics...))
+	c.values = l.values
 	return c
 }
 

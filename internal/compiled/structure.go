@@ -80,10 +80,7 @@ func (b *builder) screens(v *value, roots ...*value) bool {
 func (b *builder) findStructure(terms []term, params, gradients []*value) *structure {
 	losses := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !t.of.perRow })
 	penalties := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.of.perRow })
-	var roots []*value
-	for _, t := range losses {
-		roots = append(roots, t.of)
-	}
+	roots := summands(losses)
 	for _, v := range b.needed(roots...) {
 		if !v.perRow || !v.trained {
 			continue

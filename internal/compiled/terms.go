@@ -51,6 +51,15 @@ func (b *builder) split(cost *value) []term {
 	return terms
 }
 
+// summands returns the value that each of terms adds up.
+func summands(terms []term) []*value {
+	values := make([]*value, len(terms))
+	for i, t := range terms {
+		values[i] = t.of
+	}
+	return values
+}
+
 // sums is a cost, ready to be added up.
 type sums struct {
 	rowTerms, freeTerms []term

@@ -41,6 +41,11 @@ type Problem[T kernel.Float] struct {
 	Batch int
 	// RowsRun returns the rows that run in an evaluation of so many, padding included.
 	RowsRun func(rows int) int
+	// Curvature returns the terms' second derivatives, or nil. A run that works in pieces drops it.
+	Curvature func() Curvature[T]
+	// Convexity tries to prove that the terms' mean, less Σ ridge[j]/2·x[j]², is convex and
+	// nowhere below floor. A nil ridge is zeros.
+	Convexity func() (floor float64, ridge []float64, proved bool)
 	// Fork returns terms for another worker, or nil.
 	Fork func() Terms[T]
 	// Refresh lets the terms change between two outer iterations, and reports whether they did.
@@ -121,6 +126,9 @@ func New[T kernel.Float](ctx context.Context, problem Problem[T], x []T, options
 		Team:   team.New(min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), mostWorkers)),
 		Best:   Point[T]{X: x, Grad: problem.Layout.Vector(), Loss: math.NaN(), GradNorm: math.NaN()},
 		source: rand.NewPCG(options.Seed, 0),
+	}
+	if options.Piece > 0 {
+		r.Curvature = nil
 	}
 	r.Rand, r.sum = rand.New(r.source), newSummer(problem, r.Team)
 	r.progress.measurement = NewMeasurement(r)

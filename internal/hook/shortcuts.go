@@ -2,6 +2,7 @@ package hook
 
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
@@ -20,6 +21,10 @@ type Shortcuts[T kernel.Float] struct {
 
 	// Unread is about how many parameters a sparse row leaves unread.
 	Unread int
+
+	// Curvature and Convexity are those of [engine.Problem].
+	Curvature func() engine.Curvature[T]
+	Convexity func() (floor float64, ridge []float64, proved bool)
 
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
 	// cannot overflow. It changes only the blocks that mayChange allows.

@@ -9,6 +9,7 @@
 //	plan             the batch, the subproblem's length, κ and the cooling
 //	stepController   one factor on all the steps, from the progress made
 //	safeguard        the sufficient decrease behind the guarantee
+//	newtonMode       subproblems in the true curvature, for a narrow linear model
 //
 // The inner method, svrg:
 //

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/newton"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
@@ -25,6 +26,7 @@ type Schedule[T kernel.Float] struct {
 	controller    stepController
 	extrapolation extrapolation[T]
 	safeguard     safeguard[T]
+	newton        newtonMode[T]
 
 	// The iteration under way.
 	next        phase
@@ -41,11 +43,17 @@ func New[T kernel.Float](r *engine.Run[T], recipe Recipe) *Schedule[T] {
 	return &Schedule[T]{
 		run: r, recipe: recipe, inner: newSVRG(r, recipe), controller: stepController{gain: recipe.Gain, scale: 1}, extrapolation: newExtrapolation(r.Layout),
 		center: r.Layout.Vector(), trial: engine.NewPoint[T](r.Layout.Size()), measurement: engine.NewMeasurement(r),
+		newton: newtonMode[T]{method: newton.New(r, recipe.Watched)},
 	}
 }
 
 // Kappa implements [engine.Scheme]. It is the mean eigenvalue of κM.
-func (s *Schedule[T]) Kappa() float64 { return s.inner.kappa }
+func (s *Schedule[T]) Kappa() float64 {
+	if s.newton.applies() {
+		return s.newton.method.Kappa()
+	}
+	return s.inner.kappa
+}
 
 // Persist implements [engine.Scheme]. What version 1 had learnt is of no use to
 // these parts, which start afresh from its point.
@@ -58,6 +66,7 @@ func (s *Schedule[T]) Persist(c *wire.Codec) {
 	wire.Values(c, &s.controller.scale, &s.safeguard.kappa)
 	s.extrapolation.persist(c)
 	s.inner.persist(c)
+	s.newton.persist(c)
 }
 
 // Iterate implements [engine.Scheme]. A piece is one batch, or one of a measurement.
@@ -76,6 +85,9 @@ func (s *Schedule[T]) open() (phase, error) {
 	r := s.run
 	s.before, s.winner, s.failures = r.Best.Loss, engine.NoStep, 0
 	s.safeguard.open(&r.Best)
+	if s.newton.applies() {
+		return s.openNewton()
+	}
 	s.inner.rows.Reset(r.All)
 	// A move that new terms would undo was fitted to the old ones.
 	if r.Refreshed && s.extrapolation.uphill(r.Best.Grad) {

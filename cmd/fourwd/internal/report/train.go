@@ -26,12 +26,13 @@ type Train struct {
 	Hidden         []int       `json:"hidden"`
 	Penalty        float64     `json:"penalty"`
 
-	Loss      float64  `json:"loss"`
-	GradNorm  *float64 `json:"grad_norm"`
-	Passes    float64  `json:"passes"`
-	Seconds   float64  `json:"seconds"`
-	Status    string   `json:"status"`
-	Evaluator string   `json:"evaluator"`
+	Loss       float64  `json:"loss"`
+	GradNorm   *float64 `json:"grad_norm"`
+	DualityGap *float64 `json:"duality_gap"`
+	Passes     float64  `json:"passes"`
+	Seconds    float64  `json:"seconds"`
+	Status     string   `json:"status"`
+	Evaluator  string   `json:"evaluator"`
 
 	TrainLoss       *float64           `json:"train_loss"`
 	HoldoutLoss     *float64           `json:"holdout_loss"`
@@ -79,6 +80,9 @@ func NewTrain[T catalyst.Float](p *problem.Problem[T], o *training.Outcome[T]) (
 		HoldoutAUC: holdout.AUC, HoldoutRecall: holdout.Recall,
 		BaselineLoss: baseline.Loss, BaselineAccuracy: baseline.Accuracy, BaselineRMSE: baseline.RMSE,
 	}
+	if gap := o.Fit.DualityGap; gap > 0 {
+		r.DualityGap = &gap
+	}
 	if s := o.Search; s != nil {
 		r.Search, r.Seconds = &Search{s.Rows, s.Folds, s.Passes, s.Seconds, s.Chosen, s.Trials}, r.Seconds+s.Seconds
 	}
@@ -98,6 +102,9 @@ func (r Train) effort() (fields []Field) {
 	loss := fmt.Sprintf("%.6g", r.Loss)
 	if r.GradNorm != nil {
 		loss += fmt.Sprintf(", gradient norm %.3g", *r.GradNorm)
+	}
+	if r.DualityGap != nil {
+		loss += fmt.Sprintf(", duality gap %.2g", *r.DualityGap)
 	}
 	return append(fields, Fieldf("status", "%s after %.0f passes, %.2f s", r.Status, r.Passes, r.Seconds), Field{"loss", loss})
 }
