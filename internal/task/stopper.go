@@ -76,6 +76,9 @@ func (s *stopper[T]) restore(x []T, result *Result) {
 	if !math.IsInf(s.lowest, 1) {
 		result.AddNote(s.doubt(x))
 		copy(x, s.x)
+		if result.DualityGap > 0 {
+			result.DualityGap += max(s.loss-result.Loss, 0)
+		}
 		result.ValidationLoss, result.Loss, result.GradNorm = s.lowest, s.loss, s.gradNorm
 	}
 }
