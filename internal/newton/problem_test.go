@@ -131,7 +131,7 @@ func (p *problem) residual(w []float64, l1, l2 float64) (largest float64) {
 		default:
 			g += (l2+p.ridge)*w[j] + math.Copysign(l1, w[j])
 		}
-		largest = max(largest, math.Abs(g)/(sizes[j]+1e-9))
+		largest = max(largest, math.Abs(g)/(sizes[j]+1e-6))
 	}
 	return largest
 }

@@ -1,0 +1,56 @@
+package catalyst_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+// spied lets a test see, and change, the gradients that are asked for on some of the rows.
+type spied struct {
+	catalyst.Objective[float64]
+	onBatch func(grad, x []float64, loss float64) float64
+}
+
+func (o spied) Eval(grad, x []float64, rows []int) (float64, error) {
+	loss, err := o.Objective.Eval(grad, x, rows)
+	if grad != nil && len(rows) < o.Len() {
+		loss = o.onBatch(grad, x, loss)
+	}
+	return loss, err
+}
+
+func TestDefaultScheduleExtrapolates(t *testing.T) {
+	x, points, first := []float64{0.5}, []float64(nil), []float64(nil)
+	objective := spied{bowl(64, 1), func(_, z []float64, loss float64) float64 {
+		if len(first) < len(points) {
+			first = append(first, z[0])
+		}
+		return loss
+	}}
+	_, err := catalyst.Minimize(t.Context(), objective, x, settings{Observer: func(it catalyst.Iteration) bool {
+		points = append(points, x[0])
+		return it.Index < 2
+	}})
+	require.NoError(t, err)
+	assert.InEpsilon(t, 0.2818, (first[1]-points[1])/(points[1]-points[0]), 1e-3, "Nesterov's first coefficient")
+}
+
+func TestDefaultSchedulePullsTowardsTheCenter(t *testing.T) {
+	var path []float64
+	// After a few steps the batches have nothing more to give, and only the κ term moves the iterate.
+	objective := spied{bowl(1024, 1), func(grad, z []float64, loss float64) float64 {
+		if path = append(path, z[0]); len(path) <= 3 {
+			return loss
+		}
+		clear(grad)
+		return 0
+	}}
+	_, err := catalyst.Minimize(t.Context(), objective, []float64{0}, settings{Observer: func(it catalyst.Iteration) bool { return it.Index < 1 }})
+	require.NoError(t, err)
+	assert.Less(t, path[39], 0.99*slices.Max(path[:40]))
+}
