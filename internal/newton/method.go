@@ -84,10 +84,9 @@ func New[T kernel.Float](r *engine.Run[T], gradual bool) *Method[T] {
 // leastKappa keeps rounding from moving the weights along directions of no curvature.
 func leastKappa[T kernel.Float]() float64 { return math.Pow(kernel.Epsilon[T](), 0.8) }
 
-// Persist names the state that lasts from one outer iteration to the next.
+// Persist names the state that lasts from one outer iteration to the next. It must come last.
 func (m *Method[T]) Persist(c *wire.Codec) {
-	begun := m.quadratic != nil
-	if wire.Values(c, &begun); !begun {
+	if !c.Trailer(m.quadratic != nil) {
 		return
 	}
 	m.allocate()

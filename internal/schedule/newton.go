@@ -33,7 +33,7 @@ func (n *newtonMode[T]) applies() bool { return n.method != nil && !n.retired &&
 
 // persist must come last: a run on the tape has no curvature, and skips it.
 func (n *newtonMode[T]) persist(c *wire.Codec) {
-	if wire.Values(c, &n.begun); !n.begun {
+	if n.begun = c.Trailer(n.begun); !n.begun {
 		return
 	}
 	if n.method == nil {

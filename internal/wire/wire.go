@@ -50,6 +50,15 @@ func (c *Codec) Reading() bool { return c.reading }
 // SkipRest passes over the bytes that are left to read.
 func (c *Codec) SkipRest() { c.data = nil }
 
+// Trailer reports whether some optional last fields follow: while writing if
+// they are present, and while reading if bytes are left.
+func (c *Codec) Trailer(present bool) bool {
+	if c.reading {
+		return len(c.data) > 0
+	}
+	return present
+}
+
 // Element is a type that a codec can copy.
 type Element interface {
 	bool | byte | int32 | int64 | uint64 | float32 | float64
