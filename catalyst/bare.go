@@ -34,6 +34,7 @@ func (b *bare[T]) Persist(c *wire.Codec) {
 	if table, ok := b.inner.method.(*saga[T]); ok {
 		table.Persist(c)
 	}
+	b.inner.persistPool(c)
 }
 
 func (b *bare[T]) Iterate() (engine.Winner, error) {

@@ -67,12 +67,26 @@ func (d *driver[T]) estimate() error {
 	case *coordinateDescent[T]:
 		found, err = method.lipschitz()
 	default:
-		found, err = rowLipschitz(d.run, d.settings.Schedule != Paper)
+		found, err = rowLipschitz(d.run, d.settings.Schedule != Paper, d.poolToFill())
 	}
 	if err == nil {
 		d.setLipschitz(fillFlat(found))
 	}
 	return err
+}
+
+// poolToFill returns the pool if heavy rows may be split in it: the paper's schedules
+// and the baselines draw evenly, and terms that change would outdate it.
+func (d *driver[T]) poolToFill() *rowPool {
+	if s := d.settings; s.Schedule != Auto || !s.isIncremental() || s.isBaseline() || d.run.Refreshed {
+		return nil
+	}
+	return &d.sub.pool
+}
+
+// persistPool must come last.
+func (d *driver[T]) persistPool(c *wire.Codec) {
+	d.sub.pool.persist(c, len(d.run.All), len(d.lipschitz))
 }
 
 func (d *driver[T]) setLipschitz(ofBlocks []float64) {
@@ -106,6 +120,10 @@ func (d *driver[T]) keepTable(keep bool) {
 
 // pose sets up a subproblem. known is a measured point or nil.
 func (d *driver[T]) pose(center []T, kappa []float64, known *engine.Point[T]) {
+	if pool := &d.sub.pool; pool.parts != nil && d.run.Refreshed {
+		d.setLipschitz(pool.whole)
+		*pool = rowPool{}
+	}
 	d.sub.Center, d.sub.Kappa, d.sub.known = center, kappa, known
 	copy(d.sub.Lipschitz, d.lipschitz)
 }

@@ -14,7 +14,7 @@ import (
 // step takes a step on rows whose weights are up to date, unless that has overflowed.
 func (p *Subproblem[T]) lazyEpochs(z, drift []T, epochs float64, sampler *engine.Sampler, open func() error, step func(rows []int) (finite bool, err error)) error {
 	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
-	sampler.Reset(p.run.All)
+	sampler.Reset(p.pool.rows(p.run.All))
 	p.setIncrementalSteps()
 	finite := true
 	for left := p.epochSteps(epochs); finite && left > 0; left -= perEpoch {
@@ -61,7 +61,7 @@ func (s *svrg[T]) solveLazily(p *Subproblem[T], z []T, epochs float64) error {
 			return false, err
 		}
 		kernel.Axpby(fresh, 1/T(batch), fresh, -1/T(batch), stale)
-		p.lazy.Step(rows, fresh)
+		p.lazy.Step(rows, scaleByParts(&p.pool, fresh, rows))
 		return true, nil
 	})
 }
@@ -94,7 +94,7 @@ func (s *saga[T]) solveLazily(p *Subproblem[T], z []T, epochs float64) error {
 			}
 		}
 		kernel.Scale(correction, 1/T(batch), change)
-		p.lazy.Step(rows, correction)
+		p.lazy.Step(rows, scaleByParts(&p.pool, correction, rows))
 		kernel.Scale(change, 1/T(len(s.run.All)), change)
 		s.run.Sparse.AddGradient(s.mean, change, rows)
 		return kernel.AllFinite(change), nil

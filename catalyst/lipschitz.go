@@ -37,7 +37,7 @@ func EstimateLipschitz[T Float](ctx context.Context, objective Objective[T], x [
 	if err := r.CheckStart(); err != nil {
 		return nil, err
 	}
-	found, err := rowLipschitz(r, false)
+	found, err := rowLipschitz(r, false, nil)
 	if err != nil {
 		_, err = outcome(ctx, err)
 		return nil, err
@@ -126,11 +126,12 @@ func (s *secant[T]) steepest(l int, direction []T, rows []int) (float64, error) 
 
 // rowLipschitz is the paper's estimate. A random direction misses most of a
 // row's curvature; to sharpen the estimate, each block's steepest row is also
-// probed at the start along its steepest direction.
-func rowLipschitz[T Float](r *engine.Run[T], sharpen bool) ([]float64, error) {
+// probed at the start along its steepest direction. Given a pool, it splits any
+// heavy rows there.
+func rowLipschitz[T Float](r *engine.Run[T], sharpen bool, pool *rowPool) ([]float64, error) {
 	r.Reseed(estimateStream)
 	found, worst := make([]float64, len(r.Layout.Blocks)), make([]int, len(r.Layout.Blocks))
-	secants := rowSecants[T]
+	secants, ratios := rowSecants[T], make([][]float64, len(found))
 	if r.Sparse != nil {
 		secants = sparseRowSecants
 	}
@@ -138,9 +139,15 @@ func rowLipschitz[T Float](r *engine.Run[T], sharpen bool) ([]float64, error) {
 		if ratio > found[l] {
 			found[l], worst[l] = ratio, row
 		}
+		if pool != nil {
+			ratios[l] = append(ratios[l], ratio)
+		}
 	})
 	if err == nil && sharpen {
 		err = sharpenLipschitz(r, found, worst)
+	}
+	if err == nil && pool != nil {
+		err = splitHeavyRows(r, pool, found, ratios)
 	}
 	return found, err
 }

@@ -105,12 +105,12 @@ func (s *saga[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
 		}
 	}
 	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
-	s.rows.Reset(s.run.All)
+	s.rows.Reset(p.pool.rows(s.run.All))
 	for t := range p.epochSteps(epochs) {
 		if t%perEpoch == 0 {
 			s.average()
 		}
-		if err := s.visit(z, s.rows.Draw(s.run.Rand, batch)); err != nil {
+		if err := s.visit(z, &p.pool, s.rows.Draw(s.run.Rand, batch)); err != nil {
 			return err
 		}
 		p.addPull(s.direction, z)
@@ -152,17 +152,21 @@ func (s *saga[T]) average() {
 }
 
 // visit sets the direction from a batch of rows, and renews their entries.
-func (s *saga[T]) visit(z []T, rows []int) error {
+func (s *saga[T]) visit(z []T, pool *rowPool, rows []int) error {
 	ofBatch, ofAll := 1/T(len(rows)), 1/T(len(s.run.All))
 	copy(s.direction, s.mean)
 	for _, row := range rows {
-		s.codes.AddDecoded(s.direction, -ofBatch, s.code(row), row)
+		weight := ofBatch * T(pool.scale(row))
+		s.codes.AddDecoded(s.direction, -weight, s.code(row), row)
 		s.codes.AddDecoded(s.mean, -ofAll, s.code(row), row)
 		if err := s.encode(z, row); err != nil {
 			return err
 		}
 		s.codes.AddDecoded(s.mean, ofAll, s.code(row), row)
 		kernel.Axpy(s.direction, ofBatch, s.grad)
+		if weight != ofBatch { // by the code, as what that leaves out has no variance to scale
+			s.codes.AddDecoded(s.direction, weight-ofBatch, s.code(row), row)
+		}
 	}
 	return nil
 }

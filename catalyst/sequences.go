@@ -36,6 +36,7 @@ func (o *sequences[T]) Persist(c *wire.Codec) {
 	wire.Values(c, &o.alpha)
 	wire.Slice(c, o.v)
 	wire.Slice(c, o.kappas)
+	o.inner.persistPool(c)
 }
 
 // open starts iteration k from x_{k-1}. The first sets α₁ = 1, v₀ = x₀ and κ₀ = κ_cvx.

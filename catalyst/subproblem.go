@@ -37,6 +37,7 @@ type Subproblem[T Float] struct {
 	run      *engine.Run[T]
 	settings *Settings[T]
 	blocks   []Block
+	pool     rowPool
 	// evalProximal is the objective's own way to add the κ term, or nil.
 	evalProximal func(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
 

@@ -27,7 +27,7 @@ func (s *svrg[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
 	}
 	r := p.run
 	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
-	s.rows.Reset(r.All)
+	s.rows.Reset(p.pool.rows(r.All))
 	for t := range p.epochSteps(epochs) {
 		if t%perEpoch == 0 {
 			copy(s.snapshot.X, z)
@@ -35,17 +35,42 @@ func (s *svrg[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
 				return err
 			}
 		}
-		rows := s.rows.Draw(r.Rand, batch)
-		loss, err := p.Eval(s.direction, z, rows)
-		if err != nil || !kernel.Finite(loss) {
+		correct := s.correctEvenly
+		if p.pool.parts != nil {
+			correct = s.correctByParts
+		}
+		if finite, err := correct(p, z, s.rows.Draw(r.Rand, batch)); err != nil || !finite {
 			return err
 		}
-		if _, err := r.Eval(s.stale, s.snapshot.X, rows); err != nil {
-			return err
-		}
-		kernel.Sub(s.direction, s.direction, s.stale)
 		kernel.Add(s.direction, s.direction, s.snapshot.Grad)
 		p.incrementalStep(z, s.direction)
 	}
 	return nil
+}
+
+// correctEvenly sets the direction to ∇f_B(z) + κ(z − center) − ∇f_B(s).
+func (s *svrg[T]) correctEvenly(p *Subproblem[T], z []T, rows []int) (finite bool, err error) {
+	if loss, err := p.Eval(s.direction, z, rows); err != nil || !kernel.Finite(loss) {
+		return false, err
+	}
+	_, err = p.run.Eval(s.stale, s.snapshot.X, rows)
+	kernel.Sub(s.direction, s.direction, s.stale)
+	return true, err
+}
+
+// correctByParts is correctEvenly for rows that were drawn with unequal chances.
+func (s *svrg[T]) correctByParts(p *Subproblem[T], z []T, rows []int) (finite bool, err error) {
+	clear(s.direction)
+	p.addPull(s.direction, z)
+	for i, row := range rows {
+		weight := T(p.pool.scale(row) / float64(len(rows)))
+		for _, at := range [][]T{z, s.snapshot.X} {
+			if loss, err := p.run.Eval(s.stale, at, rows[i:i+1]); err != nil || !kernel.Finite(loss) {
+				return false, err
+			}
+			kernel.Axpy(s.direction, weight, s.stale)
+			weight = -weight
+		}
+	}
+	return true, nil
 }

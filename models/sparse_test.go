@@ -178,6 +178,8 @@ func TestTheDefaultScheduleFindsTheDenseOptimumWithExactZeros(t *testing.T) {
 				settings := catalyst.Settings[float64]{Penalties: []catalyst.Penalty{penalty, {}}, MaxPasses: 600, Tolerance: 1e-7}
 				x, sparse := c.minimize(t, c.sparse, settings)
 				require.Equal(t, catalyst.Converged, sparse.Status)
+				assert.Positive(t, sparse.DualityGap)
+				assert.Less(t, sparse.DualityGap, 1e-4)
 
 				// The dense rows' gradient must vanish there too, and L1 must leave no dust.
 				o := c.objective(t, autodiff.Config{Data: c.dense})

@@ -74,7 +74,7 @@ func newInnerMethod[T kernel.Float](r *engine.Run[T]) innerMethod[T] {
 	}
 	p := problem[T]{run: r, model: r.Sparse}
 	for l, ridge := range p.model.Ridge {
-		switch given := r.Penalties.Entrywise(l); {
+		switch given := r.Penalties.Entry(l); {
 		case !r.Penalties.Separable(l) || kernel.Finite(given.Lower) || kernel.Finite(given.Upper):
 			return nil
 		case l == p.model.Weights:

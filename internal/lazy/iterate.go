@@ -56,7 +56,7 @@ func (it *Iterate[T]) Begin(z, center, drift []T, lengths, kappas []float64, ste
 			b, lag = &it.intercept, 0
 		}
 		b.first, b.step, b.kappa = it.problem.Layout.Offset(l), step, kappas[l]
-		b.reset(it.problem.Penalties.Entrywise(l), 1-step*(kappas[l]+it.model.Ridge[l]), step, lag)
+		b.reset(it.problem.Penalties.Entry(l), 1-step*(kappas[l]+it.model.Ridge[l]), step, lag)
 	}
 }
 

@@ -21,7 +21,7 @@ type recurrence struct {
 }
 
 // reset prepares for up to so many steps of that length.
-func (r *recurrence) reset(penalty prox.Spec, keep, step float64, steps int) {
+func (r *recurrence) reset(penalty prox.Entry, keep, step float64, steps int) {
 	*r = recurrence{keep, step * penalty.L1, 1 / (1 + step*penalty.L2), penalty.Lower, penalty.Upper, append(r.series[:0], 0)}
 	for k := range steps {
 		r.series = append(r.series, 1+keep*r.shrink*r.series[k])

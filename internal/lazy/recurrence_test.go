@@ -30,7 +30,7 @@ func TestManyStepsAtOnceAreTheStepsOneByOne(t *testing.T) {
 			penalties.Prox(0, want, step)
 		}
 		var r recurrence
-		r.reset(penalties.Entrywise(0), keep, step, most)
+		r.reset(penalties.Entry(0), keep, step, most)
 		got := r.after(from, shift, steps)
 		require.InDelta(t, want[0], got, 1e-11, "trial %d", trial)
 		require.Equal(t, want[0] == 0, got == 0, "trial %d", trial)

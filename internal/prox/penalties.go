@@ -1,8 +1,6 @@
 package prox
 
 import (
-	"math"
-
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
@@ -41,14 +39,6 @@ func (p Penalties[T]) Ridge(l int) (weight float64, smooth bool) {
 		return e.l2, true
 	}
 	return 0, !p.On(l)
-}
-
-// Entrywise returns the L1, L2, Lower and Upper of a separable penalty on block l, or of none.
-func (p Penalties[T]) Entrywise(l int) Spec {
-	if e, ok := p.operators[l].(*entrywise[T]); ok {
-		return Spec{L1: e.l1, L2: e.l2, Lower: float64(e.lower), Upper: float64(e.upper)}
-	}
-	return Spec{Lower: math.Inf(-1), Upper: math.Inf(1)}
 }
 
 // Composite reports whether any penalty is not smooth.
