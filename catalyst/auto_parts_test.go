@@ -1,7 +1,6 @@
 package catalyst_test
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -42,15 +41,15 @@ func TestDefaultScheduleExtrapolates(t *testing.T) {
 
 func TestDefaultSchedulePullsTowardsTheCenter(t *testing.T) {
 	var path []float64
-	// After a few steps the batches have nothing more to give, and only the κ term moves the iterate.
+	// After the first, the batches show no loss to gain. The steps die away, and leave the κ term.
 	objective := spied{bowl(1024, 1), func(grad, z []float64, loss float64) float64 {
-		if path = append(path, z[0]); len(path) <= 3 {
+		if path = append(path, z[0]); len(path) == 1 {
 			return loss
 		}
-		clear(grad)
+		grad[0] = -1
 		return 0
 	}}
 	_, err := catalyst.Minimize(t.Context(), objective, []float64{0}, settings{Observer: func(it catalyst.Iteration) bool { return it.Index < 1 }})
 	require.NoError(t, err)
-	assert.Less(t, path[39], 0.99*slices.Max(path[:40]))
+	assert.Less(t, path[43], path[42], "against the gradient")
 }

@@ -60,10 +60,10 @@ func TestAFewHeavyRowsDoNotStallTheOthers(t *testing.T) {
 		{Method: catalyst.SAGA}, {Method: catalyst.SAGA, Scheme: catalyst.Bare},
 		{Method: catalyst.SAGA, BatchSize: 2}, {Method: catalyst.SVRG, Scheme: catalyst.Bare},
 	} {
+		s.Observer = func(it catalyst.Iteration) bool { return it.Loss > optimum*(1+1e-6) }
 		result, err := catalyst.Minimize(t.Context(), o, make([]float64, width), s)
 		require.NoError(t, err)
-		t.Log(result.Loss, optimum)
-		assert.InEpsilon(t, optimum, result.Loss, 1e-2, fmt.Sprint(s.Method, s.Scheme, s.BatchSize))
+		assert.InEpsilon(t, optimum, result.Loss, 1e-5, fmt.Sprint(s.Method, s.Scheme, s.BatchSize))
 	}
 }
 
