@@ -31,6 +31,7 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 		return Result{}, err
 	}
 	c := &course[T]{ctx: ctx, run: r, scheme: scheme, settings: &settings, resumed: settings.Resume != nil}
+	c.state = func() []byte { return r.Save(scheme, settings.traits(r.Layout)) }
 	if c.resumed {
 		if err := r.Restore(scheme, settings.traits(r.Layout), settings.Resume); err != nil {
 			return Result{}, err
@@ -63,10 +64,9 @@ type course[T Float] struct {
 	run      *engine.Run[T]
 	scheme   engine.Scheme
 	settings *Settings[T]
-	resumed  bool // and the point that it resumed from is yet to be reported
+	state    func() []byte // bound once, so that an iteration allocates nothing
+	resumed  bool          // and the point that it resumed from is yet to be reported
 }
-
-func (c *course[T]) state() []byte { return c.run.Save(c.scheme, c.settings.traits(c.run.Layout)) }
 
 // advance returns [Running] until the observer, the tolerance or an error ends the run.
 func (c *course[T]) advance() (Status, error) {
