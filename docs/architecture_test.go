@@ -53,6 +53,7 @@ func TestImportsPointDownTheLayout(t *testing.T) {
 		require.NoError(t, err)
 		for _, spec := range file.Imports {
 			if imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours && listed(imported) != from {
+				require.NotEmpty(t, listed(imported), "architecture.md does not list %s", imported)
 				assert.Greater(t, rows[listed(imported)], rows[from], "%s imports %s", name, imported)
 			}
 		}
