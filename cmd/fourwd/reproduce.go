@@ -59,7 +59,7 @@ func (a *app) reproduceCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.quick, "quick", false, "run small versions, in seconds")
+	flags.BoolVar(&f.quick, "quick", false, "run small versions")
 	flags.StringSliceVar(&f.only, "only", []string{networkPart, studyPart, dictionaryPart}, "the `parts` to run")
 	flags.StringVar(&f.out, "out", "fourwd-reproduce", "the `folder` for the figures, the curves and the saved runs")
 	flags.StringVar(&f.covtype, "covtype", "covtype", "the covtype `file`, if it is not to be found or downloaded")
