@@ -60,7 +60,7 @@ func reportNamed(out io.Writer, outcomes []outcome) {
 		fmt.Fprintln(out)
 	}
 	quality := func(f finish) string { return fmt.Sprintf("%#.3g, %.1f%%", f.Loss, 100*f.Accuracy) }
-	seconds := func(f finish) string { return fmt.Sprintf("%#.2g s", f.Seconds) }
+	seconds := func(f finish) string { return fmt.Sprintf("%.3g s", f.Seconds) }
 	table("Training loss and held-out accuracy; in bold where the default's loss is higher.", byPasses, quality,
 		func(f finish, ratio float64) string { return boldIf(ratio > 1, quality(f)) })
 	table("Seconds, and the default's seconds to that rival's loss as a multiple; in bold where it is slower.", bySeconds, seconds,
