@@ -62,12 +62,15 @@ func TestGorgoniasSoftmaxSurvivesACloseFit(t *testing.T) {
 				require.Less(t, result.Loss, 1e-3)
 				require.InDelta(t, result.Loss, m.machineLoss(), 1e-5)
 			}
-			m, solver := newClassifier(t, logits), New()
-			for range 150 {
-				m.steps(solver, 1)
-				require.Less(t, m.cost.Value().Data().(float32), float32(1))
+			for _, solver := range []*Solver{New(), New(WithOnline())} {
+				m := newClassifier(t, logits)
+				for range 200 {
+					m.steps(solver, 1)
+					require.Less(t, m.cost.Value().Data().(float32), float32(1))
+				}
+				require.Less(t, m.cost.Value().Data().(float32), float32(1e-3))
+				require.Zero(t, valuesOf(m.params[1])[0], "the first class's logit is not held at 0")
 			}
-			require.Less(t, m.cost.Value().Data().(float32), float32(1e-3))
 		})
 	}
 }

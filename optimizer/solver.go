@@ -27,7 +27,8 @@ type Result struct {
 	Evaluator, EvaluatorReason string
 
 	// ValidationLoss is the cost averaged over the rows of [WithValidation],
-	// with dropout off and no penalty. It is 0 without that option.
+	// with dropout off and no penalty. It is 0 without that option. While Step
+	// trains, it is that of the latest outer iteration.
 	ValidationLoss float64
 
 	// Way is how the latest Step trained, "online" or "replay", and WayReason says

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -283,6 +284,34 @@ func TestStepStaysOnlineWhileAnotherPlayerMoves(t *testing.T) {
 		m.steps(solver, 1)
 	}
 	requireWay(t, solver, "online", `"offset" keeps changing`)
+}
+
+// A policy's own draws repeat, and many of them earn nothing, but old ones must not be replayed.
+func TestStepLearnsABanditOnline(t *testing.T) {
+	for seed := range uint64(4) {
+		m, solver, rng := newInputs(t, G.Float64, 2), New(), rand.New(rand.NewPCG(seed, 1))
+		G.ZeroValue(m.w.Value())
+		// Each row of x marks an arm, and y is its reward.
+		total := must(G.Log(must(G.Sum(must(G.Exp(m.w))))))
+		m.cost = must(G.Mean(must(G.HadamardProd(must(G.Sub(total, m.predicted())), m.y))))
+		for range 300 {
+			w := valuesOf(m.w)
+			d := table{make([]float64, 2*features), make([]float64, 2)}
+			for i := range d.y {
+				arm := floats.MaxIdx([]float64{w[0] - math.Log(rng.ExpFloat64()), w[1] - math.Log(rng.ExpFloat64()), w[2] - math.Log(rng.ExpFloat64())})
+				if d.x[i*features+arm] = 1; rng.Float64() < []float64{0.1, 0.6, 0.2}[arm] {
+					d.y[i] = 1
+				}
+			}
+			m.let(d)
+			m.steps(solver, 1)
+			if w[1]-max(w[0], w[2]) > 4 {
+				break // from here on the draws are nearly all the same
+			}
+			requireWay(t, solver, "online", "")
+		}
+		require.Equal(t, 1, floats.MaxIdx(valuesOf(m.w)))
+	}
 }
 
 func TestOnlineKeepsToItsBudgetAndItsObserver(t *testing.T) {

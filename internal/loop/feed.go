@@ -16,6 +16,8 @@ const (
 	stillSteps = 32
 	// unfedSteps is how long a loop must leave one batch bound to count as feeding none.
 	unfedSteps = 4
+	// An objective that has held still for calmEpochs, and at least calmSteps, is likely to go on so.
+	calmEpochs, calmSteps = 2, 8
 	// mostNovelty is the share of unseen rows above which the data counts as new.
 	mostNovelty = 0.25
 )
@@ -116,6 +118,26 @@ func BatchesIn(data task.Data) float64 {
 		batches = max(batches, float64(tape.Size(all.Shape()))/float64(tape.Size(node.Shape())))
 	}
 	return batches
+}
+
+// InEpochs reports whether the loop goes through a data set. Rows that come at random
+// may be drawn by the model itself, as a policy's are, and then old ones mislead.
+// A loop that is trusted already gets more slack.
+func (f *Feed[T]) InEpochs(trusted bool) bool {
+	slack := 1.0
+	if trusted {
+		slack = 3
+	}
+	return f.Stream == nil || f.task.EpochSteps > 0 || f.Stream.window.even(slack)
+}
+
+// Calm returns the Steps for which the objective must hold still to be trusted.
+func (f *Feed[T]) Calm() int {
+	steps := calmSteps
+	if f.Stream != nil {
+		steps = stillSteps
+	}
+	return max(steps, int(math.Ceil(calmEpochs*f.Epoch())))
 }
 
 // Unfed reports whether WithData has rows that the loop does not feed.

@@ -147,6 +147,26 @@ func (w *window) infer() bool {
 	return changed
 }
 
+// even reports whether most records have come about equally often, as they do in epochs:
+// within slack, and a share for the tails that a loop drops.
+func (w *window) even(slack float64) bool {
+	counts := w.counts()
+	low, median, high := counts[len(counts)*15/100], counts[len(counts)/2], counts[len(counts)*85/100]
+	return float64(high-low) <= slack+0.15*float64(median)
+}
+
+// counts returns those of the records in the window, in ascending order.
+func (w *window) counts() []int32 {
+	counts := make([]int32, 0, len(w.slots))
+	for _, e := range w.entries {
+		if e.count > 0 {
+			counts = append(counts, e.count)
+		}
+	}
+	slices.Sort(counts)
+	return counts
+}
+
 // unit estimates how often the loop has been through its data. It is the
 // largest count, from the median down, whose multiples explain all the counts
 // as well as random sampling would. So repeats that come from cycling are
@@ -155,13 +175,7 @@ func (w *window) unit() float64 {
 	if len(w.slots) == len(w.arrivals) {
 		return 1
 	}
-	counts := make([]int32, 0, len(w.slots))
-	for _, e := range w.entries {
-		if e.count > 0 {
-			counts = append(counts, e.count)
-		}
-	}
-	slices.Sort(counts)
+	counts := w.counts()
 	n := float64(len(counts))
 	for unit := float64(counts[len(counts)/2]); unit > 1; unit /= 2 {
 		var chiSquare float64

@@ -114,7 +114,7 @@ func (a *audit[T]) compare(r *run[T]) error {
 		return err
 	}
 	if kernel.Finite(r.cost) && !r.agrees(cost) {
-		return fmt.Errorf("the loop's cost is %.4g where the graph gives %.4g", r.cost, cost)
+		return fmt.Errorf("the loop's cost is %.4g where the graph gives %.4g, as when inputs or weights change between the run and Step", r.cost, cost)
 	}
 	if !a.gradients {
 		return nil

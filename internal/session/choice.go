@@ -5,9 +5,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
-// Replay takes over once the objective has held still for calmEpochs, and calmSteps.
-const calmEpochs, calmSteps = 2, 8
-
 // mustReplay reports whether the options rule the online way out.
 func (s *session[T]) mustReplay() bool { return s.options.Way == task.Replay || !s.settings.Default }
 
@@ -24,7 +21,7 @@ func (s *session[T]) need() string {
 		return "WithTolerance needs the gradient over all the data"
 	case s.run.stale, !s.run.usable && !s.online.undoable:
 		return "Step was handed no new and finite gradient"
-	case s.online.overflowed && s.run.usable && g.feed != nil && g.feed.Quiet >= calmSteps:
+	case s.online.overflowed && s.run.usable && g.feed != nil && g.feed.Quiet >= g.feed.Calm():
 		return "the loop's own machine has overflowed"
 	case g.feed != nil && g.feed.Unfed():
 		return "the loop does not feed the rows of WithData"
@@ -70,7 +67,7 @@ func (s *session[T]) obstacle() string {
 		return ""
 	case g.slow != "":
 		return g.slow
-	case g.feed == nil || float64(g.feed.Quiet) < max(calmSteps, calmEpochs*g.feed.Epoch()):
+	case g.feed == nil || g.feed.Quiet < g.feed.Calm():
 		if g.feed != nil && g.feed.Unrest != "" {
 			return g.feed.Unrest
 		}

@@ -5,16 +5,22 @@ import (
 	"errors"
 	"math"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
-// batchRows is taken for the rows in a batch, where they are not known.
-const batchRows = 32
+const (
+	// batchRows is taken for the rows in a batch, where they are not known.
+	batchRows = 32
+	// anchorAge is the Steps before which no logit has grown wide.
+	anchorAge = 32
+)
 
 // online is the state of the way that takes the gradient that Step is handed.
 type online[T catalyst.Float] struct {
@@ -73,11 +79,30 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		o.schedule = nil
 		return false, errors.New("the step is not finite, and was left out; scale the inputs or the cost down")
 	}
+	s.anchor(r.x)
 	if loop.WriteWeights(s.model, r.x); closed {
 		s.result.Iterations++
 		err = s.observe(catalyst.ProximalStep)
 	}
 	return true, err
+}
+
+// anchor keeps the user's softmax from overflowing, in a graph that has lasted and
+// whose weights the loop leaves alone.
+func (s *session[T]) anchor(x []T) {
+	g := &s.graph
+	if g.trouble != nil || g.feed == nil || s.steps-g.since < anchorAge || s.edits.edited > 0 {
+		return
+	}
+	if g.anchor == nil {
+		g.anchor = func([]T) {}
+		if len(tape.ClassAxes(g.task.Cost, g.task.Params)) > 0 {
+			if objective, err := autodiff.New[T](g.task.Cost, g.task.Params, autodiff.Config{Tape: g.task.Tape}); err == nil {
+				g.anchor = func(x []T) { s.settings.Anchor(objective, x) }
+			}
+		}
+	}
+	g.anchor(x)
 }
 
 // withoutGradient undoes a move to weights at which the user's machine overflows.

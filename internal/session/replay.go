@@ -16,6 +16,8 @@ import (
 // firstWait is the Steps before replay is tried again after its first failure.
 const firstWait = 64
 
+const atRandom = "the loop feeds its rows at random, not in epochs"
+
 // A retreat is the latest fall from replay to the online way.
 type retreat struct {
 	reason      string
@@ -28,7 +30,10 @@ func (s *session[T]) beginReplay() error {
 	g := &s.graph
 	g.need = s.need()
 	if g.need == "" && g.feed.Stream != nil && g.saved == nil && !g.retreat.rebuilt {
-		g.feed.Stream.Keep(g.feed.Quiet)
+		if g.feed.Stream.Keep(g.feed.Quiet); !g.feed.InEpochs(false) {
+			s.fallBack(atRandom)
+			return nil
+		}
 	}
 	var err error
 	objective, rows := g.drawn, g.feed.Data()
@@ -101,6 +106,9 @@ func (s *session[T]) follow(change loop.Change) error {
 	switch {
 	case g.feed.Quiet == 0 && s.need() == "":
 		s.fallBack(g.feed.Unrest)
+		return nil
+	case s.steps%g.feed.Calm() == 0 && s.need() == "" && !g.feed.InEpochs(true):
+		s.fallBack(atRandom)
 		return nil
 	case change.Form:
 		g.trainer = nil

@@ -63,6 +63,7 @@ type graph[T catalyst.Float] struct {
 	foreign bool   // the gradient that Step is handed is not that of the named cost
 	feed    *loop.Feed[T]
 
+	anchor  func(x []T)            // for the online way, once it has been looked for
 	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
 	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]
@@ -104,7 +105,7 @@ func (s *session[T]) findGraph() {
 	switch named := s.options.NamedCost; {
 	case s.model.Nodes == nil:
 		g.task.Cost = named
-		g.trouble = errors.New("the elements given to Step are not the nodes of one graph, each with its own tensor; pass gorgonia.NodesToValueGrads(params)")
+		g.trouble = errors.New("the elements given to Step are not the nodes of one graph, each with its own tensor, as replay needs")
 	case named != nil && (s.steps == 0 || named.Graph() == s.model.Nodes[0].Graph()):
 		g.task.Cost = named
 	default:
@@ -153,7 +154,8 @@ func (s *session[T]) readRun() {
 	r.missing = loop.TakeGradient(s.model, s.layout, r.grad)
 	cost, norm := loop.CostOf(s.graph.task.Cost), math.Sqrt(kernel.SumSquares(r.grad))
 	// A machine that is not run, or not Reset, leaves the last cost with no gradient or the last.
-	r.stale = cost == r.cost && (norm == 0 || norm == r.norm) && (r.stale || s.edits.moved)
+	// A cost of 0 can well come again, as from a hinge or from no reward.
+	r.stale = cost == r.cost && cost != 0 && (norm == 0 || norm == r.norm) && (r.stale || s.edits.moved)
 	// A cost that has been a number is meant to be one.
 	r.cost, r.norm, r.usable = cost, norm, !r.missing && kernel.Finite(norm) && (kernel.Finite(cost) || r.largestCost == 0 || s.graph.task.Cost == nil)
 	if r.usable && kernel.Finite(cost) {

@@ -37,6 +37,7 @@ func (m *Monitor[T]) Observe(it catalyst.Iteration, x []T) (bool, error) {
 	if err != nil {
 		return false, err
 	}
+	m.Result.ValidationLoss = m.stopper.latest
 	return (m.observer == nil || m.observer(it)) && more, nil
 }
 

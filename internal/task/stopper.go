@@ -24,6 +24,7 @@ type stopper[T catalyst.Float] struct {
 	heldOut  *autodiff.Objective[T]
 	rows     []int
 	patience int
+	latest   float64 // validation loss
 
 	// The point with the lowest validation loss so far.
 	x                      []T
@@ -64,7 +65,7 @@ func (s *stopper[T]) observe(it catalyst.Iteration, x []T) (bool, error) {
 	if err != nil {
 		return false, fmt.Errorf("validation data: %w", err)
 	}
-	if loss < s.lowest {
+	if s.latest = loss; loss < s.lowest {
 		copy(s.x, x)
 		s.index, s.lowest, s.loss, s.gradNorm = it.Index, loss, it.Loss, it.GradNorm
 	}
