@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
@@ -186,10 +187,27 @@ func (s *Set[T]) EncodingNotes(e Encoder) ([]string, error) {
 			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a category, such as %s, that was rare or never seen in the training rows "+
 				"and counts as none of the others", name, t.odd, s.Rows, quote(s.Layout.category(j, t.example))))
 		} else if t.odd > 0 {
-			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a wild value, such as %.7g, which is %s", name, t.odd, s.Rows, t.example, filling))
+			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a wild value, such as %s, which is %s",
+				name, t.odd, s.Rows, s.show(j, t.example, e[j].Fill), filling))
 		}
 	}
 	return notes, nil
+}
+
+// show writes a value of feature j for a message. The feature's usual value
+// tells dates from times of day.
+func (s *Set[T]) show(j int, v, usual float64) string {
+	if j >= len(s.Layout.Columns) || s.Layout.Columns[j].Kind != Date {
+		return fmt.Sprintf("%.7g", v)
+	}
+	withinDay := func(seconds float64) bool { return seconds >= 0 && seconds < secondsPerDay }
+	layout, origin, midnight := time.DateTime, s.origins()[j], math.Round(v/secondsPerDay)*secondsPerDay
+	if withinDay(usual) && withinDay(v) {
+		layout = time.TimeOnly
+	} else if T(midnight-origin) == T(v-origin) { // as nearly as the set can hold it
+		layout, v = time.DateOnly, midnight
+	}
+	return time.Unix(int64(v), 0).UTC().Format(layout)
 }
 
 // category returns the text behind a feature's code, or "" for a new one.

@@ -64,8 +64,7 @@ func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely [
 	for _, j := range open {
 		g := c.glimpse(j, opts.absent)
 		dated = dated || g.kind == Date
-		// In the last column, many short texts may be many classes.
-		unique := g.kind == Category && mostlyUnique(g.distinct(), len(g.cells)) && (j != end || isProse(g.cells))
+		unique := g.kind == Category && mostlyUnique(g.distinct(), len(g.cells)) && (j != end || isProse(g.cells) || len(open) > 2 && !c.mayBeManyClasses(g))
 		if unique || g.kind == Date || len(g.cells) == 0 || c.names != nil && (namesRows(c.names[j]) || namesTime(c.names[j])) {
 			continue
 		}
@@ -105,6 +104,15 @@ func (c *columns) guessMixedLabel(open []int, opts Options) (guess int, likely [
 		worded = nil
 	}
 	return firstFound(c.namedY(), c.named("outcome"), only(worded), last), likely
+}
+
+// mayBeManyClasses is whether texts that mostly differ in the head may yet repeat,
+// as classes do, in the rest of the file.
+func (c *columns) mayBeManyClasses(g glimpse) bool {
+	const telling = 100 // cells, of which 95% differ only if there are about 1,000 classes or more
+	distinct, cells := g.distinct(), len(g.cells)
+	hardlyRepeats := cells >= telling && 20*distinct >= 19*cells
+	return distinct <= fewValues || !c.src.short && !hardlyRepeats
 }
 
 // alternatives lists the likely columns other than the guess, as the end of a note.

@@ -30,22 +30,6 @@ type Column struct {
 
 var nan = math.NaN()
 
-// bareNumber strips the currency symbol or the per cent sign from a number.
-func bareNumber(cell string) string {
-	isUnit := func(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) }
-	if !strings.ContainsFunc(cell, isUnit) {
-		return cell
-	}
-	rest, negative := strings.CutPrefix(cell, "-")
-	if rest = strings.TrimSpace(strings.TrimFunc(rest, isUnit)); negative {
-		rest = "-" + rest
-	}
-	if looksNumeric(rest) {
-		return rest
-	}
-	return cell
-}
-
 // A glimpse is what the head of a table shows of one column.
 type glimpse struct {
 	kind    Kind     // of most of its cells

@@ -12,9 +12,9 @@ const maxCachedNumbers = 1024
 
 // spelling is one way in which a file writes a label.
 type spelling struct {
-	label       string
-	numeric     bool
-	count, line int
+	label               string
+	numeric             bool
+	count, line, column int
 }
 
 // labeler collects a file's labels, and gives each class one spelling.
@@ -24,6 +24,7 @@ type labeler struct {
 	exact    bool
 	scoring  bool // the labels only score predictions
 	optional bool // they may be missing
+	amounts  bool // numbers may have a unit
 	missing  []string
 
 	labels []string
@@ -35,7 +36,7 @@ func newLabeler(src *source, opts Options) *labeler {
 	return &labeler{
 		src: src, notation: notation{mark: byte(opts.Decimal), given: opts.Decimal != 0},
 		exact: opts.ExactLabels, scoring: opts.Like != nil, optional: opts.Like != nil || opts.Mixed,
-		missing: opts.Missing, cache: map[string]*spelling{},
+		amounts: opts.mixed(), missing: opts.Missing, cache: map[string]*spelling{},
 	}
 }
 
@@ -75,7 +76,7 @@ func (l *labeler) spell(cell string, line, column int) (*spelling, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &spelling{label: text, line: line}
+	s := &spelling{label: text, line: line, column: column}
 	missing := text == "" || !l.exact && isMissing(text) || slices.Contains(l.missing, text)
 	switch {
 	case missing && l.optional:
@@ -132,6 +133,11 @@ func (l *labeler) finish() ([]string, error) {
 	if l.exact || len(l.texts) == 0 {
 		return l.labels, nil
 	}
+	if l.amounts {
+		if err := l.settleAmounts(); err != nil {
+			return nil, err
+		}
+	}
 	if err := l.checkStrayText(); err != nil {
 		return nil, err
 	}
@@ -182,6 +188,10 @@ func (l *labeler) mergeSpellings() {
 				quote(class), quote(label))
 		}
 	}
+	l.rename(renamed)
+}
+
+func (l *labeler) rename(renamed map[string]string) {
 	for i, label := range l.labels {
 		if class, ok := renamed[label]; ok {
 			l.labels[i] = class

@@ -175,7 +175,9 @@ func TestLabelOfAMixedTable(t *testing.T) {
 		{"job,town,pay", func(i int) string { return fmt.Sprintf("j%d,t%d,%d", i%3, i%4, i*i) }, 3, `column 1 ("job"), column 2 ("town")`},
 		{"bird,size,site,year", func(i int) string { return fmt.Sprintf("b%d,%d,s%d,%d", i%3, i*i, i%4, 2000+i%2) }, 1, `column 3 ("site")`},
 		{"id,won,team,port", func(i int) string { return fmt.Sprintf("%d,%d,t%d,%s", i, i%2, i%3, []string{"", "a", "b", "c"}[i%4]) }, 2, `column 4 ("port")`},
-		{"deck,won,job,home", func(i int) string { return fmt.Sprintf("%d,%d,j%d,%s", i%3, i%2, i%3, []string{"", "", "a", "b", "c"}[i%5]) }, 2, `column 4 ("home")`},
+		{"deck,won,job,home", func(i int) string {
+			return fmt.Sprintf("%d,%d,j%d,%s", i%3, i%2, i%3, []string{"", "", "a", "b", "c"}[i%5])
+		}, 2, `column 4 ("home")`},
 		{"won,class,age", func(i int) string { return fmt.Sprintf("%d,c%d,%d", i%2, i%3, i*i) }, 2, `column 1 ("won")`},
 		{"date,shop,sold", func(i int) string { return fmt.Sprintf("%d-01-01,s%d,%d", 1980+i, i%2, i*i) }, 3, `column 2 ("shop")`},
 		{"name,size,price", func(i int) string { return fmt.Sprintf("n%d,%d,%d", i, i*i, i*i*i) }, 3, ""},
@@ -260,4 +262,74 @@ func FuzzReadMixed(f *testing.F) {
 			require.NoError(t, again.Encode(encoder))
 		}
 	})
+}
+
+func TestLabelsThatAreAmounts(t *testing.T) {
+	for _, c := range []struct {
+		cells   string
+		decimal rune
+		want    []float64
+	}{
+		{"£100366 -£2.50 7", 0, []float64{100366, -2.5, 7}},
+		{"\xa3100366 \xa32", 0, []float64{100366, 2}},
+		{"£100,366 -£1,002.50 £7", '.', []float64{100366, -1002.5, 7}},
+		{"1.200€ 3,5€", ',', []float64{1200, 3.5}},
+		{"12,5% 7%", 0, []float64{12.5, 7}},
+	} {
+		cells := strings.Fields(c.cells)
+		text := tableOf("x\tlabel", len(cells), func(i int) string { return fmt.Sprint(i, "\t", cells[i]) })
+		set := mustRead(t, text, options{Mixed: true, Decimal: c.decimal})
+		for _, set := range []*dataset.Set[float64]{set, mustRead(t, text, options{Like: &set.Layout, Decimal: c.decimal})} {
+			values, err := set.NumericLabels()
+			require.NoError(t, err, c.cells)
+			assert.Equal(t, c.want, values)
+		}
+	}
+	const rates = "x,label\n1,5%\n2,2.50%\n"
+	for opts, numeric := range map[*options]bool{{}: false, {Mixed: true, ExactLabels: true}: false, &mixed: true} {
+		set := mustRead(t, rates, *opts)
+		assert.Equal(t, []string{"5%", "2.50%"}, set.Labels)
+		_, err := set.NumericLabels()
+		assert.Equal(t, numeric, err == nil)
+	}
+	_, err := read(rates+"3,unsure\n", mixed)
+	require.ErrorContains(t, err, `line 4: the label "unsure" is text among numbers`)
+	assert.Equal(t, []string{"$1,000", "less", "more"}, mustRead(t, "x\tlabel\n1\t$1,000\n2\tless\n3\tmore\n", mixed).Labels)
+}
+
+func TestShortFreeTextInTheLastColumnIsNoLabel(t *testing.T) {
+	for _, c := range []struct{ rows, texts, padding, label int }{
+		{40, 30, 0, 2}, {200, 197, 0, 2}, {5000, 5000, 0, 2},
+		{200, 50, 0, 3}, {400, 80, 600, 3}, // classes, though the second's head shows no repeat
+	} {
+		set := mustRead(t, tableOf("size,price,remark", c.rows, func(i int) string {
+			return fmt.Sprint(i%7, ".5", strings.Repeat("0", c.padding), ",", i*i, ",view ", i%c.texts)
+		}), mixed)
+		assert.Equal(t, c.label, set.Layout.LabelColumn, c)
+	}
+}
+
+func TestADoubtfulDecimalMarkIsNamedOnceAColumn(t *testing.T) {
+	for _, unit := range []string{"", "£"} {
+		_, err := read(tableOf("x\ta\tb\tlabel", 30, func(i int) string {
+			return fmt.Sprintf("1\t£1,%03[1]d\t2,%03[1]d\t%[2]s3,%03[1]d", i, unit)
+		}), options{Mixed: true, Header: new(true)})
+		require.Error(t, err)
+		lines := strings.Split(err.Error(), "\n")
+		require.Len(t, lines, 3)
+		for j, line := range lines {
+			assert.Regexp(t, fmt.Sprintf("line 2, column %d: .*Options.Decimal", j+2), line)
+		}
+	}
+}
+
+func TestAWildDateIsShownAsADate(t *testing.T) {
+	for wild, usual := range map[string]string{"2135-04-03": "2023-06-%02d", "1970-01-01": "2023-06-%02d", "2023-06-09 10:30:00": "2023-06-01 10:%02d", "23:15:00": "10:%02d"} {
+		text := tableOf("label,when", 28, func(i int) string { return fmt.Sprintf("%d,"+usual, i%2, i+1) })
+		set, err := dataset.Read[float32](strings.NewReader(text+"1,"+wild+"\n"), "f", mixed)
+		require.NoError(t, err)
+		notes, err := set.EncodingNotes(fitted(t, set))
+		require.NoError(t, err)
+		assert.Contains(t, strings.Join(notes, "\n"), "such as "+wild+",")
+	}
 }

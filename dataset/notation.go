@@ -68,7 +68,11 @@ func looksNumeric(cell string) bool {
 	return comma
 }
 
-var errNotNumber = errors.New("is not a number")
+var (
+	errNotNumber = errors.New("is not a number")
+	errTwoFaced  = errors.New("may have a decimal mark or a thousands mark; name the decimal mark with Options.Decimal")
+	errOtherMark = errors.New("does not have the file's decimal mark")
+)
 
 // notation is the way one file writes its numbers.
 type notation struct {
@@ -102,7 +106,7 @@ func (n *notation) parse(cell string) (float64, error) {
 			n.mark = mark
 		}
 		if mark != n.mark {
-			return 0, fmt.Errorf("%s may have a decimal mark or a thousands mark; name the decimal mark with Options.Decimal", quote(cell))
+			return 0, fmt.Errorf("%s %w", quote(cell), errTwoFaced)
 		}
 	}
 	mark := n.mark
@@ -113,7 +117,7 @@ func (n *notation) parse(cell string) (float64, error) {
 		return v, nil
 	}
 	if looksNumeric(cell) {
-		return 0, fmt.Errorf("%s does not have the file's decimal mark %q; write all numbers alike", quote(cell), mark)
+		return 0, fmt.Errorf("%s %w %q; write all numbers alike", quote(cell), errOtherMark, mark)
 	}
 	return 0, fmt.Errorf("%s %w", quote(cell), errNotNumber)
 }

@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // maxRowProblems is how many faulty rows an error lists.
@@ -13,12 +14,37 @@ type problems struct {
 	gather bool // if not, the first problem ends the reading
 	found  []error
 	rows   int
+	marks  []markFault // those that have been recorded
+}
+
+// A markFault is a fault in a column's decimal marks. One mend serves for all its cells.
+type markFault struct {
+	column int
+	cause  error
+}
+
+// repeats is whether err is a fault in the decimal marks that its column has had before.
+func (p *problems) repeats(err error) bool {
+	var at *Error
+	for _, cause := range []error{errTwoFaced, errOtherMark} {
+		if errors.Is(err, cause) && errors.As(err, &at) {
+			fault := markFault{at.Column, cause}
+			if slices.Contains(p.marks, fault) {
+				return true
+			}
+			p.marks = append(p.marks, fault)
+		}
+	}
+	return false
 }
 
 // inRow records a problem of one row, if err is one. It returns err if the reading must end.
 func (p *problems) inRow(err error) error {
 	if err == nil || !p.gather {
 		return err
+	}
+	if p.repeats(err) {
+		return nil
 	}
 	if p.rows++; p.rows <= maxRowProblems {
 		p.found = append(p.found, err)

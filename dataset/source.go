@@ -43,6 +43,7 @@ type source struct {
 	scanner  *bufio.Scanner
 	count    int    // lines scanned
 	peeked   []line // lines to yield before scanning more
+	short    bool   // the head is the whole file
 	guessed  bool   // a code page has been assumed
 	begun    bool   // there has been a line that ARFF would not take for a comment
 	arff     *arff  // nil unless the lines are rewritten from ARFF
@@ -107,7 +108,7 @@ func (s *source) peek() ([]line, error) {
 		if err != nil {
 			return nil, err
 		}
-		if l.text == nil {
+		if s.short = l.text == nil; s.short {
 			break
 		}
 		if s.arff != nil && l.number == s.arff.dataLine {

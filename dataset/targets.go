@@ -62,7 +62,8 @@ func (s *Set[T]) Signs(positive string) ([]T, error) {
 	return signs, nil
 }
 
-// NumericLabels returns the labels as numbers, for regression.
+// NumericLabels returns the labels as numbers, for regression. In a table read
+// under [Options.Mixed] it drops a currency symbol or a per cent sign.
 func (s *Set[T]) NumericLabels() ([]T, error) {
 	if s.Labels == nil {
 		return nil, errNoLabels
@@ -70,6 +71,9 @@ func (s *Set[T]) NumericLabels() ([]T, error) {
 	values := make([]T, len(s.Labels))
 	for i, label := range s.Labels {
 		v, ok := plainNumber(label, '.')
+		if !ok && s.Layout.Columns != nil && !s.Layout.ExactLabels {
+			v, ok = plainNumber(bareNumber(label), '.')
+		}
 		if !ok || !finite(T(v)) {
 			return nil, fmt.Errorf("the label %q is not a %T number, which regression needs", label, T(0))
 		}

@@ -22,6 +22,7 @@ var optionFlags = strings.NewReplacer(
 	"Options.DayFirst", "--day-first",
 	"Options.Header", "--header",
 	"Options.Separator", "--separator",
+	"with Options.Decimal", "with --decimal point or --decimal comma",
 	"Options.Decimal", "--decimal",
 	"Options.Encoding", "--encoding",
 	"Options.MaxBytes", "--max-memory",

@@ -146,3 +146,39 @@ func TestBinaryFormatsReadAsTheirCSV(t *testing.T) {
 	}
 	assert.Contains(t, fourwd(t.Context(), file.String()[:50], "inspect", "-").stderr, "cut off or damaged")
 }
+
+func TestPricesAreARegressionsTarget(t *testing.T) {
+	houses := func(price string) string {
+		return drawn(t, "area,price,remark", 60, func(i int, rng *rand.Rand) string {
+			return fmt.Sprintf("%d,"+price+",view %d", i, 100+3*i+rng.IntN(3), rng.IntN(1000), i)
+		})
+	}
+	plain, priced := houses("%d%03d"), houses(`"£%d,%03d"`)
+	want, _ := linearly(t, plain)
+	for _, flags := range [][]string{{"--decimal", "point"}, {"--decimal", "point", "--task", "regression", "--label", "price"}} {
+		got, model := linearly(t, priced, flags...)
+		assert.Equal(t, *want.HoldoutRMSE, *got.HoldoutRMSE)
+		assert.Equal(t, resultOf[report.Predictions](t, "predict", model, plain), resultOf[report.Predictions](t, "predict", model, priced, "--decimal", "point"))
+		assert.Regexp(t, ",100000\n.*,\n", fourwd(t.Context(), "area,price\n1,£100000\n2,\n", "predict", model, "-").stdout)
+	}
+	assert.Regexp(t, `task +regression\nvalues +60, from 10\d{4} to 27\d{4}\n`, succeed(t, "inspect", priced, "--decimal", "point").stdout)
+	assert.Regexp(t, `^[^\n]* with --decimal point or --decimal comma\n$`, fourwd(t.Context(), "", "inspect", priced).stderr)
+}
+
+func TestAFewRatesAreClassesUnlessToldOtherwise(t *testing.T) {
+	data := tempFile(t, clusters("5%", "10%", "20%"))
+	_, model := linearly(t, data, "--positive", "20%")
+	assert.Equal(t, []string{"not 20%", "20%"}, resultOf[report.Predictions](t, "predict", model, data).Classes)
+	assert.Equal(t, map[string]int{"5%": 40, "10%": 40, "20%": 40}, resultOf[report.Inspection](t, "inspect", data).Classes)
+	r, _ := linearly(t, data, "--task", "regression")
+	assert.Greater(t, *r.HoldoutR2, 0.8)
+	assert.Contains(t, fourwd(t.Context(), "", "train", data, "--task", "regression", "--strict").stderr, "not a number")
+}
+
+func TestTheStatusSaysWhatSetTheLastFitsLength(t *testing.T) {
+	train := []string{"train", tempFile(t, clusters("a", "b")), "--hidden", "4"}
+	assert.Regexp(t, `status +ended where the search chose, after \d+ passes`, succeed(t, train...).stdout)
+	train = append(train, "--passes", "3")
+	assert.Regexp(t, `status +ended at the limit that --passes sets`, succeed(t, train...).stdout)
+	assert.Equal(t, "budget spent", resultOf[report.Train](t, train...).Status)
+}

@@ -12,6 +12,7 @@ import (
 )
 
 // chooseTarget decides what to predict from the labels of a whole file.
+// For a regression it takes the units off them.
 func (p *Problem[T]) chooseTarget(set *dataset.Set[T], s Settings) (task models.Task, err error) {
 	labels := LabelsOf(set)
 	classes, task := labels.Classes, s.Task
@@ -22,7 +23,7 @@ func (p *Problem[T]) chooseTarget(set *dataset.Set[T], s Settings) (task models.
 	case s.Version1:
 		task = labels.taskByCount()
 	default:
-		task, p.Notes = labels.Task()
+		_, task, p.Notes = ReadTask(set)
 	}
 	if task == models.Multiclass {
 		p.Notes = append(p.Notes, labels.LoneRows()...)
@@ -33,7 +34,7 @@ func (p *Problem[T]) chooseTarget(set *dataset.Set[T], s Settings) (task models.
 		err = fmt.Errorf("every row has the label %q, a single class, so there is nothing to learn; "+
 			"check that the file is whole, or name another column with --label", classes[0])
 	case task == models.Regression:
-		p.Target = predictor.Target{}
+		p.Target, set.Labels = predictor.Target{}, WithoutUnits(set)
 	case s.Positive != "":
 		p.Target, err = againstTheRest(set, classes, s.Positive)
 	case task == models.Binary && len(classes) > 2:

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -39,6 +40,41 @@ func LabelsOf[T catalyst.Float](set *dataset.Set[T]) Labels {
 		l.Counts[label]++
 	}
 	return l
+}
+
+// WithoutUnits returns the labels of a set as a regression takes them: in a mixed
+// table, "£5" and "5%" become "5".
+func WithoutUnits[T catalyst.Float](set *dataset.Set[T]) []string {
+	bare, one := map[string]string{}, dataset.Set[float64]{Layout: set.Layout, Labels: []string{""}}
+	for _, label := range set.Labels {
+		if _, seen := bare[label]; seen {
+			continue
+		}
+		if _, plain := labelValue(label); plain {
+			continue
+		}
+		bare[label], one.Labels[0] = label, label
+		if values, err := one.NumericLabels(); err == nil {
+			bare[label] = strconv.FormatFloat(values[0], 'f', -1, 64)
+		}
+	}
+	labels := slices.Clone(set.Labels)
+	for i, label := range labels {
+		labels[i] = cmp.Or(bare[label], label)
+	}
+	return labels
+}
+
+// ReadTask reads the task from a set's labels, whatever their unit, and counts
+// them as that task takes them. Where it guesses, it also returns a note.
+func ReadTask[T catalyst.Float](set *dataset.Set[T]) (labels Labels, task models.Task, notes []string) {
+	bare := *set
+	bare.Labels = WithoutUnits(set)
+	labels = LabelsOf(&bare)
+	if task, notes = labels.Task(); task != models.Regression {
+		labels = LabelsOf(set) // classes keep their names
+	}
+	return labels, task, notes
 }
 
 func labelValue(label string) (float64, bool) {

@@ -30,12 +30,12 @@ type Inspection struct {
 
 // NewInspection describes a set. If it is mixed, the columns show the encoding that all its rows give.
 func NewInspection(set *dataset.Set[float64], mixed bool, labelFile string) (r Inspection, err error) {
-	labels := problem.LabelsOf(set)
+	labels, task, notes := problem.ReadTask(set)
 	r = Inspection{Layout: set.Layout, Rows: set.Rows, UnlabelledRows: set.Unlabelled, Classes: labels.Counts, classes: labels.Classes, labelFile: labelFile}
 	if len(r.classes) == 1 {
 		r.Notes = []string{fmt.Sprintf("every row has the label %q, and training needs more than a single class", r.classes[0])}
 	} else if len(r.classes) > 1 {
-		r.Task, r.Notes = labels.Task()
+		r.Task, r.Notes = task, notes
 	}
 	if r.Task == models.Multiclass {
 		r.Notes = append(r.Notes, labels.LoneRows()...)

@@ -44,7 +44,11 @@ func NewPredictions(model *predictor.Model, set *dataset.Set[float64]) (r Predic
 	if err != nil {
 		return r, err
 	}
-	r = Predictions{Rows: set.Rows, Classes: model.Target.Classes, Sheet: Sheet{model.Target.Classes, predictions, set.Labels}}
+	labels := set.Labels
+	if model.Target.Classes == nil {
+		labels = problem.WithoutUnits(set)
+	}
+	r = Predictions{Rows: set.Rows, Classes: model.Target.Classes, Sheet: Sheet{model.Target.Classes, predictions, labels}}
 	if model.Encoder != nil {
 		if r.Notes, err = problem.EncodingNotes(set, model.Encoder); err != nil {
 			return r, err
@@ -61,7 +65,7 @@ func NewPredictions(model *predictor.Model, set *dataset.Set[float64]) (r Predic
 			rows.Estimates[i] = append(rows.Estimates[i], math.Log(probability))
 		}
 	}
-	if rows.Truths, err = problem.Truths(model.Target, set.Labels, set.Layout.ExactLabels); err != nil {
+	if rows.Truths, err = problem.Truths(model.Target, labels, set.Layout.ExactLabels); err != nil {
 		return r, err
 	}
 	if i := slices.Index(rows.Truths, -1); i >= 0 && r.Classes != nil {

@@ -88,12 +88,12 @@ func NewTrain[T catalyst.Float](p *problem.Problem[T], o *training.Outcome[T]) (
 	}
 	trained := *p
 	trained.Spec, train.RareClass = spec, train.RareClass && p.Holdout.Rows == 0
-	r.fields = slices.Concat(Describe(&trained), r.effort(), qualityFields("train ", train, score.Quality{}), qualityFields("holdout ", holdout, baseline))
+	r.fields = slices.Concat(Describe(&trained), r.effort(o.Capped), qualityFields("train ", train, score.Quality{}), qualityFields("holdout ", holdout, baseline))
 	return r, errors.Join(trainErr, holdoutErr)
 }
 
 // effort says what was chosen, and how the last fit ended.
-func (r Train) effort() (fields []Field) {
+func (r Train) effort(capped bool) (fields []Field) {
 	if r.Search != nil {
 		fields = []Field{Fieldf("penalty", "%.3g, which spares the biases", r.Penalty), r.Search.field()}
 	} else if r.Penalty > 0 {
@@ -106,7 +106,14 @@ func (r Train) effort() (fields []Field) {
 	if r.DualityGap != nil {
 		loss += fmt.Sprintf(", duality gap %.2g", *r.DualityGap)
 	}
-	return append(fields, Fieldf("status", "%s after %.0f passes, %.2f s", r.Status, r.Passes, r.Seconds), Field{"loss", loss})
+	ending := fmt.Sprintf("%s after %.0f passes", r.Status, r.Passes)
+	if r.Search != nil && r.Status == catalyst.BudgetSpent.String() {
+		ending = fmt.Sprintf("ended where the search chose, after %.0f passes", r.Passes)
+		if capped {
+			ending = fmt.Sprintf("ended at the limit that --passes sets, after %.0f passes", r.Passes)
+		}
+	}
+	return append(fields, Fieldf("status", "%s, %.2f s", ending, r.Seconds), Field{"loss", loss})
 }
 
 func (s *Search) field() Field {

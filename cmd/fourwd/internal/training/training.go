@@ -68,6 +68,9 @@ type Outcome[T catalyst.Float] struct {
 	Fit     optimizer.Result
 	Penalty float64
 	Search  *search.Result[T] // nil for a plain fit
+
+	// Capped is whether a search's last fit had all of [Settings.Passes], and not a length of the search's choosing.
+	Capped bool
 }
 
 // Progress is shown the share of the work that is done, and a line about it.
@@ -122,7 +125,8 @@ func runSearch[T catalyst.Float](ctx context.Context, p *problem.Problem[T], s S
 	if result == nil {
 		return nil, err
 	}
-	return &Outcome[T]{Network: result.Network, Fit: result.Fit, Penalty: result.Penalty, Search: result}, err
+	capped := s.Tolerance > 0 || max(result.Trials[result.Chosen].Passes, result.Fit.Passes) >= s.Passes
+	return &Outcome[T]{Network: result.Network, Fit: result.Fit, Penalty: result.Penalty, Search: result, Capped: capped}, err
 }
 
 // fit runs the solver once, as the flags say.
