@@ -277,3 +277,48 @@ func TestSparseRowsThatCannotBeUsedAreRefused(t *testing.T) {
 	_, err = c.fit(t)
 	assert.ErrorContains(t, err, "nil")
 }
+
+func TestAWideFirstLayerIsUpdatedLazilyAndEndsNearTheDenseResult(t *testing.T) {
+	for _, penalty := range []catalyst.Penalty{catalyst.L2(0.003), catalyst.L1(0.001)} {
+		spec := models.MLP(models.Binary, 2100, []int{2}, 1)
+		spec.Activation = models.Tanh
+		c := newSparseCase(t, spec, 400)
+		settings := catalyst.Settings[float64]{Penalties: []catalyst.Penalty{penalty, {}, catalyst.L2(0.01), {}}, MaxPasses: 100}
+		want, dense := c.minimize(t, c.dense, settings)
+		var states [][]byte
+		settings.Save = func(state func() []byte) error {
+			states = append(states, state())
+			return nil
+		}
+		got, sparse := c.minimize(t, c.sparse, settings)
+		t.Log(dense, sparse, len(zerosOf(want)), len(zerosOf(got)))
+		assert.Less(t, sparse.Loss, 1.01*dense.Loss)
+		assert.GreaterOrEqual(t, 100*len(zerosOf(got)), 97*len(zerosOf(want)))
+		settings.Save, settings.Resume = nil, states[len(states)-3]
+		resumed, _ := c.minimize(t, c.sparse, settings)
+		assert.Equal(t, got, resumed)
+	}
+}
+
+func TestStepReplaysSparseRows(t *testing.T) {
+	c := newSparseCase(t, models.Logistic(30), 40)
+	_, optimum := c.minimize(t, c.dense, catalyst.Settings[float64]{Penalties: []catalyst.Penalty{catalyst.L2(0.1), catalyst.L2(0.1)}, MaxPasses: 60})
+	options := []optimizer.Option{optimizer.WithL2(0.1)}
+	for node, all := range c.sparse {
+		batch, err := c.dense[node].Slice(gorgonia.S(4, 8))
+		require.NoError(t, err)
+		batch = batch.Materialize().(tensor.View)
+		require.NoError(t, batch.Reshape(node.Shape()...))
+		require.NoError(t, gorgonia.Let(node, batch))
+		options = append(options, optimizer.WithData(node, all))
+	}
+	_, err := gorgonia.Grad(c.Cost, c.Params...)
+	require.NoError(t, err)
+	machine, solver := gorgonia.NewTapeMachine(c.Cost.Graph(), gorgonia.BindDualValues(c.Params...)), optimizer.New(options...)
+	for range 300 {
+		require.NoError(t, machine.RunAll())
+		require.NoError(t, solver.Step(gorgonia.NodesToValueGrads(c.Params)))
+		machine.Reset()
+	}
+	assert.InEpsilon(t, optimum.Loss, solver.Result().Loss, 1e-3)
+}

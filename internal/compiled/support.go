@@ -8,22 +8,23 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
 
-// embedding is a parameter that the cost uses only by looking up its rows.
+// embedding is a parameter that the cost uses only by looking up its rows, or by
+// multiplying sparse rows into it.
 type embedding struct {
 	param    int
-	gradient *value // an opLookupAdjoint
+	gradient *value // an opLookupAdjoint or an opSparseOuter
 	indices  []*value
 }
 
 // findEmbeddings returns the embeddings, given each parameter's gradient, and all their indices.
 func (b *builder) findEmbeddings(gradients []*value) (found []embedding, indices []*value) {
 	for id, g := range gradients {
-		if g.op != opLookupAdjoint || !g.accumulates() || g.width != g.k*g.n {
+		if g.op != opLookupAdjoint && g.op != opSparseOuter || !g.accumulates() || g.width != g.k*g.n {
 			continue
 		}
 		e := embedding{param: id, gradient: g}
 		for pair := range slices.Chunk(g.args, 2) {
-			e.indices = append(e.indices, pair[1])
+			e.indices = append(e.indices, pair[1:]...)
 		}
 		shared := slices.Contains(b.needed(slices.Concat(gradients[:id], gradients[id+1:])...), g)
 		if !shared && !slices.ContainsFunc(e.indices, func(v *value) bool { return v.trained }) {
@@ -76,6 +77,9 @@ func (p *Program[T]) Support(rows []int) layout.Support {
 		}
 	}
 	for i, e := range p.embeddings {
+		if e.gradient.op == opSparseOuter {
+			p.sparseRows(e.gradient).Mark(f.seen[i], rows)
+		}
 		f.support[e.param] = drain(f.support[e.param][:0], f.seen[i], e.gradient.n)
 	}
 	return f.support

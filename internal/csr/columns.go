@@ -33,6 +33,16 @@ func Select(cols int, columns []int) *Selection {
 	return s
 }
 
+// Mark sets bit j%64 of seen[j/64] for each column j that the listed rows use.
+func (m *Matrix[T]) Mark(seen []uint64, rows []int) {
+	for _, i := range rows {
+		indices, _ := m.Row(i)
+		for _, j := range indices {
+			seen[uint(j)/wordBits] |= 1 << (uint(j) % wordBits)
+		}
+	}
+}
+
 // Columns lists the selected columns, in order.
 func (s *Selection) Columns() []int {
 	columns := make([]int, 0, s.count)

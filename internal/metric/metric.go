@@ -56,6 +56,9 @@ type Layer struct {
 	Rows, Cols int
 	Shape      Shape
 	Widest     int // unless 0, the most that a basis may span
+
+	// Proximal asks a [Sparse] layer to keep its [Metric.Weights] where it was last touched.
+	Proximal bool
 }
 
 // Metric is the metric of all the layers, with the momentum that lives in it.
@@ -165,6 +168,9 @@ func (m *Metric[T]) Energy() float64 { return m.energy }
 
 // Weights returns the diagonal of M⁻¹, as scale·weights, for a layer that is not [Rotated].
 func (m *Metric[T]) Weights(l int) (scale float64, weights []T) {
+	if t := m.layers[l].table; t != nil {
+		return m.unit, t.inverse
+	}
 	return m.unit, m.layers[l].weights.Data
 }
 

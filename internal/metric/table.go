@@ -25,6 +25,7 @@ type table[T kernel.Float] struct {
 	unfaded     []T // the variances, over fade
 	fade, total float64
 	weights     float64 // about the mean of M⁻¹ at the latest step
+	inverse     []T     // M⁻¹ where the latest step touched; nil unless the layer is Proximal
 
 	g, damped, scratch []T
 }
@@ -32,10 +33,14 @@ type table[T kernel.Float] struct {
 func newTable[T kernel.Float](spec Layer) *table[T] {
 	room := func() []T { return kernel.Aligned[T](tableChunk) }
 	size := spec.Rows * spec.Cols
-	return &table[T]{
+	t := &table[T]{
 		cols: spec.Cols, touched: []layout.Span{{From: 0, To: size}}, unfaded: kernel.Aligned[T](size), fade: 1,
 		g: room(), damped: room(), scratch: room(),
 	}
+	if spec.Proximal {
+		t.inverse = kernel.Aligned[T](size)
+	}
+	return t
 }
 
 // scale multiplies every variance by factor.
@@ -82,6 +87,9 @@ func (t *table[T]) run(dst, gradient []T, scale T, learn bool, memory float64, t
 				kernel.Sqrt(scratch, damped)
 				kernel.Axpby(scratch, terms.trust, scratch, terms.newton, damped)
 				kernel.Div(dst[from:][:n], g, scratch)
+				if t.inverse != nil {
+					kernel.ScalarDiv(t.inverse[from:][:n], 1, scratch)
+				}
 				weights, count = weights+1/float64(scratch[0]), count+1
 			}
 		}

@@ -47,10 +47,37 @@ func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float6
 	for _, span := range spans {
 		mean := a.mean[span.From:span.To]
 		kernel.Axpby(mean, 1-rate, mean, rate, z[span.From:])
+		a.addProx(taken, steps, span, 1-rate)
 	}
-	kernel.Axpby(a.taken, 1-rate, a.taken, 1, taken)
-	kernel.Axpby(a.steps, 1-rate, a.steps, 1, steps)
 	return float64(rate)
+}
+
+// addProx fades a span of the sums of the prox, and adds the latest one's.
+func (a *iterateAverage[T]) addProx(taken, steps []T, span layout.Span, fade T) {
+	if a.taken != nil {
+		sumTaken, sumSteps := a.taken[span.From:span.To], a.steps[span.From:span.To]
+		kernel.Axpby(sumTaken, fade, sumTaken, 1, taken[span.From:])
+		kernel.Axpby(sumSteps, fade, sumSteps, 1, steps[span.From:])
+	}
+}
+
+// addTables adds the latest prox where it touched the tables. Their sums fade at a sweep.
+func (a *iterateAverage[T]) addTables(taken, steps []T, t *tables[T]) {
+	for _, p := range t.penalties {
+		first := a.problem.Layout.Offset(p.block)
+		for _, span := range t.support[p.block] {
+			a.addProx(taken, steps, layout.Span{From: first + span.From, To: first + span.To}, 1)
+		}
+	}
+}
+
+// fade multiplies block l of the sums of the prox.
+func (a *iterateAverage[T]) fade(l int, by float64) {
+	for _, sum := range [][]T{a.taken, a.steps} {
+		if sum != nil {
+			kernel.Scale(a.problem.Layout.Part(sum, l), T(by), a.problem.Layout.Part(sum, l))
+		}
+	}
 }
 
 // point sets x to the average.

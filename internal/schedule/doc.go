@@ -18,5 +18,6 @@
 //	controlVariate      the variance reduction, while it pays
 //	Stepper             Polyak's step in a learnt metric, within a trust region
 //	tables              confines a step to the rows of an embedding that it touches
+//	lazyPenalty         does the same for the penalty on a sparse first layer
 //	iterateAverage      the subproblem's answer
 package schedule

@@ -50,6 +50,9 @@ type Stepper[T kernel.Float] struct {
 	spans   []layout.Span // where the next step moves z
 	squares []float64     // ‖block‖² of each table when it was last weighed, and -1 for other blocks
 
+	tables *tables[T] // that the next step is confined to, or nil
+	layers []metric.Layer
+
 	step []T
 	// What the latest prox took away, and its steps; nil if every penalty is smooth.
 	taken, steps []T
@@ -69,13 +72,14 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 			shape = metric.Diagonal
 		}
 		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape), Widest: recipe.Widest}
+		layers[l].Proximal = shape == metric.Sparse && p.Penalties.On(l)
 	}
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),
-		floor: 1, damping: leastDamping, step: p.Layout.Vector(),
+		layers: layers, floor: 1, damping: leastDamping, step: p.Layout.Vector(),
 		spans: p.Layout.AppendSpans(nil, nil), squares: slices.Repeat([]float64{-1}, len(layers)),
 	}
-	if p.Penalties.Composite() {
+	if p.Penalties.Composite() || slices.ContainsFunc(layers, func(l metric.Layer) bool { return l.Proximal }) {
 		s.taken, s.steps = p.Layout.Vector(), p.Layout.Vector()
 	}
 	return s
@@ -98,7 +102,7 @@ func (s *Stepper[T]) dampFor(rows int) {
 // addRidge adds the gradient of the smooth penalties at z to grad.
 func (s *Stepper[T]) addRidge(grad, z []T) {
 	for l := range s.layout.Blocks {
-		if weight, _ := s.penalties.Ridge(l); weight > 0 {
+		if weight, _ := s.penalties.Ridge(l); weight > 0 && !s.layers[l].Proximal {
 			kernel.Axpy(s.layout.Part(grad, l), T(weight), s.layout.Part(z, l))
 		}
 	}
@@ -139,7 +143,7 @@ func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease f
 
 // confine keeps the next step within the support that t has located.
 func (s *Stepper[T]) confine(t *tables[T]) {
-	s.spans = t.spans
+	s.spans, s.tables = t.spans, t
 	for _, l := range t.blocks {
 		s.metric.Touch(l, t.support[l])
 	}
@@ -179,6 +183,10 @@ func (s *Stepper[T]) limit(z []T, factor float64) {
 // prox applies the penalties that are not smooth, and returns what that takes off the batch's loss.
 func (s *Stepper[T]) prox(z, direction []T, length float64) (decrease float64) {
 	for l := range s.layout.Blocks {
+		if s.layers[l].Proximal {
+			decrease += s.proxTable(l, z, direction, length)
+			continue
+		}
 		if _, smooth := s.penalties.Ridge(l); smooth {
 			continue
 		}
@@ -190,6 +198,32 @@ func (s *Stepper[T]) prox(z, direction []T, length float64) (decrease float64) {
 		proxInMetric(s.penalties, l, block, steps)
 		kernel.Sub(taken, taken, block)
 		decrease += kernel.Dot(taken, s.layout.Part(direction, l))
+	}
+	return decrease
+}
+
+// proxTable is prox for the touched rows of table l. Its ridge, too, is applied here.
+func (s *Stepper[T]) proxTable(l int, z, direction []T, length float64) (decrease float64) {
+	part := func(v []T) []T { return s.layout.Part(v, l) }
+	z, direction = part(z), part(direction)
+	taken, steps, spans := part(s.taken), part(s.steps), []layout.Span{{From: 0, To: len(z)}}
+	var lazy *lazyPenalty[T]
+	if s.tables != nil {
+		spans, lazy = s.tables.support[l], s.tables.penalty(l)
+	}
+	unit, weights := s.metric.Weights(l)
+	for _, span := range spans {
+		for at := span.From; at < span.To; at++ {
+			steps[at], taken[at] = T(length*unit)*weights[at], z[at]
+		}
+		if lazy != nil {
+			lazy.lengthen(steps, span)
+		}
+		s.penalties.ProxEach(l, z[span.From:span.To], 1, steps[span.From:])
+		for at := span.From; at < span.To; at++ {
+			taken[at] -= z[at]
+			decrease += float64(taken[at] * direction[at])
+		}
 	}
 	return decrease
 }

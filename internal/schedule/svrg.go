@@ -45,6 +45,9 @@ func (s *svrg[T]) persist(c *wire.Codec) {
 	wire.Values(c, &s.kappa, &s.gap.bound, &s.variate.ratio)
 	wire.Values(c, &s.plan.reducing)
 	s.stepper.persist(c)
+	for _, p := range s.tables.penalties {
+		p.persist(c)
+	}
 }
 
 // begin starts on a subproblem, from its center.
@@ -67,6 +70,9 @@ func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.taken, 1))
 // answer sets x to the answer of a subproblem that is finished.
 func (s *svrg[T]) answer(x []T) {
 	s.average.point(x)
+	for _, p := range s.tables.penalties {
+		p.settle(x)
+	}
 	s.variate.conclude()
 }
 
@@ -98,16 +104,25 @@ func (s *svrg[T]) step() (stable bool, err error) {
 		s.kappa = s.plan.pull * s.stepper.metric.Mean()
 	}
 	rate := s.average.add(s.z, s.stepper.taken, s.stepper.steps, s.tables.others)
+	s.average.addTables(s.stepper.taken, s.stepper.steps, s.tables)
 	s.taken++
-	if s.tables.sweep(s.z, s.center, s.average.mean, s.plan.pull, rate, s.finished()) {
+	if s.tables.sweep(s.z, s.center, &s.average, s.plan.pull, rate, s.finished()) {
 		s.stepper.weigh(s.tables, s.z)
 	}
 	return true, nil
 }
 
+// penaltyPeriod is penaltyEvery, or a pass where the penalties cover more than that many steps touch.
+func (s *svrg[T]) penaltyPeriod() int {
+	if s.tables.penalties == nil {
+		return penaltyEvery
+	}
+	return max(len(s.run.All)/s.plan.batch, penaltyEvery)
+}
+
 // observe notes a batch's loss, and reports whether the steps are stable.
 func (s *svrg[T]) observe(loss float64) bool {
-	if s.taken%penaltyEvery == 0 {
+	if s.taken%s.penaltyPeriod() == 0 {
 		s.penalty = s.run.Penalties.Value(s.z)
 	}
 	loss += s.penalty

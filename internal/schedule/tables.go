@@ -15,10 +15,10 @@ const (
 )
 
 // isTable reports whether a step touches only the rows of block l that its batch
-// looks up. A penalty would reach them all.
+// looks up. A penalty would reach them all, unless it is a [lazyPenalty] of sparse data.
 func isTable[T kernel.Float](p *engine.Problem[T], l int) bool {
-	weight, smooth := p.Penalties.Ridge(l)
-	return p.Embeddings != nil && p.Embeddings[l] && p.Layout.Blocks[l].Rows >= fewestTableRows && smooth && weight == 0
+	return p.Embeddings != nil && p.Embeddings[l] && p.Layout.Blocks[l].Rows >= fewestTableRows &&
+		(!p.Penalties.On(l) || p.Unread > 0 && p.Penalties.Separable(l))
 }
 
 // tables keeps the cost of a step in proportion to the rows that it touches. What
@@ -30,6 +30,8 @@ type tables[T kernel.Float] struct {
 	blocks  []int
 	others  []layout.Span // the rest of the vector
 	size    int
+
+	penalties []*lazyPenalty[T] // of those that have one
 
 	support layout.Support // of the latest step; nil if there are no tables
 	spans   []layout.Span  // the same, in the whole vector
@@ -44,6 +46,9 @@ func newTables[T kernel.Float](p *engine.Problem[T]) *tables[T] {
 	for l, b := range p.Layout.Blocks {
 		if isTable(p, l) {
 			t.blocks, t.size, none[l] = append(t.blocks, l), t.size+b.Size(), []layout.Span{}
+			if p.Penalties.On(l) {
+				t.penalties = append(t.penalties, newLazyPenalty(p, l))
+			}
 		}
 	}
 	t.others, t.spans = p.Layout.AppendSpans(nil, none), p.Layout.AppendSpans(nil, nil)
@@ -51,6 +56,16 @@ func newTables[T kernel.Float](p *engine.Problem[T]) *tables[T] {
 		t.support = none
 	}
 	return t
+}
+
+// penalty returns that of block l, or nil.
+func (t *tables[T]) penalty(l int) *lazyPenalty[T] {
+	for _, p := range t.penalties {
+		if p.block == l {
+			return p
+		}
+	}
+	return nil
 }
 
 // outweigh reports whether going over the whole tables costs more than a batch's gradient.
@@ -66,6 +81,9 @@ func (t *tables[T]) locate(rows []int, whole bool) {
 		return
 	}
 	found := t.problem.Support(rows)
+	for _, p := range t.penalties {
+		p.count(found[p.block], len(rows), whole)
+	}
 	for _, l := range t.blocks {
 		if t.support[l] = found[l]; whole {
 			t.support[l] = []layout.Span{{From: 0, To: t.problem.Layout.Blocks[l].Size()}}
@@ -89,7 +107,7 @@ func (t *tables[T]) finite(grad []T) bool {
 
 // sweep notes a step's pull and its rate in the average. If they are due, or the
 // step is the last, it applies all that it has noted, and reports that it did.
-func (t *tables[T]) sweep(z, center, mean []T, pull, rate float64, last bool) bool {
+func (t *tables[T]) sweep(z, center []T, average *iterateAverage[T], pull, rate float64, last bool) bool {
 	t.unpulled, t.unfolded = t.unpulled*(1-pull), t.unfolded*(1-rate)
 	if t.blocks == nil || t.touched < t.size && !last {
 		return false
@@ -97,7 +115,10 @@ func (t *tables[T]) sweep(z, center, mean []T, pull, rate float64, last bool) bo
 	for _, l := range t.blocks {
 		part := t.problem.Layout.Part
 		mix(part(z, l), part(center, l), 1-t.unpulled)
-		mix(part(mean, l), part(z, l), 1-t.unfolded)
+		mix(part(average.mean, l), part(z, l), 1-t.unfolded)
+		if !last {
+			average.fade(l, t.unfolded)
+		}
 	}
 	t.restart()
 	return true

@@ -84,7 +84,7 @@ func (v *controlVariate[T]) conclude() {
 func (v *controlVariate[T]) noise(d []T) (squares float64) {
 	r := v.run
 	for l := range r.Layout.Blocks {
-		if _, smooth := r.Penalties.Ridge(l); smooth {
+		if _, smooth := r.Penalties.Ridge(l); smooth && v.tables.penalty(l) == nil {
 			squares += kernel.SumSquares(r.Layout.Part(d, l))
 		} else {
 			squares += kernel.SquaredDistance(r.Layout.Part(d, l), r.Layout.Part(r.Best.Grad, l))
