@@ -14,6 +14,10 @@ const (
 	stiffness, crowd = 2, 20
 	// A failure multiplies κ by rise, and a success divides it by fall, down to its usual size.
 	rise, fall = 4, 2
+	// A watched run starts with κ so many times its usual size, to pass through simple models first.
+	watchedCaution = 256
+	// sizeBand is how far the mean squares of two features' values may differ, and not be in other units.
+	sizeBand = 25
 )
 
 // pulls is Catalyst's term Σⱼ κⱼ/2·‖wⱼ − centerⱼ‖². MISO is quick while a row's step moves
@@ -22,12 +26,13 @@ const (
 //	h·Σⱼ xᵢⱼ² / (n·(l2 + κⱼ)) ≤ stiffness, in the mean over the rows.
 //
 // Where l2 sees to that, only an intercept has a κ. Otherwise l2 + κⱼ is at least
-// ρ·Σᵢ xᵢⱼ² / √(count of xᵢⱼ ≠ 0), with the ρ that meets the bound, so the units of a
-// feature do not matter. No one feature, such as the intercept, gets over 1/crowd.
+// a multiple of the feature's shape, which meets the bound. No one feature, such as the
+// intercept, adds over 1/crowd to it.
 type pulls[T kernel.Float] struct {
 	problem[T]
 	atZero, squares float64 // h where the predictions are 0, and Σ x² over all the data
 	columns         []columnSize
+	spread, used    float64 // Σ x²/shape over the columns, and the number that are not all zeros
 
 	// Between two calls.
 	curvature, seen float64 // h at the best point, and at the latest answer
@@ -44,8 +49,8 @@ type pulls[T kernel.Float] struct {
 	mostBeta              float64
 }
 
-// A columnSize is a feature's Σ x², and the number of its non-zeros.
-type columnSize struct{ squares, count float64 }
+// A columnSize is a feature's Σ x², the number of its non-zeros, and its share of κ.
+type columnSize struct{ squares, count, shape float64 }
 
 // A pull is the κ term of one weight.
 type pull struct {
@@ -57,7 +62,11 @@ type pull struct {
 func newPulls[T kernel.Float](p problem[T]) pulls[T] {
 	_, values := p.model.Rows().Entries()
 	h := cmp.Or(p.losses.curvatureAtZero(p.model.Outputs), 1)
-	return pulls[T]{problem: p, atZero: h, curvature: h, squares: kernel.SumSquares(values), caution: 1, alpha: 1, lead: p.run.Layout.Vector()}
+	s := pulls[T]{problem: p, atZero: h, curvature: h, squares: kernel.SumSquares(values), caution: 1, alpha: 1, lead: p.run.Layout.Vector()}
+	if p.watched {
+		s.caution = watchedCaution
+	}
+	return s
 }
 
 func (s *pulls[T]) persist(c *wire.Codec) {
@@ -93,8 +102,32 @@ func (s *pulls[T]) survey() error {
 			c, x := &s.columns[j], float64(values[at])
 			c.squares, c.count = c.squares+x*x, c.count+1
 		}
+		s.shape()
 	}
 	return nil
+}
+
+// shape sets each feature's, to Σ x² over the root of its count. Its units then do not
+// matter, and rare features move sooner than they would under one κ for all. Stopped early,
+// that fits their noise, so a watched run gives one shape to all the features in like units.
+func (s *pulls[T]) shape() {
+	var logs, count float64
+	for _, c := range s.columns {
+		if s.watched && c.squares > 0 {
+			logs, count = logs+c.count*math.Log(c.squares/c.count), count+c.count
+		}
+	}
+	typical := math.Exp(logs / count)
+	for j := range s.columns {
+		c := &s.columns[j]
+		if c.squares == 0 {
+			continue
+		}
+		if c.shape = c.squares / math.Sqrt(c.count); s.watched {
+			c.shape = min(max(typical, c.squares/c.count/sizeBand), c.squares/c.count*sizeBand)
+		}
+		s.spread, s.used = s.spread+c.squares/c.shape, s.used+1
+	}
 }
 
 // attach chooses κ, and turns −(1/n)·Σ α·x into the point.
@@ -123,20 +156,14 @@ func (s *pulls[T]) attachWeights(point []float64, unit float64) {
 	if s.common = 1; s.steps == nil {
 		s.steps = make([]float64, len(s.columns))
 	}
-	var spread, used float64
-	for _, c := range s.columns {
-		if c.squares > 0 {
-			spread, used = spread+math.Sqrt(c.count), used+1
-		}
-	}
 	first, l2 := s.run.Layout.Offset(s.model.Weights), s.weights.l2
 	for j, c := range s.columns {
 		place := first + j*s.model.Outputs
 		switch {
 		case c.squares > 0:
-			wanted := unit * c.squares * max(spread/stiffness/math.Sqrt(c.count), crowd)
+			wanted := unit * max(c.shape*s.spread/stiffness, c.squares*crowd)
 			s.steps[j] = s.attachFeature(point, place, l2, wanted)
-			s.mean += max(wanted-l2, 0) / used
+			s.mean += max(wanted-l2, 0) / s.used
 		case l2 == 0: // nothing moves these weights
 			s.steps[j] = 0
 			for at := place; at < place+s.model.Outputs; at++ {

@@ -34,6 +34,7 @@ type problem[T kernel.Float] struct {
 	model              *csr.Linear[T]
 	losses             *losses
 	weights, intercept penalty
+	watched            bool
 }
 
 // An innerMethod looks for a better point than the run's best.
@@ -61,18 +62,18 @@ type Scheme[T kernel.Float] struct {
 // New returns the scheme for a run, or nil if its problem has another form. If it is
 // watched, as by early stopping, an outer iteration is a single pass.
 func New[T kernel.Float](r *engine.Run[T], watched bool) *Scheme[T] {
-	inner := newInnerMethod(r)
+	inner := newInnerMethod(r, watched)
 	if inner == nil {
 		return nil
 	}
 	return &Scheme[T]{run: r, watched: watched, inner: inner, trial: engine.NewPoint[T](r.Layout.Size()), measurement: engine.NewMeasurement(r)}
 }
 
-func newInnerMethod[T kernel.Float](r *engine.Run[T]) innerMethod[T] {
+func newInnerMethod[T kernel.Float](r *engine.Run[T], watched bool) innerMethod[T] {
 	if r.Sparse == nil || r.Remask != nil || len(r.All) > math.MaxInt32 {
 		return nil
 	}
-	p := problem[T]{run: r, model: r.Sparse}
+	p := problem[T]{run: r, model: r.Sparse, watched: watched}
 	for l, ridge := range p.model.Ridge {
 		switch given := r.Penalties.Entry(l); {
 		case !r.Penalties.Separable(l) || kernel.Finite(given.Lower) || kernel.Finite(given.Upper):
@@ -106,7 +107,7 @@ func (s *Scheme[T]) Persist(c *wire.Codec) {
 func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 	r := s.run
 	if r.Refreshed {
-		inner := newInnerMethod(r)
+		inner := newInnerMethod(r, s.watched)
 		if inner == nil {
 			return engine.NoStep, errNewForm
 		}

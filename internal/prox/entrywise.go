@@ -53,6 +53,9 @@ func softThreshold[T kernel.Float](v, threshold T) T { return v - min(max(v, -th
 func (e *entrywise[T]) residual(x, grad []T) float64 {
 	var sum float64
 	for j, v := range x {
+		if v == 0 && math.Abs(float64(grad[j])) <= e.l1 { // as for most weights of a sparse model
+			continue
+		}
 		// The subdifferential of the whole is the interval from low to high.
 		slope := float64(grad[j]) + e.l2*float64(v)
 		low, high := slope-e.l1, slope+e.l1
