@@ -291,7 +291,6 @@ func TestAWideFirstLayerIsUpdatedLazilyAndEndsNearTheDenseResult(t *testing.T) {
 			return nil
 		}
 		got, sparse := c.minimize(t, c.sparse, settings)
-		t.Log(dense, sparse, len(zerosOf(want)), len(zerosOf(got)))
 		assert.Less(t, sparse.Loss, 1.01*dense.Loss)
 		assert.GreaterOrEqual(t, 100*len(zerosOf(got)), 97*len(zerosOf(want)))
 		settings.Save, settings.Resume = nil, states[len(states)-3]

@@ -31,6 +31,9 @@ func (c *config) require(ok bool, format string, args ...any) bool {
 // input that holds rows. all has the node's shape but for the number of rows.
 // As a rule it is not copied, so leave it unchanged during Fit. Step notices within
 // an epoch if the loop rewrites it.
+//
+// A *tensor.CS gives sparse rows, for a matrix that is only ever the first operand
+// of gorgonia.Mul. That product then costs time in their non-zeros, not their width.
 func WithData(input *gorgonia.Node, all tensor.Tensor) Option {
 	return func(c *config) { c.bind("WithData", &c.Data, input, all) }
 }

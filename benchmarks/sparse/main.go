@@ -26,6 +26,7 @@ func main() {
 	rows, width := flag.Int("rows", 500_000, "generated rows"), flag.Int("width", 1_000_000, "generated features")
 	var r race
 	flag.StringVar(&r.python, "python", "python3", "the interpreter")
+	flag.StringVar(&r.only, "only", "", "run only the rivals whose names hold this")
 	flag.IntVar(&r.repeats, "repeats", 3, "runs of each solver, of which the fastest counts")
 	flag.Float64Var(&r.patience, "patience", 10, "a rival is given up after a run of this many times fourwd's time")
 	flag.Parse()

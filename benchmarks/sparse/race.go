@@ -22,9 +22,9 @@ const gap = 1e-6
 var rivals string
 
 type race struct {
-	python   string
-	repeats  int
-	patience float64
+	python, only string
+	repeats      int
+	patience     float64
 }
 
 // A finish is a solver's last run.
@@ -110,7 +110,7 @@ func (r race) run(ctx context.Context, c corpus, penalty string) error {
 		Interpreter: r.python, Source: rivals, Needs: "scikit-learn and liblinear",
 		Input: python.Pack(c.labels, floats(c.rows.Starts), floats(c.rows.Indices), c.rows.Values),
 	}
-	others, err := python.Run[[]finish](ctx, script, penalty, len(c.labels), c.rows.Cols, target, r.patience*ours.Seconds, r.repeats)
+	others, err := python.Run[[]finish](ctx, script, penalty, len(c.labels), c.rows.Cols, target, r.patience*ours.Seconds, r.repeats, r.only)
 	for _, f := range slices.Insert(others, 0, ours) {
 		seconds := fmt.Sprintf("%.3g", f.Seconds)
 		if f.Loss > target {

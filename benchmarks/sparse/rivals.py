@@ -76,6 +76,8 @@ def race(name, run, ladder):
     """Climbs the ladder until a run reaches the target, or has taken too long."""
     for setting in ladder:
         seconds, loss = timed(run, setting)
+        if setting == ladder[0] and loss <= target:
+            print(name, "got there at once, so a looser setting may be faster", file=sys.stderr)
         if loss <= target:
             seconds = min([seconds] + [timed(run, setting)[0] for _ in range(repeats - 1)])
         print(name, setting, seconds, loss / target - 1, file=sys.stderr)
@@ -88,7 +90,7 @@ def tolerances(first):
     return [float(f"{first / 2 ** k:.2g}") for k in range(20)]
 
 
-solvers = {"l2": [(7, tolerances(0.4)), (0, tolerances(1e-3))], "l1": [(6, tolerances(1e-3))]}[penalty]
-results = [race(f"liblinear -s {solver}", liblinear(solver), ladder) for solver, ladder in solvers]
-results.append(race("scikit-learn SAGA", saga, [round(8 * 1.25 ** k) for k in range(30)]))
-print(json.dumps(results))
+solvers = {"l2": [(7, tolerances(6.4)), (0, tolerances(1.6e-2))], "l1": [(6, tolerances(4e-3))]}[penalty]
+entrants = [(f"liblinear -s {solver}", liblinear(solver), ladder) for solver, ladder in solvers]
+entrants.append(("scikit-learn SAGA", saga, [round(8 * 1.25 ** k) for k in range(30)]))
+print(json.dumps([race(*entrant) for entrant in entrants if sys.argv[7] in entrant[0]]))

@@ -62,7 +62,7 @@ type pull struct {
 func newPulls[T kernel.Float](p problem[T]) pulls[T] {
 	_, values := p.model.Rows().Entries()
 	h := cmp.Or(p.losses.curvatureAtZero(p.model.Outputs), 1)
-	s := pulls[T]{problem: p, atZero: h, curvature: h, squares: kernel.SumSquares(values), caution: 1, alpha: 1, lead: p.run.Layout.Vector()}
+	s := pulls[T]{problem: p, atZero: h, curvature: h, seen: h, squares: kernel.SumSquares(values), caution: 1, alpha: 1, lead: p.run.Layout.Vector()}
 	if p.watched {
 		s.caution = watchedCaution
 	}

@@ -50,8 +50,8 @@ type Stepper[T kernel.Float] struct {
 	spans   []layout.Span // where the next step moves z
 	squares []float64     // ‖block‖² of each table when it was last weighed, and -1 for other blocks
 
-	tables *tables[T] // that the next step is confined to, or nil
-	layers []metric.Layer
+	tables   *tables[T] // that the next step is confined to, or nil
+	proximal []int      // the tables that have a penalty
 
 	step []T
 	// What the latest prox took away, and its steps; nil if every penalty is smooth.
@@ -62,6 +62,7 @@ type Stepper[T kernel.Float] struct {
 // not smooth gets a metric in which its prox is exact.
 func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *team.Team) *Stepper[T] {
 	layers := make([]metric.Layer, len(p.Layout.Blocks))
+	var proximal []int
 	for l, b := range p.Layout.Blocks {
 		shape := metric.Uniform
 		if isTable(p, l) {
@@ -72,14 +73,16 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 			shape = metric.Diagonal
 		}
 		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape), Widest: recipe.Widest}
-		layers[l].Proximal = shape == metric.Sparse && p.Penalties.On(l)
+		if shape == metric.Sparse && p.Penalties.On(l) {
+			layers[l].Proximal, proximal = true, append(proximal, l)
+		}
 	}
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),
-		layers: layers, floor: 1, damping: leastDamping, step: p.Layout.Vector(),
+		proximal: proximal, floor: 1, damping: leastDamping, step: p.Layout.Vector(),
 		spans: p.Layout.AppendSpans(nil, nil), squares: slices.Repeat([]float64{-1}, len(layers)),
 	}
-	if p.Penalties.Composite() || slices.ContainsFunc(layers, func(l metric.Layer) bool { return l.Proximal }) {
+	if p.Penalties.Composite() || proximal != nil {
 		s.taken, s.steps = p.Layout.Vector(), p.Layout.Vector()
 	}
 	return s
@@ -102,7 +105,7 @@ func (s *Stepper[T]) dampFor(rows int) {
 // addRidge adds the gradient of the smooth penalties at z to grad.
 func (s *Stepper[T]) addRidge(grad, z []T) {
 	for l := range s.layout.Blocks {
-		if weight, _ := s.penalties.Ridge(l); weight > 0 && !s.layers[l].Proximal {
+		if weight, _ := s.penalties.Ridge(l); weight > 0 && !slices.Contains(s.proximal, l) {
 			kernel.Axpy(s.layout.Part(grad, l), T(weight), s.layout.Part(z, l))
 		}
 	}
@@ -183,7 +186,7 @@ func (s *Stepper[T]) limit(z []T, factor float64) {
 // prox applies the penalties that are not smooth, and returns what that takes off the batch's loss.
 func (s *Stepper[T]) prox(z, direction []T, length float64) (decrease float64) {
 	for l := range s.layout.Blocks {
-		if s.layers[l].Proximal {
+		if slices.Contains(s.proximal, l) {
 			decrease += s.proxTable(l, z, direction, length)
 			continue
 		}
