@@ -56,7 +56,7 @@ func (p *lazyPenalty[T]) lengthen(steps []T, span layout.Span) {
 
 // settle moves the rows that no data has used, once a pass has shown which, to the penalty's minimum.
 func (p *lazyPenalty[T]) settle(x []T) {
-	penalty := p.problem.Penalties.Entrywise(p.block)
+	penalty := p.problem.Penalties.Entry(p.block)
 	if p.rows < float64(p.problem.Terms.Len()) || penalty.L1+penalty.L2 == 0 {
 		return
 	}
