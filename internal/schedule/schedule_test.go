@@ -136,6 +136,13 @@ func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
 	assert.Positive(t, shortened)
 }
 
+func TestStepsThatTheSafeguardOutdoesAreLengthened(t *testing.T) {
+	b := newBench(t, Default(), 1000, 0.1, prox.Spec{})
+	b.controller.scale = 1e-9
+	b.mustIterate()
+	assert.Greater(t, b.controller.scale, 1e-3, "a success alone only doubles it")
+}
+
 func TestSafeguardsParts(t *testing.T) {
 	x := &engine.Point[float64]{X: []float64{1, 0.1}, Grad: []float64{3, 0}, Loss: 2, GradNorm: 4}
 	var g safeguard[float64]

@@ -55,6 +55,8 @@ func (r *run[T]) agrees(cost float64) bool {
 
 // An audit compares replay's picture of the loop with the user's runs.
 type audit[T catalyst.Float] struct {
+	cost      *gorgonia.Node
+	dropping  bool          // the picture has dropout on
 	bound     hook.Bound[T] // the picture, on the batch that is bound
 	rows      []int
 	blocks    layout.Layout[T]
@@ -74,6 +76,7 @@ func newAudit[T catalyst.Float](objective *autodiff.Objective[T], cost *gorgonia
 		return nil, err
 	}
 	return &audit[T]{
+		cost: cost, dropping: tape.HasDropout(cost) && !tape.DropoutOff(cost),
 		bound: bound, rows: task.Count(bound.Len()), blocks: blocks, random: hook.RemaskOf(objective.Blocks()) != nil,
 		gradients: !tape.HasDropout(cost) && !tape.HasNoise(cost) && !slices.ContainsFunc(tape.Walk(cost), tape.Mends),
 		grad:      blocks.Vector(), near: blocks.Vector(), nearGrad: blocks.Vector(),
@@ -157,6 +160,9 @@ func (a *audit[T]) doubt(x []T) (doubt float64) {
 }
 
 func (a *audit[T]) compareDraws(r *run[T]) error {
+	if a.dropping && tape.DropoutOff(a.cost) { // which the spread of the draws could hide
+		return errors.New("the loop has turned dropout off")
+	}
 	var ours level
 	for range draws {
 		a.key++
