@@ -141,11 +141,7 @@ func TestBadCheckpointsAreRefusedAndLeftAlone(t *testing.T) {
 
 // The files hold this run after two iterations. They are never rewritten: a new format gets new ones.
 func TestVersion1Opens(t *testing.T) {
-	var d table // in numbers that are the same on every processor
-	for i := range 24 {
-		d.x = append(d.x, float64(i%5-2), float64(i%7)/4, float64(i%3))
-		d.y = append(d.y, float64(i%5+i%2-i%3))
-	}
+	d := exactTable()
 	for name, option := range map[string]Option{"default": nil, "paper": WithPaperSchedule()} {
 		fixture := filepath.Join("testdata", "v1-"+name+".checkpoint")
 		content, err := os.ReadFile(fixture)
@@ -162,5 +158,33 @@ func TestVersion1Opens(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, 2, seen[0])
 		m.requireWeights(d.ridge(0), 1e-5)
+	}
+}
+
+// exactTable has numbers that are the same on every processor.
+func exactTable() (d table) {
+	for i := range 24 {
+		d.x = append(d.x, float64(i%5-2), float64(i%7)/4, float64(i%3))
+		d.y = append(d.y, float64(i%5+i%2-i%3))
+	}
+	return d
+}
+
+// Each file holds a solver state of version 2, from the first outer iteration.
+func TestStateVersion2Opens(t *testing.T) {
+	d := exactTable()
+	for name, m := range map[string]*model{"linear": newLinear(t, G.Float64, 8), "net": newNet(t, 8, 4, G.Tanh)} {
+		fixture, path := filepath.Join("testdata", "v2-"+name+".checkpoint"), filepath.Join(t.TempDir(), "run")
+		content, err := os.ReadFile(fixture)
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(path, content, 0o600))
+		var seen []int
+		result, err := m.fit(d, WithCheckpoint(path), WithObserver(func(it catalyst.Iteration) bool {
+			seen = append(seen, it.Index)
+			return true
+		}))
+		require.NoError(t, err)
+		require.Equal(t, 1, seen[0])
+		require.LessOrEqual(t, result.Loss, d.lossAt(d.ridge(0))*(1+1e-9), name)
 	}
 }
