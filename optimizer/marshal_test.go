@@ -71,7 +71,7 @@ func (m *model) lossOn(d table) (loss float64) {
 	return loss
 }
 
-// The file was written after 10 epochs of this loop, and is never written again.
+// The file was written after 20 epochs of this loop, and is never written again.
 func TestSavedSolverOfVersion1(t *testing.T) {
 	d, m, solver := newTable(3, 48), newLinear(t, G.Float64, 16), New()
 	saved, err := os.ReadFile("testdata/solver-v1.bin")

@@ -20,7 +20,7 @@ import (
 
 const (
 	// auditEvery is the Steps between two comparisons that agree.
-	auditEvery = 8
+	auditEvery = 16
 	// mostStrikes is how many comparisons in a row must differ.
 	mostStrikes = 3
 	// slack is the relative difference that is put down to Gorgonia's rounding: its
@@ -202,7 +202,7 @@ func (a *audit[T]) checkLevel(r *run[T], loss, epoch float64) error {
 	if r.usable && kernel.Finite(r.cost-loss) {
 		l.add(r.cost - loss)
 	}
-	if float64(l.count) < max(epoch, 4*auditEvery) {
+	if float64(l.count) < max(epoch, 2*auditEvery) {
 		return nil
 	}
 	miss := math.Abs(l.mean) > levelSlack*math.Abs(loss)+deviations/2*l.deviation()/math.Sqrt(epoch)+floor[T]()*r.largestCost

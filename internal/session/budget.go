@@ -29,11 +29,12 @@ const (
 	// A step in the metric, for each tensor, each weight and each multiply-add.
 	metricTensor, metricWeight, metricProduct = 3000, 50, 0.45
 	// surcharge is the share of a run of the user's graph that a Step may take beyond Adam's.
+	// Replay gets half the time that this allows, since it also watches and checks the loop.
 	surcharge = 0.15
 
 	// mostQuota is the most gradients of a batch that replay takes in a Step, and
 	// leastQuota what it needs to be ahead of the online way, which has one for nothing.
-	mostQuota, leastQuota = 5, 2
+	mostQuota, leastQuota = 5, 1.5
 	// Bases span from narrowest to widest. Below that the online metric is diagonal.
 	narrowest, widest = 16, 64
 )
@@ -107,7 +108,7 @@ func (b budget) width() int {
 func (b budget) replay() (pace replay.Pace, pays bool) {
 	for pace.Widest = widest; !pays && pace.Widest >= 2*narrowest; {
 		pace.Update = b.update(pace.Widest) / b.gradient
-		pace.Quota = min(b.allowed/b.gradient, mostQuota*(1+pace.Update))
+		pace.Quota = min(b.allowed/2/b.gradient, mostQuota*(1+pace.Update))
 		if pays = pace.Quota >= leastQuota+pace.Update; !pays {
 			pace.Widest /= 2
 		}

@@ -26,6 +26,7 @@ const (
 type online[T catalyst.Float] struct {
 	schedule *schedule.Online[T] // nil until the second move, since many solvers make only one
 	width    int                 // of its bases
+	closed   bool                // the last move ended an outer iteration
 
 	before     []T  // the weights before the last move
 	undoable   bool // that was the last change to them
@@ -51,8 +52,8 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 	if s.settings.Tolerance > 0 {
 		s.result.AddNote("WithTolerance has no effect while Step is online.")
 	}
-	if !s.monitor.Started {
-		if err := s.observe(catalyst.NoStep); err != nil || s.monitor.Ended {
+	if !s.monitor.Started || o.closed { // the point is shown once its cost is known
+		if err := s.observe(); err != nil || s.monitor.Ended {
 			return false, err
 		}
 	}
@@ -60,7 +61,6 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		return false, nil
 	}
 	o.before, o.undoable = append(o.before[:0], r.x...), true
-	var closed bool
 	if s.steps == 0 {
 		schedule.FirstStep(s.problem(), r.x, r.grad, s.result.Loss)
 	} else {
@@ -73,18 +73,15 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		case resumed:
 			o.schedule.Restart()
 		}
-		closed = o.schedule.Step(r.x, r.grad, s.result.Loss, s.rows())
+		o.closed = o.schedule.Step(r.x, r.grad, s.result.Loss, s.rows())
 	}
 	if !kernel.AllFinite(r.x) {
 		o.schedule = nil
 		return false, errors.New("the step is not finite, and was left out; scale the inputs or the cost down")
 	}
 	s.anchor(r.x)
-	if loop.WriteWeights(s.model, r.x); closed {
-		s.result.Iterations++
-		err = s.observe(catalyst.ProximalStep)
-	}
-	return true, err
+	loop.WriteWeights(s.model, r.x)
+	return true, nil
 }
 
 // anchor keeps the user's softmax from overflowing, in a graph that has lasted and
@@ -142,8 +139,12 @@ func (s *session[T]) epoch() float64 {
 	return float64(cmp.Or(s.options.EpochSteps, s.steps+1))
 }
 
-func (s *session[T]) observe(winner catalyst.Winner) error {
-	it := catalyst.Iteration{Loss: s.result.Loss, GradNorm: s.result.GradNorm, Winner: winner}
+func (s *session[T]) observe() error {
+	it := catalyst.Iteration{Loss: s.result.Loss, GradNorm: s.result.GradNorm}
+	if s.online.closed {
+		s.result.Iterations++
+		s.online.closed, it.Winner = false, catalyst.ProximalStep
+	}
 	if s.online.schedule != nil {
 		it.Kappa = s.online.schedule.Kappa()
 	}

@@ -123,7 +123,7 @@ func (s *session[T]) persist(c *wire.Codec) {
 	c.Strings(&r.Way, &g.slow, &g.need, &g.retreat.reason)
 	wire.Slice(c, s.edits.left)
 	scheduled, watched := s.online.schedule != nil, g.feed != nil
-	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.overflowed, &s.monitor.Started, &s.edits.moved)
+	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.closed, &s.online.overflowed, &s.monitor.Started, &s.edits.moved)
 	s.monitor.Persist(c)
 	if scheduled {
 		if s.online.schedule == nil {

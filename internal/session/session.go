@@ -186,10 +186,23 @@ func (s *session[T]) train() error {
 		loop.ReadWeights(s.model, s.edits.left)
 	}
 	if s.monitor.Ended {
-		s.monitor.Conclude(s.edits.left)
-		loop.WriteWeights(s.model, s.edits.left)
+		s.conclude(s.edits.left)
 	}
 	return err
+}
+
+// conclude leaves the best weights in the nodes, given the last. The online way knows
+// the loss of a batch only, so it is taken over all of any data now.
+func (s *session[T]) conclude(x []T) {
+	s.monitor.Conclude(x)
+	loop.WriteWeights(s.model, x)
+	if g := &s.graph; g.feed != nil && len(g.task.Data) > 0 && s.online.before != nil {
+		if objective, err := s.draw(g.feed.Data()); err == nil {
+			if loss, err := objective.Eval(nil, x, task.Count(objective.Len())); err == nil {
+				s.result.Loss = loss + s.settings.Prox.Value(x)
+			}
+		}
+	}
 }
 
 func (s *session[T]) checkWeights() error {

@@ -77,6 +77,9 @@ func Len(flat any) int { return reflect.ValueOf(flat).Len() }
 // storage returns the memory behind v as a slice. If that is not simply v's
 // elements in row-major order, it also returns the tensor that says where they are.
 func storage(v gorgonia.Value) (backing any, scattered *tensor.Dense, err error) {
+	if floats := plainFloats(v); floats != nil {
+		return floats, nil, nil
+	}
 	if v == nil || reflect.ValueOf(v).Kind() == reflect.Pointer && reflect.ValueOf(v).IsNil() {
 		return nil, nil, errors.New("it has no value")
 	}
@@ -95,6 +98,32 @@ func storage(v gorgonia.Value) (backing any, scattered *tensor.Dense, err error)
 		return backing, v, nil
 	}
 	return nil, nil, fmt.Errorf("it is a %T; use a *tensor.Dense", v)
+}
+
+// plainFloats returns the memory of a value that is floats in row-major order, or nil.
+// Step reads every input and weight each time, and this spares it the reflection.
+func plainFloats(v gorgonia.Value) any {
+	switch v := v.(type) {
+	case *gorgonia.F64:
+		if v != nil {
+			return unsafe.Slice((*float64)(v), 1)
+		}
+	case *gorgonia.F32:
+		if v != nil {
+			return unsafe.Slice((*float32)(v), 1)
+		}
+	case *tensor.Dense:
+		if v == nil || len(v.Raw) == 0 || v.RequiresIterator() || !v.DataOrder().IsRowMajor() {
+			return nil
+		}
+		first, size := unsafe.Pointer(&v.Raw[0]), Size(v.Shape())
+		if v.Dtype() == tensor.Float64 && len(v.Raw) == 8*size {
+			return unsafe.Slice((*float64)(first), size)
+		} else if v.Dtype() == tensor.Float32 && len(v.Raw) == 4*size {
+			return unsafe.Slice((*float32)(first), size)
+		}
+	}
+	return nil
 }
 
 // eachOffset calls visit with each row-major position in t and its place in t's memory.
