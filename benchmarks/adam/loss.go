@@ -63,9 +63,6 @@ func measure(d *suite.Data, r *rivals) (row row, err error) {
 func cell(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }
 
 func (r row) print(p suite.Problem) {
-	if p.Unseen {
-		p.Name += " †"
-	}
 	fmt.Printf("| %s | %g | %s | %s | %v | %s | %s | %s |\n",
 		p.Name, p.Passes, cell(r.ours), cell(r.tuned), r.tuning, cell(r.paper), cell(r.oursShort), cell(r.paperShort))
 }

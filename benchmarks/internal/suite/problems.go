@@ -25,8 +25,6 @@ type Problem struct {
 
 	Passes float64
 
-	// Unseen marks a problem that was kept out of the tuning of the defaults.
-	Unseen bool
 }
 
 const covtype = "covtype.data.gz"
@@ -48,11 +46,11 @@ func Problems() []Problem {
 		{Name: "covtype-relu", File: covtype, Rows: 10_000, Scale: dataset.Standard, Positive: "2", Hidden: []int{64, 32}, Passes: 300},
 		{Name: "a8a", File: "a8a", Rows: 10_000, Scale: dataset.None, Positive: "1", Passes: 300},
 		{Name: "wine", File: "winequality-red.csv", Rows: 1280, Scale: dataset.Standard, Passes: 300},
-		{Name: "covtype-softmax", File: covtype, Rows: 10_000, Scale: dataset.Standard, Classes: true, Passes: 300, Unseen: true},
-		{Name: "magic04", File: "magic04.data", Rows: 15_216, Scale: dataset.Standard, Positive: "g", Passes: 300, Unseen: true},
+		{Name: "covtype-softmax", File: covtype, Rows: 10_000, Scale: dataset.Standard, Classes: true, Passes: 300},
+		{Name: "magic04", File: "magic04.data", Rows: 15_216, Scale: dataset.Standard, Positive: "g", Passes: 300},
 		{
 			Name: "madelon", File: "madelon_train.data", LabelFile: "madelon_train.labels",
-			Rows: 1600, Scale: dataset.Standard, Positive: "1", Passes: 300, Unseen: true,
+			Rows: 1600, Scale: dataset.Standard, Positive: "1", Passes: 300,
 		},
 	}
 }
