@@ -178,11 +178,11 @@ type Settings[T Float] struct {
 	// are refused with x untouched.
 	Resume []byte
 
-	hidden[T]
+	hidden[T] //nolint:unused // package hook reaches it
 }
 
 // hidden keeps the embedded field's name unexported.
-type hidden[T Float] = hook.Hidden[T]
+type hidden[T Float] = hook.Hidden[T] //nolint:unused // as above
 
 // isDefault reports whether the settings select the default schedule around SVRG.
 func (s *Settings[T]) isDefault() bool {

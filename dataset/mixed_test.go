@@ -231,7 +231,7 @@ func TestARFF(t *testing.T) {
 
 	for text, want := range map[string]string{
 		shapes:                                     `line 8, column 2: under "finish"`,
-		shapes[:strings.Index(shapes, "@data")]:    "no @data line",
+		strings.Split(shapes, "@data")[0]:          "no @data line",
 		"@relation r\n@attribute a relational\n":   "must be numeric, nominal",
 		"@relation r\n@attribute a real\n1\n":      `line 3: "1" stands where`,
 		"@relation r\n@attribute a real\n@data\n":  "no rows of data",

@@ -310,6 +310,11 @@ func TestStepErrors(t *testing.T) {
 		m.vm = G.NewLispMachine(m.x.Graph())
 		require.ErrorContains(t, m.try(New(WithReplay())), "LispMachine")
 	})
+	t.Run("a cost that is no scalar", func(t *testing.T) {
+		m := newLinear(t, G.Float64, 16)
+		m.let(d)
+		require.ErrorContains(t, m.try(New(WithCost(m.y))), "reduce it to a scalar")
+	})
 	t.Run("bad data", func(t *testing.T) {
 		m, bad := newLinear(t, G.Float64, 16), newTable(13, 64)
 		bad.y[40] = math.NaN()

@@ -72,7 +72,7 @@ func TestLinearWinnerIsWeightedRidgeWithAFreeIntercept(t *testing.T) {
 }
 
 func TestRareClassKeepsItsRate(t *testing.T) {
-	d := draw(models.Binary, 300, 3, 2, func(x []float64, rng *rand.Rand) float64 { return float64(rng.IntN(15) / 14) })
+	d := draw(models.Binary, 300, 3, 2, func(_ []float64, rng *rand.Rand) float64 { return float64(rng.IntN(15) / 14) })
 	_, probabilities := fit(t, d, linear)
 	assert.InDelta(t, stat.Mean(d.Labels, nil), stat.Mean(probabilities, nil), 1e-3)
 }

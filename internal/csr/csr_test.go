@@ -47,7 +47,7 @@ func TestProductsAndRearrangementsMatchDenseOnes(t *testing.T) {
 		assert.InDeltaSlice(t, outer.RawMatrix().Data, sum, 1e-12)
 	}
 
-	some := append(random.Perm(d)[:60], 63, 64, 64, d-1)
+	some := slices.Concat(random.Perm(d)[:60], []int{63, 64, 64, d - 1})
 	selection := Select(d, some)
 	require.Equal(t, slices.Compact(slices.Sorted(slices.Values(some))), selection.Columns())
 	m.Narrow(selection)

@@ -77,7 +77,7 @@ func (q *quadratic[T]) step(o *output[T], offsets []float64, until float64) (vio
 	for at := range o.working {
 		q.active = append(q.active, &o.working[at])
 	}
-	for sweep := 0; sweep < mostSweeps; sweep++ {
+	for sweep := range mostSweeps {
 		squares := q.sweep(sweep == 0, until)
 		if err := q.report(); err != nil {
 			return 0, false, err

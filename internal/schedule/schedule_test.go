@@ -175,7 +175,7 @@ func TestGuaranteeHoldsWhateverTheInnerMethodDoes(t *testing.T) {
 		for range 6 {
 			before := b.run.Best.Loss
 			require.NotEqual(t, engine.NoStep, b.mustIterate())
-			require.GreaterOrEqual(t, before-b.run.Best.Loss, math.Pow(b.run.Best.GradNorm, 2)/(8*lenience*most))
+			require.GreaterOrEqual(t, before-b.run.Best.Loss, b.run.Best.GradNorm*b.run.Best.GradNorm/(8*lenience*most))
 		}
 		assert.Less(t, b.run.Best.GradNorm, first/10)
 	}

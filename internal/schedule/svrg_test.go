@@ -115,7 +115,7 @@ func TestControlVariateAtTheSnapshotIsTheFullGradient(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDeltaSlice(t, b.run.Best.Grad, reduced, 1e-12)
 	v.conclude()
-	assert.InEpsilon(t, math.Pow(b.run.Best.GradNorm, 2)/v.noise(grad), v.ratio, 1e-9)
+	assert.InEpsilon(t, b.run.Best.GradNorm*b.run.Best.GradNorm/v.noise(grad), v.ratio, 1e-9)
 
 	v.ratio = 0.1
 	assert.True(t, v.pays(8, true))

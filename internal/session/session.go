@@ -72,6 +72,9 @@ type graph[T catalyst.Float] struct {
 	retreat retreat
 }
 
+// hopeless reports whether the graph can never be replayed.
+func (g *graph[T]) hopeless() bool { return g.trouble != nil }
+
 func start(options *task.Options, m *loop.Model) (trainer, error) {
 	if m.Values[0].Dtype() == tensor.Float32 {
 		return newSession[float32](options, m)

@@ -13,7 +13,7 @@ import (
 // watch shows the inputs to the feed. A graph that is seen once only is not worth one.
 func (s *session[T]) watch() (change loop.Change, err error) {
 	g := &s.graph
-	if g.trouble != nil {
+	if g.hopeless() {
 		return change, nil
 	}
 	if s.steps == 0 && g.task.Cost == s.options.NamedCost && !s.mustReplay() && s.options.Way != task.Online {
@@ -23,7 +23,10 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		if s.steps == g.since && !s.mustReplay() && (s.steps > 0 || !s.urgent()) {
 			return change, nil
 		}
-		if g.trouble = tape.Vet(g.task.Cost, g.task.Params); g.trouble != nil {
+		fault := tape.Vet(g.task.Cost, g.task.Params)
+		if fault != nil && g.task.Cost == s.options.NamedCost {
+			return change, fault
+		} else if g.trouble = fault; g.hopeless() {
 			return change, nil
 		}
 		if err := s.openFeed(); err != nil {
@@ -45,7 +48,7 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 // urgent reports whether even the first Step must look at the inputs.
 func (s *session[T]) urgent() bool {
 	t := s.graph.task
-	return s.need() != "" || len(t.Data) > 0 || len(loop.Overwritable(t.Cost.Graph())) > 0
+	return s.need() != "" || len(t.Data) > 0 || t.NamedCost != nil || len(loop.Overwritable(t.Cost.Graph())) > 0
 }
 
 // openFeed starts to watch the inputs. Any fault in WithData is an error at once.

@@ -157,8 +157,9 @@ func decode(file []byte) (c contents, err error) {
 	if h.IndexLen > uint64(len(body)) || json.Unmarshal(body[:h.IndexLen], &c) != nil {
 		return c, unsound
 	}
-	values, ok := body[h.IndexLen:], true
+	values := body[h.IndexLen:]
 	for _, a := range c.arrays() {
+		var ok bool
 		if values, ok = a.take(values); !ok {
 			return c, unsound
 		}
