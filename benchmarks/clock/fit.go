@@ -24,13 +24,15 @@ func timeFit(loader suite.Loader) error {
 		if err != nil {
 			return err
 		}
-		bare, err := barePass(d)
-		if err != nil {
-			return err
-		}
+		bare := math.Inf(1)
 		perPass := [2]float64{math.Inf(1), math.Inf(1)}
 		var before, after runtime.MemStats
 		for lap := range 4 {
+			once, err := barePass(d) // in turns with Fit, since the machine's speed drifts
+			if err != nil {
+				return err
+			}
+			bare = min(bare, once)
 			runtime.ReadMemStats(&before)
 			result, seconds, err := fit(d, 1, optimizer.WithWorkers(lap%2+1), optimizer.WithMaxPasses(fitPasses))
 			if err != nil {
@@ -59,7 +61,7 @@ func barePass(d *suite.Data) (float64, error) {
 	for i := range all {
 		all[i] = i
 	}
-	for range 5 {
+	for range 2 {
 		start := time.Now()
 		for rows := range slices.Chunk(all, adamBatch) {
 			if _, err := objective.Eval(grad, x, rows); err != nil {

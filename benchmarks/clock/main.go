@@ -1,6 +1,6 @@
 // Command clock times whole training runs on covtype, side by side with their rivals.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/clock [-python path] adam|convex|torch|fit ...
+//	FOURWD_DATA=folder go run ./benchmarks/clock [-python path] adam|tuned|convex|torch|fit ...
 //
 // convex needs Python with scikit-learn, and torch needs PyTorch.
 package main
@@ -19,21 +19,19 @@ import (
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
-const seeds = 3
-
 var interpreter = flag.String("python", "python3", "the Python that runs the rivals")
 
 func main() {
 	flag.Parse()
-	races := map[string]func(suite.Loader) error{"adam": raceAdam, "convex": raceConvex, "torch": raceTorch, "fit": timeFit}
+	races := map[string]func(suite.Loader) error{"adam": raceAdam, "tuned": raceTuned, "convex": raceConvex, "torch": raceTorch, "fit": timeFit}
 	loader := suite.Loader{}
 	if flag.NArg() == 0 {
-		log.Fatal("name what to time: adam, convex, torch or fit")
+		log.Fatal("name what to time: adam, tuned, convex, torch or fit")
 	}
 	for _, name := range flag.Args() {
 		race, ok := races[name]
 		if !ok {
-			log.Fatalf("there is no race %q; choose adam, convex, torch or fit", name)
+			log.Fatalf("there is no race %q; choose adam, tuned, convex, torch or fit", name)
 		}
 		if err := race(loader); err != nil {
 			log.Fatal(err)

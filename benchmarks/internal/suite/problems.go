@@ -24,7 +24,6 @@ type Problem struct {
 	Hidden []int
 
 	Passes float64
-
 }
 
 const covtype = "covtype.data.gz"
