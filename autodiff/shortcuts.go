@@ -20,6 +20,7 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	shortcuts := hook.Shortcuts[T]{
 		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
 		SetStatistics: o.setStatistics, Bound: o.bound,
+		OutputsByRow: func() []bool { return tape.OutputsByRow(o.problem.Cost, o.problem.Params) },
 	}
 	if o.random && o.masks == nil {
 		o.masks = &hook.Masks{Redraw: o.remask}

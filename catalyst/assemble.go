@@ -103,6 +103,7 @@ func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalt
 		Terms: objective, Layout: blocks, Penalties: newPenalties(blocks, penalties),
 		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
 		Curvature: hook.ShortcutsOf[T](objective).Curvature, Convexity: hook.ShortcutsOf[T](objective).Convexity,
+		OutputsByRow: hook.ShortcutsOf[T](objective).OutputsByRow,
 	}
 	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Embeddings != nil {
 		p.Embeddings, p.Support = shortcuts.Embeddings, shortcuts.Support

@@ -14,19 +14,24 @@ var muonAdam = adamRecipe{0.9, 0.95, 1e-10}
 
 type muon[T kernel.Float] struct {
 	moments[T]
-	polar metric.Polar[T]
+	polar        metric.Polar[T]
+	outputsByRow []bool
 }
 
 // Muon (Jordan and others, 2024) steps along a matrix's Nesterov momentum with
 // its singular values all moved near 1:
 //
 //	M ← β·M + (1−β)·G
-//	X ← X − rate·√max(1, columns/rows)·NewtonSchulz(β·M + (1−β)·G)
+//	X ← X − rate·√max(1, outputs/inputs)·NewtonSchulz(β·M + (1−β)·G)
 //
-// Rows are taken to be a layer's inputs, as in x·W. A block of one row or column is
-// left to Adam, at rate/√rows, which is about how far the step above moves an entry.
+// Rows are a layer's inputs, as in x·W, unless the problem says otherwise. A block of one row or
+// column is left to Adam, at rate/√inputs, which is about how far the step above moves an entry.
 func Muon[T kernel.Float](p *engine.Problem[T]) Rule[T] {
-	return &muon[T]{moments: newMoments(p)}
+	m := &muon[T]{moments: newMoments(p), outputsByRow: make([]bool, len(p.Layout.Blocks))}
+	if p.OutputsByRow != nil {
+		m.outputsByRow = p.OutputsByRow()
+	}
+	return m
 }
 
 func (*muon[T]) DefaultRate() float64 { return 0.02 }
@@ -36,14 +41,18 @@ func (m *muon[T]) Step(x, grad []T, rate float64) {
 	m.updates++
 	for l, block := range m.problem.Layout.Blocks {
 		g, mean, step := m.matrix(grad, l), m.matrix(m.mean, l).Data, rate
+		inputs, outputs := float64(block.Rows), float64(block.Cols)
+		if m.outputsByRow[l] {
+			inputs, outputs = outputs, inputs
+		}
 		if block.Rows == 1 || block.Cols == 1 {
 			adamDirection(muonAdam, m.updates, g.Data, mean, m.matrix(m.square, l).Data)
-			step /= math.Sqrt(float64(g.Rows))
+			step /= math.Sqrt(inputs)
 		} else {
 			kernel.Axpby(mean, muonBeta, mean, 1-muonBeta, g.Data)
 			kernel.Axpby(g.Data, muonBeta, mean, 1-muonBeta, g.Data)
 			g = m.polar.Of(g)
-			step *= math.Sqrt(max(1, float64(g.Cols)/float64(g.Rows)))
+			step *= math.Sqrt(max(1, outputs/inputs))
 		}
 		kernel.Axpy(m.matrix(x, l).Data, T(-step), g.Data)
 	}

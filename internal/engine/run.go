@@ -46,6 +46,8 @@ type Problem[T kernel.Float] struct {
 	// Convexity tries to prove that the terms' mean, less Σ ridge[j]/2·x[j]², is convex and
 	// nowhere below floor. A nil ridge is zeros.
 	Convexity func() (floor float64, ridge []float64, proved bool)
+	// OutputsByRow says of each block that its rows are a layer's outputs, and not its inputs as in x·W.
+	OutputsByRow func() []bool
 	// Fork returns terms for another worker, or nil.
 	Fork func() Terms[T]
 	// Refresh lets the terms change between two outer iterations, and reports whether they did.

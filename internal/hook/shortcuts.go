@@ -22,9 +22,10 @@ type Shortcuts[T kernel.Float] struct {
 	// Unread is about how many parameters a sparse row leaves unread.
 	Unread int
 
-	// Curvature and Convexity are those of [engine.Problem].
-	Curvature func() engine.Curvature[T]
-	Convexity func() (floor float64, ridge []float64, proved bool)
+	// OutputsByRow, Curvature and Convexity are those of [engine.Problem].
+	OutputsByRow func() []bool
+	Curvature    func() engine.Curvature[T]
+	Convexity    func() (floor float64, ridge []float64, proved bool)
 
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
 	// cannot overflow. It changes only the blocks that mayChange allows.
