@@ -107,7 +107,7 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			err = use(o)
 		}
 		if err == nil {
-			o.findAnchors()
+			o.anchors = tape.NewAnchors[T](o.problem.Cost, o.problem.Params)
 			return o.withShortcuts(), nil
 		}
 		if first == nil || o.problem.Data != nil && o.problem.Data.Batch == 1 {

@@ -61,7 +61,7 @@ type shared[T catalyst.Float] struct {
 	blocks  []catalyst.Block
 	start   []T
 	reason  string
-	anchors []tape.ClassAxis
+	anchors tape.Anchors[T]
 	random  bool          // has dropout or noise that follows the key
 	masks   *hook.Masks   // nil unless random
 	padding *hook.Padding // nil unless on the tape

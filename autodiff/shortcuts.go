@@ -46,6 +46,8 @@ func (o *Objective[T]) evalWithin(grad, x []T, rows []int, support blocks.Suppor
 	return o.compiled.EvalWithin(grad, x, rows, support), prefix(o.compiled.Err())
 }
 
+func (o *Objective[T]) anchor(x []T, kept func(block int) bool) { o.anchors.Apply(x, o.start, kept) }
+
 func (o *Objective[T]) setStatistics(x []T) error {
 	if o.compiled == nil {
 		return prefix(tape.SetStatistics(o.problem, x))

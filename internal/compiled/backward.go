@@ -189,8 +189,9 @@ func (b *builder) pullBackLayout(v *value, i int, g *value) *value {
 		return b.pullBackSum(v, i, b.repeat(g, v.n, v.k))
 	case opDeviation:
 		return b.pullBackDeviation(v, i, full)
-	case opMax:
-		return b.mul(b.repeat(g, v.n, 1), b.binary(opAtLeast, x, b.repeat(v, v.n, 1)))
+	case opMax: // entries that tie share g equally
+		won := b.binary(opAtLeast, x, b.repeat(v, v.n, 1))
+		return b.mul(b.repeat(b.div(full, b.sum(won, v.n)), v.n, 1), won)
 	case opLookup:
 		return b.apply(opLookupAdjoint, x.extent, v.attributes, full, v.args[1])
 	case opSparseProduct:

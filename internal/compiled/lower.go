@@ -66,15 +66,6 @@ func (o operation) field(name string) reflect.Value {
 
 func (o operation) number(name string) int { return int(o.field(name).Int()) }
 
-func (o operation) numbers(name string) []int {
-	field := o.field(name)
-	list := make([]int, field.Len())
-	for i := range list {
-		list[i] = int(field.Index(i).Int())
-	}
-	return list
-}
-
 // lower returns the array of n, lowering n's operands first, from left to right.
 func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	if a, ok := l.arrays[n]; ok {
@@ -122,7 +113,7 @@ func (l *lowering) operation(o operation) (array, error) {
 	case "repeatOp":
 		return l.repeatAlong(o)
 	case "transposeOp":
-		return l.permute(o.args[0], o.numbers("pattern")), nil
+		return l.permute(o.args[0], tape.Settings(o.node, "pattern")), nil
 	case "sliceOp":
 		return l.slice(o)
 	case "concatOp":

@@ -12,11 +12,9 @@ var errMisread = errors.New("its value in Gorgonia is wrong, as that of any redu
 
 // reduction lowers a sum or a maximum.
 func (l *lowering) reduction(o operation) (array, error) {
-	a, axes := o.args[0], o.numbers("along")
-	if len(axes) > 0 {
-		if first := slices.Min(axes); first > 1 && first < len(a.shape)-1 && size(a.shape[1:first]) > 1 && a.shape[first] != 2 {
-			return array{}, errMisread
-		}
+	a, axes := o.args[0], tape.Settings(o.node, "along")
+	if tape.Misreads(o.node) {
+		return array{}, errMisread
 	}
 	if tape.Kind(o.node) == "maxOp" {
 		return l.maxAlong(a, axes)

@@ -28,8 +28,8 @@ type Shortcuts[T kernel.Float] struct {
 	Convexity    func() (floor float64, ridge []float64, proved bool)
 
 	// Anchor moves x to a point of the same loss at which Gorgonia's own softmax
-	// cannot overflow. It changes only the blocks that mayChange allows.
-	Anchor func(x []T, mayChange func(block int) bool)
+	// cannot overflow. It leaves the blocks that are kept.
+	Anchor func(x []T, kept func(block int) bool)
 
 	// Embeddings says of each block that the terms only look up its rows. Unless it is
 	// nil, Support finds those of some terms, and EvalWithin writes grad there alone.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
@@ -91,15 +90,10 @@ func (s *session[T]) anchor(x []T) {
 	if g.trouble != nil || g.feed == nil || s.steps-g.since < anchorAge || s.edits.edited > 0 {
 		return
 	}
-	if g.anchor == nil {
-		g.anchor = func([]T) {}
-		if len(tape.ClassAxes(g.task.Cost, g.task.Params)) > 0 {
-			if objective, err := autodiff.New[T](g.task.Cost, g.task.Params, autodiff.Config{Tape: g.task.Tape}); err == nil {
-				g.anchor = func(x []T) { s.settings.Anchor(objective, x) }
-			}
-		}
+	if g.anchors == nil {
+		g.anchors = tape.NewAnchors[T](g.task.Cost, g.task.Params)
 	}
-	g.anchor(x)
+	g.anchors.Apply(x, s.online.before, s.settings.Prox.On)
 }
 
 // withoutGradient undoes a move to weights at which the user's machine overflows.

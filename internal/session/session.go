@@ -63,7 +63,7 @@ type graph[T catalyst.Float] struct {
 	foreign bool   // the gradient that Step is handed is not that of the named cost
 	feed    *loop.Feed[T]
 
-	anchor  func(x []T)            // for the online way, once it has been looked for
+	anchors tape.Anchors[T]        // for the online way, once they have been looked for
 	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
 	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]

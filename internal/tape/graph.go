@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gorgonia.org/gorgonia"
 )
@@ -28,6 +29,19 @@ func Walk(roots ...*gorgonia.Node) gorgonia.Nodes {
 		visit(root)
 	}
 	return order
+}
+
+// eachUse calls visit for operand i of every node that cost depends on, if the node
+// reads its values. All the uses of a node come before those of its operands by it.
+func eachUse(cost *gorgonia.Node, visit func(user *gorgonia.Node, operands gorgonia.Nodes, i int)) {
+	for _, user := range slices.Backward(Walk(cost)) {
+		operands := Operands(user)
+		for i := range operands {
+			if Kind(user) != "sizeOp" {
+				visit(user, operands, i)
+			}
+		}
+	}
 }
 
 // childrenField is where a node keeps its operands.
@@ -89,6 +103,26 @@ func Kind(n *gorgonia.Node) string {
 
 // fields returns n's op, for reading its unexported settings.
 func fields(n *gorgonia.Node) reflect.Value { return reflect.Indirect(reflect.ValueOf(n.Op())) }
+
+// setting returns a whole number among those.
+func setting(n *gorgonia.Node, name string) int { return int(fields(n).FieldByName(name).Int()) }
+
+// Settings returns a list of whole numbers that n's op keeps, such as its axes.
+func Settings(n *gorgonia.Node, name string) (list []int) {
+	for _, number := range fields(n).FieldByName(name).Seq2() {
+		list = append(list, int(number.Int()))
+	}
+	return list
+}
+
+// operator returns Gorgonia's sign for an elementwise op, such as "+" or "tanh", and the [Kind] of any other.
+func operator(n *gorgonia.Node) string {
+	name := Kind(n)
+	if name == "elemUnaryOp" || name == "elemBinOp" {
+		name, _, _ = strings.Cut(n.Op().String(), " ")
+	}
+	return name
+}
 
 // Overwritten returns the inputs whose values Gorgonia's machine may overwrite as
 // it runs the nodes: those that reach an op that works in place through ops that

@@ -23,14 +23,12 @@ func leadingOperands(n *gorgonia.Node) gorgonia.Nodes {
 	operands := Operands(n)
 	switch Kind(n) {
 	case "transposeOp":
-		if fields(n).FieldByName("pattern").Index(0).Int() != 0 {
+		if Settings(n, "pattern")[0] != 0 {
 			return nil
 		}
 	case "sumOp", "maxOp":
-		for _, axis := range fields(n).FieldByName("along").Seq2() {
-			if axis.Int() == 0 {
-				return nil
-			}
+		if slices.Contains(Settings(n, "along"), 0) {
+			return nil
 		}
 	case "linAlgBinOp":
 		if n.Dims() <= 2 && fields(n).FieldByName("transA").Bool() {
@@ -38,7 +36,7 @@ func leadingOperands(n *gorgonia.Node) gorgonia.Nodes {
 		}
 		return operands[:1]
 	case "byIndicesOp":
-		if fields(n).FieldByName("axis").Int() != 0 {
+		if setting(n, "axis") != 0 {
 			return operands[:1]
 		}
 	}

@@ -4,52 +4,126 @@ import (
 	"slices"
 
 	"gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
-// A ClassAxis is an axis of a parameter that may run over the classes of a softmax.
-type ClassAxis struct {
-	Param int // its index
-	// Element (o·Classes + c)·Inner + i belongs to class c.
-	Classes, Inner int
+// Anchors say how the parameters of a cost can shift without changing it.
+//
+// Gorgonia's softmax starts each row's maximum from the first row's first logit,
+// and gives NaN for a row whose logits all lie far below that. Once the first
+// logit is always 0, no row does.
+type Anchors[T kernel.Float] []anchor
+
+// An anchor is a parameter, at x[from:to], to whose lanes any number may be added.
+type anchor struct {
+	param, from, to int
+	lanes
 }
 
-// ClassAxes returns each axis, as long as a softmax's, of the parameters that
-// its logits are made from with no activation in between, and that the cost
-// uses in no other way.
-func ClassAxes(cost *gorgonia.Node, params gorgonia.Nodes) (axes []ClassAxis) {
-	order := Walk(cost)
-	// A parameter in a penalty, say, also reaches the cost by another way.
-	elsewhere := upstream(order, cost, func(kind string) bool { return kind != "softmaxOp" && kind != "sizeOp" })
-	for _, n := range order {
-		if Kind(n) != "softmaxOp" {
+// lanes cut a row-major value into sets of one element for each class: element
+// (o·classes + c)·inner + i is class c of lane (o, i). The zero value is no lanes.
+type lanes struct{ classes, inner int }
+
+// NewAnchors proves, from the cost back to the parameters, which nodes have lanes
+// that the cost is blind to a shift of. That holds of a softmax's logits, and of
+// any node whose every use turns such a shift into one of its user's.
+func NewAnchors[T kernel.Float](cost *gorgonia.Node, params gorgonia.Nodes) Anchors[T] {
+	blind := map[*gorgonia.Node]lanes{}
+	eachUse(cost, func(user *gorgonia.Node, operands gorgonia.Nodes, i int) {
+		found := blind[user].of(user, operands, i)
+		if others, used := blind[operands[i]]; used && others != found {
+			found = lanes{}
+		}
+		blind[operands[i]] = found
+	})
+	anchors, to := Anchors[T]{}, 0
+	for i, param := range params {
+		from := to
+		if to += Size(param.Shape()); blind[param].classes > 1 {
+			anchors = append(anchors, anchor{i, from, to, blind[param]})
+		}
+	}
+	return anchors
+}
+
+// of returns the lanes of operand i whose shift at most shifts the lanes l of n.
+func (l lanes) of(n *gorgonia.Node, operands gorgonia.Nodes, i int) lanes {
+	operand, axis := operands[i].Shape(), l.axisIn(n)
+	switch name := operator(n); {
+	case name == "softmaxOp":
+		along := newSoftmax(n).along
+		return lanes{along.rows, along.inner}
+	case slices.Contains([]string{"reshapeOp", "+", "-", "neg"}, name),
+		(name == "⊙" || name == "÷" && i == 0) && isLevel(operands[1-i], n, axis):
+		if Size(operand) == Size(n.Shape()) {
+			return l
+		}
+	case axis >= 0:
+		if from := sourceAxis(n, operands, i, axis); from >= 0 && operand[from] == n.Shape()[axis] {
+			return lanes{l.classes, l.inner / Size(n.Shape()[axis+1:]) * Size(operand[from+1:])}
+		}
+	}
+	return lanes{}
+}
+
+// axisIn returns the axis of n that each lane lies within, or -1.
+func (l lanes) axisIn(n *gorgonia.Node) int {
+	for axis, length := range n.Shape() {
+		if stride := Size(n.Shape()[axis+1:]); l.classes > 1 && l.inner%stride == 0 && length*stride%(l.classes*l.inner) == 0 {
+			return axis
+		}
+	}
+	return -1
+}
+
+// isLevel reports whether a factor of product is the same all along the axis.
+func isLevel(factor, product *gorgonia.Node, axis int) bool {
+	if Kind(factor) != "repeatOp" || axis < 0 || !slices.Equal(factor.Shape(), product.Shape()) {
+		return Size(factor.Shape()) == 1
+	}
+	return setting(factor, "along") == axis && Size(Operands(factor)[0].Shape())*factor.Shape()[axis] == Size(factor.Shape())
+}
+
+// sourceAxis returns the axis of operand i that becomes the given one of n, if n
+// applies one linear map at every index along it, and otherwise -1.
+func sourceAxis(n *gorgonia.Node, operands gorgonia.Nodes, i, axis int) int {
+	kind, rank := Kind(n), operands[i].Dims()
+	switch {
+	case kind == "linAlgBinOp" && rank >= 2 && (n.Dims() == rank && operands[1-i].Dims() == rank || n.Dims() == 1 && i == 0):
+		if axis != rank-2+i { // the rows come from the first operand, and the columns from the second
+			return -1
+		}
+		if fields(n).FieldByName([]string{"transA", "transB"}[i]).Bool() {
+			return rank - 1 - i
+		}
+		return axis
+	case rank != n.Dims():
+	case kind == "transposeOp":
+		return Settings(n, "pattern")[axis]
+	case kind == "repeatOp" || kind == "sliceOp" || kind == "concatOp" || kind == "byIndicesOp" && axis != setting(n, "axis"):
+		return axis
+	}
+	return -1
+}
+
+// Apply shifts each lane of x, the parameters end to end, so that its first class
+// is 0. It leaves the lanes that are as they were in before, and the parameters
+// that are kept.
+func (a Anchors[T]) Apply(x, before []T, kept func(param int) bool) {
+	for _, p := range a {
+		if kept(p.param) {
 			continue
 		}
-		classes := newSoftmax(n).along.rows
-		feeds := upstream(order, Operands(n)[0], func(kind string) bool { return slices.Contains(affineKinds, kind) })
-		for i, param := range params {
-			shape := param.Shape()
-			for axis, length := range shape {
-				if feeds[param] && !elsewhere[param] && length == classes && classes > 1 {
-					axes = append(axes, ClassAxis{i, classes, Size(shape[axis+1:])})
-				}
+		span := p.classes * p.inner
+		for lane := range (p.to - p.from) / p.classes {
+			first, moved := p.from+lane/p.inner*span+lane%p.inner, false
+			for j := first; j < first+span && !moved; j += p.inner {
+				moved = x[j] != before[j]
+			}
+			for j, shift := first, x[first]; j < first+span && moved; j += p.inner {
+				x[j] -= shift
 			}
 		}
 	}
-	return axes
 }
-
-// upstream returns root and the nodes that feed it through ops of the kinds that pass.
-func upstream(order gorgonia.Nodes, root *gorgonia.Node, passes func(kind string) bool) map[*gorgonia.Node]bool {
-	found := map[*gorgonia.Node]bool{root: true}
-	for _, n := range slices.Backward(order) {
-		if found[n] && passes(Kind(n)) {
-			for _, operand := range Operands(n) {
-				found[operand] = true
-			}
-		}
-	}
-	return found
-}
-
-// affineKinds are the ops that a last layer is built from.
-var affineKinds = []string{"elemBinOp", "linAlgBinOp", "reshapeOp", "repeatOp", "transposeOp", "byIndicesOp"}

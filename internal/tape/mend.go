@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
@@ -44,6 +45,8 @@ func mend[T kernel.Float](n *gorgonia.Node) gorgonia.Op {
 		op.averagePool()
 	case kind == "byIndicesOp":
 		op.byIndices()
+	case kind == "maxOp" && !Misreads(n):
+		op.backward = func(dst []T, in given[T]) { shareMaxima(dst, in, Operands(n)[0].Shape(), Settings(n, "along")) }
 	case kind == "repeatOp" && n.Dims() > 3:
 		op.broadcast()
 	case kind == "elemUnaryOp" && n.Op().String() == "log2":
@@ -75,11 +78,45 @@ func (op *mended[T]) averagePool() {
 	}
 }
 
+// Misreads reports whether Gorgonia's value of n, a sum or a maximum, is wrong.
+func Misreads(n *gorgonia.Node) bool {
+	shape := Operands(n)[0].Shape()
+	first := slices.Min(append(Settings(n, "along"), len(shape)))
+	return first > 1 && first < len(shape)-1 && Size(shape[1:first]) > 1 && shape[first] != 2
+}
+
+// shareMaxima is the gradient of a maximum along one axis after another. Entries
+// that tie share it equally, where Gorgonia gives each the whole.
+func shareMaxima[T kernel.Float](dst []T, in given[T], shape tensor.Shape, axes []int) {
+	if len(axes) == 0 {
+		copy(dst, in.grad)
+		return
+	}
+	at, reduced := slotsOf(shape, axes[0]), slices.Clone(shape)
+	reduced[axes[0]] = 1
+	lane := func(i int) int { return i/(at.rows*at.inner)*at.inner + i%at.inner }
+	top := slices.Repeat([]T{T(math.Inf(-1))}, Size(reduced))
+	grad, ties := make([]T, len(top)), make([]T, len(top))
+	for i, v := range in.x {
+		top[lane(i)] = max(top[lane(i)], v)
+	}
+	for i, v := range in.x {
+		if v == top[lane(i)] {
+			dst[i] = 1
+			ties[lane(i)]++
+		}
+	}
+	shareMaxima(grad, given[T]{x: top, grad: in.grad}, reduced, axes[1:])
+	for i := range dst {
+		dst[i] *= grad[lane(i)] / ties[lane(i)]
+	}
+}
+
 // byIndices mends a look-up along the last axis, as in a vector of biases. There
 // Gorgonia's gradient misplaces every index that is not below the number of indices.
 func (op *mended[T]) byIndices() {
 	table := Operands(op.like)[0].Shape()
-	axis := int(fields(op.like).FieldByName("axis").Int())
+	axis := setting(op.like, "axis")
 	if axis != len(table)-1 {
 		return
 	}
@@ -92,7 +129,7 @@ func (op *mended[T]) byIndices() {
 
 // broadcast avoids the sum along an axis of a 4-D tensor, which can be wrong.
 func (op *mended[T]) broadcast() {
-	at := slotsOf(op.like.Shape(), int(fields(op.like).FieldByName("along").Int()))
+	at := slotsOf(op.like.Shape(), setting(op.like, "along"))
 	if Size(Operands(op.like)[0].Shape()) != at.outer*at.inner {
 		return
 	}

@@ -56,7 +56,7 @@ func newDropout(n, operand *gorgonia.Node) (gorgonia.Op, error) {
 func newMaxPool(n, operand *gorgonia.Node) (gorgonia.Op, error) {
 	ints := func(names ...string) (values []int) {
 		for _, name := range names {
-			values = append(values, int(fields(n).FieldByName(name).Int()))
+			values = append(values, setting(n, name))
 		}
 		return values
 	}

@@ -22,7 +22,7 @@ func PoolingOf(n *gorgonia.Node) Pooling {
 		return Pooling{Size: [2]int(in[2:]), Divisor: float64(Size(in[2:]))}
 	}
 	pair := func(down, across string) [2]int {
-		return [2]int{int(fields(n).FieldByName(down).Int()), int(fields(n).FieldByName(across).Int())}
+		return [2]int{setting(n, down), setting(n, across)}
 	}
 	return Pooling{pair("h", "w"), pair("strideH", "strideW"), pair("padSouth", "padEast"), float64(in[3])}
 }

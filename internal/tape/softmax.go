@@ -19,7 +19,7 @@ type softmax struct {
 }
 
 func newSoftmax(n *gorgonia.Node) softmax {
-	shape, axis := n.Shape(), int(fields(n).FieldByName("axis").Int())
+	shape, axis := n.Shape(), setting(n, "axis")
 	if axis == -1 && shape.IsColVec() {
 		axis = 0
 	}

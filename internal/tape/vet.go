@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"gorgonia.org/gorgonia"
 
@@ -79,7 +78,7 @@ func CheckIndices(cost *gorgonia.Node, data *rowdata.Set) error {
 			continue
 		}
 		indices, _ := in.Values.([]int)
-		limit := table.Shape()[fields(n).FieldByName("axis").Int()]
+		limit := table.Shape()[setting(n, "axis")]
 		if i := slices.IndexFunc(indices, func(index int) bool { return index < 0 || index >= limit }); i >= 0 {
 			return fmt.Errorf("the data for input %s: row %d (counting from 0) has the index %d, but %s takes 0 to %d",
 				Name(source), i/in.Width, indices[i], Name(table), limit-1)
@@ -98,7 +97,7 @@ func MixesRows(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) *g
 	learned := func(n *gorgonia.Node) bool { return onData[n] && onParams[n] }
 	// A single number is a batch's total, unless the graph takes the batch apart.
 	totals := !slices.ContainsFunc(order, func(n *gorgonia.Node) bool {
-		return onData[n] && Kind(n) == "sliceOp" && Operands(n)[0].Shape()[fields(n).FieldByName("along").Int()] == data.Batch
+		return onData[n] && Kind(n) == "sliceOp" && Operands(n)[0].Shape()[setting(n, "along")] == data.Batch
 	})
 	for _, n := range order {
 		if onData[n] && usesBatchStatistics(n) || totals && learned(n) && Size(n.Shape()) == 1 && isCurved(n, learned) {
@@ -114,7 +113,7 @@ func isCurved(n *gorgonia.Node, varies func(*gorgonia.Node) bool) bool {
 		return false
 	}
 	operands := Operands(n)
-	switch operator, _, _ := strings.Cut(n.Op().String(), " "); operator {
+	switch operator(n) {
 	case "+", "-", "neg":
 		return false
 	case "⊙":

@@ -83,6 +83,6 @@ func (t Task) blockPenalties(count int) ([]catalyst.Penalty, error) {
 // logits of a close fit. A penalty would notice the change, so its block is left.
 func (s *Settings[T]) Anchor(objective *autodiff.Objective[T], x []T) {
 	if s.Default {
-		hook.ShortcutsOf[T](objective).Anchor(x, func(l int) bool { return !s.Prox.On(l) })
+		hook.ShortcutsOf[T](objective).Anchor(x, s.Prox.On)
 	}
 }
