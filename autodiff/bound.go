@@ -11,9 +11,9 @@ import (
 // so it skips the checks that o has passed.
 func (o *Objective[T]) bound() (hook.Bound[T], error) {
 	p := *o.problem
-	leaves := slices.DeleteFunc(tape.Leaves(p.Cost), p.Params.Contains)
+	leaves := slices.DeleteFunc(tape.Leaves(p.Cost), tape.SetOf(p.Params).Has)
 	var err error
-	if p.Constants, err = tape.Take(slices.Concat(leaves, tape.FrozenNorms(p.Cost))); err != nil {
+	if p.Constants, err = tape.Take(slices.Concat(leaves, tape.FrozenNorms(p.Cost)), o.infinite); err != nil {
 		return nil, prefix(err)
 	}
 	held := layout{held: true}
@@ -24,10 +24,10 @@ func (o *Objective[T]) bound() (hook.Bound[T], error) {
 		// An axis of length 1 has no reading of its own: the last, of the whole value, is the same.
 		held.sources, held.readings = append(held.sources, s), append(held.readings, readings[(same+len(readings))%len(readings)])
 	}
-	if p.Data, err = held.load(p.Cost); err != nil {
+	if p.Data, err = held.load(p.Cost, o.infinite); err != nil {
 		return nil, prefix(err)
 	}
-	b := &Objective[T]{shared: &shared[T]{problem: &p, layout: held, blocks: o.blocks, start: o.start, random: o.random}}
+	b := &Objective[T]{shared: &shared[T]{problem: &p, layout: held, blocks: o.blocks, start: o.start, random: o.random, infinite: o.infinite}}
 	if o.compiled != nil {
 		b.compiled, _ = b.compile() // or else the tape runs it
 	}

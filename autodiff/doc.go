@@ -15,7 +15,7 @@
 // # Evaluators
 //
 // The compiled evaluator walks the graph and runs it on vector kernels. It is
-// checked against Gorgonia's tape machine at start-up. The tape runs every other
+// checked against a tape of Gorgonia's own ops at start-up. The tape runs every other
 // graph, such as one with a custom op. [Objective.Evaluator] says which one runs,
 // and why.
 //

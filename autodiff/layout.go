@@ -46,7 +46,7 @@ func heldLayouts(leaves gorgonia.Nodes, values *tape.Snapshot) []layout {
 	}
 	slices.SortStableFunc(guesses, func(a, b reading) int { return cmp.Or(a.axis-b.axis, b.batch-a.batch) })
 	var layouts []layout
-	for _, guess := range guesses {
+	for _, guess := range slices.CompactFunc(guesses, func(a, b reading) bool { return a.axis == b.axis && a.batch == b.batch && a.rows == b.rows }) {
 		if guess.batch > 1 {
 			l := matching(sources, guess)
 			l.held = true
@@ -105,13 +105,13 @@ func (l layout) with(sources []source) (layout, error) {
 }
 
 // load checks the data and returns it as rows.
-func (l layout) load(cost *gorgonia.Node) (*rowdata.Set, error) {
+func (l layout) load(cost *gorgonia.Node, masks tape.Set) (*rowdata.Set, error) {
 	set := &rowdata.Set{Len: 1, Batch: 1}
 	for i, s := range l.sources {
 		r := l.readings[i]
 		in := &rowdata.Input{Node: s.node, Axis: r.axis, Width: r.outer * r.inner, Values: tape.RowsFirst(s.node, s.values, r.outer, r.run, r.inner)}
 		in.Sparse = s.sparse
-		if err := tape.CheckFinite(in.Values, in.Width); err != nil {
+		if err := tape.CheckInput(in.Values, in.Width, masks[s.node]); err != nil {
 			return nil, dataError(s.node, err)
 		}
 		set.Len, set.Batch, set.Inputs = r.rows, r.batch, append(set.Inputs, in)

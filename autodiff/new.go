@@ -27,7 +27,7 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		o, err := firstThatWorks(candidates, (*Objective[T]).useCompiled)
 		if err == nil {
 			o.reason = "the graph compiled, and its loss and gradient agree with the tape's"
-			return o, nil
+			return o.checked()
 		}
 		reason = err.Error()
 	}
@@ -39,6 +39,14 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 		return nil, prefix(err)
 	}
 	o.reason = reason
+	return o.checked()
+}
+
+// checked returns o unless its masks make its cost infinite or NaN.
+func (o *Objective[T]) checked() (*Objective[T], error) {
+	if err := o.checkMasks(); err != nil {
+		return nil, prefix(err)
+	}
 	return o, nil
 }
 
@@ -55,7 +63,8 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 	if err != nil {
 		return nil, err
 	}
-	layouts, constants, err := findData(cost, params, config)
+	masks := tape.Masks(cost, params)
+	layouts, constants, err := findData(cost, params, config, masks)
 	if err != nil {
 		return nil, err
 	}
@@ -63,12 +72,12 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 	for i, param := range params {
 		blocks[i] = blockOf(param)
 	}
+	random := !config.Inference && (tape.HasDropout(cost) || tape.HasNoise(cost))
 	candidates := make([]*Objective[T], len(layouts))
 	for i, l := range layouts {
 		candidates[i] = &Objective[T]{shared: &shared[T]{
 			problem: &tape.Problem{Cost: cost, Params: slices.Clone(params), Constants: constants, Inference: config.Inference},
-			layout:  l, blocks: blocks, start: start,
-			random: !config.Inference && (tape.HasDropout(cost) || tape.HasNoise(cost)),
+			layout:  l, blocks: blocks, start: start, random: random, infinite: masks,
 		}}
 	}
 	// The others hold the same numbers, and are loaded only if they are tried.
@@ -76,16 +85,17 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 }
 
 // findData sorts the leaves that are not parameters into data and constants.
-func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]layout, *tape.Snapshot, error) {
+func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config, masks tape.Set) ([]layout, *tape.Snapshot, error) {
 	sources, err := sourcesOf(cost, params, config.Data)
 	if err != nil {
 		return nil, nil, err
 	}
-	rest := slices.DeleteFunc(tape.Leaves(cost), func(n *gorgonia.Node) bool { return params.Contains(n) || config.Data[n] != nil })
+	trained := tape.SetOf(params)
+	rest := slices.DeleteFunc(tape.Leaves(cost), func(n *gorgonia.Node) bool { return trained[n] || config.Data[n] != nil })
 	if i := slices.IndexFunc(rest, func(n *gorgonia.Node) bool { return n.Value() == nil }); i >= 0 {
 		return nil, nil, fmt.Errorf("input %s has no data and no value; give it its rows (optimizer.WithData), or Let it a value", tape.Name(rest[i]))
 	}
-	constants, err := tape.Take(slices.Concat(rest, tape.FrozenNorms(cost)))
+	constants, err := tape.Take(slices.Concat(rest, tape.FrozenNorms(cost)), masks)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -119,7 +129,7 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 
 func (o *Objective[T]) load() (err error) {
 	if o.problem.Data == nil {
-		o.problem.Data, err = o.layout.load(o.problem.Cost)
+		o.problem.Data, err = o.layout.load(o.problem.Cost, o.infinite)
 	}
 	return err
 }

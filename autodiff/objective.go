@@ -32,7 +32,7 @@ type Config struct {
 	// between refreshes. Any other input that has a value is a constant.
 	Data map[*gorgonia.Node]tensor.Tensor
 
-	// Tape evaluates on Gorgonia's own machine only.
+	// Tape evaluates with Gorgonia's own ops only.
 	Tape bool
 
 	// Inference turns dropout off and holds random nodes at one draw for each
@@ -56,16 +56,17 @@ type Objective[T catalyst.Float] struct {
 
 // shared is what an objective has in common with its forks.
 type shared[T catalyst.Float] struct {
-	problem *tape.Problem
-	layout  layout
-	blocks  []catalyst.Block
-	start   []T
-	reason  string
-	anchors tape.Anchors[T]
-	random  bool          // has dropout or noise that follows the key
-	masks   *hook.Masks   // nil unless random
-	padding *hook.Padding // nil unless on the tape
-	key     uint64        // of the last Refresh
+	problem  *tape.Problem
+	layout   layout
+	blocks   []catalyst.Block
+	start    []T
+	reason   string
+	anchors  tape.Anchors[T]
+	infinite tape.Set      // the inputs that may hold infinities
+	random   bool          // has dropout or noise that follows the key
+	masks    *hook.Masks   // nil unless random
+	padding  *hook.Padding // nil unless on the tape
+	key      uint64        // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
 	broken  error        // from the last refresh
@@ -118,6 +119,10 @@ func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	if err := o.checkCall(grad, x, rows); err != nil {
 		return 0, err
 	}
+	return o.eval(grad, x, rows)
+}
+
+func (o *Objective[T]) eval(grad, x []T, rows []int) (float64, error) {
 	if o.tape == nil {
 		return o.compiled.Eval(grad, x, rows), prefix(o.compiled.Err())
 	}
@@ -177,12 +182,25 @@ func (o *Objective[T]) SetData(data map[*gorgonia.Node]tensor.Tensor) error {
 	if err != nil {
 		return prefix(err)
 	}
-	set, err := next.load(o.problem.Cost)
+	set, err := next.load(o.problem.Cost, o.infinite)
 	if err != nil {
 		return prefix(err)
 	}
-	o.pending = set
-	return nil
+	o.exchange(set)
+	err = o.checkMasks()
+	if o.exchange(set); err == nil {
+		o.pending = set
+	}
+	return prefix(err)
+}
+
+// exchange swaps the rows that the evaluators read with those of set.
+func (o *Objective[T]) exchange(set *rowdata.Set) {
+	data := o.problem.Data
+	data.Len, set.Len = set.Len, data.Len
+	for i, in := range set.Inputs {
+		data.Inputs[i].Values, in.Values = in.Values, data.Inputs[i].Values
+	}
 }
 
 // Refresh draws dropout masks and noise from key, reads the constants again from their
@@ -193,15 +211,13 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		return false
 	}
 	changed, err := o.problem.Constants.Update()
-	if err == nil && o.layout.held && (changed || o.broken != nil) {
-		o.pending, err = o.layout.load(o.problem.Cost)
+	unchecked := changed || o.broken != nil
+	if err == nil && o.layout.held && unchecked {
+		o.pending, err = o.layout.load(o.problem.Cost, o.infinite)
 	}
 	if o.pending != nil {
-		o.problem.Data.Len, changed = o.pending.Len, true
-		for i, in := range o.pending.Inputs {
-			o.problem.Data.Inputs[i].Values = in.Values
-		}
-		o.pending = nil
+		o.exchange(o.pending)
+		o.pending, changed = nil, true
 	}
 	if o.random {
 		changed = changed || o.random && key != o.key
@@ -210,6 +226,9 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 	o.remask(0)
 	if err == nil && o.compiled != nil {
 		err = o.compiled.Refresh()
+	}
+	if err == nil && unchecked {
+		err = o.checkMasks()
 	}
 	changed = changed || err != nil || o.broken != nil
 	o.broken = prefix(err)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
@@ -22,7 +21,7 @@ const rowSumMend = "give the data as one batch or as a stack of whole batches, w
 func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
 	p := o.problem
 	if n := tape.MixesRows(p.Cost, p.Params, p.Data); n != nil {
-		return fmt.Errorf("%w, because of node %s; %s", ErrNotRowSum, tape.Name(n), rowSumMend)
+		return fmt.Errorf("%s%w, because of node %s; %s", o.suspectInputs(), ErrNotRowSum, tape.Name(n), rowSumMend)
 	}
 	random, trials := rand.New(rand.NewPCG(2, 2)), 2
 	for _, scale := range probeScales {
@@ -75,10 +74,8 @@ func (o *Objective[T]) mixRows(e *tape.Evaluator[T], x []T, random *rand.Rand) (
 // it is as long as a batch, but is being held at one value.
 func (o *Objective[T]) suspectInputs() string {
 	p := o.problem
-	for _, n := range tape.Inputs(p.Cost) {
-		if p.Constants.Values(n) != nil && slices.Contains(n.Shape(), p.Data.Batch) {
-			return fmt.Sprintf("input %s has no data: if it has a value for each row, give it data too. As it stands, ", tape.Name(n))
-		}
+	if unfed := tape.Unfed(p.Cost, p.Params, p.Data.Nodes(), p.Data.Batch); len(unfed) > 0 {
+		return fmt.Sprintf("input %s has no data: if it has a value for each row, give it data too. As it stands, ", tape.Name(unfed[0]))
 	}
 	return ""
 }

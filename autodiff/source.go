@@ -24,6 +24,7 @@ type source struct {
 // sourcesOf checks data and returns it in the graph's order. It leaves out data
 // for any input of the graph that cost does not use.
 func sourcesOf(cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.Node]tensor.Tensor) ([]source, error) {
+	trained := tape.SetOf(params)
 	for node := range data {
 		switch {
 		case node == nil:
@@ -32,7 +33,7 @@ func sourcesOf(cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.No
 			return nil, fmt.Errorf("data was given for %s, which is not an input node", tape.Name(node))
 		case node.Graph() != cost.Graph():
 			return nil, fmt.Errorf("data was given for %s, which is not in the cost's graph", tape.Name(node))
-		case params.Contains(node):
+		case trained[node]:
 			return nil, fmt.Errorf("data was given for %s, which is also a parameter; it can only be one of the two", tape.Name(node))
 		}
 	}

@@ -148,7 +148,7 @@ func WithWorkers(n int) Option {
 	}
 }
 
-// WithTape evaluates the graph on Gorgonia's own machine only. It also lets Step
+// WithTape evaluates the graph with Gorgonia's own ops only. It also lets Step
 // replay a graph that does not compile, at about six times the cost of Adam's Step.
 func WithTape() Option { return func(c *config) { c.Tape = true } }
 

@@ -8,6 +8,8 @@ import (
 // noAxis is the batch axis of an array that has none.
 const noAxis = -1
 
+var noRows = placing{batch: noAxis}
+
 var errMixesRows = errors.New("it mixes the rows of a batch, so the cost is not a sum over rows")
 
 // array is a node of the graph, restated for one row of data.
@@ -19,7 +21,16 @@ var errMixesRows = errors.New("it mixes the rows of a batch, so the cost is not 
 type array struct {
 	*value
 	shape, dims []int
-	batch       int
+	placing
+}
+
+// placing says where the rows of a batch are in a node.
+type placing struct {
+	batch int // the axis
+
+	// joins is how often that axis goes back to the first row, as it does between
+	// the parts of a Concat. Each time, a row has as many adjacent places.
+	joins int
 
 	// pooled says that the node is the mean of the value over the batch.
 	pooled bool
@@ -50,6 +61,9 @@ func (a array) with(v *value) array {
 
 // repeats reports whether a is stored once for the whole of a longer axis.
 func (a array) repeats(axis int) bool { return axis != a.batch && a.dims[axis] != a.shape[axis] }
+
+// places returns how many adjacent places a row has along the batch axis.
+func (a array) places() int { return a.dims[a.batch] / (a.joins + 1) }
 
 // strides returns the step in columns along each axis: 0 where there is no step.
 func strides(dims []int) []int {
@@ -100,7 +114,7 @@ func long(shape []int) (axes, lengths []int) {
 // reshape gives a a new shape of the same size, or broadcasts it if it is a
 // single number.
 func (b *builder) reshape(a array, shape []int) (array, error) {
-	result := array{a.value, shape, ones(len(shape)), noAxis, a.pooled}
+	result := array{a.value, shape, ones(len(shape)), placing{noAxis, a.joins, a.pooled}}
 	from, fromLengths := long(a.shape)
 	to, toLengths := long(shape)
 	switch {
@@ -121,10 +135,10 @@ func (b *builder) reshape(a array, shape []int) (array, error) {
 	if a.batch == noAxis {
 		return result, nil
 	}
-	rows := a.shape[a.batch] / a.dims[a.batch]
+	rows, before := a.shape[a.batch]/a.dims[a.batch], size(a.shape[:a.batch])*(a.joins+1)
 	for _, axis := range to {
-		if size(shape[:axis]) == size(a.shape[:a.batch]) && shape[axis]%rows == 0 {
-			result.batch, result.dims = axis, replaced(shape, axis, shape[axis]/rows)
+		if parts := before / size(shape[:axis]); before%size(shape[:axis]) == 0 && shape[axis]%(parts*rows) == 0 {
+			result.batch, result.joins, result.dims = axis, parts-1, replaced(shape, axis, shape[axis]/rows)
 			return result, nil
 		}
 	}
@@ -133,7 +147,7 @@ func (b *builder) reshape(a array, shape []int) (array, error) {
 
 // permute returns the array whose axis i is axis order[i] of a.
 func (b *builder) permute(a array, order []int) array {
-	return array{b.reorder(a.value, a.dims, order), permuted(a.shape, order), permuted(a.dims, order), slices.Index(order, a.batch), a.pooled}
+	return array{b.reorder(a.value, a.dims, order), permuted(a.shape, order), permuted(a.dims, order), placing{slices.Index(order, a.batch), a.joins, a.pooled}}
 }
 
 // inOrder returns the order that leaves rank axes as they are.

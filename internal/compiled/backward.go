@@ -1,6 +1,10 @@
 package compiled
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/tape"
+)
 
 // adjoints maps a value to the derivative of the cost with respect to it. An
 // adjoint may have a smaller extent than its value, and then stands for its
@@ -23,9 +27,10 @@ func (b *builder) seeds(terms []term) adjoints {
 // differentiate extends seeds by the chain rule, and returns the adjoint of each
 // of wrt at its full extent. It does not look beyond the values of wrt.
 func (b *builder) differentiate(seeds adjoints, wrt ...*value) []*value {
+	ends := tape.Index(wrt)
 	for _, v := range slices.Backward(b.values) {
 		g := seeds[v]
-		if g == nil || slices.Contains(wrt, v) {
+		if _, end := ends[v]; end || g == nil {
 			continue
 		}
 		// Weights come last among operands. Taking them first frees a layer's

@@ -23,9 +23,9 @@ func (l *lowering) lookup(o operation) (array, error) {
 	case entries.dims[axis] > exact && l.dtype.Size() == 4:
 		return array{}, errors.New("its table has more rows than float32 can count")
 	}
-	result := array{shape: o.shape, dims: replaced(entries.dims, axis, indices.width), batch: entries.batch}
+	result := array{shape: o.shape, dims: replaced(entries.dims, axis, indices.width), placing: entries.placing}
 	if indices.batch != noAxis {
-		result.batch = axis
+		result.batch, result.joins = axis, indices.joins
 	}
 	attr := attributes{k: entries.dims[axis], n: size(entries.dims[axis+1:])}
 	return result.with(l.apply(opLookup, extent{size(result.dims), entries.perRow || indices.perRow}, attr, entries.value, indices.value)), nil

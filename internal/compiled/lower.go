@@ -24,7 +24,8 @@ type source struct {
 	inference bool // dropout is off
 
 	// collapsing says to store a constant once along any axis that is as long as
-	// a batch and along which it does not vary, such as a column of ones.
+	// a batch and along which it does not vary, such as a column of ones, and one
+	// row's part of a constant that is tiled over the batch.
 	collapsing bool
 }
 
@@ -35,11 +36,14 @@ type lowering struct {
 	dtype  tensor.Dtype
 	arrays map[*gorgonia.Node]array
 
-	constants   gorgonia.Nodes
-	assumptions []assumption
-	dropouts    int
-	norms       []norm
-	noises      []tape.Noise
+	// The numbers of the nodes that are parameters, and inputs with data.
+	paramID, inputID map[*gorgonia.Node]int
+
+	constants       gorgonia.Nodes
+	assumptions     []assumption
+	dropouts, draws int // the dropouts and the random nodes so far
+	norms           []norm
+	noises          []tape.Noise
 }
 
 func newLowering[T kernel.Float](cost *gorgonia.Node, from source) *lowering {
@@ -48,6 +52,8 @@ func newLowering[T kernel.Float](cost *gorgonia.Node, from source) *lowering {
 		source:  from,
 		dtype:   tensor.Dtype{Type: reflect.TypeFor[T]()},
 		arrays:  map[*gorgonia.Node]array{},
+		paramID: tape.Index(from.params),
+		inputID: tape.Index(from.data.Nodes()),
 		noises:  tape.Noises(cost, from.params, from.data),
 	}
 }
@@ -73,7 +79,7 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	}
 	o := operation{node: n, shape: slices.Clone(n.Shape())}
 	lowerNode := l.leaf
-	if n.Op() != nil && !isConstant(n) && !slices.Contains(l.params, n) && l.data.Find(n) == nil {
+	if n.Op() != nil && !isConstant(n) {
 		lowerNode = l.operation
 		for _, operand := range operands(n) {
 			arg, err := l.lower(operand)

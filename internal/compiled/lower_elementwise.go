@@ -76,7 +76,8 @@ func (l *lowering) mapTwo(name string, x, y array, shape []int) (array, error) {
 			return array{}, err
 		}
 	}
-	batch, pooled, err := align(args...)
+	args[0], args[1] = l.untile(args[0], args[1]), l.untile(args[1], args[0])
+	at, err := align(args...)
 	if err != nil {
 		return array{}, err
 	}
@@ -91,7 +92,7 @@ func (l *lowering) mapTwo(name string, x, y array, shape []int) (array, error) {
 	if v == nil {
 		return array{}, errUnknownOp
 	}
-	return array{l.reorder(v, permuted(dims, order), inverse(order)), shape, dims, batch, pooled}, nil
+	return array{l.reorder(v, permuted(dims, order), inverse(order)), shape, dims, at}, nil
 }
 
 // sharedOrder returns the order of axes in which to combine x and y: the stored

@@ -18,22 +18,22 @@ func isConstant(n *gorgonia.Node) bool {
 
 // leaf lowers a parameter, an input or a constant.
 func (l *lowering) leaf(o operation) (array, error) {
-	a := array{shape: o.shape, dims: o.shape, batch: noAxis}
+	a := array{shape: o.shape, dims: o.shape, placing: noRows}
 	if size(o.shape) == 0 {
 		return array{}, errors.New("it is empty")
 	}
-	if id := slices.Index(l.params, o.node); id >= 0 {
+	if id, ok := l.paramID[o.node]; ok {
 		return a.with(l.param(id)), l.checkType(o.node)
 	}
-	if input := l.data.Find(o.node); input != nil {
-		return l.rows(a, input)
+	if id, ok := l.inputID[o.node]; ok {
+		return l.rows(a, id)
 	}
 	values := make([]float64, size(o.shape))
 	if err := read(values, o.node); err != nil {
 		return array{}, err
 	}
 	if o.node.Op() != nil && !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] }) {
-		return array{value: l.literal(values[0]), batch: noAxis}, nil
+		return array{value: l.literal(values[0]), placing: noRows}, nil
 	}
 	a.value = l.constant(o.node, len(values))
 	if l.collapsing {
@@ -56,23 +56,37 @@ type assumption struct {
 }
 
 // collapse stores the constant node, which now holds values, once along each
-// axis that may meet the rows of a batch.
+// axis that may meet the rows of a batch. If it gives every row the same several
+// places along an axis, as positions in a sentence do, it becomes data of one row.
 func (l *lowering) collapse(full array, node *gorgonia.Node, values []float64) array {
-	a, steps := full, strides(full.dims)
+	a, steps, kept := full, strides(full.dims), slices.Clone(full.dims)
+	repeats := func(axis, period int) bool {
+		for i, v := range values {
+			if at := i / steps[axis] % full.shape[axis]; v != values[i-(at-at%period)*steps[axis]] {
+				return false
+			}
+		}
+		return true
+	}
 	for axis, n := range full.shape {
-		repeats := n > 1 && n%l.data.Batch == 0
-		for i := 0; repeats && i < len(values); i++ {
-			repeats = values[i] == values[i-i/steps[axis]%n*steps[axis]]
-		}
-		if repeats {
-			a.dims = replaced(a.dims, axis, 1)
+		switch places := n / l.data.Batch; {
+		case n == 1 || n%l.data.Batch != 0:
+		case repeats(axis, 1):
+			kept[axis] = 1
+		case a.batch == noAxis && places < n && repeats(axis, places):
+			kept[axis], a.batch = places, axis
 		}
 	}
-	a.value = l.take(full.value, strided(a.dims, steps, 0))
-	if a.value != full.value {
-		l.assumptions = append(l.assumptions, assumption{node, l.sub(full.value, l.broadcast(a, full.dims).value)})
+	a.value, a.dims = l.take(full.value, strided(kept, steps, 0)), kept
+	if a.value == full.value {
+		return full
 	}
-	return a
+	whole := a.value
+	for axis, n := range slices.Backward(full.dims) {
+		whole = l.repeat(whole, n/kept[axis], kept[axis]*size(full.dims[axis+1:]))
+	}
+	l.assumptions = append(l.assumptions, assumption{node, l.affine(l.equal(full.value, whole), -1, 1)})
+	return a.with(l.expand(a.value, extent{a.width, a.batch != noAxis}))
 }
 
 func (l *lowering) param(id int) *value {
@@ -80,7 +94,8 @@ func (l *lowering) param(id int) *value {
 }
 
 // rows lowers an input that data is fed to.
-func (l *lowering) rows(a array, input *rowdata.Input) (array, error) {
+func (l *lowering) rows(a array, id int) (array, error) {
+	input := l.data.Inputs[id]
 	if l.data.Batch > 1 {
 		if input.Axis < 0 || input.Axis >= len(a.shape) || a.shape[input.Axis]%l.data.Batch != 0 {
 			return array{}, fmt.Errorf("its axis %d does not hold a batch of %d rows", input.Axis, l.data.Batch)
@@ -96,7 +111,6 @@ func (l *lowering) rows(a array, input *rowdata.Input) (array, error) {
 	if size(a.dims) != input.Width {
 		return array{}, fmt.Errorf("it takes %d values a row, and its data has %d", size(a.dims), input.Width)
 	}
-	id := slices.Index(l.data.Inputs, input)
 	return a.with(l.apply(op, extent{input.Width, true}, attributes{id: id})), nil
 }
 
@@ -105,7 +119,7 @@ func (l *lowering) sizeOf(o operation) array {
 	if shape := o.args[0].shape; len(shape) > 0 {
 		length = shape[o.number("axis")]
 	}
-	return array{value: l.literal(float64(length)), batch: noAxis}
+	return array{value: l.literal(float64(length)), placing: noRows}
 }
 
 func (l *lowering) dropout(o operation) (array, error) {
@@ -123,8 +137,9 @@ func (l *lowering) dropout(o operation) (array, error) {
 
 // noise lowers a random node.
 func (l *lowering) noise(o operation) array {
-	id := slices.IndexFunc(l.noises, func(noise tape.Noise) bool { return noise.Node == o.node })
-	a := array{shape: o.shape, dims: o.shape, batch: noAxis}
+	id := l.draws // they are lowered in the order of their list
+	l.draws++
+	a := array{shape: o.shape, dims: o.shape, placing: noRows}
 	if axis := l.noises[id].Axis; axis != rowdata.Whole {
 		a.batch, a.dims = axis, replaced(o.shape, axis, o.shape[axis]/l.data.Batch)
 	}

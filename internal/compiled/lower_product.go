@@ -82,7 +82,7 @@ func (l *lowering) multiplyEach(x, y array) (array, error) {
 	case x.pooled && y.pooled:
 		return array{}, errNotLinear
 	}
-	batch, pooled, err := align(x, y)
+	at, err := align(x, y)
 	if err != nil {
 		return array{}, err
 	}
@@ -93,7 +93,7 @@ func (l *lowering) multiplyEach(x, y array) (array, error) {
 		y = l.broadcast(y, slices.Concat(groups, []int{k, n}))
 	}
 	shape, dims := replaced(x.shape, outer+1, n), replaced(x.dims, outer+1, n)
-	return array{l.batched(x.value, y.value, m, k, n), shape, dims, batch, pooled}, nil
+	return array{l.batched(x.value, y.value, m, k, n), shape, dims, at}, nil
 }
 
 // contract writes a matrix product as the sum of elementwise products. That

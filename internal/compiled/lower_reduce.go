@@ -29,7 +29,7 @@ func (l *lowering) sumAlong(a array, axes []int) array {
 		copies *= result.shape[axis] / result.dims[axis]
 		result.shape, result.dims = replaced(result.shape, axis, 1), replaced(result.dims, axis, 1)
 		if axis == a.batch {
-			result.batch, result.pooled = noAxis, true
+			result.placing = placing{batch: noAxis, pooled: true}
 		}
 	}
 	order := a.storedOrder()

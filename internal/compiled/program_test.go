@@ -190,8 +190,11 @@ func TestRefusals(t *testing.T) {
 		"some rows": {"some of the rows", func(_ *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.Slice(z, G.S(0, 2))))
 		}},
-		"stacked batches": {"joins batches", func(s *sketch, z *G.Node) *G.Node {
-			return meanSquare(must(G.Concat(0, z, s.input(batch))))
+		"batches of two lengths": {"joins batches", func(s *sketch, z *G.Node) *G.Node {
+			return meanSquare(must(G.Concat(0, z, must(G.Reshape(s.input(2*batch), tensor.Shape{2 * batch, batch})))))
+		}},
+		"steps against rows": {"mixes the rows", func(s *sketch, z *G.Node) *G.Node {
+			return meanSquare(must(G.Sub(must(G.Concat(0, z, z)), must(G.Reshape(s.input(2*batch), tensor.Shape{2 * batch, batch})))))
 		}},
 		"merged rows": {"leaves no axis", func(_ *sketch, z *G.Node) *G.Node {
 			return meanSquare(must(G.Reshape(z, tensor.Shape{2, 8})))

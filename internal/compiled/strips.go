@@ -88,11 +88,14 @@ func stripped(segments []segment, results []*value) map[*value]int {
 				}
 			}
 			for _, v := range []*value{s.value, s.slope} {
-				if v != nil && v.perRow && part.strip > 0 && !slices.Contains(results, v) {
+				if v != nil && v.perRow && part.strip > 0 {
 					rows[v], madeIn[v] = part.strip, i
 				}
 			}
 		}
+	}
+	for _, v := range results {
+		delete(rows, v)
 	}
 	return rows
 }

@@ -70,9 +70,31 @@ func (b *builder) affineParts(v *value, scale float64, width int) ([]part, bool)
 	return nil, false
 }
 
-// screens reports whether roots depend on the parameters through v alone.
-func (b *builder) screens(v *value, roots ...*value) bool {
-	return !slices.ContainsFunc(b.neededBeyond(v, roots...), func(u *value) bool { return u.op == opParam })
+// screens returns, operands first, each value through which alone roots depend on the parameters.
+func (b *builder) screens(roots ...*value) (found []*value) {
+	open := map[*value]bool{}
+	reach := func(values []*value) {
+		for _, v := range values {
+			if v.trained {
+				open[v] = true
+			}
+		}
+	}
+	reach(roots)
+	for _, v := range slices.Backward(b.values) {
+		if !open[v] {
+			continue
+		}
+		if len(open) == 1 {
+			found = append(found, v)
+		}
+		if v.op != opParam {
+			delete(open, v)
+			reach(v.args)
+		}
+	}
+	slices.Reverse(found)
+	return found
 }
 
 // findStructure returns the structure of the cost that has the given terms and
@@ -80,17 +102,13 @@ func (b *builder) screens(v *value, roots ...*value) bool {
 func (b *builder) findStructure(terms []term, params, gradients []*value) *structure {
 	losses := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !t.of.perRow })
 	penalties := slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.of.perRow })
-	roots := summands(losses)
-	for _, v := range b.needed(roots...) {
-		if !v.perRow || !v.trained {
-			continue
-		}
+	for _, v := range b.screens(summands(losses)...) {
 		parts, ok := b.affineParts(v, 1, v.width)
-		if !ok || !b.screens(v, roots...) {
+		if !ok || !v.perRow {
 			continue
 		}
 		s := &structure{predictions: v, parts: parts, slopes: b.differentiate(b.seeds(losses), v)[0]}
-		if b.screens(v, s.slopes) {
+		if !s.slopes.trained || slices.Contains(b.screens(s.slopes), v) {
 			s.penalties = b.differentiate(b.seeds(penalties), params...)
 			s.plan(b, gradients)
 			return s

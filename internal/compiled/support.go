@@ -18,6 +18,12 @@ type embedding struct {
 
 // findEmbeddings returns the embeddings, given each parameter's gradient, and all their indices.
 func (b *builder) findEmbeddings(gradients []*value) (found []embedding, indices []*value) {
+	uses := map[*value]int{}
+	for _, v := range append(b.needed(gradients...), &value{args: gradients}) {
+		for _, arg := range v.args {
+			uses[arg]++
+		}
+	}
 	for id, g := range gradients {
 		if g.op != opLookupAdjoint && g.op != opSparseOuter || !g.accumulates() || g.width != g.k*g.n {
 			continue
@@ -26,8 +32,7 @@ func (b *builder) findEmbeddings(gradients []*value) (found []embedding, indices
 		for pair := range slices.Chunk(g.args, 2) {
 			e.indices = append(e.indices, pair[1:]...)
 		}
-		shared := slices.Contains(b.needed(slices.Concat(gradients[:id], gradients[id+1:])...), g)
-		if !shared && !slices.ContainsFunc(e.indices, func(v *value) bool { return v.trained }) {
+		if uses[g] == 1 && !slices.ContainsFunc(e.indices, func(v *value) bool { return v.trained }) {
 			found, indices = append(found, e), append(indices, e.indices...)
 		}
 	}

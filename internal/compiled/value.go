@@ -1,6 +1,7 @@
 package compiled
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 )
@@ -146,13 +147,13 @@ type builder struct {
 
 // intern returns the value that equals v, adding it if it is new.
 func (b *builder) intern(v value) *value {
-	key := fmt.Sprint(v.op, v.extent, v.attributes, v.runs)
+	key := fmt.Append(nil, v.op, v.extent, v.attributes, v.runs)
 	for _, arg := range v.args {
-		key += fmt.Sprint(" ", arg.serial)
+		key = binary.AppendUvarint(key, uint64(arg.serial))
 		v.stage = max(v.stage, arg.stage)
 		v.trained = v.trained || arg.trained
 	}
-	if known, ok := b.known[key]; ok {
+	if known, ok := b.known[string(key)]; ok {
 		return known
 	}
 	switch {
@@ -165,7 +166,7 @@ func (b *builder) intern(v value) *value {
 	}
 	v.serial = len(b.values)
 	b.values = append(b.values, &v)
-	b.known[key] = &v
+	b.known[string(key)] = &v
 	return &v
 }
 
@@ -183,20 +184,13 @@ func (b *builder) needed(roots ...*value) []*value { return b.neededBeyond(nil, 
 
 // neededBeyond is needed for when one value is given. It leaves that one out.
 func (b *builder) neededBeyond(given *value, roots ...*value) []*value {
-	wanted := make([]bool, len(b.values))
-	for _, v := range roots {
-		wanted[v.serial] = true
-	}
 	var order []*value
-	for _, v := range slices.Backward(b.values) {
-		if !wanted[v.serial] || v == given {
-			continue
-		}
-		order = append(order, v)
-		for _, arg := range v.args {
-			wanted[arg.serial] = true
+	seen := map[*value]bool{given: true}
+	for open := slices.Clone(roots); len(open) > 0; open = open[1:] {
+		if v := open[0]; !seen[v] {
+			seen[v], order, open = true, append(order, v), append(open, v.args...)
 		}
 	}
-	slices.Reverse(order)
+	slices.SortFunc(order, func(x, y *value) int { return x.serial - y.serial })
 	return order
 }

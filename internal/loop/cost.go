@@ -51,10 +51,10 @@ func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
 	for _, node := range seeded {
 		operands = append(operands, tape.Operands(node)...)
 	}
-	inner := tape.Walk(operands...)
+	seen := tape.SetOf(tape.Walk(operands...))
 	for _, node := range seeded {
-		if !inner.Contains(node) && !costs.Contains(node) {
-			costs = append(costs, node)
+		if !seen[node] {
+			costs, seen[node] = append(costs, node), true
 		}
 	}
 	return costs
@@ -62,9 +62,9 @@ func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
 
 // widest returns those of costs that depend on the most parameters.
 func widest(costs, params gorgonia.Nodes) (best gorgonia.Nodes) {
-	most := 0
+	most, trained := 0, tape.SetOf(params)
 	for _, cost := range costs {
-		n := len(slices.DeleteFunc(tape.Inputs(cost), func(in *gorgonia.Node) bool { return !params.Contains(in) }))
+		n := len(slices.DeleteFunc(tape.Inputs(cost), func(in *gorgonia.Node) bool { return !trained[in] }))
 		if n > most {
 			best, most = nil, n
 		}

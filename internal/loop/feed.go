@@ -62,15 +62,18 @@ type Change struct {
 // NewFeed returns the feed of a task that has a cost.
 func NewFeed[T kernel.Float](t task.Task) *Feed[T] {
 	f := &Feed[T]{task: t, disturbed: -1, oneCost: OnlyCost(t.Cost)}
-	exposed := Overwritable(t.Cost.Graph())
+	exposed, params, masks := tape.SetOf(Overwritable(t.Cost.Graph())), tape.SetOf(t.Params), tape.Masks(t.Cost, t.Params)
 	for _, node := range tape.Inputs(t.Cost) {
-		trained := t.Params.Contains(node)
-		if t.Data[node] != nil {
-			f.batches = append(f.batches, &Input{Node: node})
-		} else if !trained {
-			f.inputs = append(f.inputs, &Input{Node: node})
+		in, trained := &Input{Node: node}, params[node]
+		if masks[node] {
+			in.masked = t.Cost
 		}
-		if exposed.Contains(node) && node.Dtype() == t.Cost.Dtype() {
+		if t.Data[node] != nil {
+			f.batches = append(f.batches, in)
+		} else if !trained {
+			f.inputs = append(f.inputs, in)
+		}
+		if exposed[node] && node.Dtype() == t.Cost.Dtype() {
 			f.restorers = append(f.restorers, NewRestorer[T](node, t.Cost, trained || t.Data[node] != nil))
 		}
 	}
@@ -171,8 +174,14 @@ func (f *Feed[T]) Watch(step int, cost float64) (c Change, err error) {
 	if c.Rows = f.given != nil && f.given.changed(); c.Rows {
 		f.disturb(func() string { return "the loop keeps rewriting the rows of WithData" })
 	}
+	var streamed []*Input // in the order of f.inputs
+	if f.Stream != nil {
+		streamed = f.Stream.inputs
+	}
 	for _, in := range f.inputs {
-		if in.Changed && (f.Stream == nil || !slices.Contains(f.Stream.inputs, in)) {
+		if len(streamed) > 0 && streamed[0] == in {
+			streamed = streamed[1:]
+		} else if in.Changed {
 			if c.Constants = true; in.Node.Deriv() == nil || !f.oneCost {
 				f.disturb(func() string { return fmt.Sprintf("input %s keeps changing", tape.Name(in.Node)) })
 			}

@@ -3,10 +3,12 @@ package loop
 import (
 	"bytes"
 	"fmt"
+	"sort"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
@@ -15,9 +17,10 @@ import (
 // changes. Values are compared, not pointers: loops often refill one tensor.
 type Input struct {
 	Node        *gorgonia.Node
-	now, before []byte // its value at the latest Step and at the one before
-	Changed     bool   // between those two
-	Varies      bool   // it has changed at some Step
+	masked      *gorgonia.Node // the cost, if Node is among its masks
+	now, before []byte         // its value at the latest Step and at the one before
+	Changed     bool           // between those two
+	Varies      bool           // it has changed at some Step
 }
 
 // read returns the node's present value, which is not a copy.
@@ -30,10 +33,30 @@ func (in *Input) read() ([]byte, error) {
 	if bytes.Equal(raw, in.now) {
 		return raw, nil
 	}
-	if err := tape.CheckFinite(flat, tape.Len(flat)/in.rows()); err != nil {
+	err = tape.CheckInput(flat, tape.Len(flat)/in.rows(), in.masked != nil)
+	if err == nil && in.masked != nil && in.masked.Value() != nil && !kernel.Finite(CostOf(in.masked)) {
+		err = in.spoiler(raw)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("input %s, in this batch: %w", tape.Name(in.Node), err)
 	}
 	return raw, nil
+}
+
+// spoiler returns an error for the row of a mask, raw, whose infinities left the cost of the
+// user's run not finite. If it is so with nothing masked, the fault lies elsewhere.
+func (in *Input) spoiler(raw []byte) error {
+	run, width := newRerun(in.Node, tape.Set{in.Node: true}), len(raw)/in.rows()
+	only := func(from, to int) any {
+		rows := tape.Blank(in.Node)
+		copy(memory.Bytes(rows)[from*width:], raw[from*width:to*width])
+		return rows
+	}
+	end := sort.Search(in.rows(), func(end int) bool {
+		cost, err := run.value(in.masked, only(0, end))
+		return err == nil && !kernel.Finite(scalarOf(cost))
+	})
+	return tape.CheckFinite(only(max(end-1, 0), end), tape.Size(in.Node.Shape())/in.rows())
 }
 
 // take notes the value that read returned.

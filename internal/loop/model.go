@@ -40,17 +40,21 @@ func NewModel(given []gorgonia.ValueGrad) (_ *Model, err error) {
 		return nil, errors.New("no parameters were given to Step")
 	}
 	m, whole := &Model{elements: make([]element, 0, len(given))}, true
+	seen, index := make(tape.Set, len(given)), make(map[*byte]int, len(given))
 	for i, vg := range given {
 		e := element{ValueGrad: vg}
 		e.node, _ = vg.(*gorgonia.Node)
-		if e.node != nil && m.Nodes.Contains(e.node) {
+		if e.node != nil && seen[e.node] {
 			continue
 		}
+		seen[e.node] = true
 		value, address, err := m.valueOf(e)
 		if err != nil {
 			return nil, fmt.Errorf("%s given to Step: %w", e.name(i), err)
 		}
-		if e.value = slices.Index(m.addresses, address); e.value < 0 {
+		var known bool
+		if e.value, known = index[address]; !known {
+			index[address] = len(m.Values)
 			e.value, m.Values, m.addresses = len(m.Values), append(m.Values, value), append(m.addresses, address)
 		} else if tape.Size(value.Shape()) != tape.Size(m.Values[e.value].Shape()) {
 			return nil, fmt.Errorf("%s given to Step shares part of its memory with another; give each its own", e.name(i))

@@ -43,12 +43,11 @@ type Set struct {
 	Inputs []*Input
 }
 
-// Find returns the data behind node, or nil if there is none.
-func (s *Set) Find(node *gorgonia.Node) *Input {
-	for _, in := range s.Inputs {
-		if in.Node == node {
-			return in
-		}
+// Nodes returns the node of each input.
+func (s *Set) Nodes() gorgonia.Nodes {
+	nodes := make(gorgonia.Nodes, len(s.Inputs))
+	for i, in := range s.Inputs {
+		nodes[i] = in.Node
 	}
-	return nil
+	return nodes
 }

@@ -11,11 +11,11 @@ import (
 // one of params, operands first.
 func differentiable(root *gorgonia.Node, params gorgonia.Nodes) gorgonia.Nodes {
 	order := Walk(root)
-	feeds := map[*gorgonia.Node]bool{} // has a parameter below it
+	feeds := SetOf(params) // has a parameter below it
 	for _, n := range order {
-		feeds[n] = params.Contains(n) || slices.ContainsFunc(smoothOperands(n), func(o *gorgonia.Node) bool { return feeds[o] })
+		feeds[n] = feeds[n] || slices.ContainsFunc(smoothOperands(n), feeds.Has)
 	}
-	reached := map[*gorgonia.Node]bool{root: true}
+	reached := Set{root: true}
 	for _, n := range slices.Backward(order) {
 		for _, operand := range smoothOperands(n) {
 			reached[operand] = reached[operand] || reached[n]
@@ -50,7 +50,7 @@ func smoothOperands(n *gorgonia.Node) gorgonia.Nodes {
 // start from Gorgonia's global constant 1, which a built-in solver can zero.
 func backward(root, seed *gorgonia.Node, params gorgonia.Nodes) (gorgonia.Nodes, error) {
 	terms := map[*gorgonia.Node]gorgonia.Nodes{root: {seed}}
-	grads := make(gorgonia.Nodes, len(params))
+	grads, index := make(gorgonia.Nodes, len(params)), Index(params)
 	for _, n := range slices.Backward(differentiable(root, params)) {
 		grad, err := gorgonia.ReduceAdd(terms[n])
 		if err == nil && !n.IsVar() {
@@ -59,7 +59,7 @@ func backward(root, seed *gorgonia.Node, params gorgonia.Nodes) (gorgonia.Nodes,
 		if err != nil {
 			return nil, fmt.Errorf("differentiating %v: %w", describe(n), err)
 		}
-		if i := slices.Index(params, n); i >= 0 {
+		if i, ok := index[n]; ok {
 			if grads[i] = grad; Size(grad.Shape()) != Size(n.Shape()) {
 				return nil, fmt.Errorf("an op gives a gradient of shape %v for a value of shape %v", grad.Shape(), n.Shape())
 			}

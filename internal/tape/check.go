@@ -42,13 +42,19 @@ func (e *Evaluator[T]) CheckOps(x []T, rows []int) (*Mismatch, error) {
 	for i, n := range order {
 		values[n] = results[i]
 	}
-	trained := differentiable(p.Cost, p.Params)
-	for _, n := range trained {
-		if Kind(n) == "dropoutOp" || isSparseProduct(n, p.Data) || slices.ContainsFunc(trained, func(user *gorgonia.Node) bool { return continues(user, n) }) {
+	order = differentiable(p.Cost, p.Params)
+	trained, continued := SetOf(order), Set{}
+	for _, n := range order {
+		for _, operand := range Operands(n) {
+			continued[operand] = continued[operand] || continues(n, operand)
+		}
+	}
+	for _, n := range order {
+		if Kind(n) == "dropoutOp" || isSparseProduct(n, p.Data) || continued[n] {
 			continue
 		}
 		for i, operand := range smoothOperands(n) {
-			if trained.Contains(operand) && n.Dtype() == p.Cost.Dtype() && operand.Dtype() == n.Dtype() {
+			if trained[operand] && n.Dtype() == p.Cost.Dtype() && operand.Dtype() == n.Dtype() {
 				mismatch, err := checkOperand[T](n, i, values)
 				if err != nil {
 					return nil, fmt.Errorf("the gradient of node %s cannot be computed, so write that part with other ops: %w", Name(n), err)

@@ -1,10 +1,9 @@
-// Package tape evaluates any Gorgonia cost graph, on any set of rows, on
-// Gorgonia's own tape machine.
+// Package tape evaluates any Gorgonia cost graph, on any set of rows, with
+// Gorgonia's own ops.
 //
 // The user's graph is only read. It is replayed into a private one, which is
-// differentiated with the ops' own rules and then sealed: every op is wrapped,
-// so that it can neither overwrite its operands nor panic on the machine's
-// goroutine, where nothing could recover.
+// differentiated with the ops' own rules and run an op at a time. No op overwrites
+// its operands, and a panic in one becomes an error.
 //
 // The package also has the helpers for walking graphs and for reading and
 // writing Gorgonia's values.

@@ -36,14 +36,15 @@ func (d drawn[T]) draw(rows []int) {
 }
 
 // copyDropout stands a product with an input in for Gorgonia's dropout, which
-// draws a new mask at every run and whose gradient is right only at rate 0.5.
-func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData, rowsFirst bool) (*gorgonia.Node, error) {
+// draws a new mask at every run and whose gradient is right only at rate 0.5. So many
+// batches lie along the first axis of n.
+func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData bool, batches int) (*gorgonia.Node, error) {
 	at, node, rate := slotsOf(n.Shape(), rowdata.Whole), len(g.dropouts), dropoutRate(n)
 	if g.problem.Inference {
 		rate = 0
 	}
-	if rowsFirst {
-		at = batchSlots(n.Shape(), 0, g.problem.Data.Batch)
+	if batch := g.problem.Data.Batch; batches > 0 {
+		at = slots{batches, batch, Size(n.Shape()) / (batches * batch)}
 	} else if onData {
 		at = guessSlots(n.Shape(), g.problem.Data)
 	}

@@ -9,11 +9,35 @@ import (
 	"gorgonia.org/gorgonia"
 )
 
+// A Set is of nodes.
+type Set map[*gorgonia.Node]bool
+
+// SetOf returns nodes as a set.
+func SetOf(nodes gorgonia.Nodes) Set {
+	s := make(Set, len(nodes))
+	for _, n := range nodes {
+		s[n] = true
+	}
+	return s
+}
+
+// Has reports whether n is in s.
+func (s Set) Has(n *gorgonia.Node) bool { return s[n] }
+
+// Index returns the place at which each node first comes in a list.
+func Index[N comparable](nodes []N) map[N]int {
+	index := make(map[N]int, len(nodes))
+	for i, n := range slices.Backward(nodes) {
+		index[n] = i
+	}
+	return index
+}
+
 // Walk returns the nodes that the roots depend on, roots included, in the order
 // in which a depth-first walk, operands left to right, finishes them.
 func Walk(roots ...*gorgonia.Node) gorgonia.Nodes {
 	var order gorgonia.Nodes
-	seen := map[*gorgonia.Node]bool{}
+	seen := Set{}
 	var visit func(*gorgonia.Node)
 	visit = func(n *gorgonia.Node) {
 		if seen[n] {
@@ -159,11 +183,10 @@ func SharesMemory(n *gorgonia.Node) bool {
 
 // dependents returns the nodes of order, which lists operands first, whose
 // values change with those of the sources.
-func dependents(order, sources gorgonia.Nodes) map[*gorgonia.Node]bool {
-	depends := map[*gorgonia.Node]bool{}
+func dependents(order, sources gorgonia.Nodes) Set {
+	depends := SetOf(sources)
 	for _, n := range order {
-		depends[n] = sources.Contains(n) ||
-			Kind(n) != "sizeOp" && slices.ContainsFunc(Operands(n), func(o *gorgonia.Node) bool { return depends[o] })
+		depends[n] = depends[n] || Kind(n) != "sizeOp" && slices.ContainsFunc(Operands(n), depends.Has)
 	}
 	return depends
 }

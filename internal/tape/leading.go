@@ -9,11 +9,25 @@ import (
 // rowsLead finds the nodes whose first axis runs over the rows of a batch, alone or
 // merged with the next axis, given the inputs of which that is true. Shapes alone
 // would not tell: a sequence, or a layer's width, is often as long as a batch.
-func rowsLead(order, inputs gorgonia.Nodes, batch int) map[*gorgonia.Node]bool {
-	leads := map[*gorgonia.Node]bool{}
+// It returns how many times the axis runs over them, as it does once for each part of a Concat.
+func rowsLead(order, inputs gorgonia.Nodes, batch int) map[*gorgonia.Node]int {
+	leads := map[*gorgonia.Node]int{}
+	for _, n := range inputs {
+		leads[n] = 1
+	}
 	for _, n := range order {
-		inherited := slices.ContainsFunc(leadingOperands(n), func(operand *gorgonia.Node) bool { return leads[operand] })
-		leads[n] = inputs.Contains(n) || inherited && n.Dims() > 0 && n.Shape()[0]%batch == 0
+		for _, operand := range leadingOperands(n) {
+			times := leads[operand]
+			if times == 0 || n.Dims() == 0 {
+				continue
+			}
+			if Kind(n) == "concatOp" || Kind(n) == "sliceOp" && setting(n, "along") == 0 {
+				times = max(times*n.Shape()[0]/operand.Shape()[0], 1)
+			}
+			if n.Shape()[0]%(times*batch) == 0 {
+				leads[n] = times
+			}
+		}
 	}
 	return leads
 }
@@ -55,9 +69,9 @@ func MayUseOrder(cost *gorgonia.Node, inputs gorgonia.Nodes, batch int) bool {
 		switch kind := Kind(n); {
 		case kind == "sumOp" || kind == "maxOp" || kind == "sizeOp":
 			return false
-		case kind == "linAlgBinOp" && n.Dims() <= 2 && leads[operands[1]]:
+		case kind == "linAlgBinOp" && n.Dims() <= 2 && leads[operands[1]] > 0:
 			return n.Dims() == 2 && !fields(n).FieldByName("transA").Bool()
 		}
-		return !leads[n] && slices.ContainsFunc(operands, func(operand *gorgonia.Node) bool { return leads[operand] })
+		return leads[n] == 0 && slices.ContainsFunc(operands, func(operand *gorgonia.Node) bool { return leads[operand] > 0 })
 	})
 }

@@ -13,7 +13,6 @@ import (
 
 // Noise says how both evaluators draw one of Gorgonia's random nodes.
 type Noise struct {
-	Node *gorgonia.Node
 	mask.Distribution
 
 	// PerRow says that each row has its own draws, along Axis, which may be
@@ -30,13 +29,10 @@ func HasNoise(cost *gorgonia.Node) bool { return slices.ContainsFunc(Walk(cost),
 // Noises returns the random nodes of cost in the order of [Walk].
 func Noises(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) []Noise {
 	var noises []Noise
-	order := Walk(cost)
-	for _, n := range order {
-		if !isRandom(n) {
-			continue
-		}
-		noise := Noise{Node: n, Distribution: distributionOf(n), Axis: rowdata.Whole}
-		if len(data.Inputs) > 0 && !perturbsWeights(n, order, params, data) {
+	onWeights := weightNoises(cost, params, data)
+	for _, n := range ofKind(cost, "randomOp") {
+		noise := Noise{Distribution: distributionOf(n), Axis: rowdata.Whole}
+		if len(data.Inputs) > 0 && !onWeights[n.IsScalar()][n] {
 			noise.Axis = noiseAxis(n, data)
 			noise.PerRow = data.Batch == 1 || noise.Axis != rowdata.Whole
 		}
@@ -64,24 +60,25 @@ func vetNoise(n *gorgonia.Node) error {
 	return nil
 }
 
-// perturbsWeights reports whether noise meets a parameter of its own shape,
-// element by element, before it meets any data.
-func perturbsWeights(noise *gorgonia.Node, order, params gorgonia.Nodes, data *rowdata.Set) bool {
-	onData := dependents(order, dataNodes(data))
-	noisy, weighted := map[*gorgonia.Node]bool{noise: true}, map[*gorgonia.Node]bool{}
-	for _, n := range order {
-		weighted[n] = params.Contains(n) && n.Shape().Eq(noise.Shape())
-		if onData[n] || Kind(n) != "elemBinOp" && Kind(n) != "elemUnaryOp" {
-			continue
+// weightNoises returns the nodes that meet a parameter, element by element, before
+// they meet any data. Those that meet a scalar are under true, and a tensor under false.
+func weightNoises(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) map[bool]Set {
+	order, meet := Walk(cost), map[bool]Set{}
+	onData := dependents(order, data.Nodes())
+	order = slices.DeleteFunc(order, func(n *gorgonia.Node) bool { return onData[n] || Kind(n) != "elemBinOp" && Kind(n) != "elemUnaryOp" })
+	for _, scalar := range []bool{false, true} {
+		found := SetOf(slices.DeleteFunc(slices.Clone(params), func(p *gorgonia.Node) bool { return p.IsScalar() != scalar }))
+		for _, n := range order {
+			found[n] = slices.ContainsFunc(Operands(n), found.Has)
 		}
-		for _, operand := range Operands(n) {
-			noisy[n], weighted[n] = noisy[n] || noisy[operand], weighted[n] || weighted[operand]
+		for _, n := range slices.Backward(order) {
+			for _, operand := range Operands(n) {
+				found[operand] = found[operand] || found[n]
+			}
 		}
-		if noisy[n] && weighted[n] {
-			return true
-		}
+		meet[scalar] = found
 	}
-	return false
+	return meet
 }
 
 // noiseAxis returns the axis of n that runs over the rows, or rowdata.Whole. A

@@ -42,7 +42,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 		if in.Sparse {
 			sparse[leaf(in.Node)] = in
 		} else {
-			flat = blank(in.Node)
+			flat = Blank(in.Node)
 		}
 		g.memory[leaf(in.Node)] = flat
 		g.feeds, data = append(g.feeds, memory.Bytes(flat)), append(data, leaf(in.Node))

@@ -23,10 +23,10 @@ type Proximal struct {
 // the user's graph, and after gorgonia.Grad it would silently get no gradient.
 func NewProximal(cost *gorgonia.Node, params gorgonia.Nodes) (_ *Proximal, err error) {
 	defer rescue(&err)
-	r, overwritten := newReplica(), Overwritten(Walk(cost))
+	r, overwritten := newReplica(), SetOf(Overwritten(Walk(cost)))
 	p := &Proximal{Inputs: map[*gorgonia.Node]*gorgonia.Node{}}
 	scalar := func(name string, v float64) *gorgonia.Node {
-		flat := blank(cost)
+		flat := Blank(cost)
 		setAll(flat, v)
 		return r.input(cost, name, flat)
 	}
@@ -41,7 +41,7 @@ func NewProximal(cost *gorgonia.Node, params gorgonia.Nodes) (_ *Proximal, err e
 			return r.copyOp(n, operands)
 		}
 		p.Inputs[n] = copyLeaf(n, Name(n))
-		if overwritten.Contains(n) && n.Dtype() == cost.Dtype() {
+		if overwritten[n] && n.Dtype() == cost.Dtype() {
 			return gorgonia.HadamardProd(p.Inputs[n], scalar("one", 1)) // a copy for a plain machine to overwrite
 		}
 		return p.Inputs[n], nil

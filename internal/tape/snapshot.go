@@ -16,12 +16,13 @@ import (
 // statistics of some BatchNorms.
 type Snapshot struct {
 	nodes  gorgonia.Nodes
+	masks  Set
 	values map[*gorgonia.Node]any
 }
 
-// Take copies the values of nodes.
-func Take(nodes gorgonia.Nodes) (*Snapshot, error) {
-	s := &Snapshot{nodes: nodes, values: map[*gorgonia.Node]any{}}
+// Take copies the values of nodes, of which only masks may hold infinities.
+func Take(nodes gorgonia.Nodes, masks Set) (*Snapshot, error) {
+	s := &Snapshot{nodes: nodes, masks: masks, values: map[*gorgonia.Node]any{}}
 	_, err := s.Update()
 	return s, err
 }
@@ -40,7 +41,7 @@ func (s *Snapshot) Update() (changed bool, err error) {
 		if known && bytes.Equal(memory.Bytes(held), memory.Bytes(flat)) {
 			continue
 		}
-		if err := checkLeaf(n, flat); err != nil {
+		if err := checkLeaf(n, flat, s.masks[n]); err != nil {
 			return changed, err
 		}
 		if known {
@@ -53,7 +54,19 @@ func (s *Snapshot) Update() (changed bool, err error) {
 	return changed, nil
 }
 
-func checkLeaf(n *gorgonia.Node, flat any) error {
+// Infinity returns an error that locates the first infinity in the masks, or nil.
+func (s *Snapshot) Infinity() error {
+	for _, n := range s.nodes {
+		if s.masks[n] {
+			if err := checkLeaf(n, s.values[n], false); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func checkLeaf(n *gorgonia.Node, flat any, isMask bool) error {
 	if Kind(n) == "constantScalar" {
 		return nil // an infinite bound is legitimate
 	}
@@ -61,7 +74,7 @@ func checkLeaf(n *gorgonia.Node, flat any) error {
 	if shape := n.Shape(); len(shape) > 1 {
 		width = Size(shape[1:])
 	}
-	if err := CheckFinite(flat, width); err != nil {
+	if err := CheckInput(flat, width, isMask); err != nil {
 		return fmt.Errorf("input %s: %w", Name(n), err)
 	}
 	return nil
@@ -69,20 +82,31 @@ func checkLeaf(n *gorgonia.Node, flat any) error {
 
 // CheckFinite returns an error that locates the first NaN or infinity in a
 // slice of rows of the given width.
-func CheckFinite(flat any, width int) error {
+func CheckFinite(flat any, width int) error { return CheckInput(flat, width, false) }
+
+// CheckInput is [CheckFinite], but lets one of [Masks] hold infinities.
+func CheckInput(flat any, width int, isMask bool) error {
 	switch flat := flat.(type) {
 	case []float32:
-		return checkFinite(flat, width)
+		return checkFrom(flat, 0, width, isMask)
 	case []float64:
-		return checkFinite(flat, width)
+		return checkFrom(flat, 0, width, isMask)
 	}
 	return nil
 }
 
-func checkFinite[T kernel.Float](values []T, width int) error {
+// CheckRow is [CheckFinite] for one of the rows.
+func CheckRow[T kernel.Float](values []T, width, row int) error {
+	return checkFrom(values[row*width:][:width], row, width, false)
+}
+
+func checkFrom[T kernel.Float](values []T, row, width int, isMask bool) error {
 	if kernel.AllFinite(values) {
 		return nil
 	}
-	i := slices.IndexFunc(values, func(v T) bool { return !(math.Abs(float64(v)) <= math.MaxFloat64) })
-	return fmt.Errorf("row %d, column %d (counting from 0) is %v; replace it with a finite number", i/width, i%width, values[i])
+	i := slices.IndexFunc(values, func(v T) bool { return math.IsNaN(float64(v)) || !isMask && math.IsInf(float64(v), 0) })
+	if i < 0 {
+		return nil
+	}
+	return fmt.Errorf("row %d, column %d (counting from 0) is %v; replace it with a finite number", row+i/width, i%width, values[i])
 }

@@ -15,10 +15,10 @@ import (
 // multiplied, from the left, into something that is the same for all the rows.
 func CheckSparse(cost *gorgonia.Node, data *rowdata.Set) error {
 	order := Walk(cost)
-	onData := dependents(order, dataNodes(data))
+	onData, index := dependents(order, data.Nodes()), Index(data.Nodes())
 	for _, n := range order {
 		for i, operand := range Operands(n) {
-			if in := data.Find(operand); in == nil || !in.Sparse {
+			if id, fed := index[operand]; !fed || !data.Inputs[id].Sparse {
 				continue
 			}
 			if i > 0 || !slices.Contains([]string{"A × B", "A × b"}, n.Op().String()) || onData[Operands(n)[1]] {
@@ -32,17 +32,17 @@ func CheckSparse(cost *gorgonia.Node, data *rowdata.Set) error {
 
 // isSparseProduct reports whether n multiplies an input's sparse rows.
 func isSparseProduct(n *gorgonia.Node, data *rowdata.Set) bool {
-	return slices.ContainsFunc(data.Inputs, func(in *rowdata.Input) bool { return in.Sparse && Operands(n).Contains(in.Node) })
+	return Kind(n) == "linAlgBinOp" && slices.ContainsFunc(data.Inputs, func(in *rowdata.Input) bool { return in.Sparse && Operands(n).Contains(in.Node) })
 }
 
 // copySparseProduct adds the counterpart of n, which multiplies in's rows into
 // weights. It reads them where they lie, so no dense batch is built.
 func (g *program[T]) copySparseProduct(n *gorgonia.Node, in *rowdata.Input, standIn, weights *gorgonia.Node) *gorgonia.Node {
-	k, batch := Size(weights.Shape())/in.Width, g.batch // the op must not keep g, which keeps its machine
+	k := Size(weights.Shape()) / in.Width
 	op := mended[T]{
 		Op: distinctOp{n.Op(), in.Node.ID()}, like: n,
-		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, batch) },
-		backward: func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).AddOuter(dst, from.grad, k, batch) },
+		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, g.batch) },
+		backward: func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).AddOuter(dst, from.grad, k, g.batch) },
 	}
 	return g.private.apply(n, op, gorgonia.Nodes{weights, standIn})
 }

@@ -28,8 +28,9 @@ func Flat(v gorgonia.Value) (any, error) {
 
 // Read returns the value of n as [Flat] does, once it has checked that the
 // value is there and has n's element type and size.
-func Read(n *gorgonia.Node) (any, error) {
-	v := n.Value()
+func Read(n *gorgonia.Node) (any, error) { return readAs(n, n.Value()) }
+
+func readAs(n *gorgonia.Node, v gorgonia.Value) (any, error) {
 	flat, err := Flat(v)
 	switch {
 	case err != nil:
@@ -158,8 +159,8 @@ func cloneSlice(n *gorgonia.Node, flat any) any {
 	return clone
 }
 
-// blank returns zeros for every element of n.
-func blank(n *gorgonia.Node) any { return makeSlice(n.Dtype(), Size(n.Shape())) }
+// Blank returns zeros for every element of n.
+func Blank(n *gorgonia.Node) any { return makeSlice(n.Dtype(), Size(n.Shape())) }
 
 // wrap returns a new value of n's shape whose memory is flat.
 func wrap(n *gorgonia.Node, flat any) gorgonia.Value {

@@ -29,20 +29,20 @@ func Vet(cost *gorgonia.Node, params gorgonia.Nodes) (err error) {
 			}
 		}
 	}
-	trained := differentiable(cost, params)
+	used, trained, index := SetOf(order), SetOf(differentiable(cost, params)), Index(params)
 	for i, p := range params {
 		switch {
 		case p == nil:
 			return fmt.Errorf("parameter %d is nil", i)
 		case !p.IsVar():
 			return fmt.Errorf("parameter %s is not an input node; pass the nodes that hold the weights", Name(p))
-		case slices.Index(params, p) < i:
+		case index[p] < i:
 			return fmt.Errorf("parameter %s is listed twice; Gorgonia merges inputs of one name and shape, so give each its own name", Name(p))
 		case p.Dtype() != cost.Dtype():
 			return fmt.Errorf("parameter %s is %v but the cost is %v; use one precision", Name(p), p.Dtype(), cost.Dtype())
-		case !order.Contains(p):
+		case !used[p]:
 			return fmt.Errorf("the cost does not depend on parameter %s; leave it out of the parameters", Name(p))
-		case !trained.Contains(p):
+		case !trained[p]:
 			return fmt.Errorf("the cost depends on parameter %s only through ops with no gradient, such as %s; "+
 				"use other ops, or leave it out of the parameters", Name(p), Name(firstBarrier(order, p)))
 		}
@@ -55,7 +55,7 @@ func Vet(cost *gorgonia.Node, params gorgonia.Nodes) (err error) {
 func firstBarrier(order gorgonia.Nodes, param *gorgonia.Node) *gorgonia.Node {
 	depends := dependents(order, gorgonia.Nodes{param})
 	for _, n := range order {
-		if depends[n] && n != param && !slices.ContainsFunc(smoothOperands(n), func(o *gorgonia.Node) bool { return depends[o] }) {
+		if depends[n] && n != param && !slices.ContainsFunc(smoothOperands(n), depends.Has) {
 			return n
 		}
 	}
@@ -65,18 +65,17 @@ func firstBarrier(order gorgonia.Nodes, param *gorgonia.Node) *gorgonia.Node {
 // CheckIndices returns an error for the first row of data that would make
 // ByIndices, the embedding lookup, read outside its table.
 func CheckIndices(cost *gorgonia.Node, data *rowdata.Set) error {
-	for _, n := range Walk(cost) {
-		if Kind(n) != "byIndicesOp" {
-			continue
-		}
+	index := Index(data.Nodes())
+	for _, n := range ofKind(cost, "byIndicesOp") {
 		table, source := Operands(n)[0], Operands(n)[1]
 		for Kind(source) == "reshapeOp" {
 			source = Operands(source)[0]
 		}
-		in := data.Find(source)
-		if in == nil {
+		id, fed := index[source]
+		if !fed {
 			continue
 		}
+		in := data.Inputs[id]
 		indices, _ := in.Values.([]int)
 		limit := table.Shape()[setting(n, "axis")]
 		if i := slices.IndexFunc(indices, func(index int) bool { return index < 0 || index >= limit }); i >= 0 {
@@ -93,7 +92,7 @@ func CheckIndices(cost *gorgonia.Node, data *rowdata.Set) error {
 // Numbers alone can miss these where the rows' losses are nearly equal.
 func MixesRows(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) *gorgonia.Node {
 	order := Walk(cost)
-	onData, onParams := dependents(order, dataNodes(data)), dependents(order, params)
+	onData, onParams := dependents(order, data.Nodes()), dependents(order, params)
 	learned := func(n *gorgonia.Node) bool { return onData[n] && onParams[n] }
 	// A single number is a batch's total, unless the graph takes the batch apart.
 	totals := !slices.ContainsFunc(order, func(n *gorgonia.Node) bool {
@@ -122,14 +121,6 @@ func isCurved(n *gorgonia.Node, varies func(*gorgonia.Node) bool) bool {
 		return varies(operands[1])
 	}
 	return slices.ContainsFunc(operands, varies)
-}
-
-func dataNodes(data *rowdata.Set) gorgonia.Nodes {
-	nodes := make(gorgonia.Nodes, len(data.Inputs))
-	for i, in := range data.Inputs {
-		nodes[i] = in.Node
-	}
-	return nodes
 }
 
 // HasDropout reports whether cost depends on a dropout that drops anything.

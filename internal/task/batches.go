@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
@@ -39,13 +40,12 @@ func SetData[T catalyst.Float](t Task, objective *autodiff.Objective[T], data Da
 
 // dealBatches returns the rows as a stack of batches, shuffled unless the cost may use
 // their order. The first rows fill up the last batch. It returns nil unless all rows run
-// along the first axis, or if an input as long as a batch has no data, which is more
-// likely an oversight.
+// along the first axis, or if an input seems to have been left without its data.
 func dealBatches(t Task, data Data) Data {
 	var order []int
 	var batch int
-	stacks, inputs := Data{}, tape.Inputs(t.Cost)
-	for _, node := range inputs {
+	stacks, fed := Data{}, slices.Collect(maps.Keys(data))
+	for _, node := range tape.Inputs(t.Cost) {
 		all, shape := data[node], node.Shape()
 		if all == nil {
 			continue
@@ -56,7 +56,7 @@ func dealBatches(t Task, data Data) Data {
 		}
 		if order == nil { // always the same, so that a checkpoint resumes on the same batches
 			order, batch = rand.New(rand.NewPCG(1, 1)).Perm(all.Shape()[0]), held
-			if tape.MayUseOrder(t.Cost, slices.Collect(maps.Keys(data)), batch) {
+			if tape.MayUseOrder(t.Cost, fed, batch) {
 				slices.Sort(order)
 			}
 		}
@@ -72,10 +72,8 @@ func dealBatches(t Task, data Data) Data {
 		}
 		stacks[node] = stack
 	}
-	for _, node := range inputs {
-		if data[node] == nil && !t.Params.Contains(node) && node.Dims() > 0 && node.Shape()[0] == batch {
-			return nil
-		}
+	if order != nil && slices.ContainsFunc(tape.Unfed(t.Cost, t.Params, fed, batch), func(n *gorgonia.Node) bool { return n.Shape()[0] == batch }) {
+		return nil
 	}
 	return stacks
 }

@@ -64,7 +64,7 @@ type Task struct {
 	Params gorgonia.Nodes
 }
 
-// OnTape reports whether an objective runs on Gorgonia's machine.
+// OnTape reports whether an objective runs Gorgonia's own ops.
 func OnTape[T catalyst.Float](objective *autodiff.Objective[T]) bool {
 	name, _ := objective.Evaluator()
 	return name == "tape"
