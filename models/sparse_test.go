@@ -1,6 +1,7 @@
 package models_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -230,6 +231,57 @@ func TestSparseRunsKeepTheirBudgetAndResumeExactly(t *testing.T) {
 		got, resumed := c.minimize(t, c.sparse, settings)
 		assert.Equal(t, want, got)
 		assert.Equal(t, whole.Passes, resumed.Passes)
+	}
+}
+
+// A fuse is a context that is cancelled once it has been asked so many times.
+type fuse struct {
+	context.Context
+	left int
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestACancelledSparseRunKeepsWhatItLearnt(t *testing.T) {
+	for _, penalty := range []catalyst.Penalty{catalyst.L2(1e-3), catalyst.L1(1e-3)} {
+		c := newSparseCase(t, models.Logistic(300), 3000)
+		o := c.objective(t, autodiff.Config{Data: c.sparse})
+		var saved []byte
+		var seen []float64
+		settings := catalyst.Settings[float64]{
+			Penalties: []catalyst.Penalty{penalty, {}}, Workers: 1,
+			Save:     func(state func() []byte) error { saved = state(); return nil },
+			Observer: func(it catalyst.Iteration) bool { seen = append(seen, it.Loss); return true },
+		}
+		for _, settings.MaxPasses = range []float64{10, 300} {
+			settings.Resume, seen = nil, nil
+			want, whole := c.minimize(t, c.sparse, settings)
+			require.Greater(t, len(seen), 3)
+			start := seen[0]
+			for asked, passes := 1, 0.0; passes < 7; asked++ {
+				settings.Resume, saved = nil, nil
+				x := o.InitialWeights()
+				result, err := catalyst.Minimize(&fuse{t.Context(), asked}, o, x, settings)
+				require.ErrorIs(t, err, context.Canceled)
+				if passes = result.Passes; passes < 5 {
+					continue
+				}
+				loss, err := o.Eval(nil, x, rand.New(rand.NewPCG(1, 1)).Perm(o.Len()))
+				require.NoError(t, err)
+				assert.InEpsilon(t, loss+penalty.Value(o.Blocks()[0], x[:300]), result.Loss, 1e-9)
+				assert.Less(t, result.Loss-whole.Loss, 0.1*(start-whole.Loss), "after %.1f of %v passes", passes, settings.MaxPasses)
+				if passes >= 7 {
+					settings.Resume = saved
+					got, _ := c.minimize(t, c.sparse, settings)
+					assert.Equal(t, want, got)
+				}
+			}
+		}
 	}
 }
 

@@ -71,12 +71,12 @@ func (m *miso[T]) solve(x []T, passes float64) error {
 	n := len(m.run.All)
 	for left := int(min(passes, m.run.Meter.Left()) * float64(n)); left > 0; left -= n {
 		curvature, err := m.epoch(min(left, n))
-		if err != nil {
-			return err
-		}
-		if left <= n {
+		if left <= n || err != nil {
 			kernel.Narrow(x, 1, m.point)
 			m.pulls.seen = curvature
+		}
+		if err != nil {
+			return err
 		}
 		m.pulls.recenter(m.point)
 	}

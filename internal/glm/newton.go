@@ -1,7 +1,6 @@
 package glm
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -70,7 +69,7 @@ func (*newton[T]) kappa() float64      { return 0 }
 func (*newton[T]) judged(bool)         {}
 func (*newton[T]) persist(*wire.Codec) {}
 
-func (s *newton[T]) solve(x []T, passes float64) error {
+func (s *newton[T]) solve(x []T, passes float64) (err error) {
 	r := s.run
 	// That pays for the sweep that copies new columns, and for the predictions.
 	if err := r.Meter.Spend(float64(len(r.All)) / 2); err != nil {
@@ -78,20 +77,18 @@ func (s *newton[T]) solve(x []T, passes float64) error {
 	}
 	s.choose()
 	until := r.Meter.Passes() + min(passes, r.Meter.Left())
-	for more := true; more; {
-		violation, moved, err := s.cycle(until)
-		if err != nil {
-			return err
-		}
-		more = moved && math.Sqrt(violation) > enough*r.Best.GradNorm && r.Meter.Passes() < until
+	for more, opening := true, r.Index == 1; more; opening = false {
+		var violation float64
+		violation, more, err = s.cycle(until, opening)
+		more = more && math.Sqrt(violation) > enough*r.Best.GradNorm && r.Meter.Passes() < until
 	}
 	clear(x)
 	for _, o := range s.outputs {
 		for _, c := range o.working {
-			x[c.place] = T(c.value)
+			x[c.place] = T(c.from)
 		}
 	}
-	return nil
+	return err
 }
 
 // choose finds the working set, and the predictions at the best point.
@@ -118,10 +115,6 @@ func (s *newton[T]) choose() {
 			o.add(s.ones, &s.intercept, r.Layout.Offset(s.model.Intercept)+c, r.Best.X)
 		}
 	}
-	// The steepest go first, and explain what would else be spread over many.
-	slices.SortFunc(places, func(a, b int) int {
-		return cmp.Or(cmp.Compare(max(grad[b], -grad[b]), max(grad[a], -grad[a])), a-b)
-	})
 	for _, at := range places {
 		s.outputs[at%k].add(s.columns.of(at/k), &s.weights, first+at, r.Best.X)
 	}
@@ -137,7 +130,7 @@ func (o *output[T]) add(of column[T], p *penalty, place int, x []T) {
 
 // cycle takes a Newton step on each output. It returns about the squared norm of the
 // working set's gradient before them, and whether any moved.
-func (s *newton[T]) cycle(until float64) (violation float64, moved bool, err error) {
+func (s *newton[T]) cycle(until float64, opening bool) (violation float64, moved bool, err error) {
 	for c := len(s.later) - 1; c >= 0; c-- {
 		if c == len(s.later)-1 {
 			kernel.Fill(s.later[c], math.Inf(-1))
@@ -152,7 +145,7 @@ func (s *newton[T]) cycle(until float64) (violation float64, moved bool, err err
 			offsets = s.later[c]
 			logAddExp(offsets, offsets, s.earlier)
 		}
-		squares, stepped, err := s.quadratic.step(&s.outputs[c], offsets, until)
+		squares, stepped, err := s.quadratic.step(&s.outputs[c], offsets, until, opening)
 		if err != nil {
 			return 0, false, err
 		}

@@ -1,6 +1,7 @@
 package glm
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,6 +15,8 @@ const (
 	far = 0.5
 	// These bound the work on one model, the search along its step, and the rescaling before it.
 	mostSweeps, mostHalvings, mostStretches = 50, 30, 3
+	// sweepRuns is about how many runs of neighbouring columns a sweep shuffles.
+	sweepRuns = 128
 	// armijo is the share of the decrease that its slope promises, which a step must gain.
 	armijo = 0.01
 	// leastCurvature, times its slope, keeps a row's residual within reach of float64.
@@ -28,8 +31,9 @@ type quadratic[T kernel.Float] struct {
 	rows                      []rowModel
 	starts, z                 []float64 // each row's first residual, and scratch
 	values, means, curvatures []float64
-	active                    []*coordinate[T]
-	work, perNonZero          float64 // non-zeros visited that the meter has not been told of, and the rows that each counts for
+	active                    []*coordinate[T]   // in the order of their features
+	runs                      [][]*coordinate[T] // the same, in the order of a sweep
+	work, perNonZero          float64            // non-zeros visited that the meter has not been told of, and the rows that each counts for
 }
 
 type rowModel struct{ curvature, residual float64 }
@@ -56,8 +60,8 @@ func (q *quadratic[T]) loss(o *output[T], offsets []float64) (sum, size float64)
 }
 
 // step takes a proximal Newton step, within the passes. It returns about the squared
-// norm of the working set's gradient before it, and whether it moved.
-func (q *quadratic[T]) step(o *output[T], offsets []float64, until float64) (violation float64, moved bool, err error) {
+// norm of the working set's gradient before it, and whether it moved. The opening step is a run's first.
+func (q *quadratic[T]) step(o *output[T], offsets []float64, until float64, opening bool) (violation float64, moved bool, err error) {
 	copy(q.z, o.predictions)
 	before, size := q.loss(o, offsets)
 	before, size = q.stretch(o, offsets, before, size)
@@ -78,6 +82,11 @@ func (q *quadratic[T]) step(o *output[T], offsets []float64, until float64) (vio
 		q.active = append(q.active, &o.working[at])
 	}
 	for sweep := range mostSweeps {
+		if opening && sweep == 0 {
+			q.rank()
+		} else {
+			q.shuffle()
+		}
 		squares := q.sweep(sweep == 0, until)
 		if err := q.report(); err != nil {
 			return 0, false, err
@@ -136,49 +145,72 @@ func (q *quadratic[T]) report() error {
 	return q.run.Meter.Spend(rows)
 }
 
-// sweep minimizes the model along each active coordinate, in a new order unless it is the first, and leaves
-// active those that are not zero. It returns the sum of their squared slopes, with the penalty's.
+// sweep minimizes the model along each coordinate of the runs, and leaves active those
+// that are not zero. It returns the sum of their squared slopes, with the penalty's.
 func (q *quadratic[T]) sweep(first bool, until float64) (squares float64) {
-	if !first {
-		q.run.Rand.Shuffle(len(q.active), func(i, j int) { q.active[i], q.active[j] = q.active[j], q.active[i] })
-	}
 	allowed := (until - q.run.Meter.Passes()) * float64(len(q.rows)) / q.perNonZero
-	kept := q.active[:0]
-	for _, c := range q.active {
-		if q.work >= allowed {
-			break
-		}
-		var slope float64
-		if q.work += float64(len(c.rows)); first {
-			slope, c.curvature = slopeAndCurvature(q.rows, c.column)
-			c.curvature += c.penalty.l2
-		} else {
-			slope = slopeAlong(q.rows, c.column)
-		}
-		slope += c.penalty.l2 * c.value
-		l1 := c.penalty.l1
-		if c.value == 0 && math.Abs(slope) <= l1 {
-			c.idle = first && math.Abs(slope) < far*l1
-			continue
-		}
-		excess := slope + math.Copysign(l1, c.value)
-		if c.value == 0 {
-			excess = math.Abs(slope) - l1
-		}
-		squares += excess * excess
-		value := c.value
-		if c.curvature > 0 {
-			value = shrink(value*c.curvature-slope, l1) / c.curvature
-		} else if l1 > 0 {
-			value = 0
-		}
-		moveColumn(q.rows, value-c.value, c.column)
-		if c.value = value; value != 0 {
-			kept = append(kept, c)
+	for _, run := range q.runs {
+		for at := 0; at < len(run) && q.work < allowed; at++ {
+			squares += q.visit(run[at], first)
 		}
 	}
-	q.active = kept
+	q.active = slices.DeleteFunc(q.active, func(c *coordinate[T]) bool { return c.value == 0 })
 	return squares
+}
+
+// shuffle cuts the active coordinates into runs of about equal work, in a new order. Short
+// columns are thus visited as they lie in memory, which is slow to find a scattered one.
+func (q *quadratic[T]) shuffle() {
+	var total, from, work int
+	for _, c := range q.active {
+		total += len(c.rows)
+	}
+	q.runs = q.runs[:0]
+	for at, c := range q.active {
+		if work += len(c.rows); work >= total/sweepRuns || at == len(q.active)-1 {
+			q.runs, from, work = append(q.runs, q.active[from:at+1]), at+1, 0
+		}
+	}
+	q.run.Rand.Shuffle(len(q.runs), func(i, j int) { q.runs[i], q.runs[j] = q.runs[j], q.runs[i] })
+}
+
+// rank makes one run, by the gradient at the best point. The steepest go first, and explain what would else be spread over many.
+func (q *quadratic[T]) rank() {
+	run, grad := slices.Clone(q.active), q.run.Best.Grad
+	slices.SortFunc(run, func(a, b *coordinate[T]) int {
+		return cmp.Or(cmp.Compare(max(grad[b.place], -grad[b.place]), max(grad[a.place], -grad[a.place])), a.place-b.place)
+	})
+	q.runs = append(q.runs[:0], run)
+}
+
+// visit minimizes the model along c, and returns its squared slope. The slope and the move are each half the work of a gradient.
+func (q *quadratic[T]) visit(c *coordinate[T], first bool) float64 {
+	var slope float64
+	if q.work += float64(len(c.rows)) / 2; first {
+		slope, c.curvature = slopeAndCurvature(q.rows, c.column)
+		c.curvature += c.penalty.l2
+	} else {
+		slope = slopeAlong(q.rows, c.column)
+	}
+	slope += c.penalty.l2 * c.value
+	l1 := c.penalty.l1
+	if c.value == 0 && math.Abs(slope) <= l1 {
+		c.idle = first && math.Abs(slope) < far*l1
+		return 0
+	}
+	excess := slope + math.Copysign(l1, c.value)
+	if c.value == 0 {
+		excess = math.Abs(slope) - l1
+	}
+	value := c.value
+	if c.curvature > 0 {
+		value = shrink(value*c.curvature-slope, l1) / c.curvature
+	} else if l1 > 0 {
+		value = 0
+	}
+	moveColumn(q.rows, value-c.value, c.column)
+	c.value, q.work = value, q.work+float64(len(c.rows))/2
+	return excess * excess
 }
 
 // shrink moves v towards zero by at most threshold.

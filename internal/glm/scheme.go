@@ -13,6 +13,8 @@ import (
 const (
 	// An outer iteration takes lengthShare of all the passes before it, from shortest to longest.
 	lengthShare, shortest, longest = 0.3, 6, 12
+	// A short budget cuts that to budgetShare of it, down to briefest, so that the run is seen and saved on its way.
+	budgetShare, briefest = 0.25, 2
 	// preparation is the most passes that an inner method spends beyond those it is given.
 	preparation = 1.5
 	// fewestPasses is the least budget that is worth an outer iteration.
@@ -40,7 +42,7 @@ type problem[T kernel.Float] struct {
 // An innerMethod looks for a better point than the run's best.
 type innerMethod[T kernel.Float] interface {
 	// solve sets x to its answer, after about that many passes at most, or
-	// what is left of the budget.
+	// what is left of the budget. After an error, x is as far as it came, or untouched.
 	solve(x []T, passes float64) error
 	// judged says whether the answer was better.
 	judged(better bool)
@@ -113,7 +115,7 @@ func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 		}
 		s.inner, s.failures = inner, 0
 	}
-	passes := math.Floor(min(max(lengthShare*r.Meter.Passes(), shortest), longest))
+	passes := math.Floor(min(max(lengthShare*r.Meter.Passes(), shortest), longest, max(budgetShare*r.Meter.Budget, briefest)))
 	if s.watched {
 		passes = 1
 	}
@@ -125,17 +127,27 @@ func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 	if r.Meter.Left() < fewestPasses {
 		return engine.NoStep, engine.ErrBudgetSpent
 	}
-	if err := s.inner.solve(s.trial.X, passes); err != nil {
-		return engine.NoStep, err
+	before := r.Meter.Passes()
+	err := s.inner.solve(s.trial.X, passes)
+	if err == nil {
+		err = s.measure(last && r.Meter.Left() < 1)
 	}
-	s.measurement.Begin(&s.trial, last && r.Meter.Left() < 1)
-	for done := false; !done; {
-		var err error
-		if done, err = s.measurement.Continue(); err != nil {
-			return engine.NoStep, err
+	if err == nil {
+		return s.judge()
+	}
+	// A run that is cancelled keeps what the iteration has found.
+	if errors.Is(err, engine.ErrCanceled) && r.Meter.Passes() > before && s.measure(true) == nil && s.trial.Loss < r.Best.Loss {
+		r.Best.Set(&s.trial)
+	}
+	return engine.NoStep, err
+}
+
+func (s *Scheme[T]) measure(free bool) error {
+	for s.measurement.Begin(&s.trial, free); ; {
+		if done, err := s.measurement.Continue(); done || err != nil {
+			return err
 		}
 	}
-	return s.judge()
 }
 
 // judge accepts the trial point if it is better.
