@@ -15,13 +15,15 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-const (
-	formatName    = "fourwd-model"
-	formatVersion = 2
-)
+// A model file is JSON, so its magic, version and checksum are fields of an envelope.
+var format = frame.Format{
+	Magic: "fourwd-model", Oldest: 1, Newest: 2, Subject: "the file", Kind: "a model",
+	MendKind: `"fourwd train --out" writes one`, MendBytes: "restore it or train again",
+}
 
 // envelope is a model file.
 type envelope struct {
@@ -69,12 +71,12 @@ func (m *Model) Save(path string) error {
 	if err != nil {
 		return fmt.Errorf("cannot save the model: %w", err)
 	}
-	version := formatVersion
+	version := format.Newest
 	if m.Encoder == nil && c.Packed == nil { // so that an older release can read what it understands
 		version = 1
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(envelope{formatName, version, checksum(body), body})
+		return json.NewEncoder(w).Encode(envelope{format.Magic, version, checksum(body), body})
 	})
 }
 
@@ -112,17 +114,13 @@ func Read(r io.Reader) (*Model, error) {
 	}
 	var c content
 	if err := json.Unmarshal(body, &c); err != nil {
-		return nil, damaged(err)
+		return nil, format.Damaged(err)
 	}
 	m, err := c.model()
 	if err != nil {
-		return nil, damaged(err)
+		return nil, format.Damaged(err)
 	}
 	return m, nil
-}
-
-func damaged(cause error) error {
-	return fmt.Errorf("the model is cut off or damaged (%w); restore the file or train again", cause)
 }
 
 // unwrap checks the envelope and returns its content.
@@ -135,16 +133,14 @@ func unwrap(r io.Reader) ([]byte, error) {
 		return nil, err
 	}
 	switch {
-	case err != nil && bytes.Contains(seen.Bytes(), []byte(formatName)):
-		return nil, damaged(err)
-	case e.Format != formatName:
-		return nil, errors.New(`the file is not a model; "fourwd train --out" writes one`)
-	case e.Version > formatVersion:
-		return nil, fmt.Errorf("the model has format version %d, and this fourwd reads up to %d; update fourwd", e.Version, formatVersion)
-	case e.Version < 1:
-		return nil, damaged(errors.New("it has no version"))
+	case err != nil && bytes.Contains(seen.Bytes(), []byte(format.Magic)):
+		return nil, format.Damaged(err)
+	case e.Format != format.Magic:
+		return nil, format.Foreign()
+	case format.CheckVersion(e.Version) != nil:
+		return nil, format.CheckVersion(e.Version)
 	case e.SHA256 == "" || checksum(e.Model) != e.SHA256:
-		return nil, damaged(errors.New("its checksum does not match"))
+		return nil, format.Damaged(errors.New("its checksum does not match"))
 	}
 	return e.Model, nil
 }

@@ -113,7 +113,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		file[:len(file)/2]: "cut off or damaged",
 		file[:len(file)-1]: "cut off or damaged",
 		strings.Replace(file, "0.125", "0.126", 1):             "checksum",
-		strings.Replace(file, `"version":1`, `"version":3`, 1): "update fourwd",
+		strings.Replace(file, `"version":1`, `"version":3`, 1): "upgrade fourwd",
 		resealed(`"hidden":[2]`, `"hidden":[20000000]`):        "9 weights for a network of",
 		resealed(`"cat",`, ""):                                 "names 1 classes",
 		resealed(`"offset":[1,10]`, `"offset":[1]`):            "scaling is for 1 features",

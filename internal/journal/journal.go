@@ -3,8 +3,7 @@
 package journal
 
 import (
-	"bytes"
-	"crypto/sha256"
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -19,15 +18,12 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
-// The file is the magic line, a content as JSON, and the SHA-256 of both.
-// Version 1 of the command's checkpoint was the solver's own file.
-const (
-	magic   = "fourwd training\n"
-	version = 2
-)
+// The file's body is a content as JSON. Version 1 of the command's checkpoint was the solver's own file.
+var format = frame.Format{Magic: "fourwd training\n", Oldest: 2, Newest: 2, VersionInBody: true, Subject: "the file", Kind: "a checkpoint of this kind"}
 
 // writePause is the time between two writes, in units of the time that the last one took.
 const writePause = 20
@@ -61,7 +57,7 @@ func Open(path string, identity func() string) (*Journal, error) {
 	if path == "" {
 		return &Journal{}, nil
 	}
-	j := &Journal{path: path, content: content{Version: version, Identity: identity()}}
+	j := &Journal{path: path, content: content{Version: format.Newest, Identity: identity()}}
 	file, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return j, atomicfile.Check(path)
@@ -81,18 +77,12 @@ func Open(path string, identity func() string) (*Journal, error) {
 }
 
 func decode(file []byte) (c content, err error) {
-	end := max(len(file)-sha256.Size, 0)
-	sum := sha256.Sum256(file[:end])
-	switch {
-	case !bytes.HasPrefix(file, []byte(magic)) && !strings.HasPrefix(magic, string(file)):
-		return c, errors.New("the file is not a checkpoint of this kind, or its start is damaged")
-	case end < len(magic) || !bytes.Equal(sum[:], file[end:]):
-		return c, errors.New("the file is cut off or damaged: its checksum is wrong")
+	body, _, err := format.Open(file)
+	if err != nil {
+		return c, err
 	}
-	if err = json.Unmarshal(file[len(magic):end], &c); c.Version != version {
-		return c, fmt.Errorf("the file has format version %d, and this release reads version %d; upgrade fourwd", c.Version, version)
-	}
-	return c, err
+	err = json.Unmarshal(body, &c)
+	return c, cmp.Or(format.CheckVersion(c.Version), err)
 }
 
 // Refuse explains that the file cannot be used.
@@ -129,9 +119,7 @@ func (j *Journal) write(urgent bool, update func() error) error {
 		return fmt.Errorf("checkpoint: %w", err)
 	}
 	body, _ := json.Marshal(j.content) // strings, bytes and JSON always encode
-	file := append([]byte(magic), body...)
-	sum := sha256.Sum256(file)
-	if err := atomicfile.WriteBytes(j.path, append(file, sum[:]...)); err != nil {
+	if err := atomicfile.WriteBytes(j.path, format.Seal(body)); err != nil {
 		return fmt.Errorf("checkpoint: %w", err)
 	}
 	j.next = time.Now().Add(writePause * time.Since(start))

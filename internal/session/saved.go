@@ -1,8 +1,6 @@
 package session
 
 import (
-	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -11,18 +9,18 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
 	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
-// A saved solver is the magic, the version, the sessions and a CRC-32 of all
-// those. The words are 32 bits, little-endian.
-const (
-	magic   = "fourwd loop\n"
-	version = 1
-	word    = 4
-)
+var format = frame.Format{
+	Magic: "fourwd loop\n", Oldest: 1, Newest: version, CRC: true, Subject: "the data", Kind: "a saved solver",
+	MendKind: "pass what MarshalBinary returned", MendBytes: "use another copy, or start a new solver from the saved weights",
+}
+
+const version = 1
 
 // saved is a session that waits for its model.
 type saved struct {
@@ -68,25 +66,17 @@ func (s *Set) Encode() []byte {
 	for _, t := range s.recent {
 		all = append(all, t.save())
 	}
-	data := binary.LittleEndian.AppendUint32([]byte(magic), version)
-	data = append(data, wire.Encode(func(c *wire.Codec) { persistAll(c, &all) })...)
-	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+	return format.Seal(wire.Encode(func(c *wire.Codec) { persistAll(c, &all) }))
 }
 
 // Decode replaces the sessions with saved ones, or returns an error and leaves them.
 func (s *Set) Decode(data []byte) error {
-	from, to := len(magic)+word, len(data)-word
-	switch {
-	case !bytes.HasPrefix(data, []byte(magic)):
-		return errors.New("the data is not a saved solver; pass what MarshalBinary returned")
-	case to < from || binary.LittleEndian.Uint32(data[to:]) != crc32.ChecksumIEEE(data[:to]):
-		return errors.New("the saved solver is cut off or damaged; use another copy, or start a new solver from the saved weights")
-	}
-	if found := binary.LittleEndian.Uint32(data[len(magic):]); found != version {
-		return fmt.Errorf("the saved solver has version %d, and this library reads version %d; upgrade the library", found, version)
+	body, _, err := format.Open(data)
+	if err != nil {
+		return err
 	}
 	var all []saved
-	if err := wire.Decode(data[from:to], func(c *wire.Codec) { persistAll(c, &all) }); err != nil {
+	if err := wire.Decode(body, func(c *wire.Codec) { persistAll(c, &all) }); err != nil {
 		return err
 	}
 	*s = Set{saved: all}

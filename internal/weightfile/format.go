@@ -2,33 +2,24 @@ package weightfile
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
 )
 
-// A file holds, with numbers little-endian:
+// A file's body holds, with numbers little-endian:
 //
-//	magic
-//	uint32  the version
 //	uint64  the length of the index
 //	the index, which is a [contents] in JSON
 //	the values of each array of the index in turn, row-major
-//	the SHA-256 of everything before
-//
-// Every version must keep the magic, the version and the checksum where they are.
-const (
-	magic   = "fourwd weights\n"
-	version = 1
-)
-
-type header struct {
-	Version  uint32
-	IndexLen uint64
+var format = frame.Format{
+	Magic: "fourwd weights\n", Oldest: 1, Newest: 1, Subject: "it", Kind: "a file of weights",
+	MendKind: "name a file that SaveWeights wrote", MendBytes: "restore it from a copy, or save the weights again",
 }
 
 type contents struct {
@@ -107,33 +98,25 @@ func (c contents) write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	start, _ := binary.Append([]byte(magic), binary.LittleEndian, header{version, uint64(len(index))})
-	parts, sum := [][]byte{start, index}, sha256.New()
+	parts := [][]byte{binary.LittleEndian.AppendUint64(nil, uint64(len(index))), index}
 	for _, a := range c.arrays() {
 		parts = append(parts, a.values)
 	}
-	for _, part := range parts {
-		if _, err := io.MultiWriter(w, sum).Write(part); err != nil {
-			return err
-		}
-	}
-	_, err = w.Write(sum.Sum(nil))
+	_, err = w.Write(format.Seal(parts...))
 	return err
 }
-
-const mendDamage = "restore it from a copy, or save the weights again"
 
 // read looks at the start before it takes in the rest, so that a large file of another kind costs nothing.
 func read(r io.Reader) (contents, error) {
 	var file bytes.Buffer
-	if _, err := file.ReadFrom(io.LimitReader(r, int64(len(magic)))); err != nil {
+	if _, err := file.ReadFrom(io.LimitReader(r, int64(len(format.Magic)))); err != nil {
 		return contents{}, err
 	}
 	switch start := file.Bytes(); {
-	case string(start) == "fourwd checkpoint"[:len(magic)]:
+	case string(start) == "fourwd checkpoint"[:len(format.Magic)]:
 		return contents{}, errors.New("it is a checkpoint of Fit; give it to WithCheckpoint")
-	case !bytes.HasPrefix([]byte(magic), start):
-		return contents{}, errors.New("it is not a file of weights, or its start is damaged; name a file that SaveWeights wrote")
+	case !format.Begins(start):
+		return contents{}, format.Foreign()
 	}
 	if _, err := file.ReadFrom(r); err != nil {
 		return contents{}, err
@@ -142,22 +125,17 @@ func read(r io.Reader) (contents, error) {
 }
 
 func decode(file []byte) (c contents, err error) {
-	var h header
-	start, end := len(magic)+binary.Size(h), len(file)-sha256.Size
-	if end < start {
-		return c, fmt.Errorf("it is cut off after %d bytes; %s", len(file), mendDamage)
+	body, _, err := format.Open(file)
+	if err != nil {
+		return c, err
 	}
-	if sha256.Sum256(file[:end]) != [sha256.Size]byte(file[end:]) {
-		return c, errors.New("its checksum is wrong, so it is damaged or cut off; " + mendDamage)
-	}
-	if _, _ = binary.Decode(file[len(magic):], binary.LittleEndian, &h); h.Version != version {
-		return c, fmt.Errorf("it has format version %d, and this release reads version %d; upgrade fourwd", h.Version, version)
-	}
-	body, unsound := file[start:end], errors.New("its index does not describe its values; "+mendDamage)
-	if h.IndexLen > uint64(len(body)) || json.Unmarshal(body[:h.IndexLen], &c) != nil {
+	var length uint64
+	n, err := binary.Decode(body, binary.LittleEndian, &length)
+	body, unsound := body[n:], format.Damaged(errors.New("its index does not describe its values"))
+	if err != nil || length > uint64(len(body)) || json.Unmarshal(body[:length], &c) != nil {
 		return c, unsound
 	}
-	values := body[h.IndexLen:]
+	values := body[length:]
 	for _, a := range c.arrays() {
 		var ok bool
 		if values, ok = a.take(values); !ok {

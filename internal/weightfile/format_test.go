@@ -48,6 +48,13 @@ func TestEveryCutAndFlipIsRefused(t *testing.T) {
 	assert.ErrorContains(t, refusal([]byte("fourwd checkpoint\n")), "WithCheckpoint")
 }
 
+const magic, version = "fourwd weights\n", 1
+
+type header struct {
+	Version  uint32
+	IndexLen uint64
+}
+
 // sealed returns a file with a right checksum and eight bytes of values.
 func sealed(h header, index string) []byte {
 	file, _ := binary.Append([]byte(magic), binary.LittleEndian, h)
