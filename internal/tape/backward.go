@@ -43,44 +43,43 @@ func smoothOperands(n *gorgonia.Node) gorgonia.Nodes {
 	return operands
 }
 
-// backward adds to root's graph the gradients of params, given seed as root's.
+// backward returns nodes for the gradients of params, given seed as root's.
 //
 // It applies the ops' own rules as gorgonia.Grad does. But it adds up the terms
 // in a fixed order, so that every replica gives the same bits, and it does not
 // start from Gorgonia's global constant 1, which a built-in solver can zero.
 func backward(root, seed *gorgonia.Node, params gorgonia.Nodes) (gorgonia.Nodes, error) {
-	terms := map[*gorgonia.Node]gorgonia.Nodes{root: {seed}}
-	grads, index := make(gorgonia.Nodes, len(params)), Index(params)
-	for _, n := range slices.Backward(differentiable(root, params)) {
-		grad, err := gorgonia.ReduceAdd(terms[n])
-		if err == nil && !n.IsVar() {
-			err = pullBack(terms, n, grad)
-		}
-		if err != nil {
+	order, grads := differentiable(root, params), map[*gorgonia.Node]*gorgonia.Node{root: seed}
+	trained := SetOf(order)
+	for _, n := range slices.Backward(order) {
+		if n.IsVar() {
+			if got := grads[n].Shape(); Size(got) != Size(n.Shape()) {
+				return nil, fmt.Errorf("an op gives a gradient of shape %v for a value of shape %v", got, n.Shape())
+			}
+		} else if err := pullBack(grads, n, trained); err != nil {
 			return nil, fmt.Errorf("differentiating %v: %w", describe(n), err)
 		}
-		if i, ok := index[n]; ok {
-			if grads[i] = grad; Size(grad.Shape()) != Size(n.Shape()) {
-				return nil, fmt.Errorf("an op gives a gradient of shape %v for a value of shape %v", grad.Shape(), n.Shape())
-			}
-		}
 	}
-	return grads, nil
+	return (&replica{of: grads}).all(params), nil
 }
 
-// pullBack adds to terms what n, whose gradient is grad, owes its operands.
-func pullBack(terms map[*gorgonia.Node]gorgonia.Nodes, n, grad *gorgonia.Node) (err error) {
-	defer rescue(&err)
-	shares, err := n.Op().(gorgonia.SDOp).SymDiff(Operands(n), n, grad)
-	if err != nil {
-		return err
-	}
+// pullBack adds to the gradients of n's trained operands what n owes them.
+func pullBack(grads map[*gorgonia.Node]*gorgonia.Node, n *gorgonia.Node, trained Set) error {
+	shares, err := derive(func(in gorgonia.Nodes) (gorgonia.Nodes, error) {
+		return n.Op().(gorgonia.SDOp).SymDiff(in[2:], in[0], in[1])
+	}, append(gorgonia.Nodes{n, grads[n]}, Operands(n)...)...)
 	for i, operand := range smoothOperands(n) {
-		if operand != nil {
-			terms[operand] = append(terms[operand], shares[i])
+		switch {
+		case err != nil || !trained[operand]:
+		case i >= len(shares) || shares[i] == nil:
+			err = fmt.Errorf("its SymDiff gives no gradient for operand %d", i)
+		case grads[operand] == nil:
+			grads[operand] = shares[i]
+		default:
+			grads[operand], err = combine(gorgonia.Add, grads[operand], shares[i])
 		}
 	}
-	return nil
+	return err
 }
 
 // describe names the op of a private node, whose own name would mean nothing to the user.

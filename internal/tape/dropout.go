@@ -50,7 +50,7 @@ func (g *program[T]) copyDropout(n, operand *gorgonia.Node, onData bool, batches
 	}
 	input := newDrawn(at, onData, func(dst []T, row int) { mask.Fill(dst, mask.New(g.problem.Key, node, rate), row) })
 	g.dropouts = append(g.dropouts, input)
-	return gorgonia.HadamardProd(operand, g.private.input(n, "mask", input.values))
+	return combine(gorgonia.HadamardProd, operand, g.private.input(n, "mask", input.values))
 }
 
 // guessSlots finds the rows in an inner node by its shape. A wrong guess makes

@@ -30,7 +30,7 @@ type program[T kernel.Float] struct {
 // newProgram replays cost. leaf maps the problem's leaves to cost's.
 func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorgonia.Node) *gorgonia.Node) (_ *program[T], err error) {
 	defer rescue(&err)
-	g := &program[T]{problem: p, private: newReplica(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
+	g := &program[T]{problem: p, private: newLoose(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
 	g.batch = make([]int, p.Data.Batch)
 	var data, rowsFirst gorgonia.Nodes
 	sparse := map[*gorgonia.Node]*rowdata.Input{}

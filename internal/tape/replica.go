@@ -2,6 +2,7 @@ package tape
 
 import (
 	"fmt"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 )
@@ -21,6 +22,9 @@ func newReplica() *replica {
 // build returns, given the counterparts of the node's operands.
 func (r *replica) replay(roots gorgonia.Nodes, build func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error)) error {
 	for _, n := range Walk(roots...) {
+		if r.of[n] != nil {
+			continue
+		}
 		counterpart, err := build(n, r.all(Operands(n)))
 		if err != nil {
 			return fmt.Errorf("node %s: %w", Name(n), err)
@@ -28,6 +32,48 @@ func (r *replica) replay(roots gorgonia.Nodes, build func(n *gorgonia.Node, oper
 		r.of[n] = counterpart
 	}
 	return nil
+}
+
+// newLoose returns a replica whose nodes are in no graph, so that only a [machine] can run them.
+func newLoose() *replica { return &replica{of: map[*gorgonia.Node]*gorgonia.Node{}} }
+
+// derive returns the nodes, in no graph, that rule makes of the given ones. The rule
+// gets stand-ins in a small graph: Gorgonia searches a whole graph for each node that it adds.
+func derive(rule func(gorgonia.Nodes) (gorgonia.Nodes, error), given ...*gorgonia.Node) (_ gorgonia.Nodes, err error) {
+	defer rescue(&err)
+	small, loose, standIns := newReplica(), newLoose(), make(gorgonia.Nodes, len(given))
+	for i, n := range given {
+		if Kind(n) == "sizeOp" { // shape inference reads sizes from their ops
+			standIns[i] = small.apply(n, n.Op(), gorgonia.Nodes{small.input(Operands(n)[0], "", nil)})
+		} else {
+			standIns[i] = small.input(n, "", nil)
+		}
+		loose.of[standIns[i]] = n
+	}
+	made, err := rule(standIns)
+	if err != nil {
+		return nil, err
+	}
+	roots := slices.DeleteFunc(slices.Clone(made), func(n *gorgonia.Node) bool { return n == nil })
+	err = loose.replay(roots, func(n *gorgonia.Node, operands gorgonia.Nodes) (*gorgonia.Node, error) {
+		if isLeaf(n) {
+			return n, nil
+		}
+		return loose.apply(n, n.Op(), operands), nil
+	})
+	return loose.all(made), err
+}
+
+// combine is derive for an op of two operands.
+func combine(op func(a, b *gorgonia.Node) (*gorgonia.Node, error), a, b *gorgonia.Node) (*gorgonia.Node, error) {
+	made, err := derive(func(in gorgonia.Nodes) (gorgonia.Nodes, error) {
+		result, err := op(in[0], in[1])
+		return gorgonia.Nodes{result}, err
+	}, a, b)
+	if err != nil {
+		return nil, err
+	}
+	return made[0], nil
 }
 
 // all returns the counterparts of nodes.
@@ -56,8 +102,15 @@ func (r *replica) apply(like *gorgonia.Node, op gorgonia.Op, operands gorgonia.N
 }
 
 func (r *replica) node(like *gorgonia.Node, opts ...gorgonia.NodeConsOpt) *gorgonia.Node {
-	return gorgonia.NewUniqueNode(append(opts,
-		gorgonia.WithShape(like.Shape()...), gorgonia.WithType(like.Type()), gorgonia.In(r.graph))...)
+	opts = append(opts, gorgonia.WithShape(like.Shape()...), gorgonia.WithType(like.Type()))
+	if r.graph != nil {
+		return gorgonia.NewUniqueNode(append(opts, gorgonia.In(r.graph))...)
+	}
+	n := new(gorgonia.Node)
+	for _, set := range opts {
+		set(n)
+	}
+	return n
 }
 
 // copyOp adds the counterpart of n, which is no leaf, with an op that keeps no

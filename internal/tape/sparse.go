@@ -2,7 +2,6 @@ package tape
 
 import (
 	"fmt"
-	"hash"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -40,18 +39,9 @@ func isSparseProduct(n *gorgonia.Node, data *rowdata.Set) bool {
 func (g *program[T]) copySparseProduct(n *gorgonia.Node, in *rowdata.Input, standIn, weights *gorgonia.Node) *gorgonia.Node {
 	k := Size(weights.Shape()) / in.Width
 	op := mended[T]{
-		Op: distinctOp{n.Op(), in.Node.ID()}, like: n,
+		Op: n.Op(), like: n,
 		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, g.batch) },
 		backward: func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).AddOuter(dst, from.grad, k, g.batch) },
 	}
 	return g.private.apply(n, op, gorgonia.Nodes{weights, standIn})
 }
-
-// A distinctOp keeps Gorgonia from merging the gradients of two inputs' products with one matrix.
-type distinctOp struct {
-	gorgonia.Op
-	input int64
-}
-
-func (op distinctOp) Hashcode() uint32      { return op.Op.Hashcode() + uint32(op.input) + 1 }
-func (op distinctOp) WriteHash(h hash.Hash) { fmt.Fprint(h, "sparse", op.input) }
