@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 )
 
@@ -68,7 +70,7 @@ func (s *Set[T]) Encode(e Encoder) error {
 	const slab = 1 << 20 // numbers
 	inputs, x := e.Inputs(), s.X
 	if inputs != s.Features {
-		x = newValues[T](s.Rows * inputs)
+		x = matrix.NewValues[T](s.Rows * inputs)
 	}
 	origins, spent := s.origins(), 0
 	for i := range s.Rows {
@@ -77,7 +79,7 @@ func (s *Set[T]) Encode(e Encoder) error {
 			out = out[encode(out, &e[j], v, origins[j]):]
 		}
 		if read := (i + 1) * s.Features; inputs != s.Features && read-spent >= slab {
-			discard(memory.Bytes(s.X[spent:read]))
+			matrix.Discard(memory.Bytes(s.X[spent:read]))
 			spent = read
 		}
 	}
@@ -185,7 +187,7 @@ func (s *Set[T]) EncodingNotes(e Encoder) ([]string, error) {
 		}
 		if t.odd > 0 && e[j].Categories != nil {
 			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a category, such as %s, that was rare or never seen in the training rows "+
-				"and counts as none of the others", name, t.odd, s.Rows, quote(s.Layout.category(j, t.example))))
+				"and counts as none of the others", name, t.odd, s.Rows, cells.Quote(s.Layout.category(j, t.example))))
 		} else if t.odd > 0 {
 			notes = append(notes, fmt.Sprintf("%s has in %d of %d rows a wild value, such as %s, which is %s",
 				name, t.odd, s.Rows, s.show(j, t.example, e[j].Fill), filling))

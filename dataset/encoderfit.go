@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/table"
 )
 
 const (
@@ -50,7 +53,7 @@ func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
 	e, origins := make(Encoder, train.Features), train.origins()
 	ranges := make([]tameRange, train.Features)
 	for j, column := range columns {
-		if values := columnOf(train, j); column.Kind == Category {
+		if values := (matrix.Dense[T]{X: train.X, Rows: train.Rows, Features: train.Features}).Column(j); column.Kind == Category {
 			e[j].Categories = commonCategories(values, len(column.Categories))
 		} else if sample := sortedSample(values); len(sample) > 0 {
 			e[j].Shift, e[j].Fill, ranges[j] = origins[j], origins[j]+sample[len(sample)/2], bulkOf(sample)
@@ -70,7 +73,7 @@ func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
 	}
 	for j, r := range ranges {
 		wild := r.grow(r.outside)
-		if margin := wildGap * (r.high - r.low); margin > 0 && wild*wildShare <= 2*max(train.Rows, wildShare) && finite(math.Abs(r.low)+math.Abs(r.high)+margin) {
+		if margin := wildGap * (r.high - r.low); margin > 0 && wild*wildShare <= 2*max(train.Rows, wildShare) && cells.Finite(math.Abs(r.low)+math.Abs(r.high)+margin) {
 			e[j].Range = &[2]float64{origins[j] + r.low - margin, origins[j] + r.high + margin}
 			e[j].Indicator = e[j].Indicator || wild > 0
 		}
@@ -79,10 +82,10 @@ func FitEncoder[T catalyst.Float](train *Set[T]) (Encoder, error) {
 }
 
 // commonCategories returns, in order, the categories that get an input.
-func commonCategories[T catalyst.Float](values column[T], categories int) []int {
+func commonCategories[T catalyst.Float](values matrix.Column[T], categories int) []int {
 	counts := make([]int, max(categories, 1))
-	for i := range values.rows {
-		if code := *values.at(i); code >= 0 && code < T(categories) {
+	for i := range values.Rows {
+		if code := *values.At(i); code >= 0 && code < T(categories) {
 			counts[int(code)]++
 		}
 	}
@@ -91,18 +94,18 @@ func commonCategories[T catalyst.Float](values column[T], categories int) []int 
 		codes[code] = code
 	}
 	slices.SortStableFunc(codes, func(a, b int) int { return cmp.Compare(counts[b], counts[a]) })
-	common := countFunc(counts, func(count int) bool { return count > 0 })
-	if common > fewValues {
-		common = countFunc(counts, func(count int) bool { return count > 1 })
+	common := cells.Count(counts, func(count int) bool { return count > 0 })
+	if common > table.FewValues {
+		common = cells.Count(counts, func(count int) bool { return count > 1 })
 	}
 	return slices.Sorted(slices.Values(codes[:min(max(common, 1), maxCategories)]))
 }
 
 // sortedSample returns the values of evenly spaced rows, or of all if those have none.
-func sortedSample[T catalyst.Float](values column[T]) (sample []float64) {
-	for _, step := range []int{values.rows/sampledRows + 1, 1} {
-		for i := 0; i < values.rows; i += step {
-			if v := float64(*values.at(i)); finite(v) {
+func sortedSample[T catalyst.Float](values matrix.Column[T]) (sample []float64) {
+	for _, step := range []int{values.Rows/sampledRows + 1, 1} {
+		for i := 0; i < values.Rows; i += step {
+			if v := float64(*values.At(i)); cells.Finite(v) {
 				sample = append(sample, v)
 			}
 		}
@@ -161,7 +164,7 @@ func (r *tameRange) grow(values []float64) (wild int) {
 			}
 		}
 	}
-	return countFunc(values, func(v float64) bool { return v < r.low || v > r.high })
+	return cells.Count(values, func(v float64) bool { return v < r.low || v > r.high })
 }
 
 // cyclesOf returns the periods that a sorted sample of dates spans twice and varies in.

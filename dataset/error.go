@@ -1,8 +1,9 @@
 package dataset
 
 import (
-	"fmt"
-	"strconv"
+	"errors"
+
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
 )
 
 // Error says where and why a file could not be read.
@@ -13,24 +14,22 @@ type Error struct {
 	Err    error
 }
 
-func (e *Error) Error() string {
-	switch {
-	case e.Column > 0:
-		return fmt.Sprintf("%s: line %d, column %d: %v", e.File, e.Line, e.Column, e.Err)
-	case e.Line > 0:
-		return fmt.Sprintf("%s: line %d: %v", e.File, e.Line, e.Err)
-	}
-	return fmt.Sprintf("%s: %v", e.File, e.Err)
-}
+func (e *Error) Error() string { return (*source.Error)(e).Error() }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
 
-// quote shows the start of a cell in a message.
-func quote(text string) string {
-	const shown = 40
-	if len(text) > shown {
-		return fmt.Sprintf("%.*q…", shown, text)
+// published gives the readers' errors, alone or joined, the exported type.
+func published(err error) error {
+	switch e := err.(type) { //nolint:errorlint // it converts the error itself, not a cause
+	case *source.Error:
+		return (*Error)(e)
+	case interface{ Unwrap() []error }:
+		var all []error
+		for _, one := range e.Unwrap() {
+			all = append(all, published(one))
+		}
+		return errors.Join(all...)
 	}
-	return strconv.Quote(text)
+	return err
 }

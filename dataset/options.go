@@ -115,3 +115,11 @@ type Layout struct {
 	// ExactLabels is [Options.ExactLabels], which [Options.Like] passes on.
 	ExactLabels bool `json:"exact_labels,omitempty"`
 }
+
+// mixed is whether text, dates and missing cells are read.
+func (o Options) mixed() bool {
+	if o.Like != nil {
+		return o.Like.Columns != nil
+	}
+	return o.Mixed
+}

@@ -12,6 +12,10 @@ import (
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/labels"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/libsvm"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
 )
 
 // Load reads a file. It is [Read], except that it can size the matrix, or
@@ -22,22 +26,23 @@ func Load[T catalyst.Float](path string, opts Options) (*Set[T], error) {
 		return nil, err
 	}
 	defer file.Close()
-	return read[T](file, file, path, opts)
+	set, err := read[T](file, file, path, opts)
+	return set, published(err)
 }
 
 // Read reads LIBSVM data, ARFF, IDX or a delimited table, plain or compressed with
 // gzip or bzip2. The name stands for the input in errors.
 func Read[T catalyst.Float](r io.Reader, name string, opts Options) (*Set[T], error) {
-	return read[T](r, nil, name, opts)
+	set, err := read[T](r, nil, name, opts)
+	return set, published(err)
 }
 
 // reader holds one file's rows while they are parsed.
 type reader[T catalyst.Float] struct {
-	*source
-	opts     Options
-	matrix   matrix[T]
-	labels   *labeler
-	problems problems
+	*source.File
+	opts   Options
+	matrix matrix.Builder[T]
+	labels *labels.Collector
 }
 
 // read parses r. Unless it is nil, again gives the same bytes a second time.
@@ -49,59 +54,59 @@ func read[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Op
 	if opts.Like != nil {
 		opts.Missing = slices.Concat(opts.Like.Missing, opts.Missing)
 	}
-	src, err := newSource(r, name, opts.Encoding)
+	src, err := source.Open(r, name, opts.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	if src.idx {
-		return readIDX[T](src, opts, again != nil)
+	rd := reader[T]{File: src, opts: opts, matrix: matrix.Builder[T]{Limit: min(cmp.Or(opts.MaxBytes, DefaultMaxBytes), math.MaxInt)}}
+	if src.IDX {
+		return rd.readIDX(again != nil)
 	}
-	head, err := src.peek()
+	head, err := src.Peek()
 	if err != nil {
 		return nil, err
 	}
-	if src.arff != nil {
-		opts.Separator, opts.Decimal, opts.Header = ',', '.', new(true)
+	if src.ARFF != nil {
+		rd.opts.Separator, rd.opts.Decimal, rd.opts.Header = ',', '.', new(true)
 	}
-	rd := reader[T]{source: src, opts: opts, labels: newLabeler(src, opts), problems: problems{gather: opts.mixed()}}
-	rd.matrix.limit = min(cmp.Or(opts.MaxBytes, DefaultMaxBytes), math.MaxInt)
-	if again != nil && src.plain {
-		rd.matrix.expected = countRows(again, rd.matrix.limit)
+	rd.labels, src.Problems.Gather = labels.New(src, rd.opts.forLabels()), opts.mixed()
+	if again != nil && src.Plain {
+		rd.matrix.Expected = source.CountRows(again, rd.matrix.Limit)
 	}
 	parse := rd.readTable
-	if opts.Separator == 0 && isLIBSVM(head, opts.Like) {
+	if like := opts.Like; rd.opts.Separator == 0 && libsvm.Is(head, like != nil && like.Format == "libsvm" && like.Features > 1) {
 		parse = rd.readLIBSVM
 	}
 	set, err := parse(head)
 	if err != nil {
-		return nil, src.blame(err)
+		return nil, src.Blame(err)
 	}
 	if err := rd.finish(set); err != nil {
-		return nil, src.blame(err)
+		return nil, src.Blame(err)
 	}
 	return set, nil
 }
 
 // finish gives the set its labels and notes, or returns the file's problems.
 func (r *reader[T]) finish(set *Set[T]) (err error) {
-	if r.opts.LabelFile == "" || r.problems.rows == 0 { // a faulty row would upset the count
+	if r.opts.LabelFile == "" || r.Problems.Rows == 0 { // a faulty row would upset the count
 		set.Labels, err = r.finishLabels(set.Rows)
-		r.problems.add(err)
+		r.Problems.Add(err)
 	}
-	if err := r.problems.err(r.name); err != nil {
+	if err := r.Problems.Err(); err != nil {
 		return err
 	}
 	if r.opts.Like == nil {
 		if set.dropUnlabelled(); set.Rows == 0 {
-			return r.errorf(0, 0, "no row has a label; Options.Label names another column")
+			return r.Errorf(0, 0, "no row has a label; Options.Label names another column")
 		} else if set.Unlabelled > 0 {
-			r.notef("dropped %d of the %d rows, which have no label", set.Unlabelled, set.Rows+set.Unlabelled)
+			r.Notef("dropped %d of the %d rows, which have no label", set.Unlabelled, set.Rows+set.Unlabelled)
 		}
 	}
 	if !slices.ContainsFunc(set.Origins, func(start float64) bool { return start != 0 }) {
 		set.Origins = nil
 	}
-	set.Layout.Features, set.Layout.ExactLabels, set.Notes = set.Features, r.opts.ExactLabels, r.notes
+	set.Layout.Features, set.Layout.ExactLabels, set.Notes = set.Features, r.opts.ExactLabels, r.Notes
 	return nil
 }
 
@@ -110,14 +115,14 @@ func (r *reader[T]) shifts() bool { return r.opts.Mixed && unsafe.Sizeof(T(0)) <
 
 func (r *reader[T]) finishLabels(rows int) ([]string, error) {
 	if r.opts.LabelFile == "" {
-		return r.labels.finish()
+		return r.labels.Finish()
 	}
-	if r.labels.notation.mark == ',' {
+	if r.labels != nil && r.labels.Notation.Mark == ',' {
 		r.opts.Decimal = ','
 	}
-	labels, notes, err := loadLabels(r.opts, r.name, rows)
-	r.notes = append(r.notes, notes...)
-	return labels, err
+	found, notes, err := labels.Load(r.opts.LabelFile, r.opts.Encoding, r.opts.forLabels(), r.Name, rows)
+	r.Notes = append(r.Notes, notes...)
+	return found, err
 }
 
 func (o Options) check() error {

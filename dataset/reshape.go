@@ -2,47 +2,7 @@ package dataset
 
 import (
 	"slices"
-
-	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
-
-// column is a view of one feature of a set.
-type column[T catalyst.Float] struct {
-	x            []T
-	rows, stride int
-}
-
-func columnOf[T catalyst.Float](s *Set[T], j int) column[T] {
-	return column[T]{s.X[min(j, len(s.X)):], s.Rows, s.Features}
-}
-
-func (c column[T]) at(i int) *T { return &c.x[i*c.stride] }
-
-// distinct counts the different values, missing ones aside, up to a limit.
-func (c column[T]) distinct(limit int) int {
-	seen := map[T]bool{}
-	for i := 0; i < c.rows && len(seen) < limit; i++ {
-		if v := *c.at(i); finite(v) {
-			seen[v] = true
-		}
-	}
-	return len(seen)
-}
-
-// keepFeatures drops, in place, all but the listed features, which are in order.
-func (s *Set[T]) keepFeatures(kept []int) {
-	if len(kept) == s.Features {
-		return
-	}
-	x := s.X[:0]
-	for i := range s.Rows {
-		row := s.Row(i)
-		for _, j := range kept {
-			x = append(x, row[j])
-		}
-	}
-	s.X, s.Features = slices.Clip(x), len(kept)
-}
 
 // dropUnlabelled removes, in place, the rows with an empty label, and counts them.
 func (s *Set[T]) dropUnlabelled() {

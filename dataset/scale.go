@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 )
 
 // Scale is a way to scale features.
@@ -67,7 +68,7 @@ func FitScaling[T catalyst.Float](train *Set[T], scale Scale) (Scaling, error) {
 	s := Scaling{scale, make([]float64, train.Features), make([]float64, train.Features)}
 	for j := range low {
 		s.Offset[j] = float64(low[j])
-		if factor := 1 / (float64(high[j]) - float64(low[j])); finite(factor) {
+		if factor := 1 / (float64(high[j]) - float64(low[j])); cells.Finite(factor) {
 			s.Factor[j] = factor
 		}
 	}
@@ -171,7 +172,7 @@ func normalize[T catalyst.Float](row []T) {
 		sum += square(float64(v))
 	}
 	length := math.Sqrt(sum)
-	if sum < 1e-300 || !finite(sum) { // the squares left the range of float64
+	if sum < 1e-300 || !cells.Finite(sum) { // the squares left the range of float64
 		length = 0
 		for _, v := range row {
 			length = math.Hypot(length, float64(v))

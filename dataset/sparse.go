@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/internal/csr"
 )
 
@@ -50,7 +51,7 @@ func (s *Set[T]) pick(rows []int) *Set[T] {
 		picked.Sparse = s.sparseRows().Pick(rows).Tensor()
 		return &picked
 	}
-	picked.X = newValues[T](len(rows) * s.Features)
+	picked.X = matrix.NewValues[T](len(rows) * s.Features)
 	for to, from := range rows {
 		copy(picked.Row(to), s.Row(from))
 	}

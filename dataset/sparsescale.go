@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 	"github.com/fourwd-catalyst/fourwd/internal/csr"
 )
 
@@ -48,7 +49,7 @@ func fitSparseScaling[T catalyst.Float](m *csr.Matrix[T], scale Scale) Scaling {
 		shareSize(sizes, indices)
 	}
 	for j, size := range sizes {
-		if sizes[j] = 1 / size; !finite(sizes[j]) {
+		if sizes[j] = 1 / size; !cells.Finite(sizes[j]) {
 			sizes[j] = 0
 		}
 	}

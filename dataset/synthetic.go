@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 )
 
 const (
@@ -55,7 +56,7 @@ func Synthetic[T catalyst.Float](rows, features, classes int, seed uint64) (*Set
 			scores[k] = floats.Dot(w, hidden) + teacherNoise*rng.NormFloat64()
 		}
 		if classes == 0 {
-			s.Labels[i] = formatNumber(scores[0])
+			s.Labels[i] = cells.FormatNumber(scores[0])
 		} else {
 			s.Labels[i] = strconv.Itoa(floats.MaxIdx(scores))
 		}

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 )
 
 var errNoLabels = errors.New("the data has no labels")
@@ -16,7 +17,7 @@ func (s *Set[T]) Classes() []string {
 	values := map[string]float64{}
 	texts := map[string]bool{}
 	for _, label := range s.Labels {
-		if v, ok := plainNumber(label, '.'); ok {
+		if v, ok := cells.PlainNumber(label, '.'); ok {
 			values[label] = v
 		} else if label != "" {
 			texts[label] = true
@@ -35,8 +36,8 @@ func FindClass(classes []string, label string) int {
 	if i := slices.Index(classes, label); i >= 0 {
 		return i
 	}
-	key := labelKey(label)
-	return slices.IndexFunc(classes, func(class string) bool { return labelKey(class) == key })
+	key := cells.LabelKey(label)
+	return slices.IndexFunc(classes, func(class string) bool { return cells.LabelKey(class) == key })
 }
 
 // Signs returns +1 for each row with the positive label and -1 for the others.
@@ -48,7 +49,7 @@ func (s *Set[T]) Signs(positive string) ([]T, error) {
 	case len(classes) == 0:
 		return nil, errNoLabels
 	case k < 0:
-		return nil, fmt.Errorf("no row has the label %q; the labels are %s", positive, listOf(classes))
+		return nil, fmt.Errorf("no row has the label %q; the labels are %s", positive, cells.List(classes))
 	case len(classes) == 1:
 		return nil, fmt.Errorf("every row has the label %q, and a classifier needs two classes", classes[0])
 	}
@@ -70,27 +71,14 @@ func (s *Set[T]) NumericLabels() ([]T, error) {
 	}
 	values := make([]T, len(s.Labels))
 	for i, label := range s.Labels {
-		v, ok := plainNumber(label, '.')
+		v, ok := cells.PlainNumber(label, '.')
 		if !ok && s.Layout.Columns != nil && !s.Layout.ExactLabels {
-			v, ok = plainNumber(bareNumber(label), '.')
+			v, ok = cells.PlainNumber(cells.BareNumber(label), '.')
 		}
-		if !ok || !finite(T(v)) {
+		if !ok || !cells.Finite(T(v)) {
 			return nil, fmt.Errorf("the label %q is not a %T number, which regression needs", label, T(0))
 		}
 		values[i] = T(v)
 	}
 	return values, nil
-}
-
-// listOf spells out the first few items for a message.
-func listOf(items []string) string {
-	const shown = 10
-	if len(items) > shown {
-		return fmt.Sprintf("%s and %d more", listOf(items[:shown]), len(items)-shown)
-	}
-	quoted := make([]string, len(items))
-	for i, item := range items {
-		quoted[i] = quote(item)
-	}
-	return strings.Join(quoted, ", ")
 }

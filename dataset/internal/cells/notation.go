@@ -1,0 +1,148 @@
+package cells
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+)
+
+var (
+	// grouped matches numbers with marks between thousands, by decimal mark.
+	grouped = map[byte]*regexp.Regexp{
+		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?$`),
+		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?$`),
+	}
+	// twoFaced matches numbers whose value depends on the decimal mark.
+	twoFaced = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+)
+
+// numberIn parses a number as people type it, given the decimal mark.
+func numberIn(cell string, mark byte) (float64, bool) {
+	if v, ok := PlainNumber(cell, mark); ok || !grouped[mark].MatchString(cell) {
+		return v, ok
+	}
+	return PlainNumber(strings.Map(func(r rune) rune {
+		if r != rune(mark) && strings.ContainsRune(".,' ", r) {
+			return -1
+		}
+		return r
+	}, cell), mark)
+}
+
+// asciiNumber replaces typographic signs, spaces and digits.
+func asciiNumber(cell string) string {
+	if !strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		return cell
+	}
+	cell, _ = DecodeWestern(cell)
+	return strings.TrimSpace(typography.Replace(strings.Map(func(r rune) rune {
+		if r >= '！' && r <= '～' || r == '\u00a0' || r == '\u202f' || r == '\u2009' {
+			r, _ = utf8.DecodeRuneInString(norm.NFKC.String(string(r)))
+		}
+		return r
+	}, cell)))
+}
+
+// truthValue reads true and false as 1 and 0.
+func truthValue(cell string) (float64, bool) {
+	if strings.EqualFold(cell, "true") {
+		return 1, true
+	}
+	return 0, strings.EqualFold(cell, "false")
+}
+
+// LooksNumeric is whether a cell is a number under either decimal mark.
+func LooksNumeric(cell string) bool {
+	cell = asciiNumber(cell)
+	_, point := numberIn(cell, '.')
+	if point {
+		return true
+	}
+	_, comma := numberIn(cell, ',')
+	return comma
+}
+
+// The reasons why a cell cannot be read as a number.
+var (
+	ErrNotNumber = errors.New("is not a number")
+	ErrTwoFaced  = errors.New("may have a decimal mark or a thousands mark; name the decimal mark with Options.Decimal")
+	ErrOtherMark = errors.New("does not have the file's decimal mark")
+)
+
+// Notation is the way one file writes its numbers.
+type Notation struct {
+	Mark       byte // the decimal mark, or 0 while no number has shown it
+	Given      bool // the user named the mark
+	Semicolons bool // they separate the cells, as they do where commas are decimal
+}
+
+// Learn takes the decimal mark from a cell that can be read in only one way.
+func (n *Notation) Learn(cell string) {
+	if n.Mark != 0 || !strings.ContainsAny(cell, ".,") {
+		return
+	}
+	cell = asciiNumber(cell)
+	_, point := numberIn(cell, '.')
+	_, comma := numberIn(cell, ',')
+	if point && !comma {
+		n.Mark = '.'
+	} else if comma && !point {
+		n.Mark = ','
+	}
+}
+
+// Parse reads a cell. Its errors are [ErrNotNumber] or say what is ambiguous.
+func (n *Notation) Parse(cell string) (float64, error) {
+	cell = asciiNumber(cell)
+	n.Learn(cell)
+	if !n.Given && twoFaced.MatchString(cell) {
+		mark := cell[len(cell)-4]
+		if n.Mark == 0 && (mark == '.' || n.Semicolons) {
+			n.Mark = mark
+		}
+		if mark != n.Mark {
+			return 0, fmt.Errorf("%s %w", Quote(cell), ErrTwoFaced)
+		}
+	}
+	mark := n.Mark
+	if mark == 0 {
+		mark = '.'
+	}
+	if v, ok := numberIn(cell, mark); ok {
+		return v, nil
+	}
+	if LooksNumeric(cell) {
+		return 0, fmt.Errorf("%s %w %q; write all numbers alike", Quote(cell), ErrOtherMark, mark)
+	}
+	return 0, fmt.Errorf("%s %w", Quote(cell), ErrNotNumber)
+}
+
+// Number reads a cell as a number that is finite in type T.
+func Number[T catalyst.Float](n *Notation, cell string) (float64, error) {
+	v, ok := truthValue(cell)
+	if ok {
+		return v, nil
+	}
+	v, err := n.Parse(cell)
+	switch {
+	case cell == "":
+		return 0, errors.New("the value is missing; fill it in or remove the row")
+	case IsMissing(cell):
+		return 0, fmt.Errorf("the value is missing (%s); fill it in or remove the row", Quote(cell))
+	case err == nil && !Finite(T(v)):
+		return 0, fmt.Errorf("%s is too large for %T", Quote(cell), T(0))
+	}
+	return v, err
+}
+
+// IsValue is whether a cell can be a feature.
+func IsValue(cell string) bool {
+	_, truth := truthValue(cell)
+	return truth || LooksNumeric(cell)
+}

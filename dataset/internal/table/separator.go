@@ -1,0 +1,66 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
+	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
+)
+
+// separatorHint reads the line "sep=;" with which a file tells Excel its separator.
+func separatorHint(text []byte) (byte, bool) {
+	hint, ok := bytes.CutPrefix(bytes.Trim(text, `" `), []byte("sep="))
+	if !ok || len(hint) != 1 {
+		return 0, false
+	}
+	return hint[0], true
+}
+
+// detectSeparator picks, of the marks that most lines have, the one that cuts
+// out the most numbers. Commas come last, since they may be decimal.
+func detectSeparator(head []source.Line) byte {
+	const judged = 24 // the last lines of the head, well below any title
+	if rows := slices.DeleteFunc(slices.Clone(head), func(l source.Line) bool { return cells.IsComment(l.Text, ' ') }); len(rows) > 0 {
+		head = rows
+	}
+	head = head[max(len(head)-judged, 0):]
+	best, most := byte(' '), cut{numbers: -1}
+	for _, separator := range []byte("\t;|,") {
+		if c := tryCut(head, separator); 2*c.lines >= len(head) && c.lines > 0 && c.numbers > most.numbers {
+			best, most = separator, c
+		}
+	}
+	if (best == '\t' || best == ',') && 2*most.uncut > len(head) && tryCut(head, ' ').numbers >= most.numbers {
+		return ' '
+	}
+	return best
+}
+
+// cut is what a separator makes of some lines.
+type cut struct {
+	lines   int // lines with several cells
+	numbers int // cells that are a number
+	uncut   int // cells that are several numbers with spaces between them
+}
+
+func tryCut(head []source.Line, separator byte) (c cut) {
+	for _, l := range head {
+		if separator != ' ' && bytes.IndexByte(l.Text, separator) < 0 {
+			continue
+		}
+		fields := cells.Split(string(l.Text), separator)
+		if len(fields) > 1 {
+			c.lines++
+		}
+		for _, cell := range fields {
+			if words := strings.Split(cell, " "); len(words) > 1 && cells.LooksNumeric(words[0]) && cells.Count(words, cells.LooksNumeric) > 1 {
+				c.uncut++
+			} else if cells.LooksNumeric(cell) {
+				c.numbers++
+			}
+		}
+	}
+	return c
+}
