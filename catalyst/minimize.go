@@ -13,10 +13,11 @@ import (
 
 const defaultPasses = 300
 
-// Minimize lowers the objective from x, and leaves the best point it accepted
+// Minimize lowers the objective from x, and leaves the best point it found
 // in x, whatever happens. A start outside a constraint is first projected onto
 // it. When ctx ends, Minimize returns that point's result with the status
-// [Canceled], and ctx's error.
+// [Canceled], and ctx's error; so as not to lose the steps under way, it may
+// first evaluate their answer.
 func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, settings Settings[T]) (Result, error) {
 	settings.MaxPasses = cmp.Or(settings.MaxPasses, defaultPasses)
 	if inspect := hook.OverridesOf(&settings).Inspect; inspect != nil {
@@ -26,17 +27,17 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	if err != nil {
 		return Result{}, err
 	}
-	scheme, err := newScheme(r, objective, &settings)
+	var scheme engine.Scheme
+	if settings.Resume == nil {
+		scheme, err = newScheme(r, objective, &settings)
+	} else {
+		scheme, err = r.Restore(func() (engine.Scheme, error) { return newScheme(r, objective, &settings) }, settings.traits(r.Layout), settings.Resume)
+	}
 	if err != nil {
 		return Result{}, err
 	}
 	c := &course[T]{ctx: ctx, run: r, scheme: scheme, settings: &settings, resumed: settings.Resume != nil}
 	c.state = func() []byte { return r.Save(scheme, settings.traits(r.Layout)) }
-	if c.resumed {
-		if err := r.Restore(scheme, settings.traits(r.Layout), settings.Resume); err != nil {
-			return Result{}, err
-		}
-	}
 	if detach := hook.OverridesOf(&settings).Detach; detach != nil {
 		detach(hook.Detached[T]{Best: &r.Best, State: c.state, Advance: func() (int, error) {
 			status, err := c.advance()
@@ -50,7 +51,7 @@ func Minimize[T Float](ctx context.Context, objective Objective[T], x []T, setti
 	}
 	result := Result{
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm,
-		Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Iterations: max(r.Index, 0), Status: status,
+		Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Iterations: r.Iterations(), Status: status,
 	}
 	if err == nil {
 		result.DualityGap = duality.Gap(&r.Problem, &r.Best)
@@ -70,40 +71,67 @@ type course[T Float] struct {
 
 // advance returns [Running] until the observer, the tolerance or an error ends the run.
 func (c *course[T]) advance() (Status, error) {
-	r, winner := c.run, engine.NoStep
-	if !c.resumed {
-		var err error
-		if winner, err = r.Advance(c.scheme); err != nil {
-			return outcome(c.ctx, err)
-		} else if winner == engine.Unfinished {
-			return Running, nil
+	status, err := c.work()
+	if status != Running && status != Failed {
+		if failure := c.run.Conclude(c.scheme); failure != nil {
+			return Failed, failure
 		}
 	}
-	c.resumed = false
-	more, err := c.settings.report(&r.Meter, c.state, Iteration{
-		Index: r.Index, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
-		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm, Kappa: c.scheme.Kappa(), Winner: Winner(winner),
-	})
-	switch {
+	return status, err
+}
+
+func (c *course[T]) work() (Status, error) {
+	overrides, resumed := hook.OverridesOf(c.settings), c.resumed
+	winner, err := engine.Glimpsed, error(nil)
+	if c.resumed = false; !resumed {
+		winner, err = c.run.Advance(c.scheme)
+	}
+	switch watched := c.settings.Observer != nil && !overrides.Unobserved; {
 	case err != nil:
-		return Failed, err
-	case !more:
-		return Stopped, nil
-	case r.Converged(c.settings.Tolerance):
-		return Converged, nil
+		return outcome(c.ctx, err)
+	case winner >= engine.NoStep:
+		return c.report(Winner(winner))
+	case winner == engine.Glimpsed && watched:
+		if better, err := c.run.Glimpse(c.scheme); err != nil {
+			return Failed, err
+		} else if better {
+			return c.report(ExtrapolatedStep)
+		}
+		return c.report(NoStep)
+	case winner == engine.Glimpsed && (resumed || c.settings.Observer == nil):
+		return c.report(NoStep)
+	case winner != engine.Unfinished && overrides.Pause != nil:
+		defer c.run.Meter.Skip(time.Now())
+		if err := overrides.Pause(c.state); err != nil {
+			return Failed, err
+		}
 	}
 	return Running, nil
 }
 
 // report calls Save and Observer, off the clock.
-func (s *Settings[T]) report(meter *engine.Meter, state func() []byte, it Iteration) (more bool, err error) {
-	defer meter.Skip(time.Now())
+func (c *course[T]) report(winner Winner) (Status, error) {
+	r, s, more := c.run, c.settings, true
+	it := Iteration{Index: r.Iterations(), Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Kappa: c.scheme.Kappa(), Winner: winner}
+	defer r.Meter.Skip(time.Now())
 	if s.Save != nil {
-		if err := s.Save(state); err != nil {
-			return false, err
+		if err := s.Save(c.state); err != nil {
+			return Failed, err
 		}
 	}
-	return s.Observer == nil || s.Observer(it), nil
+	if s.Observer != nil {
+		r.Show(func(loss, gradNorm float64) {
+			it.Loss, it.GradNorm = loss, gradNorm
+			more = s.Observer(it)
+		})
+	}
+	switch {
+	case !more:
+		return Stopped, nil
+	case r.Converged(s.Tolerance):
+		return Converged, nil
+	}
+	return Running, nil
 }
 
 // outcome turns the error that ended a run into a status and the caller's error.

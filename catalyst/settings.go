@@ -111,7 +111,7 @@ type Settings[T Float] struct {
 	// MaxPasses is the budget: 300 by default, +Inf for none. One pass is n
 	// per-row gradients; a loss alone counts half. Everything counts, except
 	// what is evaluated only to report: a baseline's losses, and the default
-	// schedule's last. The budget is kept, except that the starting point is always
+	// schedule's last and any within a subproblem. The budget is kept, except that the starting point is always
 	// evaluated. The default schedule paces itself by it.
 	MaxPasses float64
 
@@ -162,7 +162,8 @@ type Settings[T Float] struct {
 	MaxTableBytes int64
 
 	// Observer sees the starting point and then each outer iteration, while x
-	// holds that iteration's point. Returning false ends the run as [Stopped].
+	// holds that iteration's point. The default schedule cuts one that takes over
+	// half the budget into several. Returning false ends the run as [Stopped].
 	Observer func(Iteration) bool
 
 	// Save is called after each outer iteration, before Observer. The function

@@ -48,13 +48,15 @@ func fit[T catalyst.Float](ctx context.Context, t task.Task) (task.Result, error
 	if err != nil {
 		return task.Unscored(catalyst.Failed), err
 	}
-	hook.OverridesOf(&settings.Settings).Watched = len(t.Validation) > 0
+	overrides := hook.OverridesOf(&settings.Settings)
+	overrides.Watched, overrides.Unobserved = len(t.Validation) > 0, len(t.Validation) == 0 && t.Observer == nil
 	var saver checkpoint.File
 	if t.Checkpoint != "" {
 		if saver, settings.Resume, err = checkpoint.Open(t.Checkpoint, checkpoint.Identify(t.Cost, t.Params, t.Data, t.Validation), monitor.Persist); err != nil {
 			return task.Unscored(catalyst.Failed), err
 		}
-		settings.Save = saver.Capture
+		settings.Save, monitor.Repeating = saver.Capture, settings.Resume != nil
+		overrides.Pause = func(state func() []byte) error { return cmp.Or(saver.Capture(state), saver.Commit()) }
 	}
 
 	x := objective.InitialWeights()
@@ -82,8 +84,7 @@ func fit[T catalyst.Float](ctx context.Context, t task.Task) (task.Result, error
 		result.Loss, result.GradNorm = math.NaN(), math.NaN()
 		return *result, cmp.Or(failure, saver.Blame(err))
 	}
-	monitor.Conclude(x)
-	failure = cmp.Or(failure, show(), saver.Flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
+	failure = cmp.Or(failure, monitor.Conclude(x), show(), saver.Flush(), hook.ShortcutsOf[T](objective).SetStatistics(x))
 	if failure == nil && result.Status == catalyst.PrecisionLimit {
 		failure = task.CheckGradient(t, objective, t.Data)
 	}

@@ -92,8 +92,8 @@ func TestSavedSolverOfVersion1(t *testing.T) {
 	}
 
 	later := slices.Clone(saved[:len(saved)-4])
-	later[len("fourwd loop\n")]++
-	require.ErrorContains(t, New().UnmarshalBinary(binary.LittleEndian.AppendUint32(later, crc32.ChecksumIEEE(later))), "version 2")
+	later[len("fourwd loop\n")] = 9
+	require.ErrorContains(t, New().UnmarshalBinary(binary.LittleEndian.AppendUint32(later, crc32.ChecksumIEEE(later))), "version 9")
 
 	other, solver := newNet(t, 16, 4, G.Tanh), New()
 	require.NoError(t, solver.UnmarshalBinary(saved))

@@ -15,12 +15,13 @@ const sampledBudget = 20
 type progress[T kernel.Float] struct {
 	underWay, measuring bool
 	measurement         *Measurement[T] // of the best point, where its loss is not known
+	key                 uint64          // of the latest Refresh
 	given               []T             // the starting point, until it has proved usable
 }
 
 // Advance does the next piece of work: first of the starting point's evaluation,
-// and then of the scheme's outer iterations. It returns [Unfinished] but at the end
-// of each. A starting point that is of no use is left as it was given.
+// and then of the scheme's outer iterations. Until the end of each it returns
+// [Unfinished], [Paused] or [Glimpsed]. A starting point that is of no use is left as it was given.
 func (r *Run[T]) Advance(s Scheme) (Winner, error) {
 	winner, err := r.advance(s)
 	if err != nil {
@@ -30,8 +31,21 @@ func (r *Run[T]) Advance(s Scheme) (Winner, error) {
 	}
 	if r.progress.underWay = winner == Unfinished; !r.progress.underWay {
 		r.progress.given = nil
+	} else if !r.progress.measuring {
+		return r.pause(s), nil
+	}
+	if err == nil && winner != Unfinished {
+		r.glimpses.mark(r.Meter.passes)
 	}
 	return winner, err
+}
+
+// Iterations returns how many outer iterations have ended.
+func (r *Run[T]) Iterations() int {
+	if r.progress.underWay {
+		return r.Index - 1
+	}
+	return max(r.Index, 0)
 }
 
 func (r *Run[T]) advance(s Scheme) (Winner, error) {
@@ -76,6 +90,7 @@ func (r *Run[T]) begin() error {
 	if err := r.countRows(); err != nil || !r.progress.measuring {
 		return err
 	}
+	r.glimpses.best = Point[T]{}
 	r.Penalties.Project(r.Best.X)
 	r.progress.measurement.Begin(&r.Best, r.options.Blind)
 	if r.options.Sampling {
@@ -88,11 +103,10 @@ func (r *Run[T]) refresh() bool {
 	if r.Refresh == nil {
 		return false
 	}
-	key := r.Rand.Uint64()
-	if r.options.FixedMasks && r.Remask != nil {
-		key = r.options.Seed
+	if r.progress.key = r.Rand.Uint64(); r.options.FixedMasks && r.Remask != nil {
+		r.progress.key = r.options.Seed
 	}
-	return r.Refresh(key)
+	return r.Refresh(r.progress.key)
 }
 
 // Converged reports whether the best point's gradient norm is known to be within the tolerance.

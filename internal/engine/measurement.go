@@ -30,9 +30,11 @@ func NewMeasurement[T kernel.Float](r *Run[T]) *Measurement[T] {
 }
 
 // Measure evaluates p at once. It is free in a run that is [Options.Blind].
-func (r *Run[T]) Measure(p *Point[T]) error {
+func (r *Run[T]) Measure(p *Point[T]) error { return r.measure(p, r.options.Blind) }
+
+func (r *Run[T]) measure(p *Point[T], free bool) error {
 	m := r.progress.measurement
-	for m.Begin(p, r.options.Blind); ; {
+	for m.Begin(p, free); ; {
 		if done, err := m.Continue(); done || err != nil {
 			return err
 		}
@@ -101,11 +103,7 @@ func (m *Measurement[T]) eval(grad []T, rows []int) (float64, error) {
 func (m *Measurement[T]) complete() {
 	r, p := m.run, m.point
 	kernel.Narrow(p.Grad, 1, m.accumulated)
-	var squares float64
-	for l := range r.Layout.Blocks {
-		squares += r.Penalties.Residual(l, r.Layout.Part(p.X, l), r.Layout.Part(p.Grad, l))
-	}
-	p.Loss, p.GradNorm, p.Sampled = m.loss+r.Penalties.Value(p.X), math.Sqrt(squares), m.withGrad < len(m.rows)
+	p.Loss, p.GradNorm, p.Sampled = m.loss+r.Penalties.Value(p.X), r.Penalties.Stationarity(p.X, p.Grad), m.withGrad < len(m.rows)
 	if !kernel.Finite(p.Loss) || !kernel.Finite(p.GradNorm) || !kernel.AllFinite(p.Grad) {
 		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)
 	}

@@ -116,6 +116,7 @@ type Run[T kernel.Float] struct {
 
 	options  Options
 	progress progress[T]
+	glimpses glimpses[T]
 	source   *rand.PCG
 	sum      *summer[T]
 }

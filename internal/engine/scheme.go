@@ -22,7 +22,11 @@ type Winner int
 
 // The winners.
 const (
-	Unfinished Winner = iota - 1
+	// Glimpsed ends a stretch of a long subproblem, which counts as an iteration.
+	Glimpsed Winner = iota - 3
+	// Paused is Unfinished, at a time when the run is worth saving.
+	Paused
+	Unfinished
 	NoStep
 	ProximalStep
 	ExtrapolatedStep

@@ -6,14 +6,15 @@ import (
 	"fmt"
 	"hash/crc32"
 
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
 // A saved state is this version, a checksum of each trait, the fields that
 // persist names, and a checksum of all those. The words are 32 bits, little-endian.
-// Version 1 differs only in the default schedule's own fields.
+// Versions 1 and 2 have no iteration under way, and other fields of the default schedule's.
 const (
-	stateVersion = 2
+	stateVersion = 3
 	stateWord    = 4
 )
 
@@ -23,49 +24,112 @@ type Trait struct {
 	Value []byte
 }
 
-// persist names everything that the next outer iteration depends on.
-func (r *Run[T]) persist(c *wire.Codec, s Scheme, rows *int) {
+// A midway is what a state holds of an outer iteration that is under way.
+type midway[T kernel.Float] struct {
+	subproblem []byte // empty if none is
+	interim    []T    // its answer so far, for a run that cannot take it up
+	budget     float64
+	batch      int
+}
+
+// persist names everything that the next piece of work depends on, but the scheme.
+func (r *Run[T]) persist(c *wire.Codec, rows *int, m *midway[T]) {
 	c.Ints(&r.Index, rows)
 	wire.Values(c, &r.Meter.passes, &r.Best.Loss, &r.Best.GradNorm)
 	wire.Slice(c, r.Best.X)
 	wire.Slice(c, r.Best.Grad)
-	s.Persist(c)
+	if !c.Since(3) {
+		return
+	}
+	if wire.Resized(c, &m.subproblem); len(m.subproblem) > 0 {
+		wire.Resized(c, &m.interim)
+		c.Require(len(m.interim) == len(r.Best.X))
+		c.Ints(&m.batch)
+		wire.Values(c, &m.budget, &r.Meter.opened, &r.Meter.spent, &r.glimpses.reported)
+		wire.Values(c, &r.progress.key)
+		wire.Values(c, &r.Refreshed)
+	}
 }
 
-// Save returns the state of the run and its scheme between two outer iterations.
+// Save returns the state of the run and its scheme between two outer iterations, or at a pause.
 func (r *Run[T]) Save(s Scheme, traits []Trait) []byte {
 	state := binary.LittleEndian.AppendUint32(nil, stateVersion)
 	for _, t := range traits {
 		state = binary.LittleEndian.AppendUint32(state, crc32.ChecksumIEEE(t.Value))
 	}
-	rows := len(r.All)
-	state = append(state, wire.Encode(func(c *wire.Codec) { r.persist(c, s, &rows) })...)
+	rows, m := len(r.All), midway[T]{budget: r.Meter.Budget, batch: r.Batch}
+	if pauser, ok := s.(Pauser[T]); ok && r.options.Piece == 0 && pauser.Ahead() > 0 {
+		m.subproblem, m.interim = wire.Encode(pauser.PersistSubproblem), r.trial().X
+		pauser.Interim(m.interim)
+	}
+	state = append(state, wire.Encode(func(c *wire.Codec) {
+		r.persist(c, &rows, &m)
+		s.Persist(c)
+	})...)
 	return binary.LittleEndian.AppendUint32(state, crc32.ChecksumIEEE(state))
 }
 
-// Restore loads a state from Save. It writes to x only once all is known to fit.
-func (r *Run[T]) Restore(s Scheme, traits []Trait, state []byte) error {
-	x, rows := r.Best.X, 0
+// Restore loads a state from Save into a new scheme. It writes to x only once all is known to fit.
+//
+// A scheme's fields follow from what the evaluator offers, such as tables or sparse rows. If
+// they do not fit, as after a change of evaluator, it starts afresh from the saved point.
+func (r *Run[T]) Restore(newScheme func() (Scheme, error), traits []Trait, state []byte) (Scheme, error) {
+	s, err := newScheme()
+	if err != nil {
+		return nil, err
+	}
+	var rows int
+	var m midway[T]
+	var own []byte
+	x := r.Best.X
 	r.Best.X = make([]T, len(x))
 	version, fields, err := unwrapState(state, traits)
 	if err == nil {
-		err = wire.Decode(fields, func(c *wire.Codec) {
-			c.Version = version
-			r.persist(c, s, &rows)
+		err = wire.DecodeVersion(fields, version, func(c *wire.Codec) {
+			r.persist(c, &rows, &m)
+			own = c.Rest()
 		})
 	}
 	if err == nil && r.Refresh == nil && rows != len(r.All) {
 		err = fmt.Errorf("the saved run had %d rows, not %d", rows, len(r.All))
 	}
 	if err != nil {
-		return fmt.Errorf("catalyst: cannot resume: %w; a run resumes only as it was saved", err)
+		return nil, fmt.Errorf("catalyst: cannot resume: %w; a run resumes only as it was saved", err)
 	}
 	copy(x, r.Best.X)
 	r.Best.X = x
-	if r.options.FixedMasks && r.Remask != nil {
+	fits := wire.DecodeVersion(own, version, s.Persist) == nil
+	if !fits {
+		s, _ = newScheme()    // as it was made before
+		r.Best.Sampled = true // for all that is known
+	}
+	if len(m.subproblem) > 0 {
+		return s, r.takeUp(s, m, fits && m.budget == r.Meter.Budget && m.batch == r.Batch, rows)
+	}
+	if r.glimpses.mark(r.Meter.passes); r.options.FixedMasks && r.Remask != nil {
 		r.refresh() // draws the masks that the saved losses are for
 	}
-	return nil
+	return s, nil
+}
+
+// takeUp goes on with the subproblem that was under way, if its plan still holds.
+// Otherwise its answer so far ends the iteration.
+func (r *Run[T]) takeUp(s Scheme, m midway[T], holds bool, rows int) error {
+	if r.Refresh != nil {
+		r.Refresh(r.progress.key)
+	}
+	if err := r.countRows(); err != nil {
+		return err
+	}
+	if pauser, ok := s.(Pauser[T]); ok && holds && rows == len(r.All) {
+		r.progress.underWay, r.Meter.enforced, r.glimpses.saved = true, true, r.Meter.passes
+		return wire.Decode(m.subproblem, pauser.PersistSubproblem)
+	}
+	copy(r.trial().X, m.interim)
+	_, err := r.measureGlimpse()
+	r.Best.Set(r.lowest())
+	r.glimpses.mark(r.Meter.passes)
+	return err
 }
 
 // unwrapState checks a state's version, checksum and traits, and returns its version and fields.

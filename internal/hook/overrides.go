@@ -14,6 +14,10 @@ type Overrides[T kernel.Float] struct {
 	// Watched asks the default schedule for short outer iterations, which early stopping looks at.
 	Watched bool
 
+	// Unobserved says that the observer need not see the stretches of a subproblem.
+	Unobserved bool
+	// Pause, unless nil, is offered the state now and then within a subproblem.
+	Pause func(state func() []byte) error
 	// Inspect, unless nil, is told what the settings come to once they are checked.
 	// Minimize then returns at once, and needs no x.
 	Inspect func(penalties prox.Penalties[T], isDefault bool)

@@ -21,6 +21,8 @@ func portableTable[T Float]() table[T] {
 		affine:          affineGo[T],
 		meanSquare:      meanSquareGo[T],
 		axpby:           axpbyGo[T],
+		lerp:            lerpGo[T],
+		axpyAwake:       axpyAwakeGo[T],
 		mulOuter:        mulOuterGo[T],
 		divRoot:         divRootGo[T],
 		gatherPatches:   gatherPatchesGo[T],
@@ -134,6 +136,25 @@ func axpbyGo[T Float](dst, x, y []T, a, b T) {
 	x, y = x[:len(dst)], y[:len(dst)]
 	for i := range dst {
 		dst[i] = a*x[i] + b*y[i]
+	}
+}
+
+func lerpGo[T Float](dst, x, y []T, a T) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = x[i] + a*(y[i]-x[i])
+	}
+}
+
+func axpyAwakeGo[T Float](dst, x, y, awake []T, a, b T) {
+	x, y, awake = x[:len(dst)], y[:len(dst)], awake[:len(dst)]
+	for i := range dst {
+		if awake[i] = max(awake[i]-1, 0); y[i] != 0 {
+			awake[i] = b
+		}
+		if awake[i] != 0 {
+			dst[i] += a * x[i]
+		}
 	}
 }
 

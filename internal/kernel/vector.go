@@ -38,6 +38,17 @@ func Axpby[T Float](dst []T, a T, x []T, b T, y []T) {
 	active[T]().axpby(dst, like(x, dst), like(y, dst), a, b)
 }
 
+// Lerp sets dst[i] = x[i] + a*(y[i] - x[i]), which is exactly x[i] where the two are equal.
+func Lerp[T Float](dst, x, y []T, a T) { active[T]().lerp(dst, like(x, dst), like(y, dst), a) }
+
+// AxpyAwake is [Axpy] where g has not been zero for the last so many calls, which awake counts down:
+//
+//	if awake[i] = max(awake[i]-1, 0); g[i] != 0 { awake[i] = calls }
+//	if awake[i] != 0 { dst[i] += a*x[i] }
+func AxpyAwake[T Float](dst []T, a T, x, g, awake []T, calls T) {
+	active[T]().axpyAwake(dst, like(x, dst), like(g, dst), like(awake, dst), a, calls)
+}
+
 // Sqrt sets dst[i] = √x[i].
 func Sqrt[T Float](dst, x []T) { active[T]().sqrt(dst, like(x, dst)) }
 

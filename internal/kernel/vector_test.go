@@ -32,6 +32,7 @@ func elementwiseCases[T Float]() []elementwiseCase[T] {
 		{"ScalarDiv", func(d, x, _ []T) { ScalarDiv(d, a, x) }, func(_, x, _ f) f { return a / x }},
 		{"Axpy", func(d, x, _ []T) { Axpy(d, a, x) }, func(d, x, _ f) f { return d + a*x }},
 		{"Axpby", func(d, x, y []T) { Axpby(d, a, x, b, y) }, func(_, x, y f) f { return a*x + b*y }},
+		{"Lerp", func(d, x, y []T) { Lerp(d, x, y, a) }, func(_, x, y f) f { return x + a*(y-x) }},
 		{"Sqrt", func(d, _, y []T) { Sqrt(d, y) }, func(_, _, y f) f { return math.Sqrt(y) }},
 		{"DivRoot", func(d, x, y []T) { DivRoot(d, x, y, a) }, func(_, x, y f) f { return x / (math.Sqrt(y) + a) }},
 		{"MeanSquare", func(d, x, _ []T) { MeanSquare(d, x, a) }, func(d, x, _ f) f { return a*d + (1-a)*x*x }},
@@ -74,6 +75,29 @@ func testElementwise[T Float](t *testing.T) {
 			}
 			arena.requireGuards(t, c.name, n)
 		}
+	}
+}
+
+func TestAxpyAwake(t *testing.T) { inEverySet(t, testAxpyAwake[float32], testAxpyAwake[float64]) }
+
+func testAxpyAwake[T Float](t *testing.T) {
+	arena := newArena[T]()
+	for _, n := range lengths() {
+		dst, x, g, awake := arena.vector(n), arena.vector(n), arena.vector(n), arena.vector(n)
+		want, left := slices.Clone(dst), make([]T, n)
+		for i := range g {
+			g[i], awake[i] = T(arena.IntN(2))*g[i], T(arena.IntN(4))
+			if left[i] = max(awake[i]-1, 0); g[i] != 0 {
+				left[i] = 3
+			}
+			if left[i] > 0 {
+				want[i] -= 2 * x[i]
+			}
+		}
+		AxpyAwake(dst, -2, x, g, awake, 3)
+		require.Equal(t, want, dst)
+		require.Equal(t, left, awake)
+		arena.requireGuards(t, n)
 	}
 }
 

@@ -41,6 +41,12 @@ func affineAVX2F32(dst []float32, x []float32, a float32, b float32)
 func axpbyAVX2F32(dst []float32, x []float32, y []float32, a float32, b float32)
 
 //go:noescape
+func lerpAVX2F32(dst []float32, x []float32, y []float32, a float32)
+
+//go:noescape
+func axpyAwakeAVX2F32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+
+//go:noescape
 func sqrtAVX2F32(dst []float32, x []float32)
 
 //go:noescape
@@ -149,6 +155,8 @@ var tableAVX2F32 = table[float32]{
 	axpy:            axpyAVX2F32,
 	affine:          affineAVX2F32,
 	axpby:           axpbyAVX2F32,
+	lerp:            lerpAVX2F32,
+	axpyAwake:       axpyAwakeAVX2F32,
 	sqrt:            sqrtAVX2F32,
 	divRoot:         divRootAVX2F32,
 	meanSquare:      meanSquareAVX2F32,

@@ -644,6 +644,181 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func lerpAVX2F32(dst []float32, x []float32, y []float32, a float32)
+// Requires: AVX, FMA3
+TEXT ·lerpAVX2F32(SB), NOSPLIT, $0-76
+	VBROADCASTSS a+72(FP), Y0
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	XORQ         AX, AX
+	CMPQ         SI, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS     (DX)(AX*4), Y1
+	VMOVUPS     32(DX)(AX*4), Y2
+	VMOVUPS     (BX)(AX*4), Y3
+	VMOVUPS     32(BX)(AX*4), Y4
+	VSUBPS      Y1, Y3, Y3
+	VSUBPS      Y2, Y4, Y4
+	VFMADD231PS Y3, Y0, Y1
+	VFMADD231PS Y4, Y0, Y2
+	VMOVUPS     Y1, (CX)(AX*4)
+	VMOVUPS     Y2, 32(CX)(AX*4)
+	ADDQ        $+16, AX
+	SUBQ        $+16, SI
+	CMPQ        SI, $+16
+	JGE         loop2
+
+skip1:
+	CMPQ SI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS     (DX)(AX*4), Y1
+	VMOVUPS     (BX)(AX*4), Y2
+	VSUBPS      Y1, Y2, Y2
+	VFMADD231PS Y2, Y0, Y1
+	VMOVUPS     Y1, (CX)(AX*4)
+	ADDQ        $+8, AX
+	SUBQ        $+8, SI
+	CMPQ        SI, $+8
+	JGE         loop4
+
+skip3:
+	TESTQ       SI, SI
+	JZ          skip5
+	LEAQ        ramp<>+32(SB), DI
+	NEGQ        SI
+	VMOVUPS     (DI)(SI*4), Y1
+	VMASKMOVPS  (DX)(AX*4), Y1, Y2
+	VMASKMOVPS  (BX)(AX*4), Y1, Y3
+	VSUBPS      Y2, Y3, Y3
+	VFMADD231PS Y3, Y0, Y2
+	VMASKMOVPS  Y2, Y1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func axpyAwakeAVX2F32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+// Requires: AVX, FMA3
+TEXT ·axpyAwakeAVX2F32(SB), NOSPLIT, $0-104
+	VBROADCASTSS a+96(FP), Y0
+	VBROADCASTSS b+100(FP), Y1
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         awake_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS      (BX)(AX*4), Y2
+	VMOVUPS      32(BX)(AX*4), Y3
+	VMOVUPS      (SI)(AX*4), Y4
+	VMOVUPS      32(SI)(AX*4), Y5
+	VSUBPS       c3f800000<>+0(SB), Y4, Y4
+	VSUBPS       c3f800000<>+0(SB), Y5, Y5
+	VMAXPS       c00000000<>+0(SB), Y4, Y4
+	VMAXPS       c00000000<>+0(SB), Y5, Y5
+	VCMPPS       $0x00, c00000000<>+0(SB), Y2, Y2
+	VBLENDVPS    Y2, Y4, Y1, Y2
+	VCMPPS       $0x00, c00000000<>+0(SB), Y3, Y3
+	VBLENDVPS    Y3, Y5, Y1, Y3
+	VMOVUPS      Y2, (SI)(AX*4)
+	VMOVUPS      Y3, 32(SI)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y4
+	VMOVUPS      32(CX)(AX*4), Y5
+	VMOVUPS      (DX)(AX*4), Y6
+	VMOVUPS      32(DX)(AX*4), Y7
+	VBROADCASTSS c00000000<>+0(SB), Y8
+	VCMPPS       $0x00, c00000000<>+0(SB), Y2, Y2
+	VBLENDVPS    Y2, Y8, Y6, Y2
+	VCMPPS       $0x00, c00000000<>+0(SB), Y3, Y3
+	VBLENDVPS    Y3, Y8, Y7, Y3
+	VFMADD231PS  Y2, Y0, Y4
+	VFMADD231PS  Y3, Y0, Y5
+	VMOVUPS      Y4, (CX)(AX*4)
+	VMOVUPS      Y5, 32(CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS      (BX)(AX*4), Y2
+	VMOVUPS      (SI)(AX*4), Y3
+	VSUBPS       c3f800000<>+0(SB), Y3, Y3
+	VMAXPS       c00000000<>+0(SB), Y3, Y3
+	VCMPPS       $0x00, c00000000<>+0(SB), Y2, Y2
+	VBLENDVPS    Y2, Y3, Y1, Y2
+	VMOVUPS      Y2, (SI)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y3
+	VMOVUPS      (DX)(AX*4), Y4
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	VCMPPS       $0x00, c00000000<>+0(SB), Y2, Y2
+	VBLENDVPS    Y2, Y5, Y4, Y2
+	VFMADD231PS  Y2, Y0, Y3
+	VMOVUPS      Y3, (CX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), R8
+	NEGQ         DI
+	VMOVUPS      (R8)(DI*4), Y2
+	VMASKMOVPS   (BX)(AX*4), Y2, Y3
+	VMASKMOVPS   (SI)(AX*4), Y2, Y4
+	VSUBPS       c3f800000<>+0(SB), Y4, Y4
+	VMAXPS       c00000000<>+0(SB), Y4, Y4
+	VCMPPS       $0x00, c00000000<>+0(SB), Y3, Y3
+	VBLENDVPS    Y3, Y4, Y1, Y1
+	VMASKMOVPS   Y1, Y2, (SI)(AX*4)
+	VMASKMOVPS   (CX)(AX*4), Y2, Y3
+	VMASKMOVPS   (DX)(AX*4), Y2, Y4
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	VCMPPS       $0x00, c00000000<>+0(SB), Y1, Y1
+	VBLENDVPS    Y1, Y5, Y4, Y1
+	VFMADD231PS  Y1, Y0, Y3
+	VMASKMOVPS   Y3, Y2, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c00000000<>+0(SB)/4, $0x00000000
+DATA c00000000<>+4(SB)/4, $0x00000000
+DATA c00000000<>+8(SB)/4, $0x00000000
+DATA c00000000<>+12(SB)/4, $0x00000000
+DATA c00000000<>+16(SB)/4, $0x00000000
+DATA c00000000<>+20(SB)/4, $0x00000000
+DATA c00000000<>+24(SB)/4, $0x00000000
+DATA c00000000<>+28(SB)/4, $0x00000000
+GLOBL c00000000<>(SB), RODATA|NOPTR, $32
+
+DATA c3f800000<>+0(SB)/4, $0x3f800000
+DATA c3f800000<>+4(SB)/4, $0x3f800000
+DATA c3f800000<>+8(SB)/4, $0x3f800000
+DATA c3f800000<>+12(SB)/4, $0x3f800000
+DATA c3f800000<>+16(SB)/4, $0x3f800000
+DATA c3f800000<>+20(SB)/4, $0x3f800000
+DATA c3f800000<>+24(SB)/4, $0x3f800000
+DATA c3f800000<>+28(SB)/4, $0x3f800000
+GLOBL c3f800000<>(SB), RODATA|NOPTR, $32
+
 // func sqrtAVX2F32(dst []float32, x []float32)
 // Requires: AVX
 TEXT ·sqrtAVX2F32(SB), NOSPLIT, $0-48
@@ -840,16 +1015,6 @@ DATA c00800000<>+24(SB)/4, $0x00800000
 DATA c00800000<>+28(SB)/4, $0x00800000
 GLOBL c00800000<>(SB), RODATA|NOPTR, $32
 
-DATA c00000000<>+0(SB)/4, $0x00000000
-DATA c00000000<>+4(SB)/4, $0x00000000
-DATA c00000000<>+8(SB)/4, $0x00000000
-DATA c00000000<>+12(SB)/4, $0x00000000
-DATA c00000000<>+16(SB)/4, $0x00000000
-DATA c00000000<>+20(SB)/4, $0x00000000
-DATA c00000000<>+24(SB)/4, $0x00000000
-DATA c00000000<>+28(SB)/4, $0x00000000
-GLOBL c00000000<>(SB), RODATA|NOPTR, $32
-
 // func belowAVX2F32(dst []float32, x []float32, y []float32)
 // Requires: AVX
 TEXT ·belowAVX2F32(SB), NOSPLIT, $0-72
@@ -913,16 +1078,6 @@ skip3:
 skip5:
 	VZEROUPPER
 	RET
-
-DATA c3f800000<>+0(SB)/4, $0x3f800000
-DATA c3f800000<>+4(SB)/4, $0x3f800000
-DATA c3f800000<>+8(SB)/4, $0x3f800000
-DATA c3f800000<>+12(SB)/4, $0x3f800000
-DATA c3f800000<>+16(SB)/4, $0x3f800000
-DATA c3f800000<>+20(SB)/4, $0x3f800000
-DATA c3f800000<>+24(SB)/4, $0x3f800000
-DATA c3f800000<>+28(SB)/4, $0x3f800000
-GLOBL c3f800000<>(SB), RODATA|NOPTR, $32
 
 // func atLeastAVX2F32(dst []float32, x []float32, y []float32)
 // Requires: AVX

@@ -41,6 +41,12 @@ func affineAVX2F64(dst []float64, x []float64, a float64, b float64)
 func axpbyAVX2F64(dst []float64, x []float64, y []float64, a float64, b float64)
 
 //go:noescape
+func lerpAVX2F64(dst []float64, x []float64, y []float64, a float64)
+
+//go:noescape
+func axpyAwakeAVX2F64(dst []float64, x []float64, y []float64, awake []float64, a float64, b float64)
+
+//go:noescape
 func sqrtAVX2F64(dst []float64, x []float64)
 
 //go:noescape
@@ -149,6 +155,8 @@ var tableAVX2F64 = table[float64]{
 	axpy:            axpyAVX2F64,
 	affine:          affineAVX2F64,
 	axpby:           axpbyAVX2F64,
+	lerp:            lerpAVX2F64,
+	axpyAwake:       axpyAwakeAVX2F64,
 	sqrt:            sqrtAVX2F64,
 	divRoot:         divRootAVX2F64,
 	meanSquare:      meanSquareAVX2F64,

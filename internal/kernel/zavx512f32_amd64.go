@@ -41,6 +41,12 @@ func affineAVX512F32(dst []float32, x []float32, a float32, b float32)
 func axpbyAVX512F32(dst []float32, x []float32, y []float32, a float32, b float32)
 
 //go:noescape
+func lerpAVX512F32(dst []float32, x []float32, y []float32, a float32)
+
+//go:noescape
+func axpyAwakeAVX512F32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+
+//go:noescape
 func sqrtAVX512F32(dst []float32, x []float32)
 
 //go:noescape
@@ -143,6 +149,8 @@ var tableAVX512F32 = table[float32]{
 	axpy:            axpyAVX512F32,
 	affine:          affineAVX512F32,
 	axpby:           axpbyAVX512F32,
+	lerp:            lerpAVX512F32,
+	axpyAwake:       axpyAwakeAVX512F32,
 	sqrt:            sqrtAVX512F32,
 	divRoot:         divRootAVX512F32,
 	meanSquare:      meanSquareAVX512F32,

@@ -720,6 +720,203 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func lerpAVX512F32(dst []float32, x []float32, y []float32, a float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·lerpAVX512F32(SB), NOSPLIT, $0-76
+	VBROADCASTSS a+72(FP), Z0
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	XORQ         AX, AX
+	CMPQ         SI, $+64
+	JL           skip1
+
+loop2:
+	VMOVUPS     (DX)(AX*4), Z1
+	VMOVUPS     64(DX)(AX*4), Z2
+	VMOVUPS     128(DX)(AX*4), Z3
+	VMOVUPS     192(DX)(AX*4), Z4
+	VMOVUPS     (BX)(AX*4), Z5
+	VMOVUPS     64(BX)(AX*4), Z6
+	VMOVUPS     128(BX)(AX*4), Z7
+	VMOVUPS     192(BX)(AX*4), Z8
+	VSUBPS      Z1, Z5, Z5
+	VSUBPS      Z2, Z6, Z6
+	VSUBPS      Z3, Z7, Z7
+	VSUBPS      Z4, Z8, Z8
+	VFMADD231PS Z5, Z0, Z1
+	VFMADD231PS Z6, Z0, Z2
+	VFMADD231PS Z7, Z0, Z3
+	VFMADD231PS Z8, Z0, Z4
+	VMOVUPS     Z1, (CX)(AX*4)
+	VMOVUPS     Z2, 64(CX)(AX*4)
+	VMOVUPS     Z3, 128(CX)(AX*4)
+	VMOVUPS     Z4, 192(CX)(AX*4)
+	ADDQ        $+64, AX
+	SUBQ        $+64, SI
+	CMPQ        SI, $+64
+	JGE         loop2
+
+skip1:
+	CMPQ SI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS     (DX)(AX*4), Z1
+	VMOVUPS     (BX)(AX*4), Z2
+	VSUBPS      Z1, Z2, Z2
+	VFMADD231PS Z2, Z0, Z1
+	VMOVUPS     Z1, (CX)(AX*4)
+	ADDQ        $+16, AX
+	SUBQ        $+16, SI
+	CMPQ        SI, $+16
+	JGE         loop4
+
+skip3:
+	TESTQ       SI, SI
+	JZ          skip5
+	MOVQ        $-1, DI
+	BZHIQ       SI, DI, DI
+	KMOVW       DI, K1
+	VMOVUPS.Z   (DX)(AX*4), K1, Z1
+	VMOVUPS.Z   (BX)(AX*4), K1, Z2
+	VSUBPS      Z1, Z2, Z2
+	VFMADD231PS Z2, Z0, Z1
+	VMOVUPS     Z1, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func axpyAwakeAVX512F32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·axpyAwakeAVX512F32(SB), NOSPLIT, $0-104
+	VBROADCASTSS a+96(FP), Z0
+	VBROADCASTSS b+100(FP), Z1
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	MOVQ         awake_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+64
+	JL           skip1
+
+loop2:
+	VMOVUPS      (BX)(AX*4), Z2
+	VMOVUPS      64(BX)(AX*4), Z3
+	VMOVUPS      128(BX)(AX*4), Z4
+	VMOVUPS      192(BX)(AX*4), Z5
+	VMOVUPS      (SI)(AX*4), Z6
+	VMOVUPS      64(SI)(AX*4), Z7
+	VMOVUPS      128(SI)(AX*4), Z8
+	VMOVUPS      192(SI)(AX*4), Z9
+	VSUBPS.BCST  c3f800000<>+0(SB), Z6, Z6
+	VSUBPS.BCST  c3f800000<>+0(SB), Z7, Z7
+	VSUBPS.BCST  c3f800000<>+0(SB), Z8, Z8
+	VSUBPS.BCST  c3f800000<>+0(SB), Z9, Z9
+	VMAXPS.BCST  c00000000<>+0(SB), Z6, Z6
+	VMAXPS.BCST  c00000000<>+0(SB), Z7, Z7
+	VMAXPS.BCST  c00000000<>+0(SB), Z8, Z8
+	VMAXPS.BCST  c00000000<>+0(SB), Z9, Z9
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z2, K1
+	VBLENDMPS    Z6, Z1, K1, Z2
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z3, K1
+	VBLENDMPS    Z7, Z1, K1, Z3
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z4, K1
+	VBLENDMPS    Z8, Z1, K1, Z4
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z5, K1
+	VBLENDMPS    Z9, Z1, K1, Z5
+	VMOVUPS      Z2, (SI)(AX*4)
+	VMOVUPS      Z3, 64(SI)(AX*4)
+	VMOVUPS      Z4, 128(SI)(AX*4)
+	VMOVUPS      Z5, 192(SI)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z6
+	VMOVUPS      64(CX)(AX*4), Z7
+	VMOVUPS      128(CX)(AX*4), Z8
+	VMOVUPS      192(CX)(AX*4), Z9
+	VMOVUPS      (DX)(AX*4), Z10
+	VMOVUPS      64(DX)(AX*4), Z11
+	VMOVUPS      128(DX)(AX*4), Z12
+	VMOVUPS      192(DX)(AX*4), Z13
+	VBROADCASTSS c00000000<>+0(SB), Z14
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z2, K1
+	VBLENDMPS    Z14, Z10, K1, Z2
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z3, K1
+	VBLENDMPS    Z14, Z11, K1, Z3
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z4, K1
+	VBLENDMPS    Z14, Z12, K1, Z4
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z5, K1
+	VBLENDMPS    Z14, Z13, K1, Z5
+	VFMADD231PS  Z2, Z0, Z6
+	VFMADD231PS  Z3, Z0, Z7
+	VFMADD231PS  Z4, Z0, Z8
+	VFMADD231PS  Z5, Z0, Z9
+	VMOVUPS      Z6, (CX)(AX*4)
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	VMOVUPS      Z8, 128(CX)(AX*4)
+	VMOVUPS      Z9, 192(CX)(AX*4)
+	ADDQ         $+64, AX
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (BX)(AX*4), Z2
+	VMOVUPS      (SI)(AX*4), Z3
+	VSUBPS.BCST  c3f800000<>+0(SB), Z3, Z3
+	VMAXPS.BCST  c00000000<>+0(SB), Z3, Z3
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z2, K1
+	VBLENDMPS    Z3, Z1, K1, Z2
+	VMOVUPS      Z2, (SI)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z3
+	VMOVUPS      (DX)(AX*4), Z4
+	VBROADCASTSS c00000000<>+0(SB), Z5
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z2, K1
+	VBLENDMPS    Z5, Z4, K1, Z2
+	VFMADD231PS  Z2, Z0, Z3
+	VMOVUPS      Z3, (CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	MOVQ         $-1, R8
+	BZHIQ        DI, R8, R8
+	KMOVW        R8, K1
+	VMOVUPS.Z    (BX)(AX*4), K1, Z2
+	VMOVUPS.Z    (SI)(AX*4), K1, Z3
+	VSUBPS.BCST  c3f800000<>+0(SB), Z3, Z3
+	VMAXPS.BCST  c00000000<>+0(SB), Z3, Z3
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z2, K2
+	VBLENDMPS    Z3, Z1, K2, Z1
+	VMOVUPS      Z1, K1, (SI)(AX*4)
+	VMOVUPS.Z    (CX)(AX*4), K1, Z2
+	VMOVUPS.Z    (DX)(AX*4), K1, Z3
+	VBROADCASTSS c00000000<>+0(SB), Z4
+	VCMPPS.BCST  $0x00, c00000000<>+0(SB), Z1, K2
+	VBLENDMPS    Z4, Z3, K2, Z1
+	VFMADD231PS  Z1, Z0, Z2
+	VMOVUPS      Z2, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c00000000<>+0(SB)/4, $0x00000000
+GLOBL c00000000<>(SB), RODATA|NOPTR, $4
+
+DATA c3f800000<>+0(SB)/4, $0x3f800000
+GLOBL c3f800000<>(SB), RODATA|NOPTR, $4
+
 // func sqrtAVX512F32(dst []float32, x []float32)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·sqrtAVX512F32(SB), NOSPLIT, $0-48
@@ -943,9 +1140,6 @@ skip5:
 DATA c00800000<>+0(SB)/4, $0x00800000
 GLOBL c00800000<>(SB), RODATA|NOPTR, $4
 
-DATA c00000000<>+0(SB)/4, $0x00000000
-GLOBL c00000000<>(SB), RODATA|NOPTR, $4
-
 // func belowAVX512F32(dst []float32, x []float32, y []float32)
 // Requires: AVX, AVX512F, BMI2
 TEXT ·belowAVX512F32(SB), NOSPLIT, $0-72
@@ -1019,9 +1213,6 @@ skip3:
 skip5:
 	VZEROUPPER
 	RET
-
-DATA c3f800000<>+0(SB)/4, $0x3f800000
-GLOBL c3f800000<>(SB), RODATA|NOPTR, $4
 
 // func atLeastAVX512F32(dst []float32, x []float32, y []float32)
 // Requires: AVX, AVX512F, BMI2

@@ -41,6 +41,12 @@ func affineAVX512F64(dst []float64, x []float64, a float64, b float64)
 func axpbyAVX512F64(dst []float64, x []float64, y []float64, a float64, b float64)
 
 //go:noescape
+func lerpAVX512F64(dst []float64, x []float64, y []float64, a float64)
+
+//go:noescape
+func axpyAwakeAVX512F64(dst []float64, x []float64, y []float64, awake []float64, a float64, b float64)
+
+//go:noescape
 func sqrtAVX512F64(dst []float64, x []float64)
 
 //go:noescape
@@ -143,6 +149,8 @@ var tableAVX512F64 = table[float64]{
 	axpy:            axpyAVX512F64,
 	affine:          affineAVX512F64,
 	axpby:           axpbyAVX512F64,
+	lerp:            lerpAVX512F64,
+	axpyAwake:       axpyAwakeAVX512F64,
 	sqrt:            sqrtAVX512F64,
 	divRoot:         divRootAVX512F64,
 	meanSquare:      meanSquareAVX512F64,

@@ -41,6 +41,12 @@ func affineNEONF32(dst []float32, x []float32, a float32, b float32)
 func axpbyNEONF32(dst []float32, x []float32, y []float32, a float32, b float32)
 
 //go:noescape
+func lerpNEONF32(dst []float32, x []float32, y []float32, a float32)
+
+//go:noescape
+func axpyAwakeNEONF32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+
+//go:noescape
 func sqrtNEONF32(dst []float32, x []float32)
 
 //go:noescape
@@ -149,6 +155,8 @@ var tableNEONF32 = table[float32]{
 	axpy:            axpyNEONF32,
 	affine:          affineNEONF32,
 	axpby:           axpbyNEONF32,
+	lerp:            lerpNEONF32,
+	axpyAwake:       axpyAwakeNEONF32,
 	sqrt:            sqrtNEONF32,
 	divRoot:         divRootNEONF32,
 	meanSquare:      meanSquareNEONF32,

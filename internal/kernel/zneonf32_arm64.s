@@ -819,6 +819,266 @@ moved8:
 skip5:
 	RET
 
+// func lerpNEONF32(dst []float32, x []float32, y []float32, a float32)
+TEXT ·lerpNEONF32(SB), NOSPLIT, $0-76
+	FMOVS a+72(FP), F0
+	VDUP V0.S[0], V0.S4
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_len+8(FP), R3
+	MOVD ZR, R4
+	SUBS $16, R3
+	BLT skip1
+loop2:
+	ADD R4<<2, R1, R5
+	FLDPQ 0(R5), (F1, F2)
+	FLDPQ 32(R5), (F3, F4)
+	ADD R4<<2, R2, R5
+	FLDPQ 0(R5), (F5, F6)
+	FLDPQ 32(R5), (F7, F8)
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4ea3d4e7 // fsub v7.4s, v7.4s, v3.4s
+	WORD $0x4ea4d508 // fsub v8.4s, v8.4s, v4.4s
+	VFMLA V5.S4, V0.S4, V1.S4
+	VFMLA V6.S4, V0.S4, V2.S4
+	VFMLA V7.S4, V0.S4, V3.S4
+	VFMLA V8.S4, V0.S4, V4.S4
+	ADD R4<<2, R0, R5
+	FSTPQ (F1, F2), 0(R5)
+	FSTPQ (F3, F4), 32(R5)
+	ADD $16, R4
+	SUBS $16, R3
+	BGE loop2
+skip1:
+	ADD $16, R3
+	SUBS $4, R3
+	BLT skip3
+loop4:
+	ADD R4<<2, R1, R5
+	FMOVQ 0(R5), F1
+	ADD R4<<2, R2, R5
+	FMOVQ 0(R5), F2
+	WORD $0x4ea1d442 // fsub v2.4s, v2.4s, v1.4s
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R4<<2, R0, R5
+	FMOVQ F1, 0(R5)
+	ADD $4, R4
+	SUBS $4, R3
+	BGE loop4
+skip3:
+	ADD $4, R3
+	CBZ R3, skip5
+	ADD R4<<2, R1, R1
+	FMOVS (R1), F1
+	TBZ $1, R3, moved6
+	FMOVD (R1), F1
+	TBZ $0, R3, moved6
+	ADD $8, R1, R1
+	VLD1 (R1), V1.S[2]
+moved6:
+	ADD R4<<2, R2, R1
+	FMOVS (R1), F2
+	TBZ $1, R3, moved7
+	FMOVD (R1), F2
+	TBZ $0, R3, moved7
+	ADD $8, R1, R1
+	VLD1 (R1), V2.S[2]
+moved7:
+	WORD $0x4ea1d442 // fsub v2.4s, v2.4s, v1.4s
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R4<<2, R0, R0
+	FMOVS F1, (R0)
+	TBZ $1, R3, moved8
+	FMOVD F1, (R0)
+	TBZ $0, R3, moved8
+	ADD $8, R0, R0
+	VST1 V1.S[2], (R0)
+moved8:
+skip5:
+	RET
+
+DATA axpyAwakeNEONF32Constants<>+0(SB)/8, $0x0000000000000000
+DATA axpyAwakeNEONF32Constants<>+8(SB)/8, $0x0000000000000000
+DATA axpyAwakeNEONF32Constants<>+16(SB)/8, $0x3f8000003f800000
+DATA axpyAwakeNEONF32Constants<>+24(SB)/8, $0x3f8000003f800000
+GLOBL axpyAwakeNEONF32Constants<>(SB), RODATA|NOPTR, $32
+
+// func axpyAwakeNEONF32(dst []float32, x []float32, y []float32, awake []float32, a float32, b float32)
+TEXT ·axpyAwakeNEONF32(SB), NOSPLIT, $0-104
+	MOVD $axpyAwakeNEONF32Constants<>(SB), R0
+	FMOVS a+96(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS b+100(FP), F1
+	VDUP V1.S[0], V1.S4
+	MOVD dst_base+0(FP), R1
+	MOVD x_base+24(FP), R2
+	MOVD y_base+48(FP), R3
+	MOVD awake_base+72(FP), R4
+	MOVD dst_len+8(FP), R5
+	MOVD ZR, R6
+	SUBS $16, R5
+	BLT skip1
+loop2:
+	ADD R6<<2, R3, R7
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 32(R7), (F4, F5)
+	ADD R6<<2, R4, R7
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 32(R7), (F8, F9)
+	FMOVQ 16(R0), F10
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eaad4e7 // fsub v7.4s, v7.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	FMOVQ 0(R0), F10
+	WORD $0x6eaae4cb // fcmgt v11.4s, v6.4s, v10.4s
+	VBSL V10.B16, V6.B16, V11.B16
+	WORD $0x6eaae4e6 // fcmgt v6.4s, v7.4s, v10.4s
+	VBSL V10.B16, V7.B16, V6.B16
+	WORD $0x6eaae507 // fcmgt v7.4s, v8.4s, v10.4s
+	VBSL V10.B16, V8.B16, V7.B16
+	WORD $0x6eaae528 // fcmgt v8.4s, v9.4s, v10.4s
+	VBSL V10.B16, V9.B16, V8.B16
+	FMOVQ 0(R0), F9
+	WORD $0x4e29e442 // fcmeq v2.4s, v2.4s, v9.4s
+	VBSL V1.B16, V11.B16, V2.B16
+	WORD $0x4e29e463 // fcmeq v3.4s, v3.4s, v9.4s
+	VBSL V1.B16, V6.B16, V3.B16
+	WORD $0x4e29e484 // fcmeq v4.4s, v4.4s, v9.4s
+	VBSL V1.B16, V7.B16, V4.B16
+	WORD $0x4e29e4a5 // fcmeq v5.4s, v5.4s, v9.4s
+	VBSL V1.B16, V8.B16, V5.B16
+	ADD R6<<2, R4, R7
+	FSTPQ (F2, F3), 0(R7)
+	FSTPQ (F4, F5), 32(R7)
+	ADD R6<<2, R1, R7
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 32(R7), (F8, F9)
+	ADD R6<<2, R2, R7
+	FLDPQ 0(R7), (F10, F11)
+	FLDPQ 32(R7), (F12, F13)
+	FMOVQ 0(R0), F14
+	FMOVQ 0(R0), F15
+	WORD $0x4e2ee442 // fcmeq v2.4s, v2.4s, v14.4s
+	VBSL V10.B16, V15.B16, V2.B16
+	WORD $0x4e2ee463 // fcmeq v3.4s, v3.4s, v14.4s
+	VBSL V11.B16, V15.B16, V3.B16
+	WORD $0x4e2ee484 // fcmeq v4.4s, v4.4s, v14.4s
+	VBSL V12.B16, V15.B16, V4.B16
+	WORD $0x4e2ee4a5 // fcmeq v5.4s, v5.4s, v14.4s
+	VBSL V13.B16, V15.B16, V5.B16
+	VFMLA V2.S4, V0.S4, V6.S4
+	VFMLA V3.S4, V0.S4, V7.S4
+	VFMLA V4.S4, V0.S4, V8.S4
+	VFMLA V5.S4, V0.S4, V9.S4
+	ADD R6<<2, R1, R7
+	FSTPQ (F6, F7), 0(R7)
+	FSTPQ (F8, F9), 32(R7)
+	ADD $16, R6
+	SUBS $16, R5
+	BGE loop2
+skip1:
+	ADD $16, R5
+	SUBS $4, R5
+	BLT skip3
+loop4:
+	ADD R6<<2, R3, R7
+	FMOVQ 0(R7), F2
+	ADD R6<<2, R4, R7
+	FMOVQ 0(R7), F3
+	FMOVQ 16(R0), F4
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 0(R0), F4
+	WORD $0x6ea4e465 // fcmgt v5.4s, v3.4s, v4.4s
+	VBSL V4.B16, V3.B16, V5.B16
+	FMOVQ 0(R0), F3
+	WORD $0x4e23e442 // fcmeq v2.4s, v2.4s, v3.4s
+	VBSL V1.B16, V5.B16, V2.B16
+	ADD R6<<2, R4, R7
+	FMOVQ F2, 0(R7)
+	ADD R6<<2, R1, R7
+	FMOVQ 0(R7), F3
+	ADD R6<<2, R2, R7
+	FMOVQ 0(R7), F4
+	FMOVQ 0(R0), F5
+	FMOVQ 0(R0), F6
+	WORD $0x4e25e442 // fcmeq v2.4s, v2.4s, v5.4s
+	VBSL V4.B16, V6.B16, V2.B16
+	VFMLA V2.S4, V0.S4, V3.S4
+	ADD R6<<2, R1, R7
+	FMOVQ F3, 0(R7)
+	ADD $4, R6
+	SUBS $4, R5
+	BGE loop4
+skip3:
+	ADD $4, R5
+	CBZ R5, skip5
+	ADD R6<<2, R3, R3
+	FMOVS (R3), F2
+	TBZ $1, R5, moved6
+	FMOVD (R3), F2
+	TBZ $0, R5, moved6
+	ADD $8, R3, R3
+	VLD1 (R3), V2.S[2]
+moved6:
+	ADD R6<<2, R4, R3
+	FMOVS (R3), F3
+	TBZ $1, R5, moved7
+	FMOVD (R3), F3
+	TBZ $0, R5, moved7
+	ADD $8, R3, R3
+	VLD1 (R3), V3.S[2]
+moved7:
+	FMOVQ 16(R0), F4
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 0(R0), F4
+	WORD $0x6ea4e465 // fcmgt v5.4s, v3.4s, v4.4s
+	VBSL V4.B16, V3.B16, V5.B16
+	FMOVQ 0(R0), F3
+	WORD $0x4e23e442 // fcmeq v2.4s, v2.4s, v3.4s
+	VBSL V1.B16, V5.B16, V2.B16
+	ADD R6<<2, R4, R3
+	FMOVS F2, (R3)
+	TBZ $1, R5, moved8
+	FMOVD F2, (R3)
+	TBZ $0, R5, moved8
+	ADD $8, R3, R3
+	VST1 V2.S[2], (R3)
+moved8:
+	ADD R6<<2, R1, R3
+	FMOVS (R3), F1
+	TBZ $1, R5, moved9
+	FMOVD (R3), F1
+	TBZ $0, R5, moved9
+	ADD $8, R3, R3
+	VLD1 (R3), V1.S[2]
+moved9:
+	ADD R6<<2, R2, R2
+	FMOVS (R2), F3
+	TBZ $1, R5, moved10
+	FMOVD (R2), F3
+	TBZ $0, R5, moved10
+	ADD $8, R2, R2
+	VLD1 (R2), V3.S[2]
+moved10:
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R0), F5
+	WORD $0x4e24e442 // fcmeq v2.4s, v2.4s, v4.4s
+	VBSL V3.B16, V5.B16, V2.B16
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R6<<2, R1, R0
+	FMOVS F1, (R0)
+	TBZ $1, R5, moved11
+	FMOVD F1, (R0)
+	TBZ $0, R5, moved11
+	ADD $8, R0, R0
+	VST1 V1.S[2], (R0)
+moved11:
+skip5:
+	RET
+
 // func sqrtNEONF32(dst []float32, x []float32)
 TEXT ·sqrtNEONF32(SB), NOSPLIT, $0-48
 	MOVD dst_base+0(FP), R0

@@ -41,6 +41,12 @@ func affineNEONF64(dst []float64, x []float64, a float64, b float64)
 func axpbyNEONF64(dst []float64, x []float64, y []float64, a float64, b float64)
 
 //go:noescape
+func lerpNEONF64(dst []float64, x []float64, y []float64, a float64)
+
+//go:noescape
+func axpyAwakeNEONF64(dst []float64, x []float64, y []float64, awake []float64, a float64, b float64)
+
+//go:noescape
 func sqrtNEONF64(dst []float64, x []float64)
 
 //go:noescape
@@ -149,6 +155,8 @@ var tableNEONF64 = table[float64]{
 	axpy:            axpyNEONF64,
 	affine:          affineNEONF64,
 	axpby:           axpbyNEONF64,
+	lerp:            lerpNEONF64,
+	axpyAwake:       axpyAwakeNEONF64,
 	sqrt:            sqrtNEONF64,
 	divRoot:         divRootNEONF64,
 	meanSquare:      meanSquareNEONF64,

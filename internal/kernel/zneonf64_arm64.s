@@ -633,6 +633,212 @@ skip3:
 skip5:
 	RET
 
+// func lerpNEONF64(dst []float64, x []float64, y []float64, a float64)
+TEXT ·lerpNEONF64(SB), NOSPLIT, $0-80
+	FMOVD a+72(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_len+8(FP), R3
+	MOVD ZR, R4
+	SUBS $8, R3
+	BLT skip1
+loop2:
+	ADD R4<<3, R1, R5
+	FLDPQ 0(R5), (F1, F2)
+	FLDPQ 32(R5), (F3, F4)
+	ADD R4<<3, R2, R5
+	FLDPQ 0(R5), (F5, F6)
+	FLDPQ 32(R5), (F7, F8)
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d4c6 // fsub v6.2d, v6.2d, v2.2d
+	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
+	WORD $0x4ee4d508 // fsub v8.2d, v8.2d, v4.2d
+	VFMLA V5.D2, V0.D2, V1.D2
+	VFMLA V6.D2, V0.D2, V2.D2
+	VFMLA V7.D2, V0.D2, V3.D2
+	VFMLA V8.D2, V0.D2, V4.D2
+	ADD R4<<3, R0, R5
+	FSTPQ (F1, F2), 0(R5)
+	FSTPQ (F3, F4), 32(R5)
+	ADD $8, R4
+	SUBS $8, R3
+	BGE loop2
+skip1:
+	ADD $8, R3
+	SUBS $2, R3
+	BLT skip3
+loop4:
+	ADD R4<<3, R1, R5
+	FMOVQ 0(R5), F1
+	ADD R4<<3, R2, R5
+	FMOVQ 0(R5), F2
+	WORD $0x4ee1d442 // fsub v2.2d, v2.2d, v1.2d
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R4<<3, R0, R5
+	FMOVQ F1, 0(R5)
+	ADD $2, R4
+	SUBS $2, R3
+	BGE loop4
+skip3:
+	ADD $2, R3
+	CBZ R3, skip5
+	ADD R4<<3, R1, R1
+	FMOVD (R1), F1
+	ADD R4<<3, R2, R1
+	FMOVD (R1), F2
+	WORD $0x4ee1d442 // fsub v2.2d, v2.2d, v1.2d
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R4<<3, R0, R0
+	FMOVD F1, (R0)
+skip5:
+	RET
+
+DATA axpyAwakeNEONF64Constants<>+0(SB)/8, $0x0000000000000000
+DATA axpyAwakeNEONF64Constants<>+8(SB)/8, $0x0000000000000000
+DATA axpyAwakeNEONF64Constants<>+16(SB)/8, $0x3ff0000000000000
+DATA axpyAwakeNEONF64Constants<>+24(SB)/8, $0x3ff0000000000000
+GLOBL axpyAwakeNEONF64Constants<>(SB), RODATA|NOPTR, $32
+
+// func axpyAwakeNEONF64(dst []float64, x []float64, y []float64, awake []float64, a float64, b float64)
+TEXT ·axpyAwakeNEONF64(SB), NOSPLIT, $0-112
+	MOVD $axpyAwakeNEONF64Constants<>(SB), R0
+	FMOVD a+96(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+104(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD dst_base+0(FP), R1
+	MOVD x_base+24(FP), R2
+	MOVD y_base+48(FP), R3
+	MOVD awake_base+72(FP), R4
+	MOVD dst_len+8(FP), R5
+	MOVD ZR, R6
+	SUBS $8, R5
+	BLT skip1
+loop2:
+	ADD R6<<3, R3, R7
+	FLDPQ 0(R7), (F2, F3)
+	FLDPQ 32(R7), (F4, F5)
+	ADD R6<<3, R4, R7
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 32(R7), (F8, F9)
+	FMOVQ 16(R0), F10
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	FMOVQ 0(R0), F10
+	WORD $0x6eeae4cb // fcmgt v11.2d, v6.2d, v10.2d
+	VBSL V10.B16, V6.B16, V11.B16
+	WORD $0x6eeae4e6 // fcmgt v6.2d, v7.2d, v10.2d
+	VBSL V10.B16, V7.B16, V6.B16
+	WORD $0x6eeae507 // fcmgt v7.2d, v8.2d, v10.2d
+	VBSL V10.B16, V8.B16, V7.B16
+	WORD $0x6eeae528 // fcmgt v8.2d, v9.2d, v10.2d
+	VBSL V10.B16, V9.B16, V8.B16
+	FMOVQ 0(R0), F9
+	WORD $0x4e69e442 // fcmeq v2.2d, v2.2d, v9.2d
+	VBSL V1.B16, V11.B16, V2.B16
+	WORD $0x4e69e463 // fcmeq v3.2d, v3.2d, v9.2d
+	VBSL V1.B16, V6.B16, V3.B16
+	WORD $0x4e69e484 // fcmeq v4.2d, v4.2d, v9.2d
+	VBSL V1.B16, V7.B16, V4.B16
+	WORD $0x4e69e4a5 // fcmeq v5.2d, v5.2d, v9.2d
+	VBSL V1.B16, V8.B16, V5.B16
+	ADD R6<<3, R4, R7
+	FSTPQ (F2, F3), 0(R7)
+	FSTPQ (F4, F5), 32(R7)
+	ADD R6<<3, R1, R7
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 32(R7), (F8, F9)
+	ADD R6<<3, R2, R7
+	FLDPQ 0(R7), (F10, F11)
+	FLDPQ 32(R7), (F12, F13)
+	FMOVQ 0(R0), F14
+	FMOVQ 0(R0), F15
+	WORD $0x4e6ee442 // fcmeq v2.2d, v2.2d, v14.2d
+	VBSL V10.B16, V15.B16, V2.B16
+	WORD $0x4e6ee463 // fcmeq v3.2d, v3.2d, v14.2d
+	VBSL V11.B16, V15.B16, V3.B16
+	WORD $0x4e6ee484 // fcmeq v4.2d, v4.2d, v14.2d
+	VBSL V12.B16, V15.B16, V4.B16
+	WORD $0x4e6ee4a5 // fcmeq v5.2d, v5.2d, v14.2d
+	VBSL V13.B16, V15.B16, V5.B16
+	VFMLA V2.D2, V0.D2, V6.D2
+	VFMLA V3.D2, V0.D2, V7.D2
+	VFMLA V4.D2, V0.D2, V8.D2
+	VFMLA V5.D2, V0.D2, V9.D2
+	ADD R6<<3, R1, R7
+	FSTPQ (F6, F7), 0(R7)
+	FSTPQ (F8, F9), 32(R7)
+	ADD $8, R6
+	SUBS $8, R5
+	BGE loop2
+skip1:
+	ADD $8, R5
+	SUBS $2, R5
+	BLT skip3
+loop4:
+	ADD R6<<3, R3, R7
+	FMOVQ 0(R7), F2
+	ADD R6<<3, R4, R7
+	FMOVQ 0(R7), F3
+	FMOVQ 16(R0), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 0(R0), F4
+	WORD $0x6ee4e465 // fcmgt v5.2d, v3.2d, v4.2d
+	VBSL V4.B16, V3.B16, V5.B16
+	FMOVQ 0(R0), F3
+	WORD $0x4e63e442 // fcmeq v2.2d, v2.2d, v3.2d
+	VBSL V1.B16, V5.B16, V2.B16
+	ADD R6<<3, R4, R7
+	FMOVQ F2, 0(R7)
+	ADD R6<<3, R1, R7
+	FMOVQ 0(R7), F3
+	ADD R6<<3, R2, R7
+	FMOVQ 0(R7), F4
+	FMOVQ 0(R0), F5
+	FMOVQ 0(R0), F6
+	WORD $0x4e65e442 // fcmeq v2.2d, v2.2d, v5.2d
+	VBSL V4.B16, V6.B16, V2.B16
+	VFMLA V2.D2, V0.D2, V3.D2
+	ADD R6<<3, R1, R7
+	FMOVQ F3, 0(R7)
+	ADD $2, R6
+	SUBS $2, R5
+	BGE loop4
+skip3:
+	ADD $2, R5
+	CBZ R5, skip5
+	ADD R6<<3, R3, R3
+	FMOVD (R3), F2
+	ADD R6<<3, R4, R3
+	FMOVD (R3), F3
+	FMOVQ 16(R0), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 0(R0), F4
+	WORD $0x6ee4e465 // fcmgt v5.2d, v3.2d, v4.2d
+	VBSL V4.B16, V3.B16, V5.B16
+	FMOVQ 0(R0), F3
+	WORD $0x4e63e442 // fcmeq v2.2d, v2.2d, v3.2d
+	VBSL V1.B16, V5.B16, V2.B16
+	ADD R6<<3, R4, R3
+	FMOVD F2, (R3)
+	ADD R6<<3, R1, R3
+	FMOVD (R3), F1
+	ADD R6<<3, R2, R2
+	FMOVD (R2), F3
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R0), F5
+	WORD $0x4e64e442 // fcmeq v2.2d, v2.2d, v4.2d
+	VBSL V3.B16, V5.B16, V2.B16
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R6<<3, R1, R0
+	FMOVD F1, (R0)
+skip5:
+	RET
+
 // func sqrtNEONF64(dst []float64, x []float64)
 TEXT ·sqrtNEONF64(SB), NOSPLIT, $0-48
 	MOVD dst_base+0(FP), R0

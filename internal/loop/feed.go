@@ -41,8 +41,9 @@ type Feed[T kernel.Float] struct {
 	batches   []*Input // those with data
 	values    [][]byte // scratch for take
 	restorers []*Restorer[T]
-	given     *given // nil without data
-	oneCost   bool   // so other solvers lower the same one
+	given     *given    // nil without data
+	coverage  *coverage // of that data
+	oneCost   bool      // so other solvers lower the same one
 
 	step      int
 	still     int      // Steps since the data last changed
@@ -79,6 +80,7 @@ func NewFeed[T kernel.Float](t task.Task) *Feed[T] {
 	}
 	if len(f.batches) > 0 {
 		f.given = newGiven(t.Data, int(math.Ceil(f.Epoch())))
+		f.coverage = newCoverage(f.batches, t.Data)
 	}
 	return f
 }
@@ -146,6 +148,11 @@ func (f *Feed[T]) Calm() int {
 // Unfed reports whether WithData has rows that the loop does not feed.
 func (f *Feed[T]) Unfed() bool { return f.given != nil && f.Epoch() > 1 && f.still >= unfedSteps }
 
+// Neglects reports whether an epoch has brought none of the rows of WithData that are still to be fed.
+func (f *Feed[T]) Neglects() bool {
+	return f.given != nil && len(f.coverage.places) > 0 && float64(f.coverage.idle) >= f.Epoch()
+}
+
 // Watch takes in the inputs as the given Step finds them, or none of them if one is
 // bad. A rise in the cost, unless that is NaN, cuts a stream's window.
 func (f *Feed[T]) Watch(step int, cost float64) (c Change, err error) {
@@ -172,7 +179,11 @@ func (f *Feed[T]) Watch(step int, cost float64) (c Change, err error) {
 		f.Unsettle("the loop feeds rows that it has not fed before")
 	}
 	if c.Rows = f.given != nil && f.given.changed(); c.Rows {
+		f.coverage = newCoverage(f.batches, f.task.Data)
 		f.disturb(func() string { return "the loop keeps rewriting the rows of WithData" })
+	}
+	if f.given != nil {
+		f.coverage.note()
 	}
 	var streamed []*Input // in the order of f.inputs
 	if f.Stream != nil {

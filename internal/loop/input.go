@@ -71,6 +71,10 @@ func (in *Input) take(raw []byte) {
 
 func (in *Input) rows() int { return firstAxis(in.Node.Shape()) }
 
+func (in *Input) rowBytes() int {
+	return tape.Size(in.Node.Shape()) / in.rows() * int(in.Node.Dtype().Size())
+}
+
 func firstAxis(shape tensor.Shape) int {
 	rows, _ := tape.AsMatrix(shape)
 	return rows

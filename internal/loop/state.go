@@ -11,6 +11,9 @@ import (
 func (f *Feed[T]) Persist(c *wire.Codec) {
 	c.Ints(&f.Quiet, &f.step, &f.still, &f.disturbed)
 	c.Strings(&f.Unrest)
+	if c.Since(2) && f.given != nil {
+		f.coverage.persist(c)
+	}
 	streaming := f.Stream != nil
 	wire.Values(c, &f.byBatch, &streaming)
 	var recorded []*Input

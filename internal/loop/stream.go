@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	// defaultWindowBytes and defaultWindowSteps both bound the default window.
-	defaultWindowBytes = 64 << 20
-	defaultWindowSteps = 4096
+	// WindowSteps and defaultWindowBytes both bound the default window.
+	WindowSteps, defaultWindowBytes = 4096, 64 << 20
 	// windowEpochs is the span of the window when epochs are known. A row in a
 	// dropped tail is all but sure to have come up in that many shuffles.
 	windowEpochs = 32
@@ -60,7 +59,7 @@ func newStream(inputs []*Input, byRow bool, epochSteps int, windowBytes int64) *
 	fit := func(bytes int64) int {
 		return max(2*s.perBatch, int(min(bytes/int64(2*size+recordOverhead), math.MaxInt32)))
 	}
-	arrivals := min(fit(defaultWindowBytes), defaultWindowSteps*s.perBatch)
+	arrivals := min(fit(defaultWindowBytes), WindowSteps*s.perBatch)
 	distinct := arrivals
 	if windowBytes > 0 {
 		arrivals, distinct = fit(windowBytes), fit(windowBytes)

@@ -79,16 +79,6 @@ func panels[T kernel.Float](n, width int) []basis[T] {
 	return bases
 }
 
-// Products returns the multiply-adds of a step in a [Rotated] layer: the rotation there
-// and back, and its share of following the covariances and turning the bases.
-func (l Layer) Products() (products float64) {
-	for _, side := range [][2]int{{l.Rows, l.Cols}, {l.Cols, l.Rows}} {
-		n, other, width := float64(side[0]), float64(side[1]), float64(l.panelWidth(side[0], side[1]))
-		products += n * width * (3*other + width/2)
-	}
-	return products
-}
-
 // view returns the layer's part of a vector of all the parameters.
 func (l *layer[T]) view(x []T) kernel.Matrix[T] { return kernel.Dense(x[l.offset:], l.Rows, l.Cols) }
 

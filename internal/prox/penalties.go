@@ -1,6 +1,8 @@
 package prox
 
 import (
+	"math"
+
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 )
@@ -84,6 +86,15 @@ func (p Penalties[T]) Project(x []T) {
 	for l := range p.operators {
 		p.Prox(l, p.layout.Part(x, l), VanishingStep)
 	}
+}
+
+// Stationarity returns dist(0, grad + ∂ψ(x)).
+func (p Penalties[T]) Stationarity(x, grad []T) float64 {
+	var squares float64
+	for l := range p.operators {
+		squares += p.Residual(l, p.layout.Part(x, l), p.layout.Part(grad, l))
+	}
+	return math.Sqrt(squares)
 }
 
 // Residual returns dist²(0, grad + ∂ψₗ(block)).

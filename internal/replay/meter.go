@@ -11,7 +11,7 @@ import (
 
 // Work is measured in batches: runs of the user's graph.
 const (
-	// compiledQuota is the work of one Step, unless the trainer takes over with another.
+	// compiledQuota is the work of one Step. After a takeover, a step in the metric counts as a batch.
 	compiledQuota = 5.0
 	// tapeQuota is what it takes to be ahead of Adam Step for Step.
 	tapeQuota = 6.0
@@ -21,6 +21,8 @@ const (
 	// than minSample, would keep the loop waiting for too long.
 	sampleShare = 1.0 / 40
 	minSample   = 8.0
+	// Under a budget of shortBudget passes the outer iterations are brief, so that there are several.
+	shortBudget = 20
 )
 
 // The loop's own run leaves the caches cold. So once a compiled run is burstAge
@@ -53,20 +55,13 @@ func newMeter[T catalyst.Float](objective *autodiff.Objective[T], data task.Data
 	return m
 }
 
-// A Pace keeps a Step to about the time of Adam's. It counts in gradients of a batch.
-type Pace struct {
-	Quota  float64 // for each Step
-	Update float64 // what a step in the metric costs
-	Widest int     // of the metric's bases
-}
-
-// TakeOver readies the trainer to go on from the online way, which has been through
-// the data. It works on all the rows from the start, and at that pace, unless it is nil.
-func (t *Trainer[T]) TakeOver(pace *Pace) {
+// TakeOver readies the trainer to go on from the online way, which has been through the
+// data. It works on all the rows from the start, and if compiled, at about the pace of Adam's Step.
+func (t *Trainer[T]) TakeOver() {
 	m := &t.meter
 	m.spent, m.headStart = max(m.spent, float64(t.objective.Len())/sampleShare), 0
-	if pace != nil {
-		m.quota, m.update, m.grain, m.workers, t.recipe.Widest = pace.Quota*m.batch, pace.Update*m.batch, 0, 1, pace.Widest
+	if !task.OnTape(t.objective) {
+		m.update, m.grain, m.workers = m.batch, 0, 1
 	}
 }
 

@@ -9,11 +9,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -23,7 +21,6 @@ import (
 type Trainer[T catalyst.Float] struct {
 	task     task.Task
 	settings *task.Settings[T]
-	recipe   schedule.Recipe
 	monitor  *task.Monitor[T]
 	result   *task.Result // the monitor's
 
@@ -52,7 +49,7 @@ func New[T catalyst.Float](t task.Task, settings *task.Settings[T], monitor *tas
 	objective *autodiff.Objective[T], rows task.Data, stream *loop.Stream,
 ) *Trainer[T] {
 	return &Trainer[T]{
-		task: t, settings: settings, recipe: schedule.Default(), monitor: monitor, result: &monitor.Result, objective: objective, rows: rows, stream: stream,
+		task: t, settings: settings, monitor: monitor, result: &monitor.Result, objective: objective, rows: rows, stream: stream,
 		sample: newSubset(objective, stream != nil), weights: newWeights(objective, settings), meter: newMeter(objective, rows),
 		runs: uint64(monitor.Result.Iterations), awake: true,
 	}
@@ -150,7 +147,7 @@ func (t *Trainer[T]) start() {
 	t.resumed = settings.Resume != nil
 	overrides := hook.OverridesOf(&settings)
 	overrides.Piece, overrides.Detach = t.meter.piece(), func(run hook.Detached[T]) { t.run = &run }
-	overrides.Default = func(r *engine.Run[T]) engine.Scheme { return schedule.New(r, t.recipe) }
+	overrides.Watched = t.settings.MaxPasses > 0 && t.settings.MaxPasses < shortBudget
 	overrides.OnWork = func(rows float64) {
 		if t.spend(rows); t.monitor.Ended || t.err != nil {
 			cancel()
@@ -182,7 +179,9 @@ func (t *Trainer[T]) conclude(status catalyst.Status, err error) {
 	}
 	switch {
 	case t.monitor.Ended:
-		t.awake = false
+		if t.awake = false; status == catalyst.Canceled && !t.unsettled() && kernel.Finite(t.run.Best.Loss) { // by the budget
+			t.publish(catalyst.Iteration{Loss: t.run.Best.Loss, GradNorm: t.run.Best.GradNorm, Winner: catalyst.ExtrapolatedStep})
+		}
 	case t.err != nil:
 		t.awake, t.waiting, t.result.Status = false, nil, catalyst.Failed
 	case t.waiting == nil && !t.unsettled():
@@ -201,6 +200,19 @@ func (t *Trainer[T]) fail(err error) { t.err = cmp.Or(t.err, err) }
 func (t *Trainer[T]) spend(rows float64) {
 	if t.monitor.Spend(rows/float64(t.size()), t.settings.MaxPasses) {
 		t.meter.charge(max(rows, t.meter.grain))
+	}
+}
+
+// RestIfDone keeps a restored trainer at rest if it was, and its loss is still the same.
+func (t *Trainer[T]) RestIfDone() {
+	r := t.result
+	if r.Status == catalyst.PrecisionLimit || r.Status == catalyst.Converged && r.GradNorm <= t.settings.Tolerance {
+		t.refresh(0)
+		loss, err := t.sample.Eval(nil, t.weights.x, task.Count(t.sample.Len()))
+		t.scored = err == nil && math.Abs(loss+t.settings.Prox.Value(t.weights.x)-r.Loss) <= 64*kernel.Epsilon[T]()*math.Abs(r.Loss)
+	}
+	if t.awake = !t.scored; t.awake {
+		r.Status, t.stale = catalyst.Running, true
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
 // An iterateAverage cancels most of the noise of the steps. It favours the later ones:
@@ -37,6 +38,13 @@ func (a *iterateAverage[T]) reset() {
 	clear(a.steps)
 }
 
+func (a *iterateAverage[T]) persist(c *wire.Codec) {
+	c.Ints(&a.count)
+	for _, v := range [][]T{a.mean, a.taken, a.steps} {
+		wire.Slice(c, v)
+	}
+}
+
 // rate returns the weight of the next iterate.
 func (a *iterateAverage[T]) rate() float64 { return a.recency / (float64(a.count) + a.recency) }
 
@@ -46,7 +54,7 @@ func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float6
 	a.count++
 	for _, span := range spans {
 		mean := a.mean[span.From:span.To]
-		kernel.Axpby(mean, 1-rate, mean, rate, z[span.From:])
+		kernel.Lerp(mean, mean, z[span.From:], rate)
 		a.addProx(taken, steps, span, 1-rate)
 	}
 	return float64(rate)
@@ -78,12 +86,6 @@ func (a *iterateAverage[T]) fade(l int, by float64) {
 			kernel.Scale(a.problem.Layout.Part(sum, l), T(by), a.problem.Layout.Part(sum, l))
 		}
 	}
-}
-
-// point sets x to the average.
-func (a *iterateAverage[T]) point(x []T) {
-	copy(x, a.mean)
-	a.snap(x)
 }
 
 // snap moves x, a mean of recent iterates, to the face that they lie around.

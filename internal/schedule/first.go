@@ -38,6 +38,11 @@ func FirstStep[T kernel.Float](p *engine.Problem[T], x, grad []T, loss float64) 
 		kernel.Scale(d, T(1/norm), d)
 		if _, smooth := p.Penalties.Ridge(l); smooth && min(b.Rows, b.Cols) > 1 && min(b.Rows, b.Cols) <= polarSide {
 			copy(d, polar.Of(kernel.Dense(d, b.Rows, b.Cols)).Data)
+			for j, slope := range p.Layout.Part(grad, l) {
+				if slope == 0 {
+					d[j] = 0
+				}
+			}
 		}
 		size := math.Sqrt(max(kernel.SumSquares(p.Layout.Part(x, l)), float64(b.Size())*max(overall, 2/float64(b.Rows+b.Cols))))
 		kernel.Scale(d, T(size/math.Sqrt(kernel.SumSquares(d))), d)

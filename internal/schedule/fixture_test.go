@@ -72,7 +72,7 @@ func newBench(t *testing.T, recipe Recipe, budget, start float64, penalty prox.S
 // iterate runs an outer iteration, whose batches alone are then on record.
 func (b *bench) iterate() (winner engine.Winner, err error) {
 	b.batches = nil
-	for winner = engine.Unfinished; winner == engine.Unfinished; {
+	for winner = engine.Unfinished; winner <= engine.Unfinished; {
 		winner, err = b.run.Advance(b.Schedule)
 	}
 	return winner, err

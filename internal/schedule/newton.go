@@ -38,7 +38,7 @@ func (n *newtonMode[T]) persist(c *wire.Codec) {
 	}
 	if n.method == nil {
 		n.begun = false
-		c.SkipRest()
+		c.Rest()
 		return
 	}
 	wire.Values(c, &n.retired)
@@ -84,6 +84,11 @@ func (s *Schedule[T]) shrinkStart() (err error) {
 	}
 	if err != nil || factor == 1 {
 		return err
+	}
+	for j, slope := range r.Best.Grad { // in a linear model, those of features that are always 0
+		if slope == 0 && !r.Penalties.On(r.Layout.BlockOf(j)) {
+			z.X[j] = r.Best.X[j]
+		}
 	}
 	if err := r.Measure(z); err != nil || !(z.Loss < r.Best.Loss) {
 		return err

@@ -48,7 +48,7 @@ type Online[T kernel.Float] struct {
 
 	// The outer iteration under way.
 	taken, length int
-	sum           []T // of its x
+	mean          []T // of its x
 	last          []T // the mean x of the one before
 	velocity      []T // from the mean before that
 }
@@ -63,7 +63,7 @@ func NewOnline[T kernel.Float](p *engine.Problem[T], widest int) *Online[T] {
 	return &Online[T]{
 		stepper: NewStepper(p, recipe, team.New(1)), average: newIterateAverage(p, recipe.Recency),
 		trend: newLossTrend(), controller: slopeController{scale: firstScale},
-		z: p.Layout.Vector(), x: p.Layout.Vector(), sum: p.Layout.Vector(), last: p.Layout.Vector(), velocity: p.Layout.Vector(),
+		z: p.Layout.Vector(), x: p.Layout.Vector(), mean: p.Layout.Vector(), last: p.Layout.Vector(), velocity: p.Layout.Vector(),
 	}
 }
 
@@ -73,11 +73,14 @@ func (o *Online[T]) Persist(c *wire.Codec) {
 	c.Ints(&o.smoothed, &o.taken, &o.length, &o.gap.count, &a.count)
 	wire.Values(c, &o.kappa, &o.gap.bound, &o.gap.level, &o.controller.scale)
 	wire.Values(c, &o.controller.sum, &o.controller.squares, &o.controller.products, &o.controller.slope)
-	for _, v := range [][]T{o.z, o.x, o.sum, o.last, o.velocity, a.mean, a.taken, a.steps} {
+	for _, v := range [][]T{o.z, o.x, o.mean, o.last, o.velocity, a.mean, a.taken, a.steps} {
 		wire.Slice(c, v)
 	}
 	o.trend.persist(c)
-	o.stepper.persist(c)
+	o.stepper.persist(c, c.Since(2))
+	if !c.Since(2) { // which had the sum
+		kernel.DivScalar(o.mean, o.mean, T(max(o.taken, 1)))
+	}
 }
 
 // Kappa returns the mean eigenvalue of κM, or 0 while there is no pull.
@@ -97,7 +100,7 @@ func (o *Online[T]) Retreat() {
 // many the data has. It reports whether the step ended an outer iteration.
 func (o *Online[T]) Step(x, grad []T, loss float64, rows int) (closed bool) {
 	o.follow(x)
-	kernel.Add(o.sum, o.sum, x)
+	mix(o.mean, x, 1/float64(o.taken+1))
 	gap := math.Inf(1)
 	if o.trend.observe(loss); kernel.Finite(loss) {
 		o.gap.observe(loss, loss)
@@ -109,14 +112,14 @@ func (o *Online[T]) Step(x, grad []T, loss float64, rows int) (closed bool) {
 	var smoothing, pull float64
 	if o.trend.risen {
 		pull = min(onlinePull*o.average.rate(), 1)
-		kernel.Axpby(o.z, T(1-pull), o.z, T(pull), o.average.mean)
+		mix(o.z, o.average.mean, pull)
 	} else {
 		smoothing = mostSmoothing * float64(o.smoothed) / float64(o.smoothed+smoothingSteps)
 	}
 	o.stepper.dampFor(rows)
 	o.stepper.move(o.z, grad, nil, gap, o.controller.scale/math.Sqrt(1-smoothing))
 	o.average.add(o.z, o.stepper.taken, o.stepper.steps, o.stepper.spans)
-	kernel.Axpby(x, T(1-smoothing), o.z, T(smoothing), o.average.mean)
+	kernel.Lerp(x, o.z, o.average.mean, T(smoothing))
 	if smoothing > 0 {
 		o.average.snap(x)
 	}
@@ -134,10 +137,9 @@ func (o *Online[T]) Step(x, grad []T, loss float64, rows int) (closed bool) {
 func (o *Online[T]) follow(x []T) {
 	switch {
 	case o.length == 0:
-		for _, v := range [][]T{o.z, o.last, o.average.mean} {
+		for _, v := range [][]T{o.z, o.mean, o.last, o.average.mean} {
 			copy(v, x)
 		}
-		clear(o.sum)
 		clear(o.velocity)
 		o.smoothed, o.taken, o.length = 0, 0, fewestSteps
 	case !slices.Equal(x, o.x):
@@ -149,10 +151,8 @@ func (o *Online[T]) follow(x []T) {
 
 // conclude ends an outer iteration.
 func (o *Online[T]) conclude() {
-	kernel.Scale(o.sum, 1/T(o.taken), o.sum)
-	kernel.Sub(o.velocity, o.sum, o.last)
-	copy(o.last, o.sum)
-	clear(o.sum)
+	kernel.Sub(o.velocity, o.mean, o.last)
+	copy(o.last, o.mean)
 	risen := o.trend.risen
 	fell := o.trend.conclude()
 	if gained := o.controller.conclude(o.trend.risen, fell); o.trend.risen != risen {

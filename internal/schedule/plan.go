@@ -5,6 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
 const (
@@ -44,8 +45,14 @@ type plan struct {
 	pull         float64 // κ·τ
 	scale        float64 // the controller's factor on the steps
 	first, end   float64 // the cooling's factor on the first step, and after the last
-	began        float64 // passes
+	began, cost  float64 // passes: before it, and of a step
 	last         bool    // it fills the budget, so its answer is only reported
+}
+
+func (p *plan) persist(c *wire.Codec) {
+	c.Ints(&p.batch, &p.steps)
+	wire.Values(c, &p.pull, &p.scale, &p.first, &p.end, &p.began, &p.cost)
+	wire.Values(c, &p.last)
 }
 
 // factor returns all that shortens a step.
@@ -72,7 +79,7 @@ func newPlan[T kernel.Float](r *engine.Run[T], recipe Recipe, reducing bool, sca
 	if p.last {
 		steps = math.Floor(left/cost + 1e-9)
 	}
-	p.steps, p.pull = int(steps), min(math.Ldexp(recipe.Pull, failures)/steps, 0.5)
+	p.cost, p.steps, p.pull = cost, int(steps), min(math.Ldexp(recipe.Pull, failures)/steps, 0.5)
 	if span := recipe.Cooling * r.Meter.Budget; kernel.Positive(span) {
 		p.first, p.end = min(1, left/span), min(1, (left-steps*cost)/span)
 	}

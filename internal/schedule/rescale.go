@@ -1,6 +1,8 @@
 package schedule
 
 import (
+	"slices"
+
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
@@ -40,4 +42,19 @@ func rescale[T kernel.Float](r *engine.Run[T], x, trial []T, rows []int, share f
 		factor *= shrinkFactor
 	}
 	return factor, err
+}
+
+// findUnused returns the weights of a rescaled center that the loss does not seem to use: they have
+// no gradient at the start, nor with their signs changed. Those of a dead ReLU then have one, and
+// must stay as small as the others in case it revives. trial is scratch.
+func findUnused[T kernel.Float](r *engine.Run[T], center []T, trial *engine.Point[T], rows []int) (unused []int64, err error) {
+	for j, v := range center {
+		if trial.X[j] = v; r.Best.Grad[j] == 0 && v != 0 && !r.Penalties.On(r.Layout.BlockOf(j)) {
+			unused, trial.X[j] = append(unused, int64(j)), -v
+		}
+	}
+	if unused != nil {
+		_, err = r.Eval(trial.Grad, trial.X, rows)
+	}
+	return slices.DeleteFunc(unused, func(j int64) bool { return trial.Grad[j] != 0 }), err
 }

@@ -29,10 +29,12 @@ type Schedule[T kernel.Float] struct {
 	newton        newtonMode[T]
 
 	// The iteration under way.
-	next        phase
-	before      float64 // f(x_{k-1})
-	winner      engine.Winner
-	failures    int
+	next     phase
+	before   float64 // f(x_{k-1})
+	winner   engine.Winner
+	failures int
+	first    bool // it is the run's first
+
 	center      []T
 	trial       engine.Point[T]
 	measurement *engine.Measurement[T]
@@ -59,7 +61,7 @@ func (s *Schedule[T]) Kappa() float64 {
 // these parts, which start afresh from its point.
 func (s *Schedule[T]) Persist(c *wire.Codec) {
 	if c.Version == 1 {
-		c.SkipRest()
+		c.Rest()
 		return
 	}
 	wire.Values(c, &s.run.Best.Sampled)
@@ -80,15 +82,30 @@ func (s *Schedule[T]) Iterate() (winner engine.Winner, err error) {
 	return s.winner, err
 }
 
+// Ahead implements [engine.Pauser].
+func (s *Schedule[T]) Ahead() float64 { return s.inner.ahead() }
+
+// Interim implements [engine.Pauser].
+func (s *Schedule[T]) Interim(x []T) bool { return s.inner.interim(x) }
+
+// PersistSubproblem implements [engine.Pauser].
+func (s *Schedule[T]) PersistSubproblem(c *wire.Codec) {
+	c.Ints(&s.failures)
+	wire.Values(c, &s.before)
+	wire.Values(c, &s.first)
+	wire.Slice(c, s.center)
+	s.inner.center, s.next = s.center, s.solve
+	s.inner.persistSubproblem(c)
+}
+
 // open poses the subproblem around y_k.
 func (s *Schedule[T]) open() (phase, error) {
 	r := s.run
-	s.before, s.winner, s.failures = r.Best.Loss, engine.NoStep, 0
+	s.before, s.winner, s.failures, s.first = r.Best.Loss, engine.NoStep, 0, r.Index == 1
 	s.safeguard.open(&r.Best)
 	if s.newton.applies() {
 		return s.openNewton()
 	}
-	s.inner.rows.Reset(r.All)
 	// A move that new terms would undo was fitted to the old ones.
 	if r.Refreshed && s.extrapolation.uphill(r.Best.Grad) {
 		s.extrapolation.restart()
@@ -114,10 +131,17 @@ func (s *Schedule[T]) autoAdapt() (phase, error) {
 // pose plans the subproblem around the center.
 func (s *Schedule[T]) pose() (next phase, err error) {
 	r, inner, batch := s.run, s.inner, batchSize(s.run, s.recipe)
-	if r.Index == 1 {
+	inner.unused = nil
+	if s.first {
+		inner.rows.Reset(r.All)
 		rows := inner.rows.Draw(r.Rand, min(max(batch, engine.CeilDiv(fewestProbeRows, r.Batch)*r.Batch), len(r.All)))
 		if inner.stepper.floor, err = rescale(r, s.center, s.trial.X, rows, s.recipe.Rescale); err != nil {
 			return nil, err
+		}
+		if inner.stepper.floor < 1 {
+			if inner.unused, err = findUnused(r, s.center, &s.trial, rows); err != nil {
+				return nil, err
+			}
 		}
 	}
 	reducing := inner.variate.pays(batch, inner.plan.reducing || s.controller.noiseLimited())
@@ -125,7 +149,7 @@ func (s *Schedule[T]) pose() (next phase, err error) {
 	if p.steps < 1 {
 		return nil, engine.ErrBudgetSpent
 	}
-	inner.begin(s.center, p)
+	inner.begin(s.center, p, uint64(s.failures+1)<<48|uint64(r.Index))
 	return s.solve, nil
 }
 
@@ -151,6 +175,7 @@ func (s *Schedule[T]) judge() (phase, error) {
 	} else if !done {
 		return s.next, nil
 	}
+	s.inner.open = false
 	r, x, z := s.run, &s.run.Best, &s.trial
 	// Where the loss is too flat to show progress, the gradient still can.
 	if better := z.Loss < x.Loss || z.Loss == x.Loss && z.GradNorm < x.GradNorm && !x.Sampled; !better {

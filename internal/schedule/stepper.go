@@ -23,6 +23,9 @@ const (
 	depthPower = 0.6
 	// leastDamping is δ over the typical variance where rows far outnumber parameters.
 	leastDamping = 1e-3
+	// wakeSteps is how long a weight may move after its last gradient that was not zero.
+	// The momentum has faded by then, and what is left is the rotation's leak from others.
+	wakeSteps = 64
 )
 
 // A Stepper turns gradients into steps, in the metric M of package metric:
@@ -53,7 +56,7 @@ type Stepper[T kernel.Float] struct {
 	tables   *tables[T] // that the next step is confined to, or nil
 	proximal []int      // the tables that have a penalty
 
-	step []T
+	step, awake []T
 	// What the latest prox took away, and its steps; nil if every penalty is smooth.
 	taken, steps []T
 }
@@ -79,7 +82,7 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 	}
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),
-		proximal: proximal, floor: 1, damping: leastDamping, step: p.Layout.Vector(),
+		proximal: proximal, floor: 1, damping: leastDamping, step: p.Layout.Vector(), awake: p.Layout.Vector(),
 		spans: p.Layout.AppendSpans(nil, nil), squares: slices.Repeat([]float64{-1}, len(layers)),
 	}
 	if p.Penalties.Composite() || proximal != nil {
@@ -88,7 +91,10 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 	return s
 }
 
-func (s *Stepper[T]) persist(c *wire.Codec) {
+func (s *Stepper[T]) persist(c *wire.Codec, withAwake bool) {
+	if withAwake {
+		wire.Slice(c, s.awake)
+	}
 	c.Ints(&s.count)
 	wire.Values(c, &s.floor)
 	s.metric.Persist(c)
@@ -138,7 +144,7 @@ func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease f
 	length := min(1, energy/s.metric.Energy()) // τ, brought up to date
 	for _, span := range s.spans {
 		step := s.step[span.From:span.To]
-		kernel.Axpy(z[span.From:span.To], T(-length), step)
+		kernel.AxpyAwake(z[span.From:span.To], T(-length), step, direction[span.From:], s.awake[span.From:], wakeSteps)
 		decrease += kernel.Dot(step, direction[span.From:])
 	}
 	return length*decrease + s.prox(z, direction, length)

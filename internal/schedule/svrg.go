@@ -25,8 +25,11 @@ type svrg[T kernel.Float] struct {
 	tables   *tables[T]
 
 	// The subproblem under way.
+	open            bool // it has neither failed nor been judged
 	plan            plan
+	stream          uint64 // of its random numbers
 	center, z, grad []T
+	unused          []int64 // weights that rescale has shrunk to no purpose
 	taken           int     // steps
 	decrease        float64 // the sum of what the stepper returned
 	penalty         float64
@@ -44,14 +47,46 @@ func newSVRG[T kernel.Float](r *engine.Run[T], recipe Recipe) *svrg[T] {
 func (s *svrg[T]) persist(c *wire.Codec) {
 	wire.Values(c, &s.kappa, &s.gap.bound, &s.variate.ratio)
 	wire.Values(c, &s.plan.reducing)
-	s.stepper.persist(c)
+	s.stepper.persist(c, c.Since(3))
 	for _, p := range s.tables.penalties {
 		p.persist(c)
 	}
 }
 
-// begin starts on a subproblem, from its center.
-func (s *svrg[T]) begin(center []T, p plan) {
+// persistSubproblem names the state between two steps, but for the center.
+func (s *svrg[T]) persistSubproblem(c *wire.Codec) {
+	s.plan.persist(c)
+	s.average.persist(c)
+	c.Ints(&s.taken, &s.gap.count, &s.tables.touched)
+	wire.Values(c, &s.stream)
+	wire.Values(c, &s.decrease, &s.penalty, &s.gap.level, &s.detector.share, &s.variate.plain, &s.variate.left, &s.tables.unpulled, &s.tables.unfolded)
+	wire.Slice(c, s.z)
+	wire.Resized(c, &s.unused)
+	wire.Slice(c, s.stepper.squares)
+	if c.Reading() && c.Require(s.plan.batch > 0 && s.plan.batch <= len(s.run.All)) {
+		s.prepare()
+	}
+}
+
+// prepare derives what is not saved. It draws the batches of the steps so far again.
+func (s *svrg[T]) prepare() {
+	s.open = true
+	s.run.Reseed(s.stream)
+	s.rows.Reset(s.run.All)
+	for range s.taken {
+		s.draw()
+	}
+	s.stepper.dampFor(len(s.run.All))
+}
+
+// draw returns a step's rows, and the salt of its dropout masks.
+func (s *svrg[T]) draw() (rows []int, salt uint64) {
+	return s.rows.Deal(s.run.Rand, s.plan.batch), s.run.Rand.Uint64()
+}
+
+// begin starts on a subproblem, from its center, with that stream of random numbers.
+func (s *svrg[T]) begin(center []T, p plan, stream uint64) {
+	s.stream = stream
 	s.center, s.plan, s.taken, s.decrease, s.detector = center, p, 0, 0, divergenceDetector{}
 	copy(s.z, center)
 	s.gap.restart()
@@ -59,7 +94,31 @@ func (s *svrg[T]) begin(center []T, p plan) {
 	s.variate.reset()
 	s.tables.restart()
 	s.stepper.weigh(s.tables, s.z)
-	s.stepper.dampFor(len(s.run.All))
+	s.prepare()
+}
+
+// ahead returns the passes of the steps to come, or 0 before the first.
+func (s *svrg[T]) ahead() float64 {
+	if !s.open || s.taken == 0 {
+		return 0
+	}
+	return float64(s.plan.steps-s.taken) * s.plan.cost
+}
+
+// interim sets x to the answer so far, and reports whether there is one.
+func (s *svrg[T]) interim(x []T) bool {
+	if !s.open || s.taken == 0 {
+		return false
+	}
+	copy(x, s.average.mean)
+	s.tables.fold(x, s.z)
+	s.average.snap(x)
+	for _, j := range s.unused {
+		if x[j] == s.center[j] {
+			x[j] = s.run.Best.X[j]
+		}
+	}
+	return true
 }
 
 func (s *svrg[T]) finished() bool { return s.taken == s.plan.steps }
@@ -69,7 +128,7 @@ func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.taken, 1))
 
 // answer sets x to the answer of a subproblem that is finished.
 func (s *svrg[T]) answer(x []T) {
-	s.average.point(x)
+	s.interim(x)
 	for _, p := range s.tables.penalties {
 		p.settle(x)
 	}
@@ -80,15 +139,16 @@ func (s *svrg[T]) answer(x []T) {
 // dropout masks, or the subproblem would learn those that judge its answer.
 func (s *svrg[T]) step() (stable bool, err error) {
 	r := s.run
+	rows, salt := s.draw()
 	if r.Remask != nil {
-		r.Remask(r.Rand.Uint64())
+		r.Remask(salt)
 		defer r.Remask(0)
 	}
-	rows := s.rows.Deal(r.Rand, s.plan.batch)
 	s.tables.locate(rows, s.plan.reducing || s.variate.probing(s.plan, s.taken))
 	s.stepper.confine(s.tables)
 	loss, err := r.EvalOn(s.tables.support, s.grad, s.z, rows)
 	if err != nil || !kernel.Finite(loss) || !s.tables.finite(s.grad) || !s.observe(loss) {
+		s.open = err != nil
 		return false, err
 	}
 	s.stepper.addRidge(s.grad, s.z)

@@ -145,7 +145,8 @@ func TestAverageWeighsIteratesByARisingFactorial(t *testing.T) {
 		sum, weights = sum+weight*z, weights+weight
 		a.add([]float64{z}, nil, nil, p.Layout.AppendSpans(nil, nil))
 	}
-	a.point(x)
+	copy(x, a.mean)
+	a.snap(x)
 	assert.InDelta(t, sum/weights, x[0], 1e-12)
 }
 

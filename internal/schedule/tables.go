@@ -113,16 +113,22 @@ func (t *tables[T]) sweep(z, center []T, average *iterateAverage[T], pull, rate 
 		return false
 	}
 	for _, l := range t.blocks {
-		part := t.problem.Layout.Part
-		mix(part(z, l), part(center, l), 1-t.unpulled)
-		mix(part(average.mean, l), part(z, l), 1-t.unfolded)
+		mix(t.problem.Layout.Part(z, l), t.problem.Layout.Part(center, l), 1-t.unpulled)
 		if !last {
 			average.fade(l, t.unfolded)
 		}
 	}
+	t.fold(average.mean, z)
 	t.restart()
 	return true
 }
 
+// fold takes into mean, the average, the tables' steps since the last sweep.
+func (t *tables[T]) fold(mean, z []T) {
+	for _, l := range t.blocks {
+		mix(t.problem.Layout.Part(mean, l), t.problem.Layout.Part(z, l), 1-t.unfolded)
+	}
+}
+
 // mix moves x a share of the way to y.
-func mix[T kernel.Float](x, y []T, share float64) { kernel.Axpby(x, T(1-share), x, T(share), y) }
+func mix[T kernel.Float](x, y []T, share float64) { kernel.Lerp(x, x, y, T(share)) }

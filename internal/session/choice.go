@@ -5,6 +5,12 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
+// fewWeights is the size up to which replay's steps take no longer than Adam's Step.
+const fewWeights = 256
+
+// onlineIsDone reports whether the online way can do no more for the objective.
+func (s *session[T]) onlineIsDone() bool { return s.online.plateau.reached || s.graph.feed.Neglects() }
+
 // mustReplay reports whether the options rule the online way out.
 func (s *session[T]) mustReplay() bool { return s.options.Way == task.Replay || !s.settings.Default }
 
@@ -65,7 +71,7 @@ func (s *session[T]) obstacle() string {
 		return g.retreat.reason
 	case s.need() != "", g.saved != nil && g.feed.Quiet > 0:
 		return ""
-	case g.slow != "":
+	case g.slow != "" && !s.onlineIsDone():
 		return g.slow
 	case g.feed == nil || g.feed.Quiet < g.feed.Calm():
 		if g.feed != nil && g.feed.Unrest != "" {

@@ -19,13 +19,17 @@ const (
 	batchRows = 32
 	// anchorAge is the Steps before which no logit has grown wide.
 	anchorAge = 32
+	// The metric's panels are wide in a model of up to manyWeights, and beyond that narrow, to keep up with Adam's Step.
+	manyWeights, widePanel, narrowPanel = 1 << 14, 64, 16
 )
 
 // online is the state of the way that takes the gradient that Step is handed.
 type online[T catalyst.Float] struct {
 	schedule *schedule.Online[T] // nil until the second move, since many solvers make only one
 	width    int                 // of its bases
-	closed   bool                // the last move ended an outer iteration
+	plateau  plateau
+	epoch    float64 // in Steps, as known at the last
+	closed   bool    // the last move ended an outer iteration
 
 	before     []T  // the weights before the last move
 	undoable   bool // that was the last change to them
@@ -56,9 +60,15 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 			return false, err
 		}
 	}
-	if !s.monitor.Spend(1/s.epoch(), s.settings.MaxPasses) {
+	// Rows that are new enlarge the data, and so shrink the passes that the earlier Steps have made.
+	if !s.monitor.Spend(max(1-s.result.Passes*max(s.epoch()-o.epoch, 0), 0)/s.epoch(), s.settings.MaxPasses) {
 		return false, nil
 	}
+	if s.graph.feed == nil && len(s.options.Data) == 0 && s.options.EpochSteps == 0 && s.settings.MaxPasses > 0 {
+		s.result.AddNote("Step cannot tell how long a pass is, as WithMaxPasses needs; give WithEpochSteps.")
+	}
+	o.epoch = s.epoch()
+	o.plateau.observe(s.result.Loss, o.epoch)
 	o.before, o.undoable = append(o.before[:0], r.x...), true
 	if s.steps == 0 {
 		schedule.FirstStep(s.problem(), r.x, r.grad, s.result.Loss)
@@ -67,10 +77,13 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		case s.edits.edited >= diagonalEdits && o.width != 1: // only such a metric rests where a loop that clips or prunes should
 			o.schedule, o.width = schedule.NewOnline(s.problem(), 1), 1
 		case o.schedule == nil:
-			o.width = newBudget[T](s.graph.task.Cost, s.blocks).width()
+			if o.width = widePanel; len(r.x) > manyWeights {
+				o.width = narrowPanel
+			}
 			o.schedule = schedule.NewOnline(s.problem(), o.width)
 		case resumed:
 			o.schedule.Restart()
+			o.plateau = plateau{}
 		}
 		o.closed = o.schedule.Step(r.x, r.grad, s.result.Loss, s.rows())
 	}
@@ -122,15 +135,18 @@ func (s *session[T]) rows() int {
 	return rows
 }
 
-// epoch returns the Steps in a pass. Data that cannot be watched is taken to be new at every Step.
+// epoch returns the Steps in a pass. Data that cannot be watched is taken to be new at every
+// Step, up to the length of the default window.
 func (s *session[T]) epoch() float64 {
 	switch {
-	case s.graph.feed != nil:
-		return s.graph.feed.Epoch()
 	case len(s.options.Data) > 0:
 		return loop.BatchesIn(s.options.Data)
+	case s.options.EpochSteps > 0:
+		return float64(s.options.EpochSteps)
+	case s.graph.feed != nil:
+		return s.graph.feed.Epoch()
 	}
-	return float64(cmp.Or(s.options.EpochSteps, s.steps+1))
+	return float64(min(s.steps+1, loop.WindowSteps))
 }
 
 func (s *session[T]) observe() error {

@@ -28,8 +28,8 @@ type retreat struct {
 // beginReplay draws the picture, and makes a trainer unless replay would not pay.
 func (s *session[T]) beginReplay() error {
 	g := &s.graph
-	g.need = s.need()
-	if g.need == "" && g.feed.Stream != nil && g.saved == nil && !g.retreat.rebuilt {
+	need := s.need()
+	if need == "" && g.feed.Stream != nil && g.saved == nil && !g.retreat.rebuilt {
 		if g.feed.Stream.Keep(g.feed.Quiet); !g.feed.InEpochs(false) {
 			s.fallBack(atRandom)
 			return nil
@@ -43,11 +43,10 @@ func (s *session[T]) beginReplay() error {
 	if err != nil && g.feed.RecordBatches() {
 		return s.choose(loop.Change{})
 	}
-	var pace *replay.Pace
 	if err == nil {
 		s.result.Evaluator, s.result.EvaluatorReason = objective.Evaluator()
-		if g.need == "" && !s.options.Tape {
-			if pace = s.pace(objective, rows); pace == nil {
+		if need == "" && !s.options.Tape && !s.onlineIsDone() && g.saved == nil {
+			if g.slow = s.slowness(objective, rows); g.slow != "" {
 				return s.choose(loop.Change{})
 			}
 		}
@@ -60,44 +59,49 @@ func (s *session[T]) beginReplay() error {
 	}
 	s.online.undoable = false
 	g.trainer = replay.New(g.task, s.settings, s.monitor, objective, rows, g.feed.Stream)
-	if s.result.WayReason = g.need; g.need == "" {
+	if s.result.WayReason = need; need == "" {
 		s.result.WayReason = "the objective holds still, and the loop's own runs agree with it"
 		s.result.AddNote(g.feed.EpochNote())
-		g.trainer.TakeOver(pace)
+		g.trainer.TakeOver()
 	}
 	if g.saved != nil && wire.Decode(g.saved, g.trainer.Persist) != nil {
 		s.result.AddNote("The saved run did not fit this one, which started afresh.")
+	}
+	if g.saved != nil {
+		g.trainer.RestIfDone()
 	}
 	g.saved = nil
 	return s.verify(true)
 }
 
-// pace returns that at which replay pays, or else notes why none does.
-func (s *session[T]) pace(objective *autodiff.Objective[T], rows task.Data) *replay.Pace {
-	g := &s.graph
-	if task.OnTape(objective) {
-		if g.slow = s.result.EvaluatorReason; tape.HasCustomOp(g.task.Cost) {
-			if wrong := task.WrongGradient(g.task, rows); wrong != nil {
+// slowness returns why replay would slow the loop, or "".
+func (s *session[T]) slowness(objective *autodiff.Objective[T], rows task.Data) string {
+	switch t := s.graph.task; {
+	case task.OnTape(objective):
+		if tape.HasCustomOp(t.Cost) {
+			if wrong := task.WrongGradient(t, rows); wrong != nil {
 				s.result.AddNote(fmt.Sprintf("The loop may be lowering something other than its cost: %v.", wrong))
 			}
 		}
-		return nil
+		return s.result.EvaluatorReason
+	case s.layout.Size() > fewWeights:
+		return "for layers this large, replay would slow the loop, and its cost is still falling"
 	}
-	if pace, pays := newBudget[T](g.task.Cost, s.blocks).replay(); pays {
-		return &pace
-	}
-	g.slow = "for layers this large, replay would slow the loop"
-	return nil
+	return ""
 }
 
 // draw returns the objective of the graph as it now stands, on those rows.
 func (s *session[T]) draw(rows task.Data) (*autodiff.Objective[T], error) {
 	t := s.graph.task
-	config := autodiff.Config{Data: rows, Tape: t.Tape, Inference: tape.DropoutOff(t.Cost) && !tape.HasNoise(t.Cost)}
 	if len(t.Data) > 0 {
-		return task.NewObjective[T](t, config)
+		return task.NewObjective[T](t, s.config(rows))
 	}
-	return autodiff.New[T](t.Cost, t.Params, config)
+	return autodiff.New[T](t.Cost, t.Params, s.config(rows))
+}
+
+func (s *session[T]) config(rows task.Data) autodiff.Config {
+	t := s.graph.task
+	return autodiff.Config{Data: rows, Tape: t.Tape, Inference: tape.DropoutOff(t.Cost) && !tape.HasNoise(t.Cost)}
 }
 
 // follow tells the trainer what has changed, or drops it.

@@ -1,11 +1,14 @@
 package session
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
@@ -20,12 +23,13 @@ var format = frame.Format{
 	MendKind: "pass what MarshalBinary returned", MendBytes: "use another copy, or start a new solver from the saved weights",
 }
 
-const version = 1
+const version = 2
 
 // saved is a session that waits for its model.
 type saved struct {
 	shapes  string // the precision, and each block's rows and columns
 	weights uint64 // a checksum of those that it left
+	version int    // of the fields
 	fields  []byte
 }
 
@@ -56,6 +60,9 @@ func persistAll(c *wire.Codec, all *[]saved) {
 		s := &(*all)[i]
 		c.Strings(&s.shapes)
 		wire.Values(c, &s.weights)
+		if s.version = cmp.Or(s.version, 1); c.Since(2) {
+			c.Ints(&s.version)
+		}
 		wire.Resized(c, &s.fields)
 	}
 }
@@ -71,12 +78,12 @@ func (s *Set) Encode() []byte {
 
 // Decode replaces the sessions with saved ones, or returns an error and leaves them.
 func (s *Set) Decode(data []byte) error {
-	body, _, err := format.Open(data)
+	body, found, err := format.Open(data)
 	if err != nil {
 		return err
 	}
 	var all []saved
-	if err := wire.Decode(body, func(c *wire.Codec) { persistAll(c, &all) }); err != nil {
+	if err := wire.DecodeVersion(body, found, func(c *wire.Codec) { persistAll(c, &all) }); err != nil {
 		return err
 	}
 	*s = Set{saved: all}
@@ -93,24 +100,31 @@ func (s *Set) resume(options *task.Options, m *loop.Model) (trainer, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("the saved solver trained parameters of %s, not %s", s.saved[0].shapes, shapes)
 	}
-	fields := s.saved[i].fields
+	found := s.saved[i]
 	s.saved = slices.Delete(s.saved, i, i+1)
 	t, err := start(options, m)
-	if err == nil && wire.Decode(fields, t.persist) != nil {
+	if err == nil && wire.DecodeVersion(found.fields, found.version, t.persist) != nil {
 		return nil, errors.New("the saved solver had another graph or other options")
 	}
 	return t, err
 }
 
 func (s *session[T]) save() saved {
-	return saved{shapes: shapesOf(s.model), weights: checksum(s.model), fields: wire.Encode(s.persist)}
+	return saved{shapes: shapesOf(s.model), weights: checksum(s.model), version: version, fields: wire.Encode(s.persist)}
 }
 
 func (s *session[T]) persist(c *wire.Codec) {
 	r, g := s.result, &s.graph
 	c.Ints(&s.steps, &s.online.width, &r.Iterations, &s.edits.edited, &s.edits.reshaped, &g.since, &g.retreat.wait, &g.retreat.until)
 	wire.Values(c, &r.Passes, &r.Seconds, &s.run.largestCost, &s.run.largestNorm)
-	c.Strings(&r.Way, &g.slow, &g.need, &g.retreat.reason)
+	c.Strings(&r.Way, &g.slow, &r.WayReason, &g.retreat.reason)
+	if c.Since(2) {
+		s.persistOutcome(c)
+		s.online.plateau.persist(c)
+		wire.Values(c, &s.online.epoch)
+	} else {
+		s.online.epoch = math.Inf(1)
+	}
 	wire.Slice(c, s.edits.left)
 	scheduled, watched := s.online.schedule != nil, g.feed != nil
 	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.closed, &s.online.overflowed, &s.monitor.Started, &s.edits.moved)
@@ -133,5 +147,16 @@ func (s *session[T]) persist(c *wire.Codec) {
 	}
 	if wire.Resized(c, &trainer); c.Reading() && len(trainer) > 0 {
 		g.saved = trainer
+	}
+}
+
+// persistOutcome names how the training stands. One that spent its budget goes on under another.
+func (s *session[T]) persistOutcome(c *wire.Codec) {
+	r, budget := s.result, s.settings.MaxPasses
+	c.Ints((*int)(&r.Status))
+	c.Strings(&r.Note, &r.Evaluator, &r.EvaluatorReason)
+	wire.Values(c, &r.Loss, &r.GradNorm, &r.ValidationLoss, &budget)
+	if wire.Values(c, &s.monitor.Ended); r.Status == catalyst.BudgetSpent && budget != s.settings.MaxPasses {
+		s.monitor.Ended, r.Status = false, catalyst.Running
 	}
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
@@ -67,7 +68,6 @@ type graph[T catalyst.Float] struct {
 	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
 	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]
-	need    string // why it was needed, if it did not take over in its own time
 	saved   []byte // the state for the next trainer
 	retreat retreat
 }
@@ -189,23 +189,32 @@ func (s *session[T]) train() error {
 		loop.ReadWeights(s.model, s.edits.left)
 	}
 	if s.monitor.Ended {
-		s.conclude(s.edits.left)
+		return cmp.Or(err, s.conclude(s.edits.left))
 	}
 	return err
 }
 
-// conclude leaves the best weights in the nodes, given the last. The online way knows
-// the loss of a batch only, so it is taken over all of any data now.
-func (s *session[T]) conclude(x []T) {
-	s.monitor.Conclude(x)
+// conclude leaves the best weights in the nodes, given the last, with their BatchNorm
+// statistics. The online way knows the loss of a batch only, so it is taken over any data now.
+func (s *session[T]) conclude(x []T) error {
+	err := s.monitor.Conclude(x)
 	loop.WriteWeights(s.model, x)
-	if g := &s.graph; g.feed != nil && len(g.task.Data) > 0 && s.online.before != nil {
-		if objective, err := s.draw(g.feed.Data()); err == nil {
-			if loss, err := objective.Eval(nil, x, task.Count(objective.Len())); err == nil {
-				s.result.Loss = loss + s.settings.Prox.Value(x)
-			}
-		}
+	g := &s.graph
+	if g.feed == nil || err != nil {
+		return err
 	}
+	objective, _ := task.NewObjective[T](g.task, s.config(g.feed.Data()))
+	if objective == nil { // the loop's own figures stand
+		return nil
+	}
+	if g.feed.Stream == nil {
+		loss, err := objective.Eval(s.run.grad, x, task.Count(objective.Len()))
+		if err != nil {
+			return err
+		}
+		s.result.Loss, s.result.GradNorm = loss+s.settings.Prox.Value(x), s.settings.Prox.Stationarity(x, s.run.grad)
+	}
+	return hook.ShortcutsOf[T](objective).SetStatistics(x)
 }
 
 func (s *session[T]) checkWeights() error {

@@ -10,7 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
-// watch shows the inputs to the feed. A graph that is seen once only is not worth one.
+// watch shows the inputs to the feed. One of many graphs that are each seen once is not worth one.
 func (s *session[T]) watch() (change loop.Change, err error) {
 	g := &s.graph
 	if g.hopeless() {
@@ -20,7 +20,7 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		g.foreign = s.handedAnother()
 	}
 	if g.feed == nil {
-		if s.steps == g.since && !s.mustReplay() && (s.steps > 0 || !s.urgent()) {
+		if s.steps > 0 && s.steps == g.since && !s.mustReplay() {
 			return change, nil
 		}
 		fault := tape.Vet(g.task.Cost, g.task.Params)
@@ -43,12 +43,6 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		return change, nil
 	}
 	return change, err
-}
-
-// urgent reports whether even the first Step must look at the inputs.
-func (s *session[T]) urgent() bool {
-	t := s.graph.task
-	return s.need() != "" || len(t.Data) > 0 || t.NamedCost != nil || len(loop.Overwritable(t.Cost.Graph())) > 0
 }
 
 // openFeed starts to watch the inputs. Any fault in WithData is an error at once.

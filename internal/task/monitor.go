@@ -11,10 +11,11 @@ const stallIterations = 5
 
 // A Monitor looks at each accepted point, and keeps the result.
 type Monitor[T catalyst.Float] struct {
-	Result  Result
-	Stall   Stall
-	Started bool // it has seen the starting point
-	Ended   bool // a run in Steps is over for good: by its budget, its observer or early stopping
+	Result    Result
+	Stall     Stall
+	Repeating bool // the next iteration is one that a resumed run had seen before it was saved
+	Started   bool // it has seen the starting point
+	Ended     bool // a run in Steps is over for good: by its budget, its observer or early stopping
 
 	observer func(catalyst.Iteration) bool
 	stopper  *stopper[T]
@@ -33,12 +34,14 @@ func NewMonitor[T catalyst.Float](t Task) (*Monitor[T], error) {
 // Observe reports whether training should go on from x, which the nodes hold.
 func (m *Monitor[T]) Observe(it catalyst.Iteration, x []T) (bool, error) {
 	m.Started = true
-	more, err := m.stopper.observe(it, x)
-	if err != nil {
-		return false, err
+	if !m.Repeating {
+		if err := m.stopper.score(it, x); err != nil {
+			return false, err
+		}
 	}
+	m.Repeating = false
 	m.Result.ValidationLoss = m.stopper.latest
-	return (m.observer == nil || m.observer(it)) && more, nil
+	return (m.observer == nil || m.observer(it)) && m.stopper.patient(it.Index), nil
 }
 
 // Report is Observe for a run in Steps, whose counts are those of the result.
@@ -66,7 +69,12 @@ func (m *Monitor[T]) Spend(passes, budget float64) bool {
 
 // Conclude replaces the last point with the one that did best on any validation
 // data, and puts its figures in the result.
-func (m *Monitor[T]) Conclude(x []T) { m.stopper.restore(x, &m.Result) }
+func (m *Monitor[T]) Conclude(x []T) error {
+	r := &m.Result
+	err := m.stopper.score(catalyst.Iteration{Index: r.Iterations, Loss: r.Loss, GradNorm: r.GradNorm}, x)
+	m.stopper.restore(x, r)
+	return err
+}
 
 // Persist names the state of early stopping.
 func (m *Monitor[T]) Persist(c *wire.Codec) { m.stopper.persist(c) }

@@ -54,23 +54,25 @@ func newStopper[T catalyst.Float](t Task) (*stopper[T], error) {
 	return s, nil
 }
 
-// observe scores x, and reports whether there is patience left. Seeing an
-// iteration twice, as a resumed run does, changes nothing.
-func (s *stopper[T]) observe(it catalyst.Iteration, x []T) (bool, error) {
+// score evaluates x, and keeps it if it is the best.
+func (s *stopper[T]) score(it catalyst.Iteration, x []T) error {
 	if s.heldOut == nil {
-		return true, nil
+		return nil
 	}
 	s.heldOut.Refresh(0) // takes up the constants
 	loss, err := s.heldOut.Eval(nil, x, s.rows)
 	if err != nil {
-		return false, fmt.Errorf("validation data: %w", err)
+		return fmt.Errorf("validation data: %w", err)
 	}
 	if s.latest = loss; loss < s.lowest {
 		copy(s.x, x)
 		s.index, s.lowest, s.loss, s.gradNorm = it.Index, loss, it.Loss, it.GradNorm
 	}
-	return it.Index-s.index < s.patience, nil
+	return nil
 }
+
+// patient reports whether training should go on after that iteration.
+func (s *stopper[T]) patient(index int) bool { return s.heldOut == nil || index-s.index < s.patience }
 
 // restore puts the best point in x, and its figures in result.
 func (s *stopper[T]) restore(x []T, result *Result) {

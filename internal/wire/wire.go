@@ -29,8 +29,11 @@ func Encode(visit func(*Codec)) []byte {
 }
 
 // Decode fills the fields that visit names from data.
-func Decode(data []byte, visit func(*Codec)) error {
-	c := Codec{data: data, reading: true}
+func Decode(data []byte, visit func(*Codec)) error { return DecodeVersion(data, 0, visit) }
+
+// DecodeVersion is [Decode] for data of some version of its format.
+func DecodeVersion(data []byte, version int, visit func(*Codec)) error {
+	c := Codec{Version: version, data: data, reading: true}
 	visit(&c)
 	if c.failed || len(c.data) > 0 {
 		return ErrMismatch
@@ -44,11 +47,17 @@ func (c *Codec) Require(ok bool) bool {
 	return !c.failed
 }
 
+// Since reports whether the fields that came with a version of the format are there.
+func (c *Codec) Since(version int) bool { return c.Version == 0 || c.Version >= version }
+
 // Reading reports whether fields are being filled in.
 func (c *Codec) Reading() bool { return c.reading }
 
-// SkipRest passes over the bytes that are left to read.
-func (c *Codec) SkipRest() { c.data = nil }
+// Rest passes over the bytes that are left to read, and returns them.
+func (c *Codec) Rest() (rest []byte) {
+	rest, c.data = c.data, nil
+	return rest
+}
 
 // Trailer reports whether some optional last fields follow: while writing if
 // they are present, and while reading if bytes are left.

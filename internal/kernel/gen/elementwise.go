@@ -54,6 +54,16 @@ func (e *emitter) elementwise() {
 	e.mapping("axpby", binary, "a, b", func(o operands) bundle {
 		return e.update(isa.AddProduct, e.mul(o.b, o.y()), o.a, o.x())
 	})
+	e.mapping("lerp", binary, "a", func(o operands) bundle {
+		x := o.x()
+		return e.update(isa.AddProduct, x, o.a, e.sub(o.y(), x))
+	})
+	e.mapping("axpyAwake", "dst, x, y, awake", "a, b", func(o operands) bundle {
+		zero := e.constant(0)
+		left := e.where(o.y(), isa.Equal, zero, e.apply(isa.Max, e.sub(o.read("awake"), e.constant(1)), zero), o.b)
+		o.write("awake", left)
+		return e.update(isa.AddProduct, o.dst(), o.a, e.where(left, isa.Equal, zero, zero, o.x()))
+	})
 	e.mapping("sqrt", unary, "", func(o operands) bundle { return e.sqrt(o.x()) })
 	e.mapping("divRoot", binary, "a", func(o operands) bundle { return e.div(o.x(), e.add(e.sqrt(o.y()), o.a)) })
 	e.mapping("meanSquare", unary, "a, b", func(o operands) bundle {
