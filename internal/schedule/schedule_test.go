@@ -119,7 +119,7 @@ func TestControllerBalancesProgressAndNoise(t *testing.T) {
 func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
 	b := newBench(t, Default(), 100, 0.1, prox.Spec{})
 	var shortened int
-	for range 5 {
+	for range 10 {
 		loss, scale := b.run.Best.Loss, b.controller.scale
 		if b.mustIterate() != engine.ExtrapolatedStep {
 			continue
