@@ -38,6 +38,9 @@ var kinds = []kind{
 	{name: "unscaled", output: func(s *subject) *G.Node {
 		return must(G.Mul(must(G.Rectify(must(G.Mul(must(G.Mul(s.dense(), G.NewConstant(50.0))), s.first(8))))), s.weights("head", 8, 1)))
 	}},
+	{name: "softmax", output: func(s *subject) *G.Node {
+		return must(G.Mul(must(G.SoftMax(must(G.Mul(s.dense(), s.first(3))))), s.weights("head", 3, 1)))
+	}},
 	{name: "embedding", output: func(s *subject) *G.Node { return s.head(must(G.ByIndices(s.table(3), s.indices(), 0))) }},
 	{name: "batchnorm", output: func(s *subject) *G.Node {
 		h, _, _, op, err := G.BatchNorm(must(G.Mul(s.dense(), s.first(8))), s.weights("scale", 1, 8), s.weights("shift", 1, 8), 0.1, 1e-5)

@@ -354,3 +354,64 @@ func TestNotes(t *testing.T) {
 		require.Equal(t, wild, result.Note != "")
 	}
 }
+
+func TestEntriesWhoseGradientTheLoopZeroesStayPut(t *testing.T) {
+	for _, from := range []int{0, 100} { // Steps
+		d, m, solver := newTable(16, 320), newNet(t, 16, 8, func(h *G.Node) (*G.Node, error) { return G.SoftMax(h) }), New()
+		m.compile(G.BindDualValues(m.params...))
+		step, frozen := 0, valuesOf(m.params[0])
+		m.epochs(editor{solver, func(model []G.ValueGrad) {
+			if step++; from > 0 && step == from+70 { // by when any motion has died down
+				frozen = valuesOf(m.params[0])
+			}
+			for j := 0; j < len(frozen) && step > from; j += 3 {
+				gradientOf(t, model[0])[j] = 0
+			}
+		}}, d, 15, nil)
+		for j, w := range valuesOf(m.params[0]) {
+			require.Equal(t, j%3 == 0, w == frozen[j], "weight %d, frozen from Step %d", j, from)
+		}
+	}
+}
+
+func TestALargeModelGoesOnlineUntilItsCostLevelsOff(t *testing.T) {
+	const width = 300
+	g, rng := G.NewGraph(), newRand()
+	normal := func(name string, shape ...int) *G.Node {
+		values := make([]float64, tensor.Shape(shape).TotalSize())
+		for i := range values {
+			values[i] = rng.NormFloat64()
+		}
+		return G.NodeFromAny(g, dense(G.Float64, values, shape...), G.WithName(name))
+	}
+	m, solver := &model{TB: t, params: G.Nodes{normal("w", 3, width/3)}}, New()
+	m.cost = meanSquare(must(G.Mul(normal("x", 8, 3), m.params[0])), normal("y", 8, width/3))
+	m.steps(solver, 100)
+	requireWay(t, solver, "online", "still falling")
+	m.converge(solver)
+	require.Less(t, solver.Result().GradNorm, 1e-6)
+}
+
+func TestRowsOfWithDataThatTheLoopNeverFeedsAreTrained(t *testing.T) {
+	d := newTable(17, 64)
+	for fed, way := range map[int]string{64: "online", 48: "replay"} {
+		m := newNet(t, 16, 80, G.Tanh)
+		solver := m.solver(d)
+		m.epochs(solver, d.span(0, fed), 40, nil)
+		if requireWay(t, solver, way, ""); way == "replay" {
+			require.InEpsilon(t, m.lossOn(d), solver.Result().Loss, 1e-6)
+		}
+	}
+}
+
+func TestOnlinePassesAreEpochs(t *testing.T) {
+	d := newTable(18, 1600)
+	for _, option := range []Option{nil, WithEpochSteps(100)} {
+		m, solver := newNet(t, 16, 4, G.Tanh), New(option, WithOnline(), WithMaxPasses(2))
+		m.epochs(solver, d, 2, nil)
+		require.Equal(t, catalyst.Running, solver.Result().Status)
+		require.InDelta(t, 2, solver.Result().Passes, 1e-9)
+		m.epochs(solver, d.span(0, 16), 1, nil)
+		require.Equal(t, catalyst.BudgetSpent, solver.Result().Status)
+	}
+}

@@ -117,7 +117,7 @@ func TestControllerBalancesProgressAndNoise(t *testing.T) {
 }
 
 func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
-	b := newBench(t, Default(), 100, 0.1, prox.Spec{})
+	b := newBench(t, Default(), 300, 0.1, prox.Spec{})
 	var shortened int
 	for range 10 {
 		loss, scale := b.run.Best.Loss, b.controller.scale

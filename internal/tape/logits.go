@@ -108,7 +108,7 @@ func sourceAxis(n *gorgonia.Node, operands gorgonia.Nodes, i, axis int) int {
 }
 
 // Apply shifts each lane of x, the parameters end to end, so that its first class
-// is 0. It leaves the lanes that are as they were in before, and the parameters
+// is 0. It leaves a lane in which any weight is as it was in before, and the parameters
 // that are kept.
 func (a Anchors[T]) Apply(x, before []T, kept func(param int) bool) {
 	for _, p := range a {
@@ -117,8 +117,8 @@ func (a Anchors[T]) Apply(x, before []T, kept func(param int) bool) {
 		}
 		span := p.classes * p.inner
 		for lane := range (p.to - p.from) / p.classes {
-			first, moved := p.from+lane/p.inner*span+lane%p.inner, false
-			for j := first; j < first+span && !moved; j += p.inner {
+			first, moved := p.from+lane/p.inner*span+lane%p.inner, true
+			for j := first; j < first+span && moved; j += p.inner {
 				moved = x[j] != before[j]
 			}
 			for j, shift := first, x[first]; j < first+span && moved; j += p.inner {
