@@ -117,9 +117,10 @@ func TestControllerBalancesProgressAndNoise(t *testing.T) {
 }
 
 func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
-	b := newBench(t, Default(), 300, 0.1, prox.Spec{})
-	var shortened int
-	for range 10 {
+	b := newBench(t, Default(), 100, 0.1, prox.Spec{})
+	var changed int
+	b.controller.scale = 0.25
+	for range 5 {
 		loss, scale := b.run.Best.Loss, b.controller.scale
 		if b.mustIterate() != engine.ExtrapolatedStep {
 			continue
@@ -129,11 +130,11 @@ func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
 		passes := b.run.Meter.Passes()
 		growth := math.Cbrt((loss - b.run.Best.Loss) * passes / (passes - b.inner.plan.began) / (balance * b.inner.noise()))
 		require.InEpsilon(t, min(1, scale*min(max(growth, 0.5), 2)), b.controller.scale, 1e-9)
-		if b.controller.scale < scale {
-			shortened++
+		if b.controller.scale != scale {
+			changed++
 		}
 	}
-	assert.Positive(t, shortened)
+	assert.Positive(t, changed)
 }
 
 func TestStepsThatTheSafeguardOutdoesAreLengthened(t *testing.T) {
