@@ -1,9 +1,10 @@
 package main
 
 import (
-	"context"
 	"fmt"
+	"os"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
@@ -15,21 +16,16 @@ const (
 )
 
 // compare prints the default's loss and accuracy beside Adam's.
-func compare(problems []*suite.Data, r *rivals) error {
-	fmt.Println("| Problem | Passes | fourwd | Tuned Adam | Its tuning | The paper's Adam | fourwd, 30 passes | The paper's Adam, 30 passes |")
-	fmt.Println("|---|---|---|---|---|---|---|---|")
+func compare(problems []*suite.Data, r *rivals) {
+	bench.Heading(os.Stdout, 8, "Problem", "Passes", "fourwd", "Tuned Adam", "Its tuning", "The paper's Adam", "fourwd, 30 passes", "The paper's Adam, 30 passes")
 	var s score
 	for _, d := range problems {
-		row, err := measure(d, r)
-		if err != nil {
-			return fmt.Errorf("%s: %w", d.Name, err)
-		}
+		row := measure(d, r)
 		row.print(d.Problem)
 		s.add(row)
 	}
 	fmt.Printf("\nAt or below tuned Adam on %d of %d; the worst ratio is %.2f. At %d passes, at or below the paper's Adam on %d.\n",
 		s.long, s.problems, s.worst, shortPasses, s.short)
-	return nil
 }
 
 // row holds the medians of one problem.
@@ -38,26 +34,13 @@ type row struct {
 	tuning                                    adam
 }
 
-func measure(d *suite.Data, r *rivals) (row row, err error) {
-	ours := func(passes float64) (suite.Outcome, error) {
-		return suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) {
-			return d.Run(context.Background(), catalyst.Settings[float32]{MaxPasses: passes, Seed: seed})
-		})
-	}
-	if row.tuning, row.tuned, err = r.best(d, d.Passes, tunedAdams); err != nil {
-		return row, err
-	}
-	if _, row.paper, err = r.best(d, d.Passes, paperAdams); err != nil {
-		return row, err
-	}
-	if _, row.paperShort, err = r.best(d, shortPasses, paperAdams); err != nil {
-		return row, err
-	}
-	if row.ours, err = ours(d.Passes); err != nil {
-		return row, err
-	}
-	row.oursShort, err = ours(shortPasses)
-	return row, err
+func measure(d *suite.Data, r *rivals) (row row) {
+	row.tuning, row.tuned = r.best(d, d.Passes, tunedAdams)
+	_, row.paper = r.best(d, d.Passes, paperAdams)
+	_, row.paperShort = r.best(d, shortPasses, paperAdams)
+	row.ours = medians(d, r.seeds, catalyst.Settings[float32]{MaxPasses: d.Passes})
+	row.oursShort = medians(d, r.seeds, catalyst.Settings[float32]{MaxPasses: shortPasses})
+	return row
 }
 
 func cell(o suite.Outcome) string { return fmt.Sprintf("%#.3g (%.1f%%)", o.Loss, 100*o.Accuracy) }

@@ -6,10 +6,9 @@ package main
 
 import (
 	"flag"
-	"fmt"
-	"log"
 	"regexp"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 )
 
@@ -18,52 +17,35 @@ func main() {
 	only := flag.String("only", "", "run the problems whose names match this regular expression")
 	seeds := flag.Int("seeds", 3, "number of seeds")
 	table := flag.String("table", "loss", "the table to print: loss, alone, mnist, ablation or scale")
-	flag.Parse()
-	if err := run(*table, *keep, *only, max(*seeds, 1)); err != nil {
-		log.Fatal(err)
-	}
+	bench.Main(func() { run(*table, *keep, *only, max(*seeds, 1)) })
 }
 
-func run(table, keep, only string, seeds int) error {
-	if table == "mnist" {
-		return digits(seeds)
-	}
-	problems, err := load(only)
-	if err != nil {
-		return err
-	}
-	r, err := openRivals(keep, seeds)
-	if err != nil {
-		return err
-	}
+func run(table, keep, only string, seeds int) {
+	r := &rivals{seeds, bench.OpenCache[suite.Outcome](keep)}
 	switch table {
+	case "mnist":
+		digits(seeds)
 	case "loss":
-		return compare(problems, r)
+		compare(load(only), r)
 	case "alone":
-		return alone(problems, seeds)
+		alone(load(only), seeds)
 	case "ablation":
-		return ablate(problems, seeds)
+		bench.Check(ablate(load(only), seeds))
 	case "scale":
-		return rescale(problems, r)
+		rescale(load(only), r)
+	default:
+		bench.Failf("there is no table %q; choose loss, alone, mnist, ablation or scale", table)
 	}
-	return fmt.Errorf("there is no table %q; choose loss, alone, mnist, ablation or scale", table)
 }
 
-func load(only string) ([]*suite.Data, error) {
-	chosen, err := regexp.Compile(only)
-	if err != nil {
-		return nil, err
-	}
+func load(only string) []*suite.Data {
+	chosen := bench.Must(regexp.Compile(only))
 	var problems []*suite.Data
 	loader := suite.Loader{}
 	for _, p := range suite.Problems() {
 		if chosen.MatchString(p.Name) {
-			d, err := loader.Load(p)
-			if err != nil {
-				return nil, err
-			}
-			problems = append(problems, d)
+			problems = append(problems, loader.Load(p))
 		}
 	}
-	return problems, nil
+	return problems
 }

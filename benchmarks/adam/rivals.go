@@ -2,16 +2,12 @@ package main
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
-	"os"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
 )
 
 // adam is one tuning of Adam.
@@ -48,55 +44,26 @@ var (
 // rivals runs Adam, and remembers each run in a file if it has one.
 type rivals struct {
 	seeds int
-	file  string
-	runs  map[string]suite.Outcome
-}
-
-func openRivals(file string, seeds int) (*rivals, error) {
-	r := &rivals{seeds: seeds, file: file, runs: map[string]suite.Outcome{}}
-	saved, err := os.ReadFile(file)
-	if errors.Is(err, fs.ErrNotExist) {
-		return r, nil
-	}
-	if err == nil {
-		err = json.Unmarshal(saved, &r.runs)
-	}
-	return r, err
+	runs  *bench.Cache[suite.Outcome]
 }
 
 // best returns the tuning with the lowest median loss.
-func (r *rivals) best(d *suite.Data, passes float64, tunings []adam) (adam, suite.Outcome, error) {
+func (r *rivals) best(d *suite.Data, passes float64, tunings []adam) (adam, suite.Outcome) {
 	winner, lowest := adam{}, suite.Outcome{Loss: math.Inf(1)}
 	for _, a := range tunings {
-		o, err := suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) { return r.run(d, passes, a, seed) })
-		if err != nil {
-			return a, o, err
-		}
+		o := bench.Must(suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) { return r.run(d, passes, a, seed), nil }))
 		if o.Loss < lowest.Loss {
 			winner, lowest = a, o
 		}
 	}
-	return winner, lowest, nil
+	return winner, lowest
 }
 
-func (r *rivals) run(d *suite.Data, passes float64, a adam, seed uint64) (suite.Outcome, error) {
-	key := fmt.Sprintf("%s; %g passes; %v; seed %d", d.Name, passes, a, seed)
-	if o, ok := r.runs[key]; ok {
-		return o, nil
-	}
-	o, err := d.Run(context.Background(), catalyst.Settings[float32]{
-		Method: catalyst.Adam, Rate: a.rate, BatchSize: a.batch, CosineDecay: a.cosine,
-		MaxPasses: passes, Seed: seed, Workers: 1,
+func (r *rivals) run(d *suite.Data, passes float64, a adam, seed uint64) suite.Outcome {
+	return r.runs.Get(fmt.Sprintf("%s; %g passes; %v; seed %d", d.Name, passes, a, seed), func() suite.Outcome {
+		return bench.Must(d.Run(context.Background(), catalyst.Settings[float32]{
+			Method: catalyst.Adam, Rate: a.rate, BatchSize: a.batch, CosineDecay: a.cosine,
+			MaxPasses: passes, Seed: seed, Workers: 1,
+		}))
 	})
-	if err != nil {
-		return o, err
-	}
-	if r.runs[key] = o; r.file == "" {
-		return o, nil
-	}
-	saved, err := json.MarshalIndent(r.runs, "", "\t")
-	if err != nil {
-		return o, err
-	}
-	return o, atomicfile.WriteBytes(r.file, saved)
 }

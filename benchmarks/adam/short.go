@@ -2,49 +2,43 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"os"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
 // printRuns prints a row of a table: the medians of runs with these settings, at each budget.
-func printRuns(name string, d *suite.Data, seeds int, settings catalyst.Settings[float32], budgets ...float64) error {
-	fmt.Printf("| %s |", name)
-	defer fmt.Println()
+func printRuns(name string, d *suite.Data, seeds int, settings catalyst.Settings[float32], budgets ...float64) {
+	cells := []string{name}
 	for _, settings.MaxPasses = range budgets {
-		o, err := suite.Medians(seeds, func(seed uint64) (suite.Outcome, error) {
-			settings.Seed = seed
-			return d.Run(context.Background(), settings)
-		})
-		if err != nil {
-			return err
-		}
-		fmt.Printf(" %s |", cell(o))
+		cells = append(cells, cell(medians(d, seeds, settings)))
 	}
-	return nil
+	bench.Row(os.Stdout, cells...)
+}
+
+func medians(d *suite.Data, seeds int, settings catalyst.Settings[float32]) suite.Outcome {
+	return bench.Must(suite.Medians(seeds, func(seed uint64) (suite.Outcome, error) {
+		settings.Seed = seed
+		return d.Run(context.Background(), settings)
+	}))
 }
 
 // alone prints the default's loss and accuracy at several budgets, with no rival to wait for.
-func alone(problems []*suite.Data, seeds int) error {
-	fmt.Println("| Problem | 3 passes | 10 | 30 | Its whole budget |\n|---|---|---|---|---|")
+func alone(problems []*suite.Data, seeds int) {
+	bench.Heading(os.Stdout, 5, "Problem", "3 passes", "10", "30", "Its whole budget")
 	for _, d := range problems {
-		if err := printRuns(d.Name, d, seeds, catalyst.Settings[float32]{}, 3, 10, shortPasses, d.Passes); err != nil {
-			return err
-		}
+		printRuns(d.Name, d, seeds, catalyst.Settings[float32]{}, 3, 10, shortPasses, d.Passes)
 	}
-	return nil
 }
 
 // digits prints the default beside Adam as it comes, on a net with many more weights than rows.
-func digits(seeds int) error {
-	d, err := problem.NewLibrary().Digits()
-	if err != nil {
-		return err
-	}
-	fmt.Println("| Optimizer | 3 passes | 10 | 30 |\n|---|---|---|---|")
+func digits(seeds int) {
+	d := problem.NewLibrary().Digits()
+	bench.Heading(os.Stdout, 4, "Optimizer", "3 passes", "10", "30")
 	ridge := slices.Repeat([]catalyst.Penalty{catalyst.L2(1e-3)}, 2*(len(d.Spec.Hidden)+1))
 	for _, c := range []struct {
 		name     string
@@ -54,9 +48,6 @@ func digits(seeds int) error {
 		{"Adam at 0.001, batch 32", catalyst.Settings[float32]{Method: catalyst.Adam, BatchSize: 32}},
 		{"fourwd with `WithL2(1e-3)`", catalyst.Settings[float32]{Penalties: ridge}},
 	} {
-		if err := printRuns(c.name, d, seeds, c.settings, 3, 10, 30); err != nil {
-			return err
-		}
+		printRuns(c.name, d, seeds, c.settings, 3, 10, 30)
 	}
-	return nil
 }

@@ -12,9 +12,10 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"os"
 	"runtime"
-	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
@@ -39,71 +40,48 @@ func main() {
 	count := flag.Int("patches", 10_000, "the number of patches")
 	python := flag.String("python", "/usr/bin/python3", "a Python that has scikit-learn")
 	lars := flag.Bool("lars", true, "also run scikit-learn's default coder, which is its slowest")
-	flag.Parse()
-	log.SetFlags(0)
-	rivals := []peerSetting{{"cd", 64}, {"cd", 256}, {"cd", 1024}}
-	if *lars {
-		rivals = append(rivals, peerSetting{"lars", 256})
-	}
-	if err := run(flag.Args(), *count, *python, rivals); err != nil {
-		log.Fatal(err)
-	}
+	bench.Main(func() {
+		rivals := []peerSetting{{"cd", 64}, {"cd", 256}, {"cd", 1024}}
+		if *lars {
+			rivals = append(rivals, peerSetting{"lars", 256})
+		}
+		run(flag.Args(), *count, *python, rivals)
+	})
 }
 
-func run(paths []string, count int, python string, rivals []peerSetting) error {
-	p, err := load(paths, count)
-	if err != nil {
-		return err
-	}
+func run(paths []string, count int, python string, rivals []peerSetting) {
+	p := load(paths, count)
 	reports, lowest := make([]peerReport, len(rivals)), math.Inf(1)
 	for i, setting := range rivals {
 		log.Println("scikit-learn:", setting)
-		if reports[i], err = runPeer(python, p, setting); err != nil {
-			return err
-		}
+		reports[i] = runPeer(python, p, setting)
 		lowest = min(lowest, reports[i].loss)
 	}
 	traces := make([]trace, len(methods))
 	for i, method := range methods {
 		log.Println("fourwd:", method.name)
-		if traces[i], err = p.fit(method.settings, lowest); err != nil {
-			return err
-		}
+		traces[i] = p.fit(method.settings, lowest)
 	}
 	fmt.Printf("%d patches, float32, from a loss of %.4f; scikit-learn %s on one thread\n\n", count, traces[0][0].Loss, reports[0].Version)
 	printTable(reports, traces)
-	return nil
 }
 
-func load(paths []string, count int) (problem, error) {
+func load(paths []string, count int) problem {
 	if len(paths) == 0 {
-		for _, name := range []string{"camera.png", "astronaut.png", "coffee.png"} {
-			path, err := suite.Path(name)
-			if err != nil {
-				return problem{}, err
-			}
-			paths = append(paths, path)
-		}
+		paths = bench.Each([]string{"camera.png", "astronaut.png", "coffee.png"}, suite.Path)
 	}
-	images, err := dataset.ReadImages(paths...)
-	if err != nil {
-		return problem{}, err
-	}
-	return newProblem(images, count)
+	return newProblem(bench.Must(dataset.ReadImages(paths...)), count)
 }
 
 func printTable(reports []peerReport, traces []trace) {
-	fmt.Printf("| scikit-learn | Its loss after %d passes | Its time |", peerPasses)
+	columns := []string{"scikit-learn", fmt.Sprintf("Its loss after %d passes", peerPasses), "Its time"}
 	for _, method := range methods {
-		fmt.Printf(" %s |", method.name)
+		columns = append(columns, method.name)
 	}
-	fmt.Printf("\n|%s\n", strings.Repeat("---|", 3+len(methods)))
+	bench.Heading(os.Stdout, len(columns), columns...)
 	for _, report := range reports {
-		fmt.Printf("| %v | %.4f | %.1f s |", report.setting, report.loss, report.Seconds)
-		for _, t := range traces {
-			fmt.Printf(" %s |", cell(t, report))
-		}
-		fmt.Println()
+		peer := []string{report.setting.String(), fmt.Sprintf("%.4f", report.loss), fmt.Sprintf("%.1f s", report.Seconds)}
+		bench.Row(os.Stdout, append(peer, bench.Each(traces, func(t trace) string { return cell(t, report) })...)...)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
@@ -25,12 +24,9 @@ func TestScikitLearnAgreesOnTheLoss(t *testing.T) {
 	}
 	noise := image.NewGray(image.Rect(0, 0, 60, 60))
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise.Pix)
-	p, err := newProblem([]image.Image{noise}, 400)
-	require.NoError(t, err)
-	start, err := p.loss(p.start, p.rows())
-	require.NoError(t, err)
-	report, err := runPeer(interpreter, p, peerSetting{"cd", 400})
-	require.NoError(t, err)
+	p := newProblem([]image.Image{noise}, 400)
+	start := p.loss(p.start, p.rows())
+	report := runPeer(interpreter, p, peerSetting{"cd", 400})
 	assert.Less(t, report.loss, start)
 
 	report.SampleLoss += 1e-4

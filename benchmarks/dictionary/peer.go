@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
@@ -35,27 +36,21 @@ type peerReport struct {
 }
 
 // runPeer runs scikit-learn on one thread, from the problem's starting atoms.
-func runPeer(interpreter string, p problem, setting peerSetting) (peerReport, error) {
+func runPeer(interpreter string, p problem, setting peerSetting) peerReport {
 	script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "scikit-learn", Input: python.Pack(p.start, p.patches)}
-	report, err := python.Run[peerReport](context.Background(), script, spec.Features, spec.Atoms, spec.L1, peerPasses, setting.coder, setting.batch)
-	if err != nil {
-		return report, err
-	}
+	report := bench.Must(python.Run[peerReport](context.Background(), script, spec.Features, spec.Atoms, spec.L1, peerPasses, setting.coder, setting.batch))
 	report.setting = setting
-	err = report.score(p)
-	return report, err
+	bench.Check(report.score(p))
+	return report
 }
 
 // score sets the loss, after checking that both sides mean the same by it.
 // scikit-learn has no μ, which adds about μ/2·‖α‖² to the loss.
 func (r *peerReport) score(p problem) error {
-	sample, err := p.loss(r.Weights, r.SampleRows)
-	if err != nil {
-		return err
-	}
+	sample := p.loss(r.Weights, r.SampleRows)
 	if !(math.Abs(sample-r.SampleLoss) <= spec.L2) {
 		return fmt.Errorf("scikit-learn finds a loss of %v where fourwd finds %v", r.SampleLoss, sample)
 	}
-	r.loss, err = p.loss(r.Weights, p.rows())
-	return err
+	r.loss = p.loss(r.Weights, p.rows())
+	return nil
 }

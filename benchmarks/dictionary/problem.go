@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
@@ -20,39 +22,27 @@ type problem struct {
 	objective      catalyst.Objective[float32]
 }
 
-func newProblem(images []image.Image, count int) (p problem, err error) {
-	if p.patches, err = models.Patches[float32](images, 8, count, seed); err != nil {
-		return p, err
-	}
-	d, err := models.NewDictionary(spec, p.patches, seed)
-	if err != nil {
-		return p, err
-	}
+func newProblem(images []image.Image, count int) (p problem) {
+	p.patches = bench.Must(models.Patches[float32](images, 8, count, seed))
+	d := bench.Must(models.NewDictionary(spec, p.patches, seed))
 	p.start = d.Weights()
-	p.objective, err = d.Objective(p.patches)
-	return p, err
+	p.objective = bench.Must(d.Objective(p.patches))
+	return p
 }
 
 func (p problem) rows() int { return p.objective.Len() }
 
 // loss returns the mean loss of the first n patches.
-func (p problem) loss(weights []float32, n int) (float64, error) {
-	rows := make([]int, n)
-	for i := range rows {
-		rows[i] = i
-	}
-	return p.objective.Eval(nil, weights, rows)
+func (p problem) loss(weights []float32, n int) float64 {
+	return bench.Must(p.objective.Eval(nil, weights, suite.UpTo(n)))
 }
 
 // trace is a run's iterations, timed from before the call to Fit.
 type trace []catalyst.Iteration
 
 // fit runs until the loss is at or below the target, or the budget is spent.
-func (p problem) fit(settings catalyst.Settings[float32], target float64) (trace, error) {
-	d, err := models.NewDictionary(spec, p.patches, seed)
-	if err != nil {
-		return nil, err
-	}
+func (p problem) fit(settings catalyst.Settings[float32], target float64) trace {
+	d := bench.Must(models.NewDictionary(spec, p.patches, seed))
 	var seen trace
 	began := time.Now()
 	settings.Observer = func(it catalyst.Iteration) bool {
@@ -60,8 +50,8 @@ func (p problem) fit(settings catalyst.Settings[float32], target float64) (trace
 		seen = append(seen, it)
 		return it.Loss > target
 	}
-	_, err = d.Fit(context.Background(), p.patches, settings)
-	return seen, err
+	bench.Must(d.Fit(context.Background(), p.patches, settings))
+	return seen
 }
 
 // reach returns the first iteration at or below the target, or else the last.

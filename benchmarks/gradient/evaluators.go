@@ -5,49 +5,42 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
 // evaluator computes one gradient again and again.
 type evaluator struct {
-	run func() error
+	run func()
 
 	// norm returns the squared length of the last gradient, by which the
 	// evaluators are checked against each other.
 	norm func() float64
 }
 
-func onCompiled[T kernel.Float](n net) (evaluator, error) {
+func onCompiled[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	program, err := compiled.Compile[T](p.cost, p.params, &p.data)
-	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), make([]int, batch)
+	program := bench.Must(compiled.Compile[T](p.cost, p.params, &p.data))
+	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), suite.UpTo(batch)
 	copy(x, p.weights)
-	for i := range rows {
-		rows[i] = i
-	}
 	return evaluator{
-		run: func() error {
-			program.Eval(grad, x, rows)
-			return nil
-		},
+		run:  func() { program.Eval(grad, x, rows) },
 		norm: func() float64 { return kernel.SumSquares(grad) },
-	}, err
+	}
 }
 
 // onTape gives Gorgonia's machine its best setting: a graph pruned of the
 // gradients of the data, which a plain loop also computes.
-func onTape[T kernel.Float](n net) (evaluator, error) {
+func onTape[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	grads, err := gorgonia.Grad(p.cost, p.params...)
-	if err != nil {
-		return evaluator{}, err
-	}
+	grads := bench.Must(gorgonia.Grad(p.cost, p.params...))
 	vm := gorgonia.NewTapeMachine(p.graph.ExactSubgraphRoots(append(gorgonia.Nodes{p.cost}, grads...)...))
 	return evaluator{
-		run: func() error {
+		run: func() {
 			vm.Reset()
-			return vm.RunAll()
+			bench.Check(vm.RunAll())
 		},
 		norm: func() (sum float64) {
 			for _, g := range grads {
@@ -55,13 +48,13 @@ func onTape[T kernel.Float](n net) (evaluator, error) {
 			}
 			return sum
 		},
-	}, nil
+	}
 }
 
 // precision has the functions of one floating-point type.
 type precision struct {
 	name           string
-	compiled, tape func(net) (evaluator, error)
+	compiled, tape func(net) evaluator
 	peak           func() float64
 }
 

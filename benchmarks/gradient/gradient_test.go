@@ -8,8 +8,7 @@ import (
 
 func TestEvaluatorsTimeTheSameGradient(t *testing.T) {
 	for _, n := range []net{{5, 7, 1}, {5, 7, 6, 3}} {
-		c, err := compare(n, precisions[0], 1)
-		require.NoError(t, err)
+		c := compare(n, precisions[0], 1)
 		require.Positive(t, c.tape.Norm)
 		require.Error(t, c.check(timing{Norm: 1.01 * c.tape.Norm}))
 	}
@@ -26,12 +25,10 @@ func BenchmarkGradient(b *testing.B) {
 	}
 }
 
-func benchmark(b *testing.B, n net, build func(net) (evaluator, error)) {
-	e, err := build(n)
-	require.NoError(b, err)
+func benchmark(b *testing.B, n net, build func(net) evaluator) {
+	e := build(n)
 	b.ReportAllocs()
-	for b.Loop() && err == nil {
-		err = e.run()
+	for b.Loop() {
+		e.run()
 	}
-	require.NoError(b, err)
 }

@@ -7,48 +7,40 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"log"
 	"os"
 	"runtime"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 func main() {
 	python := flag.String("python", "/usr/bin/python3", "a Python with PyTorch; empty to leave PyTorch out")
 	laps := flag.Int("laps", 15, "laps of 20 ms for each evaluator, of which the fastest counts")
 	traced := flag.Bool("trace", false, "time nothing, and run each gradient once for benchmarks/neon to count")
-	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	var err error
-	if *traced {
-		err = trace(os.Stdout)
-	} else {
-		err = run(os.Stdout, *python, max(*laps, 1))
-	}
-	if err != nil {
-		log.Fatal(err)
-	}
+	bench.Main(func() {
+		if *traced {
+			trace(os.Stdout)
+		} else {
+			run(os.Stdout, *python, max(*laps, 1))
+		}
+	})
 }
 
-func run(w io.Writer, python string, laps int) error {
+func run(w io.Writer, python string, laps int) {
 	var peer peerReport
 	if python != "" {
-		var err error
-		if peer, err = timePeer(python, laps); err != nil {
-			return fmt.Errorf("%w (-python '' leaves it out)", err)
+		if err := bench.Try(func() { peer = timePeer(python, laps) }); err != nil {
+			bench.Failf("%w (-python '' leaves it out)", err)
 		}
 	}
 	var comparisons []comparison
 	rates := peaks{}
 	for _, n := range nets {
 		for _, p := range precisions {
-			c, err := compare(n, p, laps)
-			if err != nil {
-				return err
-			}
+			c := compare(n, p, laps)
 			if t, ok := peer.Timings[n.String()+" "+p.name]; ok {
-				if err := c.check(t); err != nil {
-					return err
-				}
+				bench.Check(c.check(t))
 				c.torch = &t
 			}
 			rates.measure(p)
@@ -58,7 +50,6 @@ func run(w io.Writer, python string, laps int) error {
 	fmt.Fprintf(w, "%s %s/%s. %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, peer.Version)
 	printRivals(w, comparisons)
 	printCompiled(w, comparisons, rates)
-	return nil
 }
 
 func printRivals(w io.Writer, comparisons []comparison) {
@@ -75,8 +66,7 @@ func printRivals(w io.Writer, comparisons []comparison) {
 }
 
 func printCompiled(w io.Writer, comparisons []comparison, rates peaks) {
-	fmt.Fprintln(w, "| Kernels | Net | Type | µs/row | × tape | × PyTorch | Share of peak | Peak, GFLOP/s | Allocations |")
-	fmt.Fprintln(w, "|---|---|---|--:|--:|--:|--:|--:|--:|")
+	bench.Heading(w, 3, "Kernels", "Net", "Type", "µs/row", "× tape", "× PyTorch", "Share of peak", "Peak, GFLOP/s", "Allocations")
 	for set := range comparisons[0].compiled {
 		for _, c := range comparisons {
 			t, torch := c.compiled[set], "–"

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"runtime"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -20,21 +20,18 @@ type timing struct {
 }
 
 // lap runs e for about 20 ms, and keeps the time if it is the best so far.
-func (t *timing) lap(e evaluator) error {
+func (t *timing) lap(e evaluator) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	began, runs := time.Now(), 0
 	for ; time.Since(began) < 20*time.Millisecond; runs++ {
-		if err := e.run(); err != nil {
-			return err
-		}
+		e.run()
 	}
 	micros := time.Since(began).Seconds() * 1e6 / float64(runs*batch)
 	runtime.ReadMemStats(&after)
 	if t.Micros == 0 || micros < t.Micros {
 		t.Micros, t.Norm, t.allocations = micros, e.norm(), (after.Mallocs-before.Mallocs)/uint64(runs)
 	}
-	return nil
 }
 
 // comparison is every evaluator's result on one problem.
@@ -47,22 +44,21 @@ type comparison struct {
 }
 
 // compare times the evaluators in turns, so that they meet the same disturbances.
-func compare(n net, p precision, laps int) (comparison, error) {
+func compare(n net, p precision, laps int) comparison {
 	sets := kernel.Sets()
 	c := comparison{net: n, precision: p.name, compiled: make([]timing, len(sets))}
-	tape, tapeErr := p.tape(n)
-	program, err := p.compiled(n)
-	err = errors.Join(tapeErr, err)
-	for ; laps > 0 && err == nil; laps-- {
-		err = c.tape.lap(tape)
+	tape, program := p.tape(n), p.compiled(n)
+	for range laps {
+		c.tape.lap(tape)
 		for i, set := range sets {
 			t, restore := &c.compiled[i], set.Use()
 			t.Setting = set.Name
-			err = errors.Join(err, t.lap(program), c.check(*t))
+			t.lap(program)
 			restore()
+			bench.Check(c.check(*t))
 		}
 	}
-	return c, err
+	return c
 }
 
 // peaks holds the best matrix-product rate seen, by kernel set and precision.

@@ -3,8 +3,8 @@ package main
 import (
 	"context"
 	_ "embed"
-	"fmt"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
@@ -18,7 +18,7 @@ type peerReport struct {
 }
 
 // timePeer returns PyTorch's best time on each problem, over all its settings.
-func timePeer(interpreter string, laps int) (peerReport, error) {
+func timePeer(interpreter string, laps int) peerReport {
 	args := []any{batch, laps}
 	for _, n := range nets {
 		args = append(args, n.String())
@@ -28,7 +28,7 @@ func timePeer(interpreter string, laps int) (peerReport, error) {
 		script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "PyTorch", Kernels: kernels}
 		report, err := python.Run[peerReport](context.Background(), script, args...)
 		if err != nil {
-			return best, fmt.Errorf("with the kernels %v: %w", kernels, err)
+			bench.Failf("with the kernels %v: %w", kernels, err)
 		}
 		best.Version = report.Version
 		for problem, t := range report.Timings {
@@ -37,5 +37,5 @@ func timePeer(interpreter string, laps int) (peerReport, error) {
 			}
 		}
 	}
-	return best, nil
+	return best
 }

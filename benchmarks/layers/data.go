@@ -62,11 +62,3 @@ func (r rows) solver(m *model, options ...optimizer.Option) *optimizer.Solver {
 	}
 	return optimizer.New(append(options, optimizer.WithWorkers(1))...)
 }
-
-func rowRange(from, count int) []int {
-	list := make([]int, count)
-	for i := range list {
-		list[i] = from + i
-	}
-	return list
-}

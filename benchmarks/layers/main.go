@@ -3,19 +3,19 @@
 //
 // Usage:
 //
-//	layers [flags] gradient|pass|loop|mnist
+//	layers [flags] gradient|pass|mnist
 package main
 
 import (
 	"flag"
 	"io"
-	"log"
 	"os"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
@@ -30,10 +30,9 @@ type settings struct {
 	budgets []float64
 }
 
-var comparisons = map[string]func(io.Writer, settings) error{
+var comparisons = map[string]func(io.Writer, settings){
 	"gradient": compareGradients,
 	"pass":     comparePasses,
-	"loop":     compareLoops,
 	"mnist":    compareOnDigits,
 }
 
@@ -47,25 +46,17 @@ func main() {
 	adams := flag.String("adam", "32,0.001,constant 32,0.003,cosine 32,0.01,cosine 128,0.01,cosine",
 		"mnist: the batch size, rate and decay of each Adam to try")
 	budgets := flag.String("passes", "2 3 4 6 8", "mnist: the budgets of Fit to try")
-	flag.Parse()
-	s.adams, s.seeds = strings.Fields(*adams), max(s.seeds, 1)
-	for _, text := range strings.Fields(*budgets) {
-		passes, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			log.Fatalf("-passes: %v", err)
-		}
-		s.budgets = append(s.budgets, passes)
-	}
-	s.nets = slices.DeleteFunc(slices.Clone(nets), func(n net) bool { return !strings.Contains(n.name, *only) })
-	if *quick {
-		s.kernels = s.kernels[len(s.kernels)-1:]
-	}
-	compare := comparisons[flag.Arg(0)]
-	if compare == nil {
-		log.Fatal("name a comparison: gradient, pass, loop or mnist")
-	}
 	runtime.GOMAXPROCS(1)
-	if err := compare(os.Stdout, s); err != nil {
-		log.Fatal(err)
-	}
+	bench.Main(func() {
+		s.adams, s.seeds = strings.Fields(*adams), max(s.seeds, 1)
+		s.budgets = bench.Each(strings.Fields(*budgets), func(text string) float64 { return bench.Must(strconv.ParseFloat(text, 64)) })
+		s.nets = slices.DeleteFunc(slices.Clone(nets), func(n net) bool { return !strings.Contains(n.name, *only) })
+		if *quick {
+			s.kernels = s.kernels[len(s.kernels)-1:]
+		}
+		if comparisons[flag.Arg(0)] == nil {
+			bench.Failf("name a comparison: gradient, pass or mnist")
+		}
+		comparisons[flag.Arg(0)](os.Stdout, s)
+	})
 }

@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 )
 
@@ -19,13 +20,13 @@ type peerTiming struct {
 }
 
 // askPeer runs a task of peer.py on m's weights and on the rows.
-func askPeer[Result any](interpreter string, kernels []string, m *model, r rows, task ...any) (Result, error) {
+func askPeer[Result any](interpreter string, kernels []string, m *model, r rows, task ...any) Result {
 	script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "PyTorch", Kernels: kernels, Input: python.Pack(r.x, r.y, m.weights())}
-	return python.Run[Result](context.Background(), script, append([]any{r.name, r.len()}, task...)...)
+	return bench.Must(python.Run[Result](context.Background(), script, append([]any{r.name, r.len()}, task...)...))
 }
 
-func timePeer(interpreter string, kernels []string, m *model, r rows) (peerTiming, error) {
-	timing, err := askPeer[peerTiming](interpreter, kernels, m, r, "gradient")
+func timePeer(interpreter string, kernels []string, m *model, r rows) peerTiming {
+	timing := askPeer[peerTiming](interpreter, kernels, m, r, "gradient")
 	timing.Setting = strings.Join(append([]string{timing.Setting}, kernels...), ", ")
-	return timing, err
+	return timing
 }

@@ -1,13 +1,8 @@
 package main
 
 import (
-	"bufio"
-	"compress/gzip"
-	"errors"
-	"io"
-	"os"
+	"bytes"
 	"strconv"
-	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
@@ -24,55 +19,25 @@ type style struct {
 // alphaStyle is that of the Pascal challenge's files.
 var alphaStyle = style{separator: " ", format: 'g', precision: 6}
 
-// write puts the labels last on each line, or first for LIBSVM, unless labelled is false.
-func (s style) write(path string, set *dataset.Set[float32], labelled bool) error {
-	return create(path, func(w io.Writer) error {
-		var line []byte
-		for i := range set.Rows {
-			if line = line[:0]; s.indexed {
-				line = append(append(line, set.Labels[i]...), ' ')
-			}
-			for j, v := range set.Row(i) {
-				if s.indexed {
-					line = append(strconv.AppendInt(line, int64(j+1), 10), ':')
-				}
-				line = append(strconv.AppendFloat(line, float64(v), s.format, s.precision, 64), s.separator...)
-			}
-			if labelled && !s.indexed {
-				line = append(line, set.Labels[i]...)
-			}
-			if s.comma {
-				line = []byte(strings.ReplaceAll(string(line), ".", ","))
-			}
-			if _, err := w.Write(append(line, '\n')); err != nil {
-				return err
-			}
+// text puts the labels last on each line, or first for LIBSVM, unless labelled is false.
+func (s style) text(set *dataset.Set[float32], labelled bool) (text []byte) {
+	for i := range set.Rows {
+		if s.indexed {
+			text = append(append(text, set.Labels[i]...), ' ')
 		}
-		return nil
-	})
-}
-
-func create(path string, write func(io.Writer) error) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
+		for j, v := range set.Row(i) {
+			if s.indexed {
+				text = append(strconv.AppendInt(text, int64(j+1), 10), ':')
+			}
+			text = append(strconv.AppendFloat(text, float64(v), s.format, s.precision, 64), s.separator...)
+		}
+		if labelled && !s.indexed {
+			text = append(text, set.Labels[i]...)
+		}
+		text = append(text, '\n')
 	}
-	w := bufio.NewWriterSize(file, 1<<20)
-	return errors.Join(write(w), w.Flush(), file.Close())
-}
-
-func unpack(archive, path string) error {
-	file, err := os.Open(archive)
-	if err != nil {
-		return err
+	if s.comma {
+		return bytes.ReplaceAll(text, []byte("."), []byte(","))
 	}
-	defer file.Close()
-	text, err := gzip.NewReader(file)
-	if err != nil {
-		return err
-	}
-	return create(path, func(w io.Writer) error {
-		_, err := io.Copy(w, text)
-		return err
-	})
+	return text
 }

@@ -7,29 +7,23 @@
 package main
 
 import (
-	"errors"
 	"flag"
-	"log"
 	"os"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 func main() {
-	log.SetFlags(0)
 	python := flag.String("python", "python3", "a Python that has pandas")
 	memory := flag.Bool("memory", false, "measure peak memory; needs 3 GB of temporary disk space")
 	rows := flag.Int("rows", 500000, "rows of the file for -memory")
-	flag.Parse()
-
-	dir, err := os.MkdirTemp("", "fourwd-load")
-	if err != nil {
-		log.Fatal(err)
-	}
-	if *memory {
-		err = measureMemory(dir, *rows)
-	} else {
-		err = measureSpeed(dir, *python)
-	}
-	if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
-		log.Fatal(err)
-	}
+	bench.Main(func() {
+		dir := bench.Must(os.MkdirTemp("", "fourwd-load"))
+		defer os.RemoveAll(dir)
+		if *memory {
+			measureMemory(dir, *rows)
+		} else {
+			measureSpeed(dir, *python)
+		}
+	})
 }

@@ -10,7 +10,9 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
@@ -31,81 +33,57 @@ var synthetic = []struct {
 	{"LIBSVM", 80000, 50, 2, style{separator: " ", format: 'g', precision: 6, indexed: true}},
 }
 
-func measureSpeed(dir, interpreter string) error {
+func measureSpeed(dir, interpreter string) {
 	path := filepath.Join(dir, "table")
-	fmt.Println("| File | MB | fourwd, MB/s | pandas, MB/s | Ratio |\n|---|--:|--:|--:|--:|")
-	if data := os.Getenv("FOURWD_DATA"); data == "" {
+	bench.Heading(os.Stdout, 1, "File", "MB", "fourwd, MB/s", "pandas, MB/s", "Ratio")
+	if os.Getenv("FOURWD_DATA") == "" {
 		log.Print("skipping covtype: FOURWD_DATA is not set")
-	} else if err := unpack(filepath.Join(data, "covtype.data.gz"), path); err != nil {
-		return err
-	} else if err := race("covtype, unpacked", path, style{separator: ","}, interpreter); err != nil {
-		return err
+	} else {
+		race("covtype, unpacked", path, suite.Text(suite.CovtypeFull.File), style{separator: ","}, interpreter)
 	}
 	for _, c := range synthetic {
-		set, err := dataset.Synthetic[float32](c.rows, c.features, c.classes, 1)
-		if err != nil {
-			return err
-		}
-		if err := c.write(path, set, true); err != nil {
-			return err
-		}
-		if err := race(c.name, path, c.style, interpreter); err != nil {
-			return err
-		}
+		set := bench.Must(dataset.Synthetic[float32](c.rows, c.features, c.classes, 1))
+		race(c.name, path, c.text(set, true), c.style, interpreter)
 	}
-	return nil
 }
 
 // race prints one line of the table. pandas is told the style; dataset finds it out.
-func race(name, path string, s style, interpreter string) error {
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
-	megabytes := float64(info.Size()) / 1e6
-	ours, rows, err := timeLoad(path)
-	if err != nil {
-		return err
-	}
+func race(name, path string, text []byte, s style, interpreter string) {
+	bench.Check(os.WriteFile(path, text, 0o600))
+	megabytes := float64(len(text)) / 1e6
+	ours, rows := timeLoad(path)
 	peer := "– | –"
 	if !s.indexed {
-		theirs, version, err := timePandas(interpreter, path, s, rows)
-		if err != nil {
-			return err
-		}
+		theirs, version := timePandas(interpreter, path, s, rows)
 		peer = fmt.Sprintf("%.0f (%s) | %.1f×", megabytes/theirs, version, theirs/ours)
 	}
 	fmt.Printf("| %s | %.0f | %.0f | %s |\n", name, megabytes, megabytes/ours, peer)
-	return nil
 }
 
-func timeLoad(path string) (seconds float64, rows int, err error) {
+func timeLoad(path string) (seconds float64, rows int) {
 	best := time.Hour
 	for range repeats {
 		debug.FreeOSMemory() // so that each load pays for fresh pages
 		start := time.Now()
-		set, err := dataset.Load[float32](path, dataset.Options{})
-		if err != nil {
-			return 0, 0, err
-		}
+		set := bench.Must(dataset.Load[float32](path, dataset.Options{}))
 		best, rows = min(best, time.Since(start)), set.Rows
 	}
-	return best.Seconds(), rows, nil
+	return best.Seconds(), rows
 }
 
-func timePandas(interpreter, path string, s style, wantRows int) (seconds float64, version string, err error) {
+func timePandas(interpreter, path string, s style, wantRows int) (seconds float64, version string) {
 	decimal := "."
 	if s.comma {
 		decimal = ","
 	}
 	script := python.Script{Interpreter: interpreter, Source: peerScript, Needs: "pandas"}
-	report, err := python.Run[struct {
+	report := bench.Must(python.Run[struct {
 		Seconds float64
 		Rows    int
 		Version string
-	}](context.Background(), script, path, s.separator, decimal, repeats)
-	if err == nil && report.Rows != wantRows {
-		err = fmt.Errorf("pandas read %d rows, and dataset %d", report.Rows, wantRows)
+	}](context.Background(), script, path, s.separator, decimal, repeats))
+	if report.Rows != wantRows {
+		bench.Failf("pandas read %d rows, and dataset %d", report.Rows, wantRows)
 	}
-	return report.Seconds, report.Version, err
+	return report.Seconds, report.Version
 }

@@ -2,14 +2,14 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
 
 	G "gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/dataset"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 )
 
 // variational is a VAE with a Gaussian decoder. Its cost is the negative
@@ -31,32 +31,27 @@ func variational(l *loop) {
 	l.inOrder(x)
 }
 
-const digitsFile, pixels = "mnist-t10k-images-idx3-ubyte.gz", 28 * 28
+const pixels = 28 * 28
 
-var errNoData = errors.New("set FOURWD_DATA to a folder that holds " + digitsFile + " and its labels")
+var errNoData = errors.New("set FOURWD_DATA to a folder that holds " + suite.MNIST + " and its labels")
 
 // digits returns MNIST's test images, with pixels between 0 and 1.
-var digits = sync.OnceValues(func() ([]float64, error) {
-	path := filepath.Join(os.Getenv("FOURWD_DATA"), digitsFile)
-	if _, err := os.Stat(path); err != nil {
-		return nil, errNoData
+var digits = sync.OnceValue(func() []float64 {
+	if _, err := os.Stat(filepath.Join(os.Getenv("FOURWD_DATA"), suite.MNIST)); err != nil {
+		check(errNoData)
 	}
-	set, err := dataset.Load[float64](path, dataset.Options{})
-	if err != nil {
-		return nil, err
-	}
+	set := suite.Read[float64](suite.MNIST, "")
 	if set.Features != pixels || set.Rows < 2*heldOut {
-		return nil, fmt.Errorf("%s does not hold MNIST's test images", path)
+		bench.Failf("%s does not hold MNIST's test images", suite.MNIST)
 	}
 	for i := range set.X {
 		set.X[i] /= 255
 	}
-	return set.X, nil
+	return set.X
 })
 
 func autoencoder(l *loop) {
-	images, err := digits()
-	check(err)
+	images := digits()
 	l.dtype, l.bind = G.Float32, true
 	x := column{l.input("x", 32, pixels), make([]float64, 0, len(images))}
 	for _, row := range l.rng.Perm(len(images) / pixels) {

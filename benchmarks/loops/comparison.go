@@ -54,9 +54,6 @@ func (c *comparison) row(p program) string {
 	}
 	row := fmt.Sprintf("| %s | %d | %s | %s | %s | %.0f%% | %.2f s |", p.name, p.steps, figure(suite.Median(c.untrained)),
 		figure(suite.Median(c.fast)), figure(suite.Median(c.slow)), 100*spread(better), suite.Median(c.adamSeconds))
-	if len(c.ours) == 0 {
-		return row + " | | | | |"
-	}
 	var trouble []string
 	if c.diverged > 0 {
 		trouble = append(trouble, fmt.Sprint(c.diverged, " diverged"))

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	G "gorgonia.org/gorgonia"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 const ganBatch = 32
@@ -62,8 +64,8 @@ func simultaneousGAN(l *loop) {
 	fake := generator.of(z)
 	var fakes G.Value = l.tensor(l.normal(ganBatch*width, 1), ganBatch, width)
 	G.Read(fake, &fakes)
-	differentiate(decayed(must(G.Add(miss(genuine, 1), miss(earlier, -1))), critic, 2), critic.params())
-	differentiate(miss(fake, 0), generator.params())
+	bench.Must(G.Grad(decayed(must(G.Add(miss(genuine, 1), miss(earlier, -1))), critic, 2), critic.params()...))
+	bench.Must(G.Grad(miss(fake, 0), generator.params()...))
 
 	vm, forCritic, forGenerator := G.NewTapeMachine(l.graph, G.BindDualValues(l.params...)), l.newSolver(), l.newSolver()
 	l.turn = func(int) {

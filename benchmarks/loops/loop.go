@@ -10,6 +10,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -42,27 +43,18 @@ type outcome struct {
 	stepErr error
 }
 
-// A failure is the panic with which [check] ends a run.
-type failure struct{ error }
-
 // check ends the run if there is an error, as log.Fatal would end a user's program.
-func check(err error) {
-	if err != nil {
-		panic(failure{err})
-	}
-}
+var check = bench.Check
 
 // run trains and scores the program. An error from Step does not stop it.
 func (p program) run(seed uint64, newSolver solverMaker) (o outcome, err error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case failure:
-			o, err = outcome{Score: math.MaxFloat64}, fmt.Errorf("seed %d: %w", seed, cause.error)
-		default:
-			panic(cause)
-		}
-	}()
+	if err := bench.Try(func() { o = p.train(seed, newSolver) }); err != nil {
+		return outcome{Score: math.MaxFloat64}, fmt.Errorf("seed %d: %w", seed, err)
+	}
+	return o, nil
+}
+
+func (p program) train(seed uint64, newSolver solverMaker) (o outcome) {
 	l := &loop{
 		truth: rand.New(rand.NewPCG(0, 1)), rng: rand.New(rand.NewPCG(seed, 0)),
 		steps: p.steps, newSolver: newSolver, dtype: G.Float64, graph: G.NewGraph(),
@@ -80,7 +72,7 @@ func (p program) run(seed uint64, newSolver solverMaker) (o outcome, err error) 
 	if o.Score = l.score(); math.IsNaN(o.Score) || math.IsInf(o.Score, 0) {
 		o.Score = math.MaxFloat64
 	}
-	return o, nil
+	return o
 }
 
 // step calls Step and goes on whatever it returns, as most programs do.
@@ -91,18 +83,13 @@ func (l *loop) step(solver G.Solver, params G.Nodes) {
 // learner differentiates cost, and returns a function that runs its graph and
 // takes a Step of a solver of its own.
 func (l *loop) learner(cost *G.Node, params G.Nodes) func() {
-	differentiate(cost, params)
+	bench.Must(G.Grad(cost, params...))
 	vm, solver := G.NewTapeMachine(cost.Graph(), G.BindDualValues(params...)), l.newSolver()
 	return func() {
 		check(vm.RunAll())
 		l.step(solver, params)
 		vm.Reset()
 	}
-}
-
-func differentiate(cost *G.Node, params G.Nodes) {
-	_, err := G.Grad(cost, params...)
-	check(err)
 }
 
 // predictor returns a function that applies a model to so many rows, with the

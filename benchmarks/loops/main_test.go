@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -61,14 +62,11 @@ func TestTroubleIsCounted(t *testing.T) {
 func TestKeptResultsAreReused(t *testing.T) {
 	s := settings{only: "Rosenbrock", keep: filepath.Join(t.TempDir(), "adam.json"), first: 1, seeds: 1, factor: 0.01}
 	var out strings.Builder
-	require.NoError(t, s.report(&out))
-	kept, err := openRivalFile(s.keep)
-	require.NoError(t, err)
-	r, err := kept.get(program{"Rosenbrock; no data", 20, func(*loop) { t.Fatal("Adam ran again") }}, 1)
-	require.NoError(t, err)
+	s.report(&out)
+	r := rivalsOf(bench.OpenCache[rivals](s.keep), program{"Rosenbrock; no data", 20, func(*loop) { t.Fatal("Adam ran again") }}, 1)
 	assert.InDelta(t, 24.2, r.Untrained.Score, 1e-9)
 	assert.Contains(t, out.String(), figure(r.Fast.Score))
 
 	require.NoError(t, os.WriteFile(s.keep, []byte("notes"), 0o666))
-	assert.ErrorContains(t, s.report(&out), "delete it")
+	assert.ErrorContains(t, bench.Try(func() { s.report(&out) }), "delete it")
 }

@@ -3,6 +3,7 @@ package main
 import (
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
@@ -21,7 +22,7 @@ type usual struct {
 }
 
 func (l *loop) usualTurn() func(step int) {
-	differentiate(l.cost, l.params)
+	bench.Must(G.Grad(l.cost, l.params...))
 	var options []G.VMOpt
 	if l.bind {
 		options = append(options, G.BindDualValues(l.params...))

@@ -10,24 +10,22 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
-	"fmt"
 	"os"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 func main() {
 	python := flag.String("python", "python3", "an interpreter that has scikit-learn")
-	flag.Parse()
-	err := errors.New("name a table: passes or sparse")
-	switch flag.Arg(0) {
-	case "passes":
-		err = printPasses(context.Background(), os.Stdout)
-	case "sparse":
-		err = printSparse(context.Background(), os.Stdout, *python)
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "methods:", err)
-		os.Exit(1)
-	}
+	bench.Main(func() {
+		switch flag.Arg(0) {
+		case "passes":
+			printPasses(context.Background(), os.Stdout)
+		case "sparse":
+			printSparse(context.Background(), os.Stdout, *python)
+		default:
+			bench.Failf("name a table: passes or sparse")
+		}
+	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
 )
@@ -41,7 +42,7 @@ type quadratic struct {
 
 // newQuadratic spaces the Hessian's eigenvalues geometrically over the given
 // range, in a random basis. Rows have unit length.
-func newQuadratic(condition float64) (*quadratic, error) {
+func newQuadratic(condition float64) *quadratic {
 	rng := rand.New(rand.NewPCG(1, 1))
 	gaussian := func(rows, cols int) *mat.Dense {
 		m := mat.NewDense(rows, cols, nil)
@@ -62,11 +63,9 @@ func newQuadratic(condition float64) (*quadratic, error) {
 }
 
 // solveQuadratic finds the optimum and the constants by linear algebra.
-func solveQuadratic(data, targets *mat.Dense) (*quadratic, error) {
+func solveQuadratic(data, targets *mat.Dense) *quadratic {
 	var solution mat.Dense
-	if err := solution.Solve(data, targets); err != nil {
-		return nil, err
-	}
+	bench.Check(solution.Solve(data, targets))
 	var fitted mat.Dense
 	fitted.Mul(data, &solution)
 	total, explained := math.Pow(targets.Norm(2), 2), math.Pow(fitted.Norm(2), 2)
@@ -81,74 +80,52 @@ func solveQuadratic(data, targets *mat.Dense) (*quadratic, error) {
 	for j := range features {
 		q.lipschitz[catalyst.Coordinate] = max(q.lipschitz[catalyst.Coordinate], math.Pow(mat.Norm(data.ColView(j), 2), 2)/rows)
 	}
-	return q, nil
+	return q
 }
 
 // passes returns the passes that close all but targetGap of the starting gap,
 // or +Inf if the run blows up or the budget ends first.
-func (q *quadratic) passes(ctx context.Context, s catalyst.Settings[float64]) (float64, error) {
+func (q *quadratic) passes(ctx context.Context, s catalyst.Settings[float64]) float64 {
 	target := q.optimum + targetGap*(q.start-q.optimum)
 	s.Observer = func(it catalyst.Iteration) bool { return it.Loss > target && it.Loss < 1e6*q.start }
-	result, err := catalyst.Minimize(ctx, q.model, make([]float64, features), s)
+	result := bench.Must(catalyst.Minimize(ctx, q.model, make([]float64, features), s))
 	if result.Loss > target {
-		return math.Inf(1), err
+		return math.Inf(1)
 	}
-	return result.Passes, err
+	return result.Passes
 }
 
 // row returns the method's passes: bare, bare at its best step, in Algorithm 1,
 // in Algorithm 2 with the paper's settings, and with nothing set but the method.
-func (q *quadratic) row(ctx context.Context, method catalyst.Method) ([]float64, error) {
+func (q *quadratic) row(ctx context.Context, method catalyst.Method) []float64 {
 	paper := func(scheme catalyst.Scheme, stretch float64) catalyst.Settings[float64] {
 		return catalyst.Settings[float64]{
 			Schedule: catalyst.Paper, Scheme: scheme, Method: method,
 			Lipschitz: []float64{q.lipschitz[method] / stretch}, MaxPasses: budget,
 		}
 	}
-	var counts []float64
-	for _, s := range []catalyst.Settings[float64]{
+	counts := bench.Each([]catalyst.Settings[float64]{
 		paper(catalyst.Bare, 1),
 		paper(catalyst.Basic, 1),
 		paper(catalyst.Adaptive, 1),
 		{Method: method, MaxPasses: budget},
-	} {
-		count, err := q.passes(ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		counts = append(counts, count)
-	}
+	}, func(s catalyst.Settings[float64]) float64 { return q.passes(ctx, s) })
 	tuned := counts[0]
 	for _, stretch := range []float64{8, 6, 4, 3, 2.5, 1.95, 1.5} {
 		s := paper(catalyst.Bare, stretch)
 		s.MaxPasses = min(tuned, budget)
-		count, err := q.passes(ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		tuned = min(tuned, count)
+		tuned = min(tuned, q.passes(ctx, s))
 	}
-	return slices.Insert(counts, 1, tuned), nil
+	return slices.Insert(counts, 1, tuned)
 }
 
-func printPasses(ctx context.Context, out io.Writer) error {
-	fmt.Fprintln(out, "| Condition | Method | Bare | Bare, best step | Algorithm 1 | Algorithm 2 | Algorithm 2, `Auto` |\n|---|---|--:|--:|--:|--:|--:|")
+func printPasses(ctx context.Context, out io.Writer) {
+	bench.Heading(out, 2, "Condition", "Method", "Bare", "Bare, best step", "Algorithm 1", "Algorithm 2", "Algorithm 2, `Auto`")
 	for _, condition := range []float64{1e3, 1e5} {
-		q, err := newQuadratic(condition)
-		if err != nil {
-			return err
-		}
+		q := newQuadratic(condition)
 		for _, method := range methods {
-			counts, err := q.row(ctx, method)
-			if err != nil {
-				return err
-			}
-			fmt.Fprintf(out, "| %.0e | %v |", condition, method)
-			for _, count := range counts {
-				fmt.Fprintf(out, " %.0f |", count)
-			}
-			fmt.Fprintln(out)
+			counts := bench.Each(q.row(ctx, method), func(count float64) string { return fmt.Sprintf("%.0f", count) })
+			bench.Row(out, append([]string{fmt.Sprintf("%.0e", condition), method.String()}, counts...)...)
 		}
 	}
-	return nil
 }

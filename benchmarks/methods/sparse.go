@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
@@ -33,53 +34,34 @@ var (
 
 // solve returns each method's result, with nothing set but the method, the
 // penalty and when to stop.
-func (p sparseProblem) solve(ctx context.Context, path string, methods ...catalyst.Method) ([]catalyst.Result, error) {
-	set, err := dataset.Load[float64](path, dataset.Options{})
-	if err != nil {
-		return nil, err
-	}
-	targets, err := set.Signs("1")
-	if err != nil {
-		return nil, err
-	}
+func (p sparseProblem) solve(ctx context.Context, path string, methods ...catalyst.Method) []catalyst.Result {
+	set := bench.Must(dataset.Load[float64](path, dataset.Options{}))
+	targets := bench.Must(set.Signs("1"))
 	model := regression{linear.New(set.X, targets, losses[p.loss])}
 	results := make([]catalyst.Result, len(methods))
 	for i, method := range methods {
-		results[i], err = catalyst.Minimize(ctx, model, make([]float64, set.Features), catalyst.Settings[float64]{
+		results[i] = bench.Must(catalyst.Minimize(ctx, model, make([]float64, set.Features), catalyst.Settings[float64]{
 			Method: method, Penalties: []catalyst.Penalty{catalyst.L1(p.weight)}, Tolerance: 1e-6, MaxPasses: sparseBudgets[method],
-		})
-		if err != nil {
-			return nil, err
-		}
+		}))
 	}
-	return results, nil
+	return results
 }
 
 // peer returns the objective that scikit-learn's Lasso or liblinear reaches.
-func (p sparseProblem) peer(ctx context.Context, interpreter, path string) (float64, error) {
-	return python.Run[float64](ctx, python.Script{Interpreter: interpreter, Source: peerScript, Needs: "scikit-learn"}, path, p.loss, p.weight)
+func (p sparseProblem) peer(ctx context.Context, interpreter, path string) float64 {
+	return bench.Must(python.Run[float64](ctx, python.Script{Interpreter: interpreter, Source: peerScript, Needs: "scikit-learn"}, path, p.loss, p.weight))
 }
 
-func printSparse(ctx context.Context, out io.Writer, interpreter string) error {
-	fmt.Fprintln(out, "| Data | Loss | λ | Peer's objective | SVRG | SAGA | Gradient | Coordinate |\n|---|---|--:|--:|--:|--:|--:|--:|")
+func printSparse(ctx context.Context, out io.Writer, interpreter string) {
+	bench.Heading(out, 2, "Data", "Loss", "λ", "Peer's objective", "SVRG", "SAGA", "Gradient", "Coordinate")
 	for _, p := range sparseProblems {
-		path, err := suite.Path(p.file)
-		if err != nil {
-			return err
-		}
-		peer, err := p.peer(ctx, interpreter, path)
-		if err != nil {
-			return err
-		}
-		results, err := p.solve(ctx, path, methods...)
-		if err != nil {
-			return err
-		}
+		path := suite.Path(p.file)
+		peer := p.peer(ctx, interpreter, path)
+		results := p.solve(ctx, path, methods...)
 		fmt.Fprintf(out, "| %s | %s | %g | %.12f |", p.file, p.loss, p.weight, peer)
 		for _, result := range results {
 			fmt.Fprintf(out, " %+.0e (%.0f) |", result.Loss-peer, result.Passes)
 		}
 		fmt.Fprintln(out)
 	}
-	return nil
 }

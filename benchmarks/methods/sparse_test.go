@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
@@ -27,8 +26,7 @@ func TestSparseObjectivesMatchThePeers(t *testing.T) {
 			}
 			chosen = []catalyst.Method{catalyst.SVRG, catalyst.SAGA}
 		}
-		results, err := p.solve(t.Context(), filepath.Join(folder, p.file), chosen...)
-		require.NoError(t, err)
+		results := p.solve(t.Context(), filepath.Join(folder, p.file), chosen...)
 		for m, result := range results {
 			assert.InDelta(t, peerObjectives[i], result.Loss, 1e-7, "%v by %v", p, chosen[m])
 		}

@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"strconv"
 	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 // countBetweenMarks reads qemu's log, which lists a block's instructions when it
@@ -62,11 +64,9 @@ func hexBetween(line []byte, before, after byte) (uint64, error) {
 	return strconv.ParseUint(string(digits), 16, 64)
 }
 
-func printCounts(w io.Writer, qemu, program string) error {
+func printCounts(w io.Writer, qemu, program string) {
 	log, logged, err := os.Pipe()
-	if err != nil {
-		return err
-	}
+	bench.Check(err)
 	var counts []int
 	read := make(chan error)
 	go func() {
@@ -77,18 +77,15 @@ func printCounts(w io.Writer, qemu, program string) error {
 	command := exec.Command(qemu, "-d", "in_asm,exec,nochain", "-D", "/dev/fd/3", program, "-trace")
 	command.Env = append(os.Environ(), "GODEBUG=asyncpreemptoff=1") // its signals would be counted
 	command.ExtraFiles = []*os.File{logged}
-	printed, err := output(command)
-	if err := errors.Join(err, logged.Close(), <-read); err != nil {
-		return err
-	}
+	printed := string(bench.Output(command))
+	bench.Check(errors.Join(logged.Close(), <-read))
 	runs := strings.Split(strings.TrimSpace(printed), "\n") // NEON and then portable, for each net
 	if len(runs) != len(counts) || len(runs)%2 != 0 {
-		return fmt.Errorf("%d counts for the runs %q", len(counts), runs)
+		bench.Failf("%d counts for the runs %q", len(counts), runs)
 	}
-	fmt.Fprintln(w, "| Net | NEON, thousands | Portable, thousands | Share |\n|---|--:|--:|--:|")
+	bench.Heading(w, 1, "Net", "NEON, thousands", "Portable, thousands", "Share")
 	for i := 0; i < len(runs); i += 2 {
 		neon, portable := float64(counts[i]), float64(counts[i+1])
 		fmt.Fprintf(w, "| %s | %.0f | %.0f | %.1f%% |\n", strings.TrimSuffix(runs[i], " neon"), neon/1e3, portable/1e3, 100*neon/portable)
 	}
-	return nil
 }

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 )
 
 const kernelFolder = "internal/kernel"
@@ -56,71 +58,52 @@ func innerLoops(name, source, listing string) []loop {
 var totalCycles = regexp.MustCompile(`Total Cycles:\s+(\d+)`)
 
 // rate returns the multiply-add instructions that the model completes in a cycle.
-func (l loop) rate(mca, processor string) (float64, error) {
+func (l loop) rate(mca, processor string) float64 {
 	const turns = 300
 	code := strings.Join(l.code, "\n")
 	command := exec.Command(mca, "-mtriple=aarch64", "-mcpu="+processor, "-iterations="+strconv.Itoa(turns))
 	command.Stdin = strings.NewReader(code)
-	report, err := output(command)
-	if err != nil {
-		return 0, err
-	}
+	report := string(bench.Output(command))
 	match := totalCycles.FindStringSubmatch(report)
 	if match == nil {
-		return 0, fmt.Errorf("%s reported no cycles", mca)
+		bench.Failf("%s reported no cycles", mca)
 	}
-	cycles, err := strconv.ParseFloat(match[1], 64)
-	return float64(turns*strings.Count(code, "fmla")) / cycles, err
+	return float64(turns*strings.Count(code, "fmla")) / bench.Must(strconv.ParseFloat(match[1], 64))
 }
 
 // peak returns the better rate of the two kinds of multiply-add, on their own.
-func peak(mca, processor, vector, lane string) (float64, error) {
+func peak(mca, processor, vector, lane string) float64 {
 	var best float64
 	for _, factor := range []string{vector, lane} {
 		var l loop
 		for i := range 30 {
 			l.code = append(l.code, fmt.Sprintf("fmla v%d.%s, v30.%[2]s, v31.%s", i, vector, factor))
 		}
-		rate, err := l.rate(mca, processor)
-		if err != nil {
-			return 0, err
-		}
+		rate := l.rate(mca, processor)
 		best = max(best, rate)
 	}
-	return best, nil
+	return best
 }
 
-func printLoops(w io.Writer, mca, program string) error {
-	listing, err := output(exec.Command("go", "tool", "objdump", "-gnu", "-s", "NEON", program))
-	if err != nil {
-		return err
-	}
+func printLoops(w io.Writer, mca, program string) {
+	listing := string(bench.Output(exec.Command("go", "tool", "objdump", "-gnu", "-s", "NEON", program)))
 	for _, p := range []struct{ bits, vector, lane string }{{"32", "4s", "s[0]"}, {"64", "2d", "d[0]"}} {
 		name := "zneonf" + p.bits + "_arm64.s"
-		source, err := os.ReadFile(filepath.Join(kernelFolder, name))
-		if err != nil {
-			return err
-		}
+		source := bench.Must(os.ReadFile(filepath.Join(kernelFolder, name)))
 		peaks, heading := make([]float64, len(processors)), slices.Clone(processors)
 		for i, processor := range processors {
-			if peaks[i], err = peak(mca, processor, p.vector, p.lane); err != nil {
-				return err
-			}
+			peaks[i] = peak(mca, processor, p.vector, p.lane)
 			heading[i] += fmt.Sprintf(", of %.1f a cycle", peaks[i])
 		}
-		fmt.Fprintf(w, "| Kernel, float%s | Tile | %s |\n|---|---|%s\n", p.bits, strings.Join(heading, " | "), strings.Repeat("--:|", len(peaks)))
+		bench.Heading(w, 2, append([]string{"Kernel, float" + p.bits, "Tile"}, heading...)...)
 		for _, l := range innerLoops(name, string(source), listing) {
 			fmt.Fprintf(w, "| %s | %s |", l.kernel, l.tile)
 			for i, processor := range processors {
-				rate, err := l.rate(mca, processor)
-				if err != nil {
-					return err
-				}
+				rate := l.rate(mca, processor)
 				fmt.Fprintf(w, " %.0f%% |", 100*rate/peaks[i])
 			}
 			fmt.Fprintln(w)
 		}
 		fmt.Fprintln(w)
 	}
-	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/race"
@@ -23,7 +24,7 @@ type course struct {
 	largestOnly bool
 
 	// accuracy is on the held-out rows. It is nil in the survey, which has regressions too.
-	accuracy func(weights []float32) (float64, error)
+	accuracy func(weights []float32) float64
 }
 
 // A start is the training loss at one seed's weights.
@@ -52,17 +53,17 @@ type scale struct {
 }
 
 // courses builds each when its turn comes.
-func (s scale) courses(names []string) iter.Seq2[course, error] {
+func (s scale) courses(names []string) iter.Seq[course] {
 	loader, library := suite.Loader{}, problem.NewLibrary()
-	return func(yield func(course, error) bool) {
+	return func(yield func(course) bool) {
 		for _, name := range names {
 			count := 1
 			if name == "survey" {
 				count = s.surveyProblems
 			}
 			for i := range count {
-				c, err := s.build(name, uint64(i), loader, library)
-				if c.budgets = s.budgets; !yield(c, err) {
+				c := s.build(name, uint64(i), loader, library)
+				if c.budgets = s.budgets; !yield(c) {
 					return
 				}
 			}
@@ -70,63 +71,41 @@ func (s scale) courses(names []string) iter.Seq2[course, error] {
 	}
 }
 
-func (s scale) build(name string, i uint64, loader suite.Loader, library *problem.Library) (c course, err error) {
-	var data *suite.Data
+func (s scale) build(name string, i uint64, loader suite.Loader, library *problem.Library) course {
 	switch name {
-	case "survey":
-		return surveyed(library, firstSurveySeed+i)
 	case "covtype":
-		c = course{name: "covtype 10,000", batches: []int{64, 256}}
-		data, err = loader.Load(suite.Covtype10k)
+		return course{name: "covtype 10,000", batches: []int{64, 256}}.on(loader.Load(suite.Covtype10k), s.seeds)
 	case "covtype-100k":
-		c = course{name: "covtype 100,000", batches: []int{256}}
-		data, err = loader.Load(suite.Covtype100k)
+		return course{name: "covtype 100,000", batches: []int{256}}.on(loader.Load(suite.Covtype100k), s.seeds)
 	case "mnist":
-		c = course{name: "MNIST 4,000", batches: []int{64, 256}, largestOnly: true}
-		data, err = library.Digits()
-	default:
-		err = fmt.Errorf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
+		return course{name: "MNIST 4,000", batches: []int{64, 256}, largestOnly: true}.on(library.Digits(), s.seeds)
 	}
-	if err != nil {
-		return c, err
+	if name != "survey" {
+		bench.Failf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
 	}
-	return c.on(data, s.seeds)
+	return surveyed(library, firstSurveySeed+i)
 }
 
 // on gives the course its data and network.
-func (c course) on(data *suite.Data, seeds int) (course, error) {
+func (c course) on(data *suite.Data, seeds int) course {
 	for seed := uint64(1); seed <= uint64(seeds); seed++ {
-		m, err := data.Model(seed, models.DefaultBatch)
-		if err != nil {
-			return c, err
-		}
-		objective, err := m.Objective()
-		if err != nil {
-			return c, err
-		}
-		c.starts = append(c.starts, start{objective, seed})
+		c.starts = append(c.starts, start{data.Model(seed, models.DefaultBatch).Objective(), seed})
 	}
-	net, err := models.NewNetwork[float32](data.Spec, 0)
-	c.accuracy = func(weights []float32) (float64, error) {
+	net := bench.Must(models.NewNetwork[float32](data.Spec, 0))
+	c.accuracy = func(weights []float32) float64 {
 		copy(net.Weights(), weights)
 		return data.Accuracy(net)
 	}
-	return c, err
+	return c
 }
 
-func surveyed(library *problem.Library, seed uint64) (course, error) {
-	spec, err := problem.Draw(problem.Base, seed)
-	if err != nil {
-		return course{}, err
-	}
-	p, err := library.Build(spec)
-	if err != nil {
-		return course{}, err
-	}
+func surveyed(library *problem.Library, seed uint64) course {
+	spec := bench.Must(problem.Draw(problem.Base, seed))
+	p := bench.Must(library.Build(spec))
 	m, data := p.Model(models.DefaultBatch), race.Data{}
 	for input, rows := range m.Train {
 		data[input] = rows
 	}
-	objective, err := autodiff.New[float32](m.Cost, m.Params, autodiff.Config{Data: data})
-	return course{name: fmt.Sprintf("seed %d: %v", seed, spec), starts: []start{{objective, seed}}, batches: []int{32, 128}}, err
+	objective := bench.Must(autodiff.New[float32](m.Cost, m.Params, autodiff.Config{Data: data}))
+	return course{name: fmt.Sprintf("seed %d: %v", seed, spec), starts: []start{{objective, seed}}, batches: []int{32, 128}}
 }

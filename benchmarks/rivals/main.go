@@ -8,53 +8,44 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"io"
-	"log"
 	"os"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 )
 
 func main() {
 	runtime.GOMAXPROCS(1)
-	if err := run(context.Background(), os.Args[1:], os.Stdout); err != nil {
-		log.Fatal(err)
-	}
+	s := scale{budgets: []float64{3, 10, 30}}
+	only := flag.String("only", "covtype,covtype-100k,mnist,survey", "the problems")
+	flag.IntVar(&s.surveyProblems, "problems", 50, "how many of the survey's base family, from the seed 1001 on")
+	flag.IntVar(&s.seeds, "seeds", 3, "the starts on each problem outside the survey")
+	flag.Func("passes", "the `budgets` (default 3,10,30)", s.setBudgets)
+	keep := flag.String("keep", "", "file that keeps the rivals' runs, so that a rerun only runs the default")
+	bench.Main(func() {
+		s.run(context.Background(), strings.Split(*only, ","), bench.OpenCache[suite.Outcome](*keep), os.Stdout)
+	})
 }
 
-func run(ctx context.Context, args []string, out io.Writer) error {
-	s, flags := scale{budgets: []float64{3, 10, 30}}, flag.NewFlagSet("rivals", flag.ExitOnError)
-	only := flags.String("only", "covtype,covtype-100k,mnist,survey", "the problems")
-	flags.IntVar(&s.surveyProblems, "problems", 50, "how many of the survey's base family, from the seed 1001 on")
-	flags.IntVar(&s.seeds, "seeds", 3, "the starts on each problem outside the survey")
-	flags.Func("passes", "the `budgets` (default 3,10,30)", s.setBudgets)
-	keep := flags.String("keep", "", "file that keeps the rivals' runs, so that a rerun only runs the default")
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
+func (s scale) run(ctx context.Context, names []string, known ledger, out io.Writer) {
 	switch {
-	case flags.NArg() > 0:
-		return fmt.Errorf("%q is not a flag; write lists with commas and no spaces", flags.Arg(0))
+	case flag.NArg() > 0:
+		bench.Failf("%q is not a flag; write lists with commas and no spaces", flag.Arg(0))
 	case s.seeds < 1 || s.surveyProblems < 1:
-		return errors.New("-seeds and -problems must be at least 1")
-	}
-	known, err := openLedger(*keep)
-	if err != nil {
-		return err
+		bench.Failf("-seeds and -problems must be at least 1")
 	}
 	var named, surveyed []outcome
-	for c, err := range s.courses(strings.Split(*only, ",")) {
-		if err != nil {
-			return err
-		}
-		o, err := c.measure(ctx, known)
-		if err != nil {
-			return fmt.Errorf("%s: %w", c.name, err)
+	for c := range s.courses(names) {
+		var o outcome
+		if err := bench.Try(func() { o = c.measure(ctx, known) }); err != nil {
+			bench.Failf("%s: %w", c.name, err)
 		}
 		if c.accuracy != nil {
 			named = append(named, o)
@@ -64,7 +55,6 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	}
 	reportNamed(out, named)
 	reportSurvey(out, surveyed)
-	return nil
 }
 
 func (s *scale) setBudgets(list string) error {

@@ -6,10 +6,10 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
@@ -17,14 +17,9 @@ import (
 // A ratio up to level is as good as the rival's, and one over bad is a failure.
 const level, bad = 1.05, 1.5
 
-func printRow(out io.Writer, first string, cells []string) {
-	fmt.Fprintf(out, "| %s | %s |\n", first, strings.Join(cells, " | "))
-}
-
 func printHeading(out io.Writer, title, first string, columns []string) {
 	fmt.Fprintf(out, "%s\n\n", title)
-	printRow(out, first, columns)
-	fmt.Fprintln(out, "|---"+strings.Repeat("|--:", len(columns))+"|")
+	bench.Heading(out, 1, append([]string{first}, columns...)...)
 }
 
 func boldIf(lost bool, text string) string {
@@ -49,12 +44,12 @@ func reportNamed(out io.Writer, outcomes []outcome) {
 		printHeading(out, title, "Problem, passes", append([]string{"fourwd"}, race.Rivals()...))
 		for _, o := range outcomes {
 			for _, budget := range o.budgets {
-				cells := []string{ours(o.at(budget))}
+				cells := []string{fmt.Sprintf("%s, %g", o.name, budget), ours(o.at(budget))}
 				for _, family := range race.Rivals() {
 					f := o.hardest(family, budget, ratio)
 					cells = append(cells, theirs(f, ratio(o, f)))
 				}
-				printRow(out, fmt.Sprintf("%s, %g", o.name, budget), cells)
+				bench.Row(out, cells...)
 			}
 		}
 		fmt.Fprintln(out)
@@ -75,21 +70,15 @@ func reportSurvey(out io.Writer, outcomes []outcome) {
 	}
 	budgets := outcomes[0].budgets
 	table := func(title string, ratio measurement, summarize func(ratios []float64) string) {
-		var columns []string
-		for _, budget := range budgets {
-			columns = append(columns, fmt.Sprintf("%g passes", budget))
-		}
+		columns := bench.Each(budgets, func(budget float64) string { return fmt.Sprintf("%g passes", budget) })
 		printHeading(out, fmt.Sprintf("Of %d problems: %s", len(outcomes), title), "Against", columns)
 		for _, family := range append(race.Rivals(), "") {
-			var cells []string
+			cells := []string{cmp.Or(family, "the best of them on each problem")}
 			for _, budget := range budgets {
-				var ratios []float64
-				for _, o := range outcomes {
-					ratios = append(ratios, ratio(o, o.hardest(family, budget, ratio)))
-				}
+				ratios := bench.Each(outcomes, func(o outcome) float64 { return ratio(o, o.hardest(family, budget, ratio)) })
 				cells = append(cells, summarize(ratios))
 			}
-			printRow(out, cmp.Or(family, "the best of them on each problem"), cells)
+			bench.Row(out, cells...)
 		}
 		fmt.Fprintln(out)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/race"
 	"github.com/fourwd-catalyst/fourwd/models"
@@ -32,20 +33,14 @@ func TestRatiosTakeTheBatchThatIsHardestToBeat(t *testing.T) {
 
 func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
 	rows := suite.Rows{Features: []float32{-2, -1, 1, 2, 3}, Labels: []float32{1, -1, -1, 1, 1}}
-	c, err := course{name: "toy", budgets: []float64{3, 5}, batches: []int{2}}.on(&suite.Data{Spec: models.MLP(models.Binary, 1, []int{4}, 1), Train: rows, Holdout: rows}, 1)
-	require.NoError(t, err)
+	c := course{name: "toy", budgets: []float64{3, 5}, batches: []int{2}}.on(&suite.Data{Spec: models.MLP(models.Binary, 1, []int{4}, 1), Train: rows, Holdout: rows}, 1)
 	path := filepath.Join(t.TempDir(), "runs.json")
-	first, err := openLedger(path)
-	require.NoError(t, err)
-	_, err = c.measure(t.Context(), first)
-	require.NoError(t, err)
+	first := c.measure(t.Context(), bench.OpenCache[suite.Outcome](path))
+	require.Equal(t, first.rivals, c.measure(t.Context(), bench.OpenCache[suite.Outcome](path)).rivals, "to the seconds")
 
-	again, err := openLedger(path)
-	require.NoError(t, err)
-	require.Equal(t, first.ended, again.ended)
-	again.ended["toy; soap:0.003; batch 2; 3 passes; seed 1"] = suite.Outcome{Loss: 1e-9, Accuracy: 0.123, Seconds: 1}
-	o, err := c.measure(t.Context(), again)
-	require.NoError(t, err)
+	const forged = `{"toy; soap:0.003; batch 2; 3 passes; seed 1": {"Loss": 1e-9, "Accuracy": 0.123, "Seconds": 1}}`
+	require.NoError(t, os.WriteFile(path, append(bench.Must(os.ReadFile(path)), forged...), 0o600))
+	o := c.measure(t.Context(), bench.OpenCache[suite.Outcome](path))
 	var text strings.Builder
 	reportNamed(&text, []outcome{o})
 	reportSurvey(&text, []outcome{o})
@@ -54,7 +49,7 @@ func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
 	assert.Contains(t, text.String(), "against soap:0.003's 1e-09")
 
 	require.NoError(t, os.WriteFile(path, []byte("null"), 0o600))
-	_, err = openLedger(path)
+	err := bench.Try(func() { bench.OpenCache[suite.Outcome](path) })
 	require.ErrorContains(t, err, "not a file of rivals' runs")
 }
 
@@ -65,14 +60,12 @@ func TestRivalsEndWhereTheirAuthorsCodeDoesOnCovtype(t *testing.T) {
 	if !*authors {
 		t.Skip("trains for 360 passes; ask for it with -authors")
 	}
-	c, err := scale{seeds: 3}.build("covtype", 0, suite.Loader{}, nil)
-	require.NoError(t, err)
+	c := scale{seeds: 3}.build("covtype", 0, suite.Loader{}, nil)
 	for name, losses := range map[string][2]float64{"soap:0.1": {0.391, 0.297}, "muon:0.1": {0.389, 0.312}, "schedule-free:0.1": {0.416, 0.363}} {
 		rival, err := race.Known().Parse(256, name)
 		require.NoError(t, err)
 		for i, budget := range []float64{10, 30} {
-			f, err := c.medians(entry{rival[0], budget}, func(s start, e entry) (suite.Outcome, error) { return c.run(t.Context(), s, e) })
-			require.NoError(t, err)
+			f := c.medians(entry{rival[0], budget}, func(s start, e entry) suite.Outcome { return c.run(t.Context(), s, e) })
 			assert.InEpsilon(t, losses[i], f.Loss, 0.1, "%s, %g passes", name, budget)
 			t.Log(name, budget, f.Loss)
 		}

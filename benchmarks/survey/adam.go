@@ -2,8 +2,8 @@ package main
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
@@ -17,7 +17,7 @@ const stock = 4
 // adamLosses holds where Adam ended at each of adamRates.
 type adamLosses = []problem.Losses
 
-func runAdams(ctx context.Context, p *problem.Problem, b budget) (adamLosses, error) {
+func runAdams(ctx context.Context, p *problem.Problem, b budget) adamLosses {
 	tune := tuning[float32]
 	if p.Float64 {
 		tune = tuning[float64]
@@ -26,10 +26,10 @@ func runAdams(ctx context.Context, p *problem.Problem, b budget) (adamLosses, er
 	for i, rate := range adamRates {
 		var err error
 		if all[i], _, err = b.fit(ctx, p, optimizer.WithMethod(catalyst.Adam), tune(rate, i != stock)); err != nil {
-			return nil, fmt.Errorf("running Adam at %g: %w", rate, err)
+			bench.Failf("running Adam at %g: %w", rate, err)
 		}
 	}
-	return all, nil
+	return all
 }
 
 func tuning[T catalyst.Float](rate float64, cosine bool) optimizer.Option {

@@ -16,7 +16,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -27,16 +26,17 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 )
 
 func main() {
-	if err := run(context.Background(), os.Args[1:], os.Stdout); err != nil {
+	if err := bench.Try(func() { run(context.Background(), os.Args[1:], os.Stdout) }); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, args []string, out io.Writer) error {
+func run(ctx context.Context, args []string, out io.Writer) {
 	flags := flag.NewFlagSet("survey", flag.ExitOnError)
 	familyList := flags.String("family", "base,wide", "the families of problems")
 	seedList := flags.String("seeds", "1001-1100", "seeds and ranges of them, such as 4,17,30-40; tune on 1-300, and publish the default")
@@ -45,56 +45,37 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	jobs := flags.Int("jobs", runtime.GOMAXPROCS(0), "how many problems to run at once, each on one worker")
 	trace := flags.Bool("trace", false, "print the outer iterations, and each Adam's result; for one problem")
 	keep := flags.String("keep", "", "file that keeps Adam's results, so that a rerun only runs fourwd")
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
+	bench.Check(flags.Parse(args))
 	if flags.NArg() > 0 {
-		return fmt.Errorf("%q is not a flag; write lists with commas and no spaces", flags.Arg(0))
+		bench.Failf("%q is not a flag; write lists with commas and no spaces", flags.Arg(0))
 	}
-	families, drawErr := drawFamilies(*familyList, *seedList)
-	budgets, budgetErr := parseBudgets(*budgetList)
-	adams, keepErr := openCache(*keep)
-	if err := errors.Join(drawErr, budgetErr, keepErr); err != nil {
-		return err
-	}
+	families, budgets, adams := drawFamilies(*familyList, *seedList), parseBudgets(*budgetList), bench.OpenCache[adamLosses](*keep)
 	s := survey{library: problem.NewLibrary(), adams: adams, budgets: budgets, jobs: max(*jobs, 1)}
 	if *trace {
 		if len(families) > 1 || len(families[0]) > 1 {
-			return errors.New("-trace is for one problem; name one -family and one seed in -seeds")
+			bench.Failf("-trace is for one problem; name one -family and one seed in -seeds")
 		}
 		s.trace = out
 	}
 	for _, specs := range families {
 		start := time.Now()
-		cases, err := s.run(ctx, specs)
-		if err != nil {
-			return err
-		}
+		cases := bench.Must(s.run(ctx, specs))
 		fmt.Fprintf(out, "## %s, seeds %s: %d problems in %.0f s\n\n", specs[0].Family, *seedList, len(specs), time.Since(start).Seconds())
 		report(out, budgets, cases, *worst)
 	}
-	return nil
 }
 
 // drawFamilies returns each family's problems of those seeds.
-func drawFamilies(familyList, seedList string) (families [][]problem.Spec, err error) {
-	seeds, err := parseSeeds(seedList)
-	if err != nil {
-		return nil, err
-	}
+func drawFamilies(familyList, seedList string) (families [][]problem.Spec) {
+	seeds := parseSeeds(seedList)
 	for family := range strings.SplitSeq(familyList, ",") {
-		specs := make([]problem.Spec, len(seeds))
-		for i, seed := range seeds {
-			if specs[i], err = problem.Draw(problem.Family(family), seed); err != nil {
-				return nil, err
-			}
-		}
-		families = append(families, specs)
+		draw := func(seed uint64) problem.Spec { return bench.Must(problem.Draw(problem.Family(family), seed)) }
+		families = append(families, bench.Each(seeds, draw))
 	}
-	return families, nil
+	return families
 }
 
-func parseSeeds(list string) (seeds []uint64, err error) {
+func parseSeeds(list string) (seeds []uint64) {
 	const seedBits = 20
 	for item := range strings.SplitSeq(list, ",") {
 		from, to, isRange := strings.Cut(item, "-")
@@ -104,23 +85,23 @@ func parseSeeds(list string) (seeds []uint64, err error) {
 		first, firstErr := strconv.ParseUint(from, 10, seedBits)
 		last, lastErr := strconv.ParseUint(to, 10, seedBits)
 		if firstErr != nil || lastErr != nil || last < first {
-			return nil, fmt.Errorf("-seeds: %q is neither a seed up to a million nor a range such as 1-300", item)
+			bench.Failf("-seeds: %q is neither a seed up to a million nor a range such as 1-300", item)
 		}
 		for seed := first; seed <= last; seed++ {
 			seeds = append(seeds, seed)
 		}
 	}
-	return seeds, nil
+	return seeds
 }
 
-func parseBudgets(list string) (budgets []budget, err error) {
+func parseBudgets(list string) (budgets []budget) {
 	for item := range strings.SplitSeq(list, ",") {
 		number, stopEarly := strings.CutSuffix(item, "stop")
 		passes, err := strconv.Atoi(number)
 		if err != nil || passes < 1 {
-			return nil, fmt.Errorf("-budgets: %q is not a whole number of passes, such as 30 or 100stop", item)
+			bench.Failf("-budgets: %q is not a whole number of passes, such as 30 or 100stop", item)
 		}
 		budgets = append(budgets, budget{passes, stopEarly})
 	}
-	return budgets, nil
+	return budgets
 }

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 )
@@ -18,8 +18,8 @@ const level, bad = 1.05, 1.5
 
 // report prints one family's results; cases[i] are those at budgets[i].
 func report(out io.Writer, budgets []budget, cases [][]comparison, worst int) {
-	fmt.Fprintln(out, "| Passes | Within 5% of tuned Adam, or better | Over 1.5× | Over 5% behind Adam at 0.001 | Worst ratio | Geometric mean | Median held-out ratio | Above the start | Errors |")
-	fmt.Fprintln(out, "|---"+strings.Repeat("|--:", 8)+"|")
+	bench.Heading(out, 1, "Passes", "Within 5% of tuned Adam, or better", "Over 1.5×", "Over 5% behind Adam at 0.001",
+		"Worst ratio", "Geometric mean", "Median held-out ratio", "Above the start", "Errors")
 	for i, b := range budgets {
 		fmt.Fprintf(out, "| %v | %s |\n", b, summarize(cases[i]))
 	}
@@ -38,22 +38,19 @@ func report(out io.Writer, budgets []budget, cases [][]comparison, worst int) {
 }
 
 func summarize(cases []comparison) string {
-	ratios := each(cases, comparison.ratio)
+	ratios := bench.Each(cases, comparison.ratio)
 	count := func(is func(comparison) bool) int { return len(filter(cases, is)) }
 	return fmt.Sprintf("%d | %d | %d | %.3g | %.3f | %.3f | %d | %d",
 		count(func(c comparison) bool { return c.ratio() <= level }),
 		count(func(c comparison) bool { return c.ratio() > bad }),
 		count(func(c comparison) bool { return c.ratioTo(stock) > level }),
-		slices.Max(ratios), stat.GeometricMean(ratios, nil), suite.Median(each(cases, comparison.heldOutRatio)),
+		slices.Max(ratios), stat.GeometricMean(ratios, nil), suite.Median(bench.Each(cases, comparison.heldOutRatio)),
 		count(comparison.rose), count(func(c comparison) bool { return c.err != nil }))
 }
 
 func printKinds(out io.Writer, budgets []budget, cases [][]comparison) {
-	fmt.Fprint(out, "\n| Geometric mean (and cases over 1.5×) |")
-	for _, b := range budgets {
-		fmt.Fprintf(out, " %v |", b)
-	}
-	fmt.Fprintln(out, "\n|---"+strings.Repeat("|--:", len(budgets))+"|")
+	fmt.Fprintln(out)
+	bench.Heading(out, 1, append([]string{"Geometric mean (and cases over 1.5×)"}, bench.Each(budgets, budget.String)...)...)
 	for _, kind := range problem.Kinds {
 		isKind := func(c comparison) bool { return c.spec.Kind == kind }
 		if !slices.ContainsFunc(cases[0], isKind) {
@@ -63,7 +60,7 @@ func printKinds(out io.Writer, budgets []budget, cases [][]comparison) {
 		for _, all := range cases {
 			some := filter(all, isKind)
 			failures := filter(some, func(c comparison) bool { return c.ratio() > bad })
-			fmt.Fprintf(out, " %.3g (%d) |", stat.GeometricMean(each(some, comparison.ratio), nil), len(failures))
+			fmt.Fprintf(out, " %.3g (%d) |", stat.GeometricMean(bench.Each(some, comparison.ratio), nil), len(failures))
 		}
 		fmt.Fprintln(out)
 	}
@@ -82,12 +79,4 @@ func worstCases(cases []comparison, n int) (listed []comparison) {
 
 func filter(cases []comparison, keep func(comparison) bool) []comparison {
 	return slices.DeleteFunc(slices.Clone(cases), func(c comparison) bool { return !keep(c) })
-}
-
-func each(cases []comparison, measure func(comparison) float64) []float64 {
-	values := make([]float64, len(cases))
-	for i, c := range cases {
-		values[i] = measure(c)
-	}
-	return values
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"sync"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
@@ -47,7 +48,7 @@ func (b budget) fit(ctx context.Context, p *problem.Problem, options ...optimize
 
 type survey struct {
 	library *problem.Library
-	adams   *cache
+	adams   *bench.Cache[adamLosses]
 	budgets []budget
 	jobs    int
 	trace   io.Writer // or nil
@@ -69,8 +70,8 @@ func (s survey) run(ctx context.Context, specs []problem.Spec) ([][]comparison, 
 		}
 		workers.Go(func() {
 			defer func() { <-slots }()
-			compared, err := s.compare(ctx, spec)
-			if err != nil {
+			var compared []comparison
+			if err := bench.Try(func() { compared = s.compare(ctx, spec) }); err != nil {
 				fail(fmt.Errorf("%s %d (%v): %w", spec.Family, spec.Seed, spec, err))
 			}
 			for b, c := range compared {
@@ -84,18 +85,13 @@ func (s survey) run(ctx context.Context, specs []problem.Spec) ([][]comparison, 
 
 // compare runs one problem at each budget. An error of the default schedule is
 // a result; any other ends the survey.
-func (s survey) compare(ctx context.Context, spec problem.Spec) (compared []comparison, err error) {
-	p, err := s.library.Build(spec)
-	if err != nil {
-		return nil, err
-	}
+func (s survey) compare(ctx context.Context, spec problem.Spec) (compared []comparison) {
+	p := bench.Must(s.library.Build(spec))
 	start := p.Losses(p.Start)
 	for _, b := range s.budgets {
 		c := comparison{spec: spec, budget: b, start: start}
-		key := fmt.Sprintf("%s %d; %v; from %.6g; passes %v", spec.Family, spec.Seed, spec, start.Train, b)
-		if c.adams, err = s.adams.get(key, func() (adamLosses, error) { return runAdams(ctx, p, b) }); err != nil {
-			return nil, err
-		}
+		key := fmt.Sprintf("%s %d; %v; from %.6g; passes %v; rates %v", spec.Family, spec.Seed, spec, start.Train, b, adamRates)
+		c.adams = s.adams.Get(key, func() adamLosses { return runAdams(ctx, p, b) })
 		var options []optimizer.Option
 		if s.trace != nil {
 			fmt.Fprintf(s.trace, "%v\nPasses: %v\n\n%5s %8s %12s %12s %12s  winner\n", spec, b, "index", "passes", "loss", "gradient", "κ")
@@ -107,7 +103,7 @@ func (s survey) compare(ctx context.Context, spec problem.Spec) (compared []comp
 		}
 		compared = append(compared, c)
 	}
-	return compared, nil
+	return compared
 }
 
 func (s survey) printIteration(it catalyst.Iteration) bool {

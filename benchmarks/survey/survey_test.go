@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 )
 
@@ -49,7 +50,7 @@ func generatedSeeds(t *testing.T, family problem.Family, count int) string {
 func output(t *testing.T, args ...string) string {
 	t.Helper()
 	var out strings.Builder
-	require.NoError(t, run(t.Context(), args, &out))
+	require.NoError(t, bench.Try(func() { run(t.Context(), args, &out) }))
 	return regexp.MustCompile(` in \d+ s`).ReplaceAllString(out.String(), "")
 }
 
@@ -79,6 +80,6 @@ func TestBadFlagsAreNamed(t *testing.T) {
 	for arg, want := range map[string]string{
 		"-seeds=9-3": "-seeds", "-budgets=0": "-budgets", "-family=tall": "no family", "-trace": "one problem", "-keep=" + other: "line 1", "7": "not a flag",
 	} {
-		assert.ErrorContains(t, run(t.Context(), []string{arg}, &strings.Builder{}), want)
+		assert.ErrorContains(t, bench.Try(func() { run(t.Context(), []string{arg}, &strings.Builder{}) }), want)
 	}
 }

@@ -1,16 +1,13 @@
 package main
 
 import (
-	"compress/bzip2"
-	"compress/gzip"
-	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
@@ -48,53 +45,36 @@ var tables = []table{
 }
 
 // read returns the lines above the rows, and the rows.
-func (t table) read(folder string) (heading, rows []string, err error) {
-	if rows, err = readLines(filepath.Join(folder, t.file)); err != nil {
-		return nil, nil, err
-	}
+func (t table) read() (heading, rows []string) {
+	rows = readLines(t.file)
 	if t.heading != "" {
 		end := 1 + slices.IndexFunc(rows, func(line string) bool { return strings.HasPrefix(line, t.heading) })
 		heading, rows = rows[:end], rows[end:]
 	}
 	if t.labelFile != "" {
-		labels, err := readLines(filepath.Join(folder, t.labelFile))
-		if err != nil || len(labels) != len(rows) {
-			return nil, nil, fmt.Errorf("%s does not label the rows of %s: %w", t.labelFile, t.file, err)
+		labels := readLines(t.labelFile)
+		if len(labels) != len(rows) {
+			bench.Failf("%s does not label the rows of %s", t.labelFile, t.file)
 		}
 		for i := range rows {
 			rows[i] += t.separator + labels[i]
 		}
 	}
-	return heading, rows, nil
+	return heading, rows
 }
 
 // readLines returns a file's lines, trimmed, less blank ones and ARFF's comments.
-func readLines(path string) (lines []string, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	var r io.Reader = file
-	switch filepath.Ext(path) {
-	case ".bz2":
-		r = bzip2.NewReader(file)
-	case ".gz":
-		if r, err = gzip.NewReader(file); err != nil {
-			return nil, err
-		}
-	}
-	text, err := io.ReadAll(r)
-	for line := range strings.Lines(string(text)) {
+func readLines(file string) (lines []string) {
+	for line := range strings.Lines(string(suite.Text(file))) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '%' {
 			lines = append(lines, line)
 		}
 	}
-	return lines, err
+	return lines
 }
 
 // writeSplit writes four fifths of the rows to train, and the others to test.
-func (t table) writeSplit(train, test string, heading, rows []string, seed int) error {
+func (t table) writeSplit(train, test string, heading, rows []string, seed int) {
 	rows = slices.Clone(rows)
 	rand.New(rand.NewPCG(uint64(seed), 0)).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 	if t.rows > 0 {
@@ -102,9 +82,6 @@ func (t table) writeSplit(train, test string, heading, rows []string, seed int) 
 	}
 	held := len(rows) / 5
 	for path, part := range map[string][]string{train: rows[held:], test: rows[:held]} {
-		if err := os.WriteFile(path, []byte(strings.Join(slices.Concat(heading, part), "\n")+"\n"), 0o600); err != nil {
-			return err
-		}
+		bench.Check(os.WriteFile(path, []byte(strings.Join(slices.Concat(heading, part), "\n")+"\n"), 0o600))
 	}
-	return nil
 }

@@ -8,12 +8,9 @@ import (
 )
 
 // Digits returns 4,000 MNIST images with pixels from 0 to 1, and a 784-256-128-10 ReLU network.
-func (l *Library) Digits() (*suite.Data, error) {
+func (l *Library) Digits() *suite.Data {
 	const pixels, digits = 28 * 28, 10
-	p, err := l.Build(Spec{Source: MNIST, Rows: 4000, Scaling: Raw, Loss: Softmax})
-	if err != nil {
-		return nil, err
-	}
+	p := l.build(Spec{Source: MNIST, Rows: 4000, Scaling: Raw, Loss: Softmax})
 	convert := func(from Rows) (rows suite.Rows) {
 		for _, pixel := range from.X {
 			rows.Features = append(rows.Features, float32(pixel/255))
@@ -23,5 +20,5 @@ func (l *Library) Digits() (*suite.Data, error) {
 		}
 		return rows
 	}
-	return &suite.Data{Spec: models.MLP(models.Multiclass, pixels, []int{256, 128}, digits), Train: convert(p.Train), Holdout: convert(p.HeldOut)}, nil
+	return &suite.Data{Spec: models.MLP(models.Multiclass, pixels, []int{256, 128}, digits), Train: convert(p.Train), Holdout: convert(p.HeldOut)}
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
 
@@ -26,19 +27,12 @@ type label struct {
 }
 
 // generate makes a pool of that many rows for a source that has no file.
-func (s Spec) generate(r *rand.Rand, rows int) (*pool, error) {
+func (s Spec) generate(r *rand.Rand, rows int) *pool {
 	if s.Source != Teacher {
-		return s.pattern(r, rows), nil
+		return s.pattern(r, rows)
 	}
-	set, err := dataset.Synthetic[float64](rows, s.Dimensions, 0, r.Uint64())
-	if err != nil {
-		return nil, err
-	}
-	values, err := set.NumericLabels()
-	if err != nil {
-		return nil, err
-	}
-	return newPool(set.X, values), nil
+	set := bench.Must(dataset.Synthetic[float64](rows, s.Dimensions, 0, r.Uint64()))
+	return newPool(set.X, bench.Must(set.NumericLabels()))
 }
 
 // pattern draws points from the cube [−2, 2]ᵈ. Their values are a noisy sine of

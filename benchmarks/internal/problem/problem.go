@@ -1,11 +1,11 @@
 package problem
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 )
@@ -27,21 +27,20 @@ type Rows struct{ X, Y []float64 }
 type Weights [][]float64
 
 // Build takes the problem's rows from its source, and draws its starting weights.
-func (l *Library) Build(s Spec) (*Problem, error) {
+func (l *Library) Build(s Spec) (p *Problem, err error) {
+	err = bench.Try(func() { p = l.build(s) })
+	return p, err
+}
+
+func (l *Library) build(s Spec) *Problem {
 	r, total := s.random(rowStream), s.Rows+s.Rows/4
-	source, err := l.pool(s, r, total)
-	if err != nil {
-		return nil, err
-	}
+	source := l.pool(s, r, total)
 	rows := s.choose(r, source)
 	if len(rows) < total {
-		return nil, fmt.Errorf("%s has %d suitable rows, and the problem needs %d", s.Source, len(rows), total)
+		bench.Failf("%s has %d suitable rows, and the problem needs %d", s.Source, len(rows), total)
 	}
 	rows = rows[:total]
-	x, err := s.features(r, source, rows)
-	if err != nil {
-		return nil, err
-	}
+	x := s.features(r, source, rows)
 	y := x
 	if s.Kind != Autoencoder {
 		y = s.targets(r, source, rows)
@@ -52,10 +51,10 @@ func (l *Library) Build(s Spec) (*Problem, error) {
 		Train: Rows{x[:s.Rows*inputs], y[:s.Rows*outputs]}, HeldOut: Rows{x[s.Rows*inputs:], y[s.Rows*outputs:]},
 	}
 	p.Start = p.glorot()
-	return p, nil
+	return p
 }
 
-func (l *Library) pool(s Spec, r *rand.Rand, rows int) (*pool, error) {
+func (l *Library) pool(s Spec, r *rand.Rand, rows int) *pool {
 	if read, ok := l.pools[s.Source]; ok {
 		return read()
 	}
@@ -83,19 +82,14 @@ func (s Spec) choose(r *rand.Rand, source *pool) []int {
 
 var scales = map[Scaling]dataset.Scale{Standard: dataset.Standard, Standard20: dataset.Standard, MinMax: dataset.MinMax, Raw: dataset.None}
 
-func (s Spec) features(r *rand.Rand, source *pool, rows []int) ([]float64, error) {
+func (s Spec) features(r *rand.Rand, source *pool, rows []int) []float64 {
 	width := source.features
 	all := &dataset.Set[float32]{Rows: len(rows), Features: width}
 	for _, i := range rows {
 		all.X = append(all.X, source.x[i*width:][:width]...)
 	}
-	scaling, err := dataset.FitScaling(&dataset.Set[float32]{X: all.X[:s.Rows*width], Rows: s.Rows, Features: width}, scales[s.Scaling])
-	if err != nil {
-		return nil, err
-	}
-	if err := all.Rescale(scaling); err != nil {
-		return nil, err
-	}
+	scaling := bench.Must(dataset.FitScaling(&dataset.Set[float32]{X: all.X[:s.Rows*width], Rows: s.Rows, Features: width}, scales[s.Scaling]))
+	bench.Check(all.Rescale(scaling))
 	for row := range slices.Chunk(all.X, width) {
 		factor := float32(1)
 		if s.Scaling == Standard20 {
@@ -108,7 +102,7 @@ func (s Spec) features(r *rand.Rand, source *pool, rows []int) ([]float64, error
 			row[j] *= factor
 		}
 	}
-	return convert[float64](all.X), nil
+	return convert[float64](all.X)
 }
 
 func (s Spec) targets(r *rand.Rand, source *pool, rows []int) []float64 {
@@ -153,7 +147,7 @@ func sign(positive bool) float64 {
 	return -1
 }
 
-func convert[To catalyst.Float, From catalyst.Float | byte](values []From) []To {
+func convert[To, From catalyst.Float](values []From) []To {
 	converted := make([]To, len(values))
 	for i, v := range values {
 		converted[i] = To(v)
