@@ -1,7 +1,7 @@
 // Command adam compares the default schedule's training loss with Adam's, pass
 // for pass, on ten problems. The grid takes half an hour or more.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|alone|mnist|ablation|scale]
+//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|alone|mnist|ablation]
 package main
 
 import (
@@ -16,7 +16,7 @@ func main() {
 	keep := flag.String("keep", "", "file that keeps Adam's runs, so that the grid runs only once")
 	only := flag.String("only", "", "run the problems whose names match this regular expression")
 	seeds := flag.Int("seeds", 3, "number of seeds")
-	table := flag.String("table", "loss", "the table to print: loss, alone, mnist, ablation or scale")
+	table := flag.String("table", "loss", "the table to print: loss, alone, mnist or ablation")
 	bench.Main(func() { run(*table, *keep, *only, max(*seeds, 1)) })
 }
 
@@ -31,10 +31,8 @@ func run(table, keep, only string, seeds int) {
 		alone(load(only), seeds)
 	case "ablation":
 		bench.Check(ablate(load(only), seeds))
-	case "scale":
-		rescale(load(only), r)
 	default:
-		bench.Failf("there is no table %q; choose loss, alone, mnist, ablation or scale", table)
+		bench.Failf("there is no table %q; choose loss, alone, mnist or ablation", table)
 	}
 }
 

@@ -25,21 +25,15 @@ func (a adam) String() string {
 	return fmt.Sprintf("%g, %d, %s", a.rate, a.batch, decay)
 }
 
-// grid returns every tuning at both batch sizes.
-func grid(rates []float64, cosines ...bool) []adam {
-	var all []adam
-	for _, rate := range rates {
-		for _, cosine := range cosines {
+// grid returns every tuning.
+func grid() (all []adam) {
+	for _, rate := range []float64{0.1, 0.03, 0.01, 0.003, 0.001, 0.0003} {
+		for _, cosine := range []bool{false, true} {
 			all = append(all, adam{rate, 32, cosine}, adam{rate, 128, cosine})
 		}
 	}
 	return all
 }
-
-var (
-	paperAdams = grid([]float64{0.01, 0.001}, false)
-	tunedAdams = grid([]float64{0.1, 0.03, 0.01, 0.003, 0.001, 0.0003}, false, true)
-)
 
 // rivals runs Adam, and remembers each run in a file if it has one.
 type rivals struct {
@@ -48,10 +42,10 @@ type rivals struct {
 }
 
 // best returns the tuning with the lowest median loss.
-func (r *rivals) best(d *suite.Data, passes float64, tunings []adam) (adam, suite.Outcome) {
+func (r *rivals) best(d *suite.Data) (adam, suite.Outcome) {
 	winner, lowest := adam{}, suite.Outcome{Loss: math.Inf(1)}
-	for _, a := range tunings {
-		o := bench.Must(suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) { return r.run(d, passes, a, seed), nil }))
+	for _, a := range grid() {
+		o := bench.Must(suite.Medians(r.seeds, func(seed uint64) (suite.Outcome, error) { return r.run(d, a, seed), nil }))
 		if o.Loss < lowest.Loss {
 			winner, lowest = a, o
 		}
@@ -59,11 +53,11 @@ func (r *rivals) best(d *suite.Data, passes float64, tunings []adam) (adam, suit
 	return winner, lowest
 }
 
-func (r *rivals) run(d *suite.Data, passes float64, a adam, seed uint64) suite.Outcome {
-	return r.runs.Get(fmt.Sprintf("%s; %g passes; %v; seed %d", d.Name, passes, a, seed), func() suite.Outcome {
+func (r *rivals) run(d *suite.Data, a adam, seed uint64) suite.Outcome {
+	return r.runs.Get(fmt.Sprintf("%s; %g passes; %v; seed %d", d.Name, d.Passes, a, seed), func() suite.Outcome {
 		return bench.Must(d.Run(context.Background(), catalyst.Settings[float32]{
 			Method: catalyst.Adam, Rate: a.rate, BatchSize: a.batch, CosineDecay: a.cosine,
-			MaxPasses: passes, Seed: seed, Workers: 1,
+			MaxPasses: d.Passes, Seed: seed, Workers: 1,
 		}))
 	})
 }

@@ -31,7 +31,7 @@ func medians(d *suite.Data, seeds int, settings catalyst.Settings[float32]) suit
 func alone(problems []*suite.Data, seeds int) {
 	bench.Heading(os.Stdout, 5, "Problem", "3 passes", "10", "30", "Its whole budget")
 	for _, d := range problems {
-		printRuns(d.Name, d, seeds, catalyst.Settings[float32]{}, 3, 10, shortPasses, d.Passes)
+		printRuns(d.Name, d, seeds, catalyst.Settings[float32]{}, 3, 10, 30, d.Passes)
 	}
 }
 

@@ -22,7 +22,7 @@ type evaluator struct {
 
 func onCompiled[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	program := bench.Must(compiled.Compile[T](p.cost, p.params, &p.data))
+	program := bench.Must(compiled.Compile[T](p.Cost, p.Params, &p.data))
 	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), suite.UpTo(batch)
 	copy(x, p.weights)
 	return evaluator{
@@ -35,8 +35,8 @@ func onCompiled[T kernel.Float](n net) evaluator {
 // gradients of the data, which a plain loop also computes.
 func onTape[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	grads := bench.Must(gorgonia.Grad(p.cost, p.params...))
-	vm := gorgonia.NewTapeMachine(p.graph.ExactSubgraphRoots(append(gorgonia.Nodes{p.cost}, grads...)...))
+	grads := bench.Must(gorgonia.Grad(p.Cost, p.Params...))
+	vm := gorgonia.NewTapeMachine(p.Cost.Graph().ExactSubgraphRoots(append(gorgonia.Nodes{p.Cost}, grads...)...))
 	return evaluator{
 		run: func() {
 			vm.Reset()

@@ -1,16 +1,18 @@
 package main
 
 import (
+	"errors"
 	"math"
-	"reflect"
 	"strconv"
 	"strings"
 
 	"gorgonia.org/gorgonia"
-	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/models"
 )
 
 const batch = 128
@@ -22,13 +24,7 @@ type net []int
 
 var nets = []net{{54, 100, 1}, {500, 100, 1}, {784, 256, 128, 10}}
 
-func (n net) String() string {
-	widths := make([]string, len(n))
-	for i, width := range n {
-		widths[i] = strconv.Itoa(width)
-	}
-	return strings.Join(widths, "-")
-}
+func (n net) String() string { return strings.Join(bench.Each(n, strconv.Itoa), "-") }
 
 // flops counts the arithmetic in the matrix products of one row's gradient: two
 // products for the first layer, and three for each of the others.
@@ -42,9 +38,7 @@ func (n net) flops() float64 {
 
 // problem is a net's graph, with one batch of data bound to it.
 type problem[T kernel.Float] struct {
-	graph   *gorgonia.ExprGraph
-	cost    *gorgonia.Node
-	params  gorgonia.Nodes
+	*models.Graph
 	weights []T
 	data    rowdata.Set
 }
@@ -52,65 +46,24 @@ type problem[T kernel.Float] struct {
 // wave is a sequence that looks random, and that peer.py can repeat.
 func wave(i int) float64 { return math.Sin(float64(i) * float64(i)) }
 
-func (p *problem[T]) matrix(name string, rows, cols int, element func(i int) float64) (*gorgonia.Node, []T) {
-	values := make([]T, rows*cols)
-	for i := range values {
-		values[i] = T(element(i))
-	}
-	value := tensor.New(tensor.WithShape(rows, cols), tensor.WithBacking(values))
-	dtype := tensor.Dtype{Type: reflect.TypeFor[T]()}
-	return gorgonia.NewMatrix(p.graph, dtype, gorgonia.WithName(name), gorgonia.WithShape(rows, cols), gorgonia.WithValue(value)), values
-}
-
-func (p *problem[T]) input(name string, width int, element func(i int) float64) *gorgonia.Node {
-	node, values := p.matrix(name, batch, width, element)
-	p.data.Inputs = append(p.data.Inputs, &rowdata.Input{Node: node, Width: width, Values: values})
-	return node
-}
-
-func (p *problem[T]) param(rows, cols int) *gorgonia.Node {
-	node, values := p.matrix("w"+strconv.Itoa(len(p.params)), rows, cols, func(i int) float64 {
-		return wave(i+1) / math.Sqrt(float64(rows))
-	})
-	p.params, p.weights = append(p.params, node), append(p.weights, values...)
-	return node
-}
-
 func newProblem[T kernel.Float](n net) *problem[T] {
-	p := &problem[T]{graph: gorgonia.NewGraph(), data: rowdata.Set{Len: batch, Batch: batch}}
-	x := p.input("x", n[0], wave)
-	if n[len(n)-1] == 1 {
-		p.cost = p.softplusNet(x, n[1])
-	} else {
-		p.cost = p.rectifierNet(x, n[1:])
+	outputs := n[len(n)-1]
+	spec := models.MLP(models.Multiclass, n[0], n[1:len(n)-1], outputs)
+	if outputs == 1 {
+		spec.Task, spec.Activation, spec.Bias = models.Binary, models.Softplus, false
 	}
+	network := bench.Must(models.NewNetwork[T](spec, 0))
+	p := &problem[T]{bench.Must(network.Graph(batch)), network.Weights(), rowdata.Set{Len: batch, Batch: batch}}
+	for _, param := range p.Params {
+		values := param.Value().Data().([]T)
+		for i := range values {
+			values[i] = T(wave(i+1) / math.Sqrt(float64(param.Shape()[0])))
+		}
+	}
+	x, y, err := network.Data(
+		bench.Each(suite.UpTo(batch*n[0]), func(i int) T { return T(wave(i)) }),
+		bench.Each(suite.UpTo(batch), func(row int) T { return T(row % max(outputs, 2)) }))
+	bench.Check(errors.Join(err, gorgonia.Let(p.X, x), gorgonia.Let(p.Y, y)))
+	p.data.Inputs = []*rowdata.Input{{Node: p.X, Width: n[0], Values: x.Data()}, {Node: p.Y, Width: outputs, Values: y.Data()}}
 	return p
-}
-
-var must = gorgonia.Must
-
-func (p *problem[T]) softplusNet(x *gorgonia.Node, hidden int) *gorgonia.Node {
-	y := p.input("y", 1, func(i int) float64 { return float64(2*(i%2) - 1) })
-	h := must(gorgonia.Softplus(must(gorgonia.Mul(x, p.param(x.Shape()[1], hidden)))))
-	margin := must(gorgonia.HadamardProd(must(gorgonia.Mul(h, p.param(hidden, 1))), y))
-	return must(gorgonia.Mean(must(gorgonia.Softplus(must(gorgonia.Neg(margin))))))
-}
-
-func (p *problem[T]) rectifierNet(h *gorgonia.Node, widths []int) *gorgonia.Node {
-	for i, width := range widths {
-		if i > 0 {
-			h = must(gorgonia.Rectify(h))
-		}
-		h = must(gorgonia.Mul(h, p.param(h.Shape()[1], width)))
-		h = must(gorgonia.BroadcastAdd(h, p.param(1, width), nil, []byte{0}))
-	}
-	classes := widths[len(widths)-1]
-	y := p.input("y", classes, func(i int) float64 {
-		if i/classes%classes == i%classes {
-			return 1
-		}
-		return 0
-	})
-	likelihoods := must(gorgonia.Sum(must(gorgonia.HadamardProd(must(gorgonia.LogSoftMax(h)), y)), 1))
-	return must(gorgonia.Neg(must(gorgonia.Mean(likelihoods))))
 }

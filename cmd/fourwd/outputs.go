@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 
@@ -31,4 +32,15 @@ func sameFile(a, b string) bool {
 	absA, errA := filepath.Abs(a)
 	absB, errB := filepath.Abs(b)
 	return errors.Join(errA, errB) == nil && absA == absB
+}
+
+// makeFolder creates the folder for a command's files.
+func makeFolder(path string) error {
+	if path == "" {
+		return usagef("--out must name a folder")
+	}
+	if err := os.MkdirAll(filepath.Clean(path), 0o777); err != nil {
+		return fmt.Errorf("cannot create the folder for --out: %w", err)
+	}
+	return nil
 }

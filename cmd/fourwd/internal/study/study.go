@@ -6,9 +6,9 @@ import (
 	"context"
 	"hash/crc32"
 	"slices"
-	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
 
@@ -28,7 +28,7 @@ type Problem struct {
 
 func checksum(parts ...[]float32) (sum uint32) {
 	for _, values := range parts {
-		sum = crc32.Update(sum, crc32.IEEETable, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 4*len(values)))
+		sum = crc32.Update(sum, crc32.IEEETable, memory.Bytes(values))
 	}
 	return sum
 }
