@@ -22,7 +22,12 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: covtype covtype.data.gz")
 	}
-	all, err := dataset.Load[float32](os.Args[1], dataset.Options{})
+	result, right, rows := trainAndScore(os.Args[1], 100)
+	fmt.Printf("loss %.4f after %.0f passes; %d of %d held-out rows right\n", result.Loss, result.Passes, right, rows)
+}
+
+func trainAndScore(path string, passes float64) (result optimizer.Result, right, rows int) {
+	all, err := dataset.Load[float32](path, dataset.Options{})
 	check(err)
 	sample, err := all.Sample(100000, seed)
 	check(err)
@@ -39,19 +44,18 @@ func main() {
 	check(err)
 	x, y, err := net.Data(train.X, signs)
 	check(err)
-	solver := optimizer.New(optimizer.WithData(graph.X, x), optimizer.WithData(graph.Y, y), optimizer.WithMaxPasses(100))
-	result, err := solver.Fit(context.Background(), graph.Cost, graph.Params)
+	solver := optimizer.New(optimizer.WithData(graph.X, x), optimizer.WithData(graph.Y, y), optimizer.WithMaxPasses(passes))
+	result, err = solver.Fit(context.Background(), graph.Cost, graph.Params)
 	check(err)
 
 	probabilities, err := net.Predict(holdout.X)
 	check(err)
-	right := 0
 	for i, p := range probabilities {
 		if (p > 0.5) == (holdout.Labels[i] == "2") {
 			right++
 		}
 	}
-	fmt.Printf("loss %.4f after %.0f passes; %d of %d held-out rows right\n", result.Loss, result.Passes, right, holdout.Rows)
+	return result, right, holdout.Rows
 }
 
 func check(err error) {

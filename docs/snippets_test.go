@@ -1,0 +1,112 @@
+package docs_test
+
+import (
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/importer"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// imported are the packages that an excerpt may use.
+var imported = []string{
+	"context", "fmt", "io", "log", "os", "gorgonia.org/gorgonia", "gorgonia.org/tensor", module + "autodiff", module + "catalyst",
+	module + "compare", module + "dataset", module + "models", module + "optimizer", module + "predictor", module + "search",
+}
+
+// surroundings declares what the excerpts take from the reader's own program.
+const surroundings = `
+var (
+	ctx                                                       context.Context
+	err                                                       error
+	x, y, w, cost                                             *gorgonia.Node
+	params                                                    gorgonia.Nodes
+	vm                                                        gorgonia.VM
+	solver                                                    *optimizer.Solver
+	allX, allY, heldOutX, heldOutY, trainX, trainY, testX, testY *tensor.Dense
+	path, weightsPath, solverPath                             string
+	paths                                                     []string
+	state                                                     []byte
+	passes                                                    float64
+	side, count                                               int
+	file                                                      io.Reader
+	set                                                       *dataset.Set[float32]
+	samples                                                   catalyst.Objective[float64]
+
+	check   func(error)
+	train   func(gorgonia.Solver) float64
+	batchOf func(all *tensor.Dense, step int) tensor.Tensor
+)
+
+type cyclic struct{}
+
+func must[V any](value V, _ error) V    { return value }
+func checked[V any](value V, _ error) V { return value }
+`
+
+// asFile gives an excerpt, of declarations or of statements, its surroundings.
+func asFile(snippet string) string {
+	if strings.HasPrefix(snippet, "package ") {
+		return snippet
+	}
+	var locals string
+	if strings.Contains(snippet, "catalyst.Minimize(") { // whose x is a point, not a node
+		locals = "var x []float64\n"
+	}
+	if snippet = "//line snippet:1\n" + snippet; !strings.Contains(snippet, "\nfunc ") {
+		snippet = fmt.Sprintf("func _() error {\n%s{\n%s}\nreturn nil\n}\n", locals, snippet)
+	}
+	return "package snippet\nimport (\n\"" + strings.Join(imported, "\"\n\"") + "\"\n)\n" + surroundings + snippet
+}
+
+// typeChecker returns a function that finds a snippet's faults, against the packages as they are built now.
+func typeChecker(t *testing.T) func(snippet string) error {
+	listed, err := exec.Command("go", append([]string{"list", "-deps", "-export", "-f", "{{.ImportPath}}={{.Export}}"}, imported...)...).Output()
+	require.NoError(t, err)
+	exports, places := map[string]string{}, token.NewFileSet()
+	for line := range strings.Lines(string(listed)) {
+		name, file, _ := strings.Cut(strings.TrimSpace(line), "=")
+		exports[name] = file
+	}
+	built := importer.ForCompiler(places, "gc", func(name string) (io.ReadCloser, error) { return os.Open(exports[name]) })
+	return func(snippet string) error {
+		file, faults := parser.ParseFile(places, "snippet", asFile(snippet), 0)
+		if faults != nil {
+			return faults
+		}
+		config := types.Config{Importer: built, Error: func(err error) {
+			if strings.HasPrefix(snippet, "package ") || !strings.Contains(err.Error(), " and not used") { // an excerpt may stop before the use
+				faults = errors.Join(faults, err)
+			}
+		}}
+		_, _ = config.Check("snippet", places, []*ast.File{file}, nil)
+		return faults
+	}
+}
+
+func TestSnippetsCompile(t *testing.T) {
+	check := typeChecker(t)
+	eachMatch(t, goSnippet, func(page, snippet string) {
+		assert.NoError(t, check(snippet), "%s; a name from the reader's program belongs in surroundings:\n%s", page, snippet)
+	})
+	for broken, want := range map[string]string{
+		"solver := optimizer.Make()\n":                           "undefined: optimizer.Make",
+		"optimizer.New(optimizer.WithData(allX, x))\n":           "cannot use allX",
+		"result := solver.Fit(ctx, cost, params)\n":              "assignment mismatch",
+		"optimizer.New(\n":                                       "expected",
+		"func (cyclic) Kappa() float64 { return path }\n":        "cannot use path",
+		"package main\nimport \"fmt\"\nfunc main() { n := 1 }\n": "not used",
+	} {
+		assert.ErrorContains(t, check(broken), want)
+	}
+}
