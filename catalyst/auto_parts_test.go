@@ -1,6 +1,7 @@
 package catalyst_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -51,5 +52,7 @@ func TestDefaultSchedulePullsTowardsTheCenter(t *testing.T) {
 	}}
 	_, err := catalyst.Minimize(t.Context(), objective, []float64{0}, settings{Observer: func(it catalyst.Iteration) bool { return it.Index < 1 }})
 	require.NoError(t, err)
-	assert.Less(t, path[43], path[42], "against the gradient")
+	steps := slices.DeleteFunc(path, func(z float64) bool { return z == 0 }) // less the snapshot's gradients, at the center
+	require.Positive(t, slices.Min(steps), "the gradients lead away from the center")
+	assert.Less(t, steps[len(steps)-1], slices.Max(steps), "only κ leads back")
 }
