@@ -14,5 +14,7 @@ func (*adaGrad[T]) DefaultRate() float64 { return 0.1 }
 
 func (a *adaGrad[T]) Step(x, grad []T, rate float64) {
 	kernel.MulAdd(a.square, grad, grad)
-	a.scaledStep(x, grad, rate, rootFloor)
+	kernel.DivRoot(grad, grad, a.square, rootFloor)
+	kernel.Axpy(x, T(-rate), grad)
+	a.proxEach(x, grad, rate, rootFloor)
 }

@@ -16,14 +16,21 @@ func Adam[T kernel.Float](p *engine.Problem[T]) Rule[T] { return &adam[T]{newMom
 
 func (*adam[T]) DefaultRate() float64 { return 0.001 }
 
-// Step has the bias corrections moved into scalars.
 func (a *adam[T]) Step(x, grad []T, rate float64) {
 	a.updates++
-	kernel.Axpby(a.mean, adamBeta1, a.mean, 1-adamBeta1, grad)
-	kernel.MeanSquare(a.square, grad, adamBeta2)
-	first, second := unbias(adamBeta1, a.updates), math.Sqrt(unbias(adamBeta2, a.updates))
-	kernel.Scale(grad, T(1/first), a.mean)
-	a.scaledStep(x, grad, rate*second, rootFloor*second)
+	adamStep(adamRecipe{adamBeta1, adamBeta2, rootFloor}, a.updates, x, a.mean, a.square, grad, 1, -rate)
+	root := math.Sqrt(unbias(adamBeta2, a.updates))
+	a.proxEach(x, grad, rate*root, rootFloor*root)
+}
+
+// An adamRecipe is Adam's β₁, β₂ and ε.
+type adamRecipe struct{ beta1, beta2, floor float64 }
+
+// adamStep adds the t-th gradient to its running means, and sets dst ← keep·dst + step·m̂/(√v̂ + ε).
+// The bias corrections are moved into scalars.
+func adamStep[T kernel.Float](r adamRecipe, t int, dst, mean, square, grad []T, keep T, step float64) {
+	root := math.Sqrt(unbias(r.beta2, t))
+	kernel.Adam(dst, mean, square, grad, kernel.Moments[T]{Beta1: T(r.beta1), Beta2: T(r.beta2), Floor: T(r.floor * root)}, keep, T(step*root/unbias(r.beta1, t)))
 }
 
 // unbias returns the total weight in a running mean of t values that started from zero.

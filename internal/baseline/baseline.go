@@ -18,7 +18,7 @@ const DefaultBatch = 32
 type Rule[T kernel.Float] interface {
 	// DefaultRate returns the learning rate that its authors advise.
 	DefaultRate() float64
-	// GradientPoint returns where the next gradient is to be taken: as a rule, at x.
+	// GradientPoint returns where gradients are to be taken: as a rule, at x. Step keeps it up to date.
 	GradientPoint(x []T) []T
 	// Step moves x, with the penalties taken into account. It may overwrite grad.
 	Step(x, grad []T, rate float64)
@@ -87,9 +87,10 @@ func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 func (s *Scheme[T]) epoch(x []T) error {
 	r := s.run
 	s.rows.Reset(r.All)
+	point := s.rule.GradientPoint(x)
 	for rows := range slices.Chunk(s.rows.Draw(r.Rand, len(r.All)), s.options.Batch) {
 		rate := s.rate()
-		if _, err := r.Eval(s.grad, s.rule.GradientPoint(x), rows); err != nil {
+		if _, err := r.Eval(s.grad, point, rows); err != nil {
 			return err
 		}
 		s.rule.Step(x, s.grad, rate)

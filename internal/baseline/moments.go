@@ -38,6 +38,12 @@ func (m *moments[T]) Persist(c *wire.Codec, damping *float64) {
 	wire.Slice(c, m.square)
 }
 
+// matrix returns block l of v.
+func (m *moments[T]) matrix(v []T, l int) kernel.Matrix[T] {
+	block := m.problem.Layout.Blocks[l]
+	return kernel.Dense(m.problem.Layout.Part(v, l), block.Rows, block.Cols)
+}
+
 // addRidge adds the gradient of any L2 penalty. It is for the rules that have no prox: those
 // whose steps mix coordinates, and Prodigy, whose estimate needs the whole loss's gradient.
 func (m *moments[T]) addRidge(grad, x []T) {
@@ -48,15 +54,12 @@ func (m *moments[T]) addRidge(grad, x []T) {
 	}
 }
 
-// scaledStep sets x −= rate·direction/(√square + floor), and applies the prox
-// with each coordinate's own step. It overwrites direction.
-func (m *moments[T]) scaledStep(x, direction []T, rate, floor float64) {
-	kernel.DivRoot(direction, direction, m.square, T(floor))
-	kernel.Axpy(x, T(-rate), direction)
+// proxEach applies the prox with each coordinate's own step, rate/(√square + floor).
+func (m *moments[T]) proxEach(x, scratch []T, rate, floor float64) {
 	layout, penalties := m.problem.Layout, m.problem.Penalties
 	for l := range layout.Blocks {
 		if penalties.On(l) {
-			steps := layout.Part(direction, l)
+			steps := layout.Part(scratch, l)
 			kernel.Fill(steps, 1)
 			kernel.DivRoot(steps, steps, layout.Part(m.square, l), T(floor))
 			penalties.ProxEach(l, layout.Part(x, l), T(rate), steps)

@@ -40,20 +40,17 @@ func (m *muon[T]) Step(x, grad []T, rate float64) {
 	m.addRidge(grad, x)
 	m.updates++
 	for l, block := range m.problem.Layout.Blocks {
-		g, mean, step := m.matrix(grad, l), m.matrix(m.mean, l).Data, rate
+		g, mean, weights := m.matrix(grad, l), m.matrix(m.mean, l).Data, m.matrix(x, l).Data
 		inputs, outputs := float64(block.Rows), float64(block.Cols)
 		if m.outputsByRow[l] {
 			inputs, outputs = outputs, inputs
 		}
 		if block.Rows == 1 || block.Cols == 1 {
-			adamDirection(muonAdam, m.updates, g.Data, mean, m.matrix(m.square, l).Data)
-			step /= math.Sqrt(inputs)
-		} else {
-			kernel.Axpby(mean, muonBeta, mean, 1-muonBeta, g.Data)
-			kernel.Axpby(g.Data, muonBeta, mean, 1-muonBeta, g.Data)
-			g = m.polar.Of(g)
-			step *= math.Sqrt(max(1, outputs/inputs))
+			adamStep(muonAdam, m.updates, weights, mean, m.matrix(m.square, l).Data, g.Data, 1, -rate/math.Sqrt(inputs))
+			continue
 		}
-		kernel.Axpy(m.matrix(x, l).Data, T(-step), g.Data)
+		kernel.Axpby(mean, muonBeta, mean, 1-muonBeta, g.Data)
+		kernel.Axpby(g.Data, muonBeta, mean, 1-muonBeta, g.Data)
+		kernel.Axpy(weights, T(-rate*math.Sqrt(max(1, outputs/inputs))), m.polar.Of(g).Data)
 	}
 }

@@ -55,10 +55,7 @@ func (p *prodigy[T]) Step(x, grad []T, rate float64) {
 	if norm := p.sumNorm(); norm > 0 {
 		p.distance = max(d, p.progress/norm)
 	}
-	kernel.Axpby(p.mean, adamBeta1, p.mean, 1-adamBeta1, grad)
-	kernel.MeanSquare(p.square, grad, adamBeta2)
-	kernel.DivRoot(grad, p.mean, p.square, T(rootFloor*d))
-	kernel.Axpy(x, T(-rate*d), grad)
+	kernel.Adam(x, p.mean, p.square, grad, kernel.Moments[T]{Beta1: adamBeta1, Beta2: adamBeta2, Floor: T(rootFloor * d)}, 1, T(-rate*d))
 }
 
 // sumNorm returns ‖s‖₁.

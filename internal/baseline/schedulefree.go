@@ -31,16 +31,30 @@ func (s *scheduleFree[T]) GradientPoint(x []T) []T {
 	if s.updates == 0 {
 		copy(s.z(), x)
 	}
-	kernel.Axpby(s.y, adamBeta1, x, 1-adamBeta1, s.z())
+	kernel.Lerp(s.y, s.z(), x, adamBeta1)
 	return s.y
 }
 
 func (s *scheduleFree[T]) Step(x, grad []T, rate float64) {
 	s.updates++
-	kernel.MeanSquare(s.square, grad, adamBeta2)
 	root := math.Sqrt(unbias(adamBeta2, s.updates))
-	s.scaledStep(s.z(), grad, rate*root, rootFloor*root)
-	kernel.Sub(grad, s.z(), x)
-	kernel.Axpy(x, 1/T(s.updates), grad)
+	recipe, weight := kernel.Moments[T]{Beta1: adamBeta1, Beta2: adamBeta2, Floor: T(rootFloor * root)}, 1/T(s.updates)
+	if !s.penalized() {
+		kernel.ScheduleFree(x, s.y, s.z(), s.square, grad, recipe, T(-rate*root), weight)
+		return
+	}
+	kernel.ScheduleFree(x, s.y, s.z(), s.square, grad, recipe, T(-rate*root), 0) // x must wait for the prox
+	s.proxEach(s.z(), grad, rate*root, rootFloor*root)
+	kernel.Lerp(x, x, s.z(), weight)
 	s.problem.Penalties.Project(x) // rounding can leave a mean just outside a box
+	s.GradientPoint(x)
+}
+
+func (s *scheduleFree[T]) penalized() bool {
+	for l := range s.problem.Layout.Blocks {
+		if s.problem.Penalties.On(l) {
+			return true
+		}
+	}
+	return false
 }

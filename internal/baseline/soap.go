@@ -56,7 +56,7 @@ func (s *soap[T]) Step(x, grad []T, rate float64) {
 		}
 		f.observe(g, soapBeta)
 		f.enter(g)
-		adamDirection(soapAdam, s.updates, g.Data, mean.Data, square.Data)
+		adamStep(soapAdam, s.updates, g.Data, mean.Data, square.Data, g.Data, 0, 1)
 		f.leave(g)
 		kernel.Axpy(s.matrix(x, l).Data, T(-rate), g.Data)
 		if s.updates%soapRefresh == 0 {

@@ -45,6 +45,8 @@ func portableTable[T Float]() table[T] {
 		softplus:        softplusGo[T],
 		sigmoid:         sigmoidGo[T],
 		tanh:            tanhGo[T],
+		adam:            adamGo[T],
+		scheduleFree:    scheduleFreeGo[T],
 		relu:            reluGo[T],
 	}
 }

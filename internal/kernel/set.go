@@ -30,6 +30,9 @@ type table[T Float] struct {
 	accumulate                        func(dst []float64, x []T, a float64)
 	narrow                            func(dst []T, x []float64, a float64)
 
+	adam         func(dst, mean, square, g []T, beta1, rest1, beta2, rest2, floor, keep, step T)
+	scheduleFree func(x, y, z, square, g []T, beta1, beta2, rest2, floor, step, weight T)
+
 	sum                  func(x []T) float64
 	dot, squaredDistance func(x, y []T) float64
 	max, sumZeroed       func(x []T) T

@@ -56,6 +56,12 @@ func divRootAVX2F32(dst []float32, x []float32, y []float32, a float32)
 func meanSquareAVX2F32(dst []float32, x []float32, a float32, b float32)
 
 //go:noescape
+func adamAVX2F32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+
+//go:noescape
+func scheduleFreeAVX2F32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+
+//go:noescape
 func belowAVX2F32(dst []float32, x []float32, y []float32)
 
 //go:noescape
@@ -160,6 +166,8 @@ var tableAVX2F32 = table[float32]{
 	sqrt:            sqrtAVX2F32,
 	divRoot:         divRootAVX2F32,
 	meanSquare:      meanSquareAVX2F32,
+	adam:            adamAVX2F32,
+	scheduleFree:    scheduleFreeAVX2F32,
 	below:           belowAVX2F32,
 	atLeast:         atLeastAVX2F32,
 	larger:          largerAVX2F32,

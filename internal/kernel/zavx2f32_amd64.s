@@ -944,23 +944,23 @@ TEXT ·meanSquareAVX2F32(SB), NOSPLIT, $0-56
 	JL           skip1
 
 loop2:
-	VMOVUPS      (DX)(AX*4), Y2
-	VMOVUPS      32(DX)(AX*4), Y3
-	VMOVUPS      (CX)(AX*4), Y4
-	VMOVUPS      32(CX)(AX*4), Y5
-	VMULPS       Y4, Y0, Y4
-	VMULPS       Y5, Y0, Y5
-	VMULPS       Y2, Y1, Y6
-	VMULPS       Y3, Y1, Y7
-	VFMADD231PS  Y2, Y6, Y4
-	VFMADD231PS  Y3, Y7, Y5
-	VBROADCASTSS c00000000<>+0(SB), Y2
-	VCMPPS       $0x11, c00800000<>+0(SB), Y4, Y3
-	VBLENDVPS    Y3, Y2, Y4, Y3
-	VCMPPS       $0x11, c00800000<>+0(SB), Y5, Y4
-	VBLENDVPS    Y4, Y2, Y5, Y2
-	VMOVUPS      Y3, (CX)(AX*4)
-	VMOVUPS      Y2, 32(CX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y2
+	VMOVUPS      32(CX)(AX*4), Y3
+	VMOVUPS      (DX)(AX*4), Y4
+	VMOVUPS      32(DX)(AX*4), Y5
+	VMULPS       Y2, Y0, Y2
+	VMULPS       Y3, Y0, Y3
+	VMULPS       Y4, Y1, Y6
+	VMULPS       Y5, Y1, Y7
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y7, Y3
+	VBROADCASTSS c00000000<>+0(SB), Y4
+	VCMPPS       $0x11, c00800000<>+0(SB), Y2, Y5
+	VBLENDVPS    Y5, Y4, Y2, Y2
+	VCMPPS       $0x11, c00800000<>+0(SB), Y3, Y5
+	VBLENDVPS    Y5, Y4, Y3, Y3
+	VMOVUPS      Y2, (CX)(AX*4)
+	VMOVUPS      Y3, 32(CX)(AX*4)
 	ADDQ         $+16, AX
 	SUBQ         $+16, BX
 	CMPQ         BX, $+16
@@ -971,14 +971,14 @@ skip1:
 	JL   skip3
 
 loop4:
-	VMOVUPS      (DX)(AX*4), Y2
-	VMOVUPS      (CX)(AX*4), Y3
-	VMULPS       Y3, Y0, Y3
-	VMULPS       Y2, Y1, Y4
-	VFMADD231PS  Y2, Y4, Y3
-	VBROADCASTSS c00000000<>+0(SB), Y2
-	VCMPPS       $0x11, c00800000<>+0(SB), Y3, Y4
-	VBLENDVPS    Y4, Y2, Y3, Y2
+	VMOVUPS      (CX)(AX*4), Y2
+	VMOVUPS      (DX)(AX*4), Y3
+	VMULPS       Y2, Y0, Y2
+	VMULPS       Y3, Y1, Y4
+	VFMADD231PS  Y3, Y4, Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	VCMPPS       $0x11, c00800000<>+0(SB), Y2, Y4
+	VBLENDVPS    Y4, Y3, Y2, Y2
 	VMOVUPS      Y2, (CX)(AX*4)
 	ADDQ         $+8, AX
 	SUBQ         $+8, BX
@@ -991,11 +991,11 @@ skip3:
 	LEAQ         ramp<>+32(SB), SI
 	NEGQ         BX
 	VMOVUPS      (SI)(BX*4), Y2
-	VMASKMOVPS   (DX)(AX*4), Y2, Y3
-	VMASKMOVPS   (CX)(AX*4), Y2, Y4
-	VMULPS       Y4, Y0, Y0
-	VMULPS       Y3, Y1, Y1
-	VFMADD231PS  Y3, Y1, Y0
+	VMASKMOVPS   (CX)(AX*4), Y2, Y3
+	VMASKMOVPS   (DX)(AX*4), Y2, Y4
+	VMULPS       Y3, Y0, Y0
+	VMULPS       Y4, Y1, Y1
+	VFMADD231PS  Y4, Y1, Y0
 	VBROADCASTSS c00000000<>+0(SB), Y1
 	VCMPPS       $0x11, c00800000<>+0(SB), Y0, Y3
 	VBLENDVPS    Y3, Y1, Y0, Y0
@@ -1014,6 +1014,289 @@ DATA c00800000<>+20(SB)/4, $0x00800000
 DATA c00800000<>+24(SB)/4, $0x00800000
 DATA c00800000<>+28(SB)/4, $0x00800000
 GLOBL c00800000<>(SB), RODATA|NOPTR, $32
+
+// func adamAVX2F32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+// Requires: AVX, FMA3
+TEXT ·adamAVX2F32(SB), NOSPLIT, $0-124
+	VBROADCASTSS beta1+96(FP), Y0
+	VBROADCASTSS rest1+100(FP), Y1
+	VBROADCASTSS beta2+104(FP), Y2
+	VBROADCASTSS rest2+108(FP), Y3
+	VBROADCASTSS floor+112(FP), Y4
+	VBROADCASTSS keep+116(FP), Y5
+	VBROADCASTSS step+120(FP), Y6
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         mean_base+24(FP), DX
+	MOVQ         square_base+48(FP), BX
+	MOVQ         g_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS      (SI)(AX*4), Y7
+	VMOVUPS      32(SI)(AX*4), Y8
+	VMOVUPS      (BX)(AX*4), Y9
+	VMOVUPS      32(BX)(AX*4), Y10
+	VMULPS       Y9, Y2, Y9
+	VMULPS       Y10, Y2, Y10
+	VMULPS       Y7, Y3, Y11
+	VMULPS       Y8, Y3, Y12
+	VFMADD231PS  Y7, Y11, Y9
+	VFMADD231PS  Y8, Y12, Y10
+	VBROADCASTSS c00000000<>+0(SB), Y11
+	VCMPPS       $0x11, c00800000<>+0(SB), Y9, Y12
+	VBLENDVPS    Y12, Y11, Y9, Y9
+	VCMPPS       $0x11, c00800000<>+0(SB), Y10, Y12
+	VBLENDVPS    Y12, Y11, Y10, Y10
+	VMOVUPS      Y9, (BX)(AX*4)
+	VMOVUPS      Y10, 32(BX)(AX*4)
+	VMULPS       Y7, Y1, Y7
+	VMULPS       Y8, Y1, Y8
+	VMOVUPS      (DX)(AX*4), Y11
+	VMOVUPS      32(DX)(AX*4), Y12
+	VFMADD231PS  Y11, Y0, Y7
+	VFMADD231PS  Y12, Y0, Y8
+	VANDPS       c7fffffff<>+0(SB), Y7, Y11
+	VANDPS       c7fffffff<>+0(SB), Y8, Y12
+	VBROADCASTSS c00000000<>+0(SB), Y13
+	VCMPPS       $0x11, c00800000<>+0(SB), Y11, Y11
+	VBLENDVPS    Y11, Y13, Y7, Y7
+	VCMPPS       $0x11, c00800000<>+0(SB), Y12, Y11
+	VBLENDVPS    Y11, Y13, Y8, Y8
+	VMOVUPS      Y7, (DX)(AX*4)
+	VMOVUPS      Y8, 32(DX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y11
+	VMOVUPS      32(CX)(AX*4), Y12
+	VMULPS       Y11, Y5, Y11
+	VMULPS       Y12, Y5, Y12
+	VSQRTPS      Y9, Y9
+	VSQRTPS      Y10, Y10
+	VADDPS       Y4, Y9, Y9
+	VADDPS       Y4, Y10, Y10
+	VDIVPS       Y9, Y7, Y7
+	VDIVPS       Y10, Y8, Y8
+	VFMADD231PS  Y7, Y6, Y11
+	VFMADD231PS  Y8, Y6, Y12
+	VMOVUPS      Y11, (CX)(AX*4)
+	VMOVUPS      Y12, 32(CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS      (SI)(AX*4), Y7
+	VMOVUPS      (BX)(AX*4), Y8
+	VMULPS       Y8, Y2, Y8
+	VMULPS       Y7, Y3, Y9
+	VFMADD231PS  Y7, Y9, Y8
+	VBROADCASTSS c00000000<>+0(SB), Y9
+	VCMPPS       $0x11, c00800000<>+0(SB), Y8, Y10
+	VBLENDVPS    Y10, Y9, Y8, Y8
+	VMOVUPS      Y8, (BX)(AX*4)
+	VMULPS       Y7, Y1, Y7
+	VMOVUPS      (DX)(AX*4), Y9
+	VFMADD231PS  Y9, Y0, Y7
+	VANDPS       c7fffffff<>+0(SB), Y7, Y9
+	VBROADCASTSS c00000000<>+0(SB), Y10
+	VCMPPS       $0x11, c00800000<>+0(SB), Y9, Y9
+	VBLENDVPS    Y9, Y10, Y7, Y7
+	VMOVUPS      Y7, (DX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y9
+	VMULPS       Y9, Y5, Y9
+	VSQRTPS      Y8, Y8
+	VADDPS       Y4, Y8, Y8
+	VDIVPS       Y8, Y7, Y7
+	VFMADD231PS  Y7, Y6, Y9
+	VMOVUPS      Y9, (CX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), R8
+	NEGQ         DI
+	VMOVUPS      (R8)(DI*4), Y7
+	VMASKMOVPS   (SI)(AX*4), Y7, Y8
+	VMASKMOVPS   (BX)(AX*4), Y7, Y9
+	VMULPS       Y9, Y2, Y2
+	VMULPS       Y8, Y3, Y3
+	VFMADD231PS  Y8, Y3, Y2
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	VCMPPS       $0x11, c00800000<>+0(SB), Y2, Y9
+	VBLENDVPS    Y9, Y3, Y2, Y2
+	VMASKMOVPS   Y2, Y7, (BX)(AX*4)
+	VMULPS       Y8, Y1, Y1
+	VMASKMOVPS   (DX)(AX*4), Y7, Y3
+	VFMADD231PS  Y3, Y0, Y1
+	VANDPS       c7fffffff<>+0(SB), Y1, Y0
+	VBROADCASTSS c00000000<>+0(SB), Y3
+	VCMPPS       $0x11, c00800000<>+0(SB), Y0, Y0
+	VBLENDVPS    Y0, Y3, Y1, Y0
+	VMASKMOVPS   Y0, Y7, (DX)(AX*4)
+	VMASKMOVPS   (CX)(AX*4), Y7, Y1
+	VMULPS       Y1, Y5, Y1
+	VSQRTPS      Y2, Y2
+	VADDPS       Y4, Y2, Y2
+	VDIVPS       Y2, Y0, Y0
+	VFMADD231PS  Y0, Y6, Y1
+	VMASKMOVPS   Y1, Y7, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c7fffffff<>+0(SB)/4, $0x7fffffff
+DATA c7fffffff<>+4(SB)/4, $0x7fffffff
+DATA c7fffffff<>+8(SB)/4, $0x7fffffff
+DATA c7fffffff<>+12(SB)/4, $0x7fffffff
+DATA c7fffffff<>+16(SB)/4, $0x7fffffff
+DATA c7fffffff<>+20(SB)/4, $0x7fffffff
+DATA c7fffffff<>+24(SB)/4, $0x7fffffff
+DATA c7fffffff<>+28(SB)/4, $0x7fffffff
+GLOBL c7fffffff<>(SB), RODATA|NOPTR, $32
+
+// func scheduleFreeAVX2F32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+// Requires: AVX, FMA3
+TEXT ·scheduleFreeAVX2F32(SB), NOSPLIT, $0-144
+	VBROADCASTSS beta1+120(FP), Y0
+	VBROADCASTSS beta2+124(FP), Y1
+	VBROADCASTSS rest2+128(FP), Y2
+	VBROADCASTSS floor+132(FP), Y3
+	VBROADCASTSS step+136(FP), Y4
+	VBROADCASTSS weight+140(FP), Y5
+	MOVQ         x_base+0(FP), CX
+	MOVQ         y_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         square_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         x_len+8(FP), R8
+	XORQ         AX, AX
+	CMPQ         R8, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS      (DI)(AX*4), Y6
+	VMOVUPS      32(DI)(AX*4), Y7
+	VMOVUPS      (SI)(AX*4), Y8
+	VMOVUPS      32(SI)(AX*4), Y9
+	VMULPS       Y8, Y1, Y8
+	VMULPS       Y9, Y1, Y9
+	VMULPS       Y6, Y2, Y10
+	VMULPS       Y7, Y2, Y11
+	VFMADD231PS  Y6, Y10, Y8
+	VFMADD231PS  Y7, Y11, Y9
+	VBROADCASTSS c00000000<>+0(SB), Y10
+	VCMPPS       $0x11, c00800000<>+0(SB), Y8, Y11
+	VBLENDVPS    Y11, Y10, Y8, Y8
+	VCMPPS       $0x11, c00800000<>+0(SB), Y9, Y11
+	VBLENDVPS    Y11, Y10, Y9, Y9
+	VMOVUPS      Y8, (SI)(AX*4)
+	VMOVUPS      Y9, 32(SI)(AX*4)
+	VMOVUPS      (BX)(AX*4), Y10
+	VMOVUPS      32(BX)(AX*4), Y11
+	VSQRTPS      Y8, Y8
+	VSQRTPS      Y9, Y9
+	VADDPS       Y3, Y8, Y8
+	VADDPS       Y3, Y9, Y9
+	VDIVPS       Y8, Y6, Y6
+	VDIVPS       Y9, Y7, Y7
+	VFMADD231PS  Y6, Y4, Y10
+	VFMADD231PS  Y7, Y4, Y11
+	VMOVUPS      Y10, (BX)(AX*4)
+	VMOVUPS      Y11, 32(BX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y6
+	VMOVUPS      32(CX)(AX*4), Y7
+	VSUBPS       Y6, Y10, Y8
+	VSUBPS       Y7, Y11, Y9
+	VFMADD231PS  Y8, Y5, Y6
+	VFMADD231PS  Y9, Y5, Y7
+	VMOVUPS      Y6, (CX)(AX*4)
+	VMOVUPS      Y7, 32(CX)(AX*4)
+	VSUBPS       Y10, Y6, Y6
+	VSUBPS       Y11, Y7, Y7
+	VFMADD231PS  Y6, Y0, Y10
+	VFMADD231PS  Y7, Y0, Y11
+	VMOVUPS      Y10, (DX)(AX*4)
+	VMOVUPS      Y11, 32(DX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, R8
+	CMPQ         R8, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ R8, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DI)(AX*4), Y6
+	VMOVUPS      (SI)(AX*4), Y7
+	VMULPS       Y7, Y1, Y7
+	VMULPS       Y6, Y2, Y8
+	VFMADD231PS  Y6, Y8, Y7
+	VBROADCASTSS c00000000<>+0(SB), Y8
+	VCMPPS       $0x11, c00800000<>+0(SB), Y7, Y9
+	VBLENDVPS    Y9, Y8, Y7, Y7
+	VMOVUPS      Y7, (SI)(AX*4)
+	VMOVUPS      (BX)(AX*4), Y8
+	VSQRTPS      Y7, Y7
+	VADDPS       Y3, Y7, Y7
+	VDIVPS       Y7, Y6, Y6
+	VFMADD231PS  Y6, Y4, Y8
+	VMOVUPS      Y8, (BX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Y6
+	VSUBPS       Y6, Y8, Y7
+	VFMADD231PS  Y7, Y5, Y6
+	VMOVUPS      Y6, (CX)(AX*4)
+	VSUBPS       Y8, Y6, Y6
+	VFMADD231PS  Y6, Y0, Y8
+	VMOVUPS      Y8, (DX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, R8
+	CMPQ         R8, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        R8, R8
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), R9
+	NEGQ         R8
+	VMOVUPS      (R9)(R8*4), Y6
+	VMASKMOVPS   (DI)(AX*4), Y6, Y7
+	VMASKMOVPS   (SI)(AX*4), Y6, Y8
+	VMULPS       Y8, Y1, Y1
+	VMULPS       Y7, Y2, Y2
+	VFMADD231PS  Y7, Y2, Y1
+	VBROADCASTSS c00000000<>+0(SB), Y2
+	VCMPPS       $0x11, c00800000<>+0(SB), Y1, Y8
+	VBLENDVPS    Y8, Y2, Y1, Y1
+	VMASKMOVPS   Y1, Y6, (SI)(AX*4)
+	VMASKMOVPS   (BX)(AX*4), Y6, Y2
+	VSQRTPS      Y1, Y1
+	VADDPS       Y3, Y1, Y1
+	VDIVPS       Y1, Y7, Y1
+	VFMADD231PS  Y1, Y4, Y2
+	VMASKMOVPS   Y2, Y6, (BX)(AX*4)
+	VMASKMOVPS   (CX)(AX*4), Y6, Y1
+	VSUBPS       Y1, Y2, Y3
+	VFMADD231PS  Y3, Y5, Y1
+	VMASKMOVPS   Y1, Y6, (CX)(AX*4)
+	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y1, Y0, Y2
+	VMASKMOVPS   Y2, Y6, (DX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
 
 // func belowAVX2F32(dst []float32, x []float32, y []float32)
 // Requires: AVX
@@ -1853,16 +2136,6 @@ skip9:
 	VMOVSS       X0, ret+96(FP)
 	VZEROUPPER
 	RET
-
-DATA c7fffffff<>+0(SB)/4, $0x7fffffff
-DATA c7fffffff<>+4(SB)/4, $0x7fffffff
-DATA c7fffffff<>+8(SB)/4, $0x7fffffff
-DATA c7fffffff<>+12(SB)/4, $0x7fffffff
-DATA c7fffffff<>+16(SB)/4, $0x7fffffff
-DATA c7fffffff<>+20(SB)/4, $0x7fffffff
-DATA c7fffffff<>+24(SB)/4, $0x7fffffff
-DATA c7fffffff<>+28(SB)/4, $0x7fffffff
-GLOBL c7fffffff<>(SB), RODATA|NOPTR, $32
 
 // func indexAbsAVX2F32(x []float32, a float32) int
 // Requires: AVX

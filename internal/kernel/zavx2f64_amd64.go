@@ -56,6 +56,12 @@ func divRootAVX2F64(dst []float64, x []float64, y []float64, a float64)
 func meanSquareAVX2F64(dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
+func adamAVX2F64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+
+//go:noescape
+func scheduleFreeAVX2F64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+
+//go:noescape
 func belowAVX2F64(dst []float64, x []float64, y []float64)
 
 //go:noescape
@@ -160,6 +166,8 @@ var tableAVX2F64 = table[float64]{
 	sqrt:            sqrtAVX2F64,
 	divRoot:         divRootAVX2F64,
 	meanSquare:      meanSquareAVX2F64,
+	adam:            adamAVX2F64,
+	scheduleFree:    scheduleFreeAVX2F64,
 	below:           belowAVX2F64,
 	atLeast:         atLeastAVX2F64,
 	larger:          largerAVX2F64,

@@ -936,23 +936,23 @@ TEXT ·meanSquareAVX2F64(SB), NOSPLIT, $0-64
 	JL           skip1
 
 loop2:
-	VMOVUPD      (DX)(AX*8), Y2
-	VMOVUPD      32(DX)(AX*8), Y3
-	VMOVUPD      (CX)(AX*8), Y4
-	VMOVUPD      32(CX)(AX*8), Y5
-	VMULPD       Y4, Y0, Y4
-	VMULPD       Y5, Y0, Y5
-	VMULPD       Y2, Y1, Y6
-	VMULPD       Y3, Y1, Y7
-	VFMADD231PD  Y2, Y6, Y4
-	VFMADD231PD  Y3, Y7, Y5
-	VBROADCASTSD c0000000000000000<>+0(SB), Y2
-	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y4, Y3
-	VBLENDVPD    Y3, Y2, Y4, Y3
-	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y5, Y4
-	VBLENDVPD    Y4, Y2, Y5, Y2
-	VMOVUPD      Y3, (CX)(AX*8)
-	VMOVUPD      Y2, 32(CX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Y2
+	VMOVUPD      32(CX)(AX*8), Y3
+	VMOVUPD      (DX)(AX*8), Y4
+	VMOVUPD      32(DX)(AX*8), Y5
+	VMULPD       Y2, Y0, Y2
+	VMULPD       Y3, Y0, Y3
+	VMULPD       Y4, Y1, Y6
+	VMULPD       Y5, Y1, Y7
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y7, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y2, Y5
+	VBLENDVPD    Y5, Y4, Y2, Y2
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y3, Y5
+	VBLENDVPD    Y5, Y4, Y3, Y3
+	VMOVUPD      Y2, (CX)(AX*8)
+	VMOVUPD      Y3, 32(CX)(AX*8)
 	ADDQ         $+8, AX
 	SUBQ         $+8, BX
 	CMPQ         BX, $+8
@@ -963,14 +963,14 @@ skip1:
 	JL   skip3
 
 loop4:
-	VMOVUPD      (DX)(AX*8), Y2
-	VMOVUPD      (CX)(AX*8), Y3
-	VMULPD       Y3, Y0, Y3
-	VMULPD       Y2, Y1, Y4
-	VFMADD231PD  Y2, Y4, Y3
-	VBROADCASTSD c0000000000000000<>+0(SB), Y2
-	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y3, Y4
-	VBLENDVPD    Y4, Y2, Y3, Y2
+	VMOVUPD      (CX)(AX*8), Y2
+	VMOVUPD      (DX)(AX*8), Y3
+	VMULPD       Y2, Y0, Y2
+	VMULPD       Y3, Y1, Y4
+	VFMADD231PD  Y3, Y4, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y2, Y4
+	VBLENDVPD    Y4, Y3, Y2, Y2
 	VMOVUPD      Y2, (CX)(AX*8)
 	ADDQ         $+4, AX
 	SUBQ         $+4, BX
@@ -983,11 +983,11 @@ skip3:
 	LEAQ         ramp<>+32(SB), SI
 	NEGQ         BX
 	VMOVUPS      (SI)(BX*8), Y2
-	VMASKMOVPD   (DX)(AX*8), Y2, Y3
-	VMASKMOVPD   (CX)(AX*8), Y2, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VFMADD231PD  Y3, Y1, Y0
+	VMASKMOVPD   (CX)(AX*8), Y2, Y3
+	VMASKMOVPD   (DX)(AX*8), Y2, Y4
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VFMADD231PD  Y4, Y1, Y0
 	VBROADCASTSD c0000000000000000<>+0(SB), Y1
 	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y0, Y3
 	VBLENDVPD    Y3, Y1, Y0, Y0
@@ -1002,6 +1002,285 @@ DATA c0010000000000000<>+8(SB)/8, $0x0010000000000000
 DATA c0010000000000000<>+16(SB)/8, $0x0010000000000000
 DATA c0010000000000000<>+24(SB)/8, $0x0010000000000000
 GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $32
+
+// func adamAVX2F64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+// Requires: AVX, FMA3
+TEXT ·adamAVX2F64(SB), NOSPLIT, $0-152
+	VBROADCASTSD beta1+96(FP), Y0
+	VBROADCASTSD rest1+104(FP), Y1
+	VBROADCASTSD beta2+112(FP), Y2
+	VBROADCASTSD rest2+120(FP), Y3
+	VBROADCASTSD floor+128(FP), Y4
+	VBROADCASTSD keep+136(FP), Y5
+	VBROADCASTSD step+144(FP), Y6
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         mean_base+24(FP), DX
+	MOVQ         square_base+48(FP), BX
+	MOVQ         g_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+8
+	JL           skip1
+
+loop2:
+	VMOVUPD      (SI)(AX*8), Y7
+	VMOVUPD      32(SI)(AX*8), Y8
+	VMOVUPD      (BX)(AX*8), Y9
+	VMOVUPD      32(BX)(AX*8), Y10
+	VMULPD       Y9, Y2, Y9
+	VMULPD       Y10, Y2, Y10
+	VMULPD       Y7, Y3, Y11
+	VMULPD       Y8, Y3, Y12
+	VFMADD231PD  Y7, Y11, Y9
+	VFMADD231PD  Y8, Y12, Y10
+	VBROADCASTSD c0000000000000000<>+0(SB), Y11
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y9, Y12
+	VBLENDVPD    Y12, Y11, Y9, Y9
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y10, Y12
+	VBLENDVPD    Y12, Y11, Y10, Y10
+	VMOVUPD      Y9, (BX)(AX*8)
+	VMOVUPD      Y10, 32(BX)(AX*8)
+	VMULPD       Y7, Y1, Y7
+	VMULPD       Y8, Y1, Y8
+	VMOVUPD      (DX)(AX*8), Y11
+	VMOVUPD      32(DX)(AX*8), Y12
+	VFMADD231PD  Y11, Y0, Y7
+	VFMADD231PD  Y12, Y0, Y8
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y11
+	VANDPD       c7fffffffffffffff<>+0(SB), Y8, Y12
+	VBROADCASTSD c0000000000000000<>+0(SB), Y13
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y11, Y11
+	VBLENDVPD    Y11, Y13, Y7, Y7
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y12, Y11
+	VBLENDVPD    Y11, Y13, Y8, Y8
+	VMOVUPD      Y7, (DX)(AX*8)
+	VMOVUPD      Y8, 32(DX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Y11
+	VMOVUPD      32(CX)(AX*8), Y12
+	VMULPD       Y11, Y5, Y11
+	VMULPD       Y12, Y5, Y12
+	VSQRTPD      Y9, Y9
+	VSQRTPD      Y10, Y10
+	VADDPD       Y4, Y9, Y9
+	VADDPD       Y4, Y10, Y10
+	VDIVPD       Y9, Y7, Y7
+	VDIVPD       Y10, Y8, Y8
+	VFMADD231PD  Y7, Y6, Y11
+	VFMADD231PD  Y8, Y6, Y12
+	VMOVUPD      Y11, (CX)(AX*8)
+	VMOVUPD      Y12, 32(CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD      (SI)(AX*8), Y7
+	VMOVUPD      (BX)(AX*8), Y8
+	VMULPD       Y8, Y2, Y8
+	VMULPD       Y7, Y3, Y9
+	VFMADD231PD  Y7, Y9, Y8
+	VBROADCASTSD c0000000000000000<>+0(SB), Y9
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y8, Y10
+	VBLENDVPD    Y10, Y9, Y8, Y8
+	VMOVUPD      Y8, (BX)(AX*8)
+	VMULPD       Y7, Y1, Y7
+	VMOVUPD      (DX)(AX*8), Y9
+	VFMADD231PD  Y9, Y0, Y7
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y9
+	VBROADCASTSD c0000000000000000<>+0(SB), Y10
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y9, Y9
+	VBLENDVPD    Y9, Y10, Y7, Y7
+	VMOVUPD      Y7, (DX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Y9
+	VMULPD       Y9, Y5, Y9
+	VSQRTPD      Y8, Y8
+	VADDPD       Y4, Y8, Y8
+	VDIVPD       Y8, Y7, Y7
+	VFMADD231PD  Y7, Y6, Y9
+	VMOVUPD      Y9, (CX)(AX*8)
+	ADDQ         $+4, AX
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), R8
+	NEGQ         DI
+	VMOVUPS      (R8)(DI*8), Y7
+	VMASKMOVPD   (SI)(AX*8), Y7, Y8
+	VMASKMOVPD   (BX)(AX*8), Y7, Y9
+	VMULPD       Y9, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VFMADD231PD  Y8, Y3, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y2, Y9
+	VBLENDVPD    Y9, Y3, Y2, Y2
+	VMASKMOVPD   Y2, Y7, (BX)(AX*8)
+	VMULPD       Y8, Y1, Y1
+	VMASKMOVPD   (DX)(AX*8), Y7, Y3
+	VFMADD231PD  Y3, Y0, Y1
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y0, Y0
+	VBLENDVPD    Y0, Y3, Y1, Y0
+	VMASKMOVPD   Y0, Y7, (DX)(AX*8)
+	VMASKMOVPD   (CX)(AX*8), Y7, Y1
+	VMULPD       Y1, Y5, Y1
+	VSQRTPD      Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VDIVPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y6, Y1
+	VMASKMOVPD   Y1, Y7, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func scheduleFreeAVX2F64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+// Requires: AVX, FMA3
+TEXT ·scheduleFreeAVX2F64(SB), NOSPLIT, $0-168
+	VBROADCASTSD beta1+120(FP), Y0
+	VBROADCASTSD beta2+128(FP), Y1
+	VBROADCASTSD rest2+136(FP), Y2
+	VBROADCASTSD floor+144(FP), Y3
+	VBROADCASTSD step+152(FP), Y4
+	VBROADCASTSD weight+160(FP), Y5
+	MOVQ         x_base+0(FP), CX
+	MOVQ         y_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         square_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         x_len+8(FP), R8
+	XORQ         AX, AX
+	CMPQ         R8, $+8
+	JL           skip1
+
+loop2:
+	VMOVUPD      (DI)(AX*8), Y6
+	VMOVUPD      32(DI)(AX*8), Y7
+	VMOVUPD      (SI)(AX*8), Y8
+	VMOVUPD      32(SI)(AX*8), Y9
+	VMULPD       Y8, Y1, Y8
+	VMULPD       Y9, Y1, Y9
+	VMULPD       Y6, Y2, Y10
+	VMULPD       Y7, Y2, Y11
+	VFMADD231PD  Y6, Y10, Y8
+	VFMADD231PD  Y7, Y11, Y9
+	VBROADCASTSD c0000000000000000<>+0(SB), Y10
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y8, Y11
+	VBLENDVPD    Y11, Y10, Y8, Y8
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y9, Y11
+	VBLENDVPD    Y11, Y10, Y9, Y9
+	VMOVUPD      Y8, (SI)(AX*8)
+	VMOVUPD      Y9, 32(SI)(AX*8)
+	VMOVUPD      (BX)(AX*8), Y10
+	VMOVUPD      32(BX)(AX*8), Y11
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VADDPD       Y3, Y8, Y8
+	VADDPD       Y3, Y9, Y9
+	VDIVPD       Y8, Y6, Y6
+	VDIVPD       Y9, Y7, Y7
+	VFMADD231PD  Y6, Y4, Y10
+	VFMADD231PD  Y7, Y4, Y11
+	VMOVUPD      Y10, (BX)(AX*8)
+	VMOVUPD      Y11, 32(BX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Y6
+	VMOVUPD      32(CX)(AX*8), Y7
+	VSUBPD       Y6, Y10, Y8
+	VSUBPD       Y7, Y11, Y9
+	VFMADD231PD  Y8, Y5, Y6
+	VFMADD231PD  Y9, Y5, Y7
+	VMOVUPD      Y6, (CX)(AX*8)
+	VMOVUPD      Y7, 32(CX)(AX*8)
+	VSUBPD       Y10, Y6, Y6
+	VSUBPD       Y11, Y7, Y7
+	VFMADD231PD  Y6, Y0, Y10
+	VFMADD231PD  Y7, Y0, Y11
+	VMOVUPD      Y10, (DX)(AX*8)
+	VMOVUPD      Y11, 32(DX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, R8
+	CMPQ         R8, $+8
+	JGE          loop2
+
+skip1:
+	CMPQ R8, $+4
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DI)(AX*8), Y6
+	VMOVUPD      (SI)(AX*8), Y7
+	VMULPD       Y7, Y1, Y7
+	VMULPD       Y6, Y2, Y8
+	VFMADD231PD  Y6, Y8, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y7, Y9
+	VBLENDVPD    Y9, Y8, Y7, Y7
+	VMOVUPD      Y7, (SI)(AX*8)
+	VMOVUPD      (BX)(AX*8), Y8
+	VSQRTPD      Y7, Y7
+	VADDPD       Y3, Y7, Y7
+	VDIVPD       Y7, Y6, Y6
+	VFMADD231PD  Y6, Y4, Y8
+	VMOVUPD      Y8, (BX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Y6
+	VSUBPD       Y6, Y8, Y7
+	VFMADD231PD  Y7, Y5, Y6
+	VMOVUPD      Y6, (CX)(AX*8)
+	VSUBPD       Y8, Y6, Y6
+	VFMADD231PD  Y6, Y0, Y8
+	VMOVUPD      Y8, (DX)(AX*8)
+	ADDQ         $+4, AX
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop4
+
+skip3:
+	TESTQ        R8, R8
+	JZ           skip5
+	LEAQ         ramp<>+32(SB), R9
+	NEGQ         R8
+	VMOVUPS      (R9)(R8*8), Y6
+	VMASKMOVPD   (DI)(AX*8), Y6, Y7
+	VMASKMOVPD   (SI)(AX*8), Y6, Y8
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y7, Y2, Y2
+	VFMADD231PD  Y7, Y2, Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y1, Y8
+	VBLENDVPD    Y8, Y2, Y1, Y1
+	VMASKMOVPD   Y1, Y6, (SI)(AX*8)
+	VMASKMOVPD   (BX)(AX*8), Y6, Y2
+	VSQRTPD      Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VDIVPD       Y1, Y7, Y1
+	VFMADD231PD  Y1, Y4, Y2
+	VMASKMOVPD   Y2, Y6, (BX)(AX*8)
+	VMASKMOVPD   (CX)(AX*8), Y6, Y1
+	VSUBPD       Y1, Y2, Y3
+	VFMADD231PD  Y3, Y5, Y1
+	VMASKMOVPD   Y1, Y6, (CX)(AX*8)
+	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y1, Y0, Y2
+	VMASKMOVPD   Y2, Y6, (DX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
 
 // func belowAVX2F64(dst []float64, x []float64, y []float64)
 // Requires: AVX
@@ -1769,12 +2048,6 @@ skip9:
 	VMOVSD       X0, ret+96(FP)
 	VZEROUPPER
 	RET
-
-DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
-DATA c7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
-GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $32
 
 // func indexAbsAVX2F64(x []float64, a float64) int
 // Requires: AVX

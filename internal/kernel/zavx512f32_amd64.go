@@ -56,6 +56,12 @@ func divRootAVX512F32(dst []float32, x []float32, y []float32, a float32)
 func meanSquareAVX512F32(dst []float32, x []float32, a float32, b float32)
 
 //go:noescape
+func adamAVX512F32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+
+//go:noescape
+func scheduleFreeAVX512F32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+
+//go:noescape
 func belowAVX512F32(dst []float32, x []float32, y []float32)
 
 //go:noescape
@@ -154,6 +160,8 @@ var tableAVX512F32 = table[float32]{
 	sqrt:            sqrtAVX512F32,
 	divRoot:         divRootAVX512F32,
 	meanSquare:      meanSquareAVX512F32,
+	adam:            adamAVX512F32,
+	scheduleFree:    scheduleFreeAVX512F32,
 	below:           belowAVX512F32,
 	atLeast:         atLeastAVX512F32,
 	larger:          largerAVX512F32,

@@ -1060,39 +1060,39 @@ TEXT ·meanSquareAVX512F32(SB), NOSPLIT, $0-56
 	JL           skip1
 
 loop2:
-	VMOVUPS      (DX)(AX*4), Z2
-	VMOVUPS      64(DX)(AX*4), Z3
-	VMOVUPS      128(DX)(AX*4), Z4
-	VMOVUPS      192(DX)(AX*4), Z5
-	VMOVUPS      (CX)(AX*4), Z6
-	VMOVUPS      64(CX)(AX*4), Z7
-	VMOVUPS      128(CX)(AX*4), Z8
-	VMOVUPS      192(CX)(AX*4), Z9
-	VMULPS       Z6, Z0, Z6
-	VMULPS       Z7, Z0, Z7
-	VMULPS       Z8, Z0, Z8
-	VMULPS       Z9, Z0, Z9
-	VMULPS       Z2, Z1, Z10
-	VMULPS       Z3, Z1, Z11
-	VMULPS       Z4, Z1, Z12
-	VMULPS       Z5, Z1, Z13
-	VFMADD231PS  Z2, Z10, Z6
-	VFMADD231PS  Z3, Z11, Z7
-	VFMADD231PS  Z4, Z12, Z8
-	VFMADD231PS  Z5, Z13, Z9
-	VBROADCASTSS c00000000<>+0(SB), Z2
-	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z6, K1
-	VBLENDMPS    Z2, Z6, K1, Z3
-	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z7, K1
-	VBLENDMPS    Z2, Z7, K1, Z4
-	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z8, K1
-	VBLENDMPS    Z2, Z8, K1, Z5
-	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z9, K1
-	VBLENDMPS    Z2, Z9, K1, Z2
-	VMOVUPS      Z3, (CX)(AX*4)
-	VMOVUPS      Z4, 64(CX)(AX*4)
-	VMOVUPS      Z5, 128(CX)(AX*4)
-	VMOVUPS      Z2, 192(CX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z2
+	VMOVUPS      64(CX)(AX*4), Z3
+	VMOVUPS      128(CX)(AX*4), Z4
+	VMOVUPS      192(CX)(AX*4), Z5
+	VMOVUPS      (DX)(AX*4), Z6
+	VMOVUPS      64(DX)(AX*4), Z7
+	VMOVUPS      128(DX)(AX*4), Z8
+	VMOVUPS      192(DX)(AX*4), Z9
+	VMULPS       Z2, Z0, Z2
+	VMULPS       Z3, Z0, Z3
+	VMULPS       Z4, Z0, Z4
+	VMULPS       Z5, Z0, Z5
+	VMULPS       Z6, Z1, Z10
+	VMULPS       Z7, Z1, Z11
+	VMULPS       Z8, Z1, Z12
+	VMULPS       Z9, Z1, Z13
+	VFMADD231PS  Z6, Z10, Z2
+	VFMADD231PS  Z7, Z11, Z3
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z13, Z5
+	VBROADCASTSS c00000000<>+0(SB), Z6
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z2, K1
+	VBLENDMPS    Z6, Z2, K1, Z2
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z3, K1
+	VBLENDMPS    Z6, Z3, K1, Z3
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z4, K1
+	VBLENDMPS    Z6, Z4, K1, Z4
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z5, K1
+	VBLENDMPS    Z6, Z5, K1, Z5
+	VMOVUPS      Z2, (CX)(AX*4)
+	VMOVUPS      Z3, 64(CX)(AX*4)
+	VMOVUPS      Z4, 128(CX)(AX*4)
+	VMOVUPS      Z5, 192(CX)(AX*4)
 	ADDQ         $+64, AX
 	SUBQ         $+64, BX
 	CMPQ         BX, $+64
@@ -1103,14 +1103,14 @@ skip1:
 	JL   skip3
 
 loop4:
-	VMOVUPS      (DX)(AX*4), Z2
-	VMOVUPS      (CX)(AX*4), Z3
-	VMULPS       Z3, Z0, Z3
-	VMULPS       Z2, Z1, Z4
-	VFMADD231PS  Z2, Z4, Z3
-	VBROADCASTSS c00000000<>+0(SB), Z2
-	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z3, K1
-	VBLENDMPS    Z2, Z3, K1, Z2
+	VMOVUPS      (CX)(AX*4), Z2
+	VMOVUPS      (DX)(AX*4), Z3
+	VMULPS       Z2, Z0, Z2
+	VMULPS       Z3, Z1, Z4
+	VFMADD231PS  Z3, Z4, Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z2, K1
+	VBLENDMPS    Z3, Z2, K1, Z2
 	VMOVUPS      Z2, (CX)(AX*4)
 	ADDQ         $+16, AX
 	SUBQ         $+16, BX
@@ -1123,11 +1123,11 @@ skip3:
 	MOVQ         $-1, SI
 	BZHIQ        BX, SI, SI
 	KMOVW        SI, K1
-	VMOVUPS.Z    (DX)(AX*4), K1, Z2
-	VMOVUPS.Z    (CX)(AX*4), K1, Z3
-	VMULPS       Z3, Z0, Z0
-	VMULPS       Z2, Z1, Z1
-	VFMADD231PS  Z2, Z1, Z0
+	VMOVUPS.Z    (CX)(AX*4), K1, Z2
+	VMOVUPS.Z    (DX)(AX*4), K1, Z3
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z3, Z1, Z1
+	VFMADD231PS  Z3, Z1, Z0
 	VBROADCASTSS c00000000<>+0(SB), Z1
 	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z0, K2
 	VBLENDMPS    Z1, Z0, K2, Z0
@@ -1139,6 +1139,282 @@ skip5:
 
 DATA c00800000<>+0(SB)/4, $0x00800000
 GLOBL c00800000<>(SB), RODATA|NOPTR, $4
+
+// func adamAVX512F32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·adamAVX512F32(SB), NOSPLIT, $0-124
+	VBROADCASTSS beta1+96(FP), Z0
+	VBROADCASTSS rest1+100(FP), Z1
+	VBROADCASTSS beta2+104(FP), Z2
+	VBROADCASTSS rest2+108(FP), Z3
+	VBROADCASTSS floor+112(FP), Z4
+	VBROADCASTSS keep+116(FP), Z5
+	VBROADCASTSS step+120(FP), Z6
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         mean_base+24(FP), DX
+	MOVQ         square_base+48(FP), BX
+	MOVQ         g_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+32
+	JL           skip1
+
+loop2:
+	VMOVUPS      (SI)(AX*4), Z7
+	VMOVUPS      64(SI)(AX*4), Z8
+	VMOVUPS      (BX)(AX*4), Z9
+	VMOVUPS      64(BX)(AX*4), Z10
+	VMULPS       Z9, Z2, Z9
+	VMULPS       Z10, Z2, Z10
+	VMULPS       Z7, Z3, Z11
+	VMULPS       Z8, Z3, Z12
+	VFMADD231PS  Z7, Z11, Z9
+	VFMADD231PS  Z8, Z12, Z10
+	VBROADCASTSS c00000000<>+0(SB), Z11
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z9, K1
+	VBLENDMPS    Z11, Z9, K1, Z9
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z10, K1
+	VBLENDMPS    Z11, Z10, K1, Z10
+	VMOVUPS      Z9, (BX)(AX*4)
+	VMOVUPS      Z10, 64(BX)(AX*4)
+	VMULPS       Z7, Z1, Z7
+	VMULPS       Z8, Z1, Z8
+	VMOVUPS      (DX)(AX*4), Z11
+	VMOVUPS      64(DX)(AX*4), Z12
+	VFMADD231PS  Z11, Z0, Z7
+	VFMADD231PS  Z12, Z0, Z8
+	VANDPS.BCST  c7fffffff<>+0(SB), Z7, Z11
+	VANDPS.BCST  c7fffffff<>+0(SB), Z8, Z12
+	VBROADCASTSS c00000000<>+0(SB), Z13
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z11, K1
+	VBLENDMPS    Z13, Z7, K1, Z7
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z12, K1
+	VBLENDMPS    Z13, Z8, K1, Z8
+	VMOVUPS      Z7, (DX)(AX*4)
+	VMOVUPS      Z8, 64(DX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z11
+	VMOVUPS      64(CX)(AX*4), Z12
+	VMULPS       Z11, Z5, Z11
+	VMULPS       Z12, Z5, Z12
+	VSQRTPS      Z9, Z9
+	VSQRTPS      Z10, Z10
+	VADDPS       Z4, Z9, Z9
+	VADDPS       Z4, Z10, Z10
+	VDIVPS       Z9, Z7, Z7
+	VDIVPS       Z10, Z8, Z8
+	VFMADD231PS  Z7, Z6, Z11
+	VFMADD231PS  Z8, Z6, Z12
+	VMOVUPS      Z11, (CX)(AX*4)
+	VMOVUPS      Z12, 64(CX)(AX*4)
+	ADDQ         $+32, AX
+	SUBQ         $+32, DI
+	CMPQ         DI, $+32
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (SI)(AX*4), Z7
+	VMOVUPS      (BX)(AX*4), Z8
+	VMULPS       Z8, Z2, Z8
+	VMULPS       Z7, Z3, Z9
+	VFMADD231PS  Z7, Z9, Z8
+	VBROADCASTSS c00000000<>+0(SB), Z9
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z8, K1
+	VBLENDMPS    Z9, Z8, K1, Z8
+	VMOVUPS      Z8, (BX)(AX*4)
+	VMULPS       Z7, Z1, Z7
+	VMOVUPS      (DX)(AX*4), Z9
+	VFMADD231PS  Z9, Z0, Z7
+	VANDPS.BCST  c7fffffff<>+0(SB), Z7, Z9
+	VBROADCASTSS c00000000<>+0(SB), Z10
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z9, K1
+	VBLENDMPS    Z10, Z7, K1, Z7
+	VMOVUPS      Z7, (DX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z9
+	VMULPS       Z9, Z5, Z9
+	VSQRTPS      Z8, Z8
+	VADDPS       Z4, Z8, Z8
+	VDIVPS       Z8, Z7, Z7
+	VFMADD231PS  Z7, Z6, Z9
+	VMOVUPS      Z9, (CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	MOVQ         $-1, R8
+	BZHIQ        DI, R8, R8
+	KMOVW        R8, K1
+	VMOVUPS.Z    (SI)(AX*4), K1, Z7
+	VMOVUPS.Z    (BX)(AX*4), K1, Z8
+	VMULPS       Z8, Z2, Z2
+	VMULPS       Z7, Z3, Z3
+	VFMADD231PS  Z7, Z3, Z2
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z2, K2
+	VBLENDMPS    Z3, Z2, K2, Z2
+	VMOVUPS      Z2, K1, (BX)(AX*4)
+	VMULPS       Z7, Z1, Z1
+	VMOVUPS.Z    (DX)(AX*4), K1, Z3
+	VFMADD231PS  Z3, Z0, Z1
+	VANDPS.BCST  c7fffffff<>+0(SB), Z1, Z0
+	VBROADCASTSS c00000000<>+0(SB), Z3
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z0, K2
+	VBLENDMPS    Z3, Z1, K2, Z0
+	VMOVUPS      Z0, K1, (DX)(AX*4)
+	VMOVUPS.Z    (CX)(AX*4), K1, Z1
+	VMULPS       Z1, Z5, Z1
+	VSQRTPS      Z2, Z2
+	VADDPS       Z4, Z2, Z2
+	VDIVPS       Z2, Z0, Z0
+	VFMADD231PS  Z0, Z6, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c7fffffff<>+0(SB)/4, $0x7fffffff
+GLOBL c7fffffff<>(SB), RODATA|NOPTR, $4
+
+// func scheduleFreeAVX512F32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scheduleFreeAVX512F32(SB), NOSPLIT, $0-144
+	VBROADCASTSS beta1+120(FP), Z0
+	VBROADCASTSS beta2+124(FP), Z1
+	VBROADCASTSS rest2+128(FP), Z2
+	VBROADCASTSS floor+132(FP), Z3
+	VBROADCASTSS step+136(FP), Z4
+	VBROADCASTSS weight+140(FP), Z5
+	MOVQ         x_base+0(FP), CX
+	MOVQ         y_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         square_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         x_len+8(FP), R8
+	XORQ         AX, AX
+	CMPQ         R8, $+32
+	JL           skip1
+
+loop2:
+	VMOVUPS      (DI)(AX*4), Z6
+	VMOVUPS      64(DI)(AX*4), Z7
+	VMOVUPS      (SI)(AX*4), Z8
+	VMOVUPS      64(SI)(AX*4), Z9
+	VMULPS       Z8, Z1, Z8
+	VMULPS       Z9, Z1, Z9
+	VMULPS       Z6, Z2, Z10
+	VMULPS       Z7, Z2, Z11
+	VFMADD231PS  Z6, Z10, Z8
+	VFMADD231PS  Z7, Z11, Z9
+	VBROADCASTSS c00000000<>+0(SB), Z10
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z8, K1
+	VBLENDMPS    Z10, Z8, K1, Z8
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z9, K1
+	VBLENDMPS    Z10, Z9, K1, Z9
+	VMOVUPS      Z8, (SI)(AX*4)
+	VMOVUPS      Z9, 64(SI)(AX*4)
+	VMOVUPS      (BX)(AX*4), Z10
+	VMOVUPS      64(BX)(AX*4), Z11
+	VSQRTPS      Z8, Z8
+	VSQRTPS      Z9, Z9
+	VADDPS       Z3, Z8, Z8
+	VADDPS       Z3, Z9, Z9
+	VDIVPS       Z8, Z6, Z6
+	VDIVPS       Z9, Z7, Z7
+	VFMADD231PS  Z6, Z4, Z10
+	VFMADD231PS  Z7, Z4, Z11
+	VMOVUPS      Z10, (BX)(AX*4)
+	VMOVUPS      Z11, 64(BX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z6
+	VMOVUPS      64(CX)(AX*4), Z7
+	VSUBPS       Z6, Z10, Z8
+	VSUBPS       Z7, Z11, Z9
+	VFMADD231PS  Z8, Z5, Z6
+	VFMADD231PS  Z9, Z5, Z7
+	VMOVUPS      Z6, (CX)(AX*4)
+	VMOVUPS      Z7, 64(CX)(AX*4)
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	VFMADD231PS  Z6, Z0, Z10
+	VFMADD231PS  Z7, Z0, Z11
+	VMOVUPS      Z10, (DX)(AX*4)
+	VMOVUPS      Z11, 64(DX)(AX*4)
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	CMPQ         R8, $+32
+	JGE          loop2
+
+skip1:
+	CMPQ R8, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS      (DI)(AX*4), Z6
+	VMOVUPS      (SI)(AX*4), Z7
+	VMULPS       Z7, Z1, Z7
+	VMULPS       Z6, Z2, Z8
+	VFMADD231PS  Z6, Z8, Z7
+	VBROADCASTSS c00000000<>+0(SB), Z8
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z7, K1
+	VBLENDMPS    Z8, Z7, K1, Z7
+	VMOVUPS      Z7, (SI)(AX*4)
+	VMOVUPS      (BX)(AX*4), Z8
+	VSQRTPS      Z7, Z7
+	VADDPS       Z3, Z7, Z7
+	VDIVPS       Z7, Z6, Z6
+	VFMADD231PS  Z6, Z4, Z8
+	VMOVUPS      Z8, (BX)(AX*4)
+	VMOVUPS      (CX)(AX*4), Z6
+	VSUBPS       Z6, Z8, Z7
+	VFMADD231PS  Z7, Z5, Z6
+	VMOVUPS      Z6, (CX)(AX*4)
+	VSUBPS       Z8, Z6, Z6
+	VFMADD231PS  Z6, Z0, Z8
+	VMOVUPS      Z8, (DX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, R8
+	CMPQ         R8, $+16
+	JGE          loop4
+
+skip3:
+	TESTQ        R8, R8
+	JZ           skip5
+	MOVQ         $-1, R9
+	BZHIQ        R8, R9, R9
+	KMOVW        R9, K1
+	VMOVUPS.Z    (DI)(AX*4), K1, Z6
+	VMOVUPS.Z    (SI)(AX*4), K1, Z7
+	VMULPS       Z7, Z1, Z1
+	VMULPS       Z6, Z2, Z2
+	VFMADD231PS  Z6, Z2, Z1
+	VBROADCASTSS c00000000<>+0(SB), Z2
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z1, K2
+	VBLENDMPS    Z2, Z1, K2, Z1
+	VMOVUPS      Z1, K1, (SI)(AX*4)
+	VMOVUPS.Z    (BX)(AX*4), K1, Z2
+	VSQRTPS      Z1, Z1
+	VADDPS       Z3, Z1, Z1
+	VDIVPS       Z1, Z6, Z1
+	VFMADD231PS  Z1, Z4, Z2
+	VMOVUPS      Z2, K1, (BX)(AX*4)
+	VMOVUPS.Z    (CX)(AX*4), K1, Z1
+	VSUBPS       Z1, Z2, Z3
+	VFMADD231PS  Z3, Z5, Z1
+	VMOVUPS      Z1, K1, (CX)(AX*4)
+	VSUBPS       Z2, Z1, Z1
+	VFMADD231PS  Z1, Z0, Z2
+	VMOVUPS      Z2, K1, (DX)(AX*4)
+
+skip5:
+	VZEROUPPER
+	RET
 
 // func belowAVX512F32(dst []float32, x []float32, y []float32)
 // Requires: AVX, AVX512F, BMI2
@@ -2084,9 +2360,6 @@ skip9:
 	VMOVSS        X0, ret+96(FP)
 	VZEROUPPER
 	RET
-
-DATA c7fffffff<>+0(SB)/4, $0x7fffffff
-GLOBL c7fffffff<>(SB), RODATA|NOPTR, $4
 
 // func indexAbsAVX512F32(x []float32, a float32) int
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

@@ -56,6 +56,12 @@ func divRootAVX512F64(dst []float64, x []float64, y []float64, a float64)
 func meanSquareAVX512F64(dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
+func adamAVX512F64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+
+//go:noescape
+func scheduleFreeAVX512F64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+
+//go:noescape
 func belowAVX512F64(dst []float64, x []float64, y []float64)
 
 //go:noescape
@@ -154,6 +160,8 @@ var tableAVX512F64 = table[float64]{
 	sqrt:            sqrtAVX512F64,
 	divRoot:         divRootAVX512F64,
 	meanSquare:      meanSquareAVX512F64,
+	adam:            adamAVX512F64,
+	scheduleFree:    scheduleFreeAVX512F64,
 	below:           belowAVX512F64,
 	atLeast:         atLeastAVX512F64,
 	larger:          largerAVX512F64,

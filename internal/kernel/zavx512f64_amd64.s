@@ -1060,39 +1060,39 @@ TEXT ·meanSquareAVX512F64(SB), NOSPLIT, $0-64
 	JL           skip1
 
 loop2:
-	VMOVUPD      (DX)(AX*8), Z2
-	VMOVUPD      64(DX)(AX*8), Z3
-	VMOVUPD      128(DX)(AX*8), Z4
-	VMOVUPD      192(DX)(AX*8), Z5
-	VMOVUPD      (CX)(AX*8), Z6
-	VMOVUPD      64(CX)(AX*8), Z7
-	VMOVUPD      128(CX)(AX*8), Z8
-	VMOVUPD      192(CX)(AX*8), Z9
-	VMULPD       Z6, Z0, Z6
-	VMULPD       Z7, Z0, Z7
-	VMULPD       Z8, Z0, Z8
-	VMULPD       Z9, Z0, Z9
-	VMULPD       Z2, Z1, Z10
-	VMULPD       Z3, Z1, Z11
-	VMULPD       Z4, Z1, Z12
-	VMULPD       Z5, Z1, Z13
-	VFMADD231PD  Z2, Z10, Z6
-	VFMADD231PD  Z3, Z11, Z7
-	VFMADD231PD  Z4, Z12, Z8
-	VFMADD231PD  Z5, Z13, Z9
-	VBROADCASTSD c0000000000000000<>+0(SB), Z2
-	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z6, K1
-	VBLENDMPD    Z2, Z6, K1, Z3
-	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z7, K1
-	VBLENDMPD    Z2, Z7, K1, Z4
-	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z8, K1
-	VBLENDMPD    Z2, Z8, K1, Z5
-	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z9, K1
-	VBLENDMPD    Z2, Z9, K1, Z2
-	VMOVUPD      Z3, (CX)(AX*8)
-	VMOVUPD      Z4, 64(CX)(AX*8)
-	VMOVUPD      Z5, 128(CX)(AX*8)
-	VMOVUPD      Z2, 192(CX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Z2
+	VMOVUPD      64(CX)(AX*8), Z3
+	VMOVUPD      128(CX)(AX*8), Z4
+	VMOVUPD      192(CX)(AX*8), Z5
+	VMOVUPD      (DX)(AX*8), Z6
+	VMOVUPD      64(DX)(AX*8), Z7
+	VMOVUPD      128(DX)(AX*8), Z8
+	VMOVUPD      192(DX)(AX*8), Z9
+	VMULPD       Z2, Z0, Z2
+	VMULPD       Z3, Z0, Z3
+	VMULPD       Z4, Z0, Z4
+	VMULPD       Z5, Z0, Z5
+	VMULPD       Z6, Z1, Z10
+	VMULPD       Z7, Z1, Z11
+	VMULPD       Z8, Z1, Z12
+	VMULPD       Z9, Z1, Z13
+	VFMADD231PD  Z6, Z10, Z2
+	VFMADD231PD  Z7, Z11, Z3
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z13, Z5
+	VBROADCASTSD c0000000000000000<>+0(SB), Z6
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z2, K1
+	VBLENDMPD    Z6, Z2, K1, Z2
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z3, K1
+	VBLENDMPD    Z6, Z3, K1, Z3
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z4, K1
+	VBLENDMPD    Z6, Z4, K1, Z4
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z5, K1
+	VBLENDMPD    Z6, Z5, K1, Z5
+	VMOVUPD      Z2, (CX)(AX*8)
+	VMOVUPD      Z3, 64(CX)(AX*8)
+	VMOVUPD      Z4, 128(CX)(AX*8)
+	VMOVUPD      Z5, 192(CX)(AX*8)
 	ADDQ         $+32, AX
 	SUBQ         $+32, BX
 	CMPQ         BX, $+32
@@ -1103,14 +1103,14 @@ skip1:
 	JL   skip3
 
 loop4:
-	VMOVUPD      (DX)(AX*8), Z2
-	VMOVUPD      (CX)(AX*8), Z3
-	VMULPD       Z3, Z0, Z3
-	VMULPD       Z2, Z1, Z4
-	VFMADD231PD  Z2, Z4, Z3
-	VBROADCASTSD c0000000000000000<>+0(SB), Z2
-	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z3, K1
-	VBLENDMPD    Z2, Z3, K1, Z2
+	VMOVUPD      (CX)(AX*8), Z2
+	VMOVUPD      (DX)(AX*8), Z3
+	VMULPD       Z2, Z0, Z2
+	VMULPD       Z3, Z1, Z4
+	VFMADD231PD  Z3, Z4, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z2, K1
+	VBLENDMPD    Z3, Z2, K1, Z2
 	VMOVUPD      Z2, (CX)(AX*8)
 	ADDQ         $+8, AX
 	SUBQ         $+8, BX
@@ -1123,11 +1123,11 @@ skip3:
 	MOVQ         $-1, SI
 	BZHIQ        BX, SI, SI
 	KMOVW        SI, K1
-	VMOVUPD.Z    (DX)(AX*8), K1, Z2
-	VMOVUPD.Z    (CX)(AX*8), K1, Z3
-	VMULPD       Z3, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VFMADD231PD  Z2, Z1, Z0
+	VMOVUPD.Z    (CX)(AX*8), K1, Z2
+	VMOVUPD.Z    (DX)(AX*8), K1, Z3
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z3, Z1, Z0
 	VBROADCASTSD c0000000000000000<>+0(SB), Z1
 	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z0, K2
 	VBLENDMPD    Z1, Z0, K2, Z0
@@ -1139,6 +1139,282 @@ skip5:
 
 DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
 GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
+
+// func adamAVX512F64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·adamAVX512F64(SB), NOSPLIT, $0-152
+	VBROADCASTSD beta1+96(FP), Z0
+	VBROADCASTSD rest1+104(FP), Z1
+	VBROADCASTSD beta2+112(FP), Z2
+	VBROADCASTSD rest2+120(FP), Z3
+	VBROADCASTSD floor+128(FP), Z4
+	VBROADCASTSD keep+136(FP), Z5
+	VBROADCASTSD step+144(FP), Z6
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         mean_base+24(FP), DX
+	MOVQ         square_base+48(FP), BX
+	MOVQ         g_base+72(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         AX, AX
+	CMPQ         DI, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPD      (SI)(AX*8), Z7
+	VMOVUPD      64(SI)(AX*8), Z8
+	VMOVUPD      (BX)(AX*8), Z9
+	VMOVUPD      64(BX)(AX*8), Z10
+	VMULPD       Z9, Z2, Z9
+	VMULPD       Z10, Z2, Z10
+	VMULPD       Z7, Z3, Z11
+	VMULPD       Z8, Z3, Z12
+	VFMADD231PD  Z7, Z11, Z9
+	VFMADD231PD  Z8, Z12, Z10
+	VBROADCASTSD c0000000000000000<>+0(SB), Z11
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z9, K1
+	VBLENDMPD    Z11, Z9, K1, Z9
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z10, K1
+	VBLENDMPD    Z11, Z10, K1, Z10
+	VMOVUPD      Z9, (BX)(AX*8)
+	VMOVUPD      Z10, 64(BX)(AX*8)
+	VMULPD       Z7, Z1, Z7
+	VMULPD       Z8, Z1, Z8
+	VMOVUPD      (DX)(AX*8), Z11
+	VMOVUPD      64(DX)(AX*8), Z12
+	VFMADD231PD  Z11, Z0, Z7
+	VFMADD231PD  Z12, Z0, Z8
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z7, Z11
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z8, Z12
+	VBROADCASTSD c0000000000000000<>+0(SB), Z13
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z11, K1
+	VBLENDMPD    Z13, Z7, K1, Z7
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z12, K1
+	VBLENDMPD    Z13, Z8, K1, Z8
+	VMOVUPD      Z7, (DX)(AX*8)
+	VMOVUPD      Z8, 64(DX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Z11
+	VMOVUPD      64(CX)(AX*8), Z12
+	VMULPD       Z11, Z5, Z11
+	VMULPD       Z12, Z5, Z12
+	VSQRTPD      Z9, Z9
+	VSQRTPD      Z10, Z10
+	VADDPD       Z4, Z9, Z9
+	VADDPD       Z4, Z10, Z10
+	VDIVPD       Z9, Z7, Z7
+	VDIVPD       Z10, Z8, Z8
+	VFMADD231PD  Z7, Z6, Z11
+	VFMADD231PD  Z8, Z6, Z12
+	VMOVUPD      Z11, (CX)(AX*8)
+	VMOVUPD      Z12, 64(CX)(AX*8)
+	ADDQ         $+16, AX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ DI, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (SI)(AX*8), Z7
+	VMOVUPD      (BX)(AX*8), Z8
+	VMULPD       Z8, Z2, Z8
+	VMULPD       Z7, Z3, Z9
+	VFMADD231PD  Z7, Z9, Z8
+	VBROADCASTSD c0000000000000000<>+0(SB), Z9
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z8, K1
+	VBLENDMPD    Z9, Z8, K1, Z8
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMULPD       Z7, Z1, Z7
+	VMOVUPD      (DX)(AX*8), Z9
+	VFMADD231PD  Z9, Z0, Z7
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z7, Z9
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z9, K1
+	VBLENDMPD    Z10, Z7, K1, Z7
+	VMOVUPD      Z7, (DX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Z9
+	VMULPD       Z9, Z5, Z9
+	VSQRTPD      Z8, Z8
+	VADDPD       Z4, Z8, Z8
+	VDIVPD       Z8, Z7, Z7
+	VFMADD231PD  Z7, Z6, Z9
+	VMOVUPD      Z9, (CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        DI, DI
+	JZ           skip5
+	MOVQ         $-1, R8
+	BZHIQ        DI, R8, R8
+	KMOVW        R8, K1
+	VMOVUPD.Z    (SI)(AX*8), K1, Z7
+	VMOVUPD.Z    (BX)(AX*8), K1, Z8
+	VMULPD       Z8, Z2, Z2
+	VMULPD       Z7, Z3, Z3
+	VFMADD231PD  Z7, Z3, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z2, K2
+	VBLENDMPD    Z3, Z2, K2, Z2
+	VMOVUPD      Z2, K1, (BX)(AX*8)
+	VMULPD       Z7, Z1, Z1
+	VMOVUPD.Z    (DX)(AX*8), K1, Z3
+	VFMADD231PD  Z3, Z0, Z1
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z1, Z0
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z0, K2
+	VBLENDMPD    Z3, Z1, K2, Z0
+	VMOVUPD      Z0, K1, (DX)(AX*8)
+	VMOVUPD.Z    (CX)(AX*8), K1, Z1
+	VMULPD       Z1, Z5, Z1
+	VSQRTPD      Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VDIVPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z6, Z1
+	VMOVUPD      Z1, K1, (CX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
+
+// func scheduleFreeAVX512F64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scheduleFreeAVX512F64(SB), NOSPLIT, $0-168
+	VBROADCASTSD beta1+120(FP), Z0
+	VBROADCASTSD beta2+128(FP), Z1
+	VBROADCASTSD rest2+136(FP), Z2
+	VBROADCASTSD floor+144(FP), Z3
+	VBROADCASTSD step+152(FP), Z4
+	VBROADCASTSD weight+160(FP), Z5
+	MOVQ         x_base+0(FP), CX
+	MOVQ         y_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         square_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         x_len+8(FP), R8
+	XORQ         AX, AX
+	CMPQ         R8, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPD      (DI)(AX*8), Z6
+	VMOVUPD      64(DI)(AX*8), Z7
+	VMOVUPD      (SI)(AX*8), Z8
+	VMOVUPD      64(SI)(AX*8), Z9
+	VMULPD       Z8, Z1, Z8
+	VMULPD       Z9, Z1, Z9
+	VMULPD       Z6, Z2, Z10
+	VMULPD       Z7, Z2, Z11
+	VFMADD231PD  Z6, Z10, Z8
+	VFMADD231PD  Z7, Z11, Z9
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z8, K1
+	VBLENDMPD    Z10, Z8, K1, Z8
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z9, K1
+	VBLENDMPD    Z10, Z9, K1, Z9
+	VMOVUPD      Z8, (SI)(AX*8)
+	VMOVUPD      Z9, 64(SI)(AX*8)
+	VMOVUPD      (BX)(AX*8), Z10
+	VMOVUPD      64(BX)(AX*8), Z11
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z9, Z9
+	VADDPD       Z3, Z8, Z8
+	VADDPD       Z3, Z9, Z9
+	VDIVPD       Z8, Z6, Z6
+	VDIVPD       Z9, Z7, Z7
+	VFMADD231PD  Z6, Z4, Z10
+	VFMADD231PD  Z7, Z4, Z11
+	VMOVUPD      Z10, (BX)(AX*8)
+	VMOVUPD      Z11, 64(BX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Z6
+	VMOVUPD      64(CX)(AX*8), Z7
+	VSUBPD       Z6, Z10, Z8
+	VSUBPD       Z7, Z11, Z9
+	VFMADD231PD  Z8, Z5, Z6
+	VFMADD231PD  Z9, Z5, Z7
+	VMOVUPD      Z6, (CX)(AX*8)
+	VMOVUPD      Z7, 64(CX)(AX*8)
+	VSUBPD       Z10, Z6, Z6
+	VSUBPD       Z11, Z7, Z7
+	VFMADD231PD  Z6, Z0, Z10
+	VFMADD231PD  Z7, Z0, Z11
+	VMOVUPD      Z10, (DX)(AX*8)
+	VMOVUPD      Z11, 64(DX)(AX*8)
+	ADDQ         $+16, AX
+	SUBQ         $+16, R8
+	CMPQ         R8, $+16
+	JGE          loop2
+
+skip1:
+	CMPQ R8, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPD      (DI)(AX*8), Z6
+	VMOVUPD      (SI)(AX*8), Z7
+	VMULPD       Z7, Z1, Z7
+	VMULPD       Z6, Z2, Z8
+	VFMADD231PD  Z6, Z8, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z7, K1
+	VBLENDMPD    Z8, Z7, K1, Z7
+	VMOVUPD      Z7, (SI)(AX*8)
+	VMOVUPD      (BX)(AX*8), Z8
+	VSQRTPD      Z7, Z7
+	VADDPD       Z3, Z7, Z7
+	VDIVPD       Z7, Z6, Z6
+	VFMADD231PD  Z6, Z4, Z8
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMOVUPD      (CX)(AX*8), Z6
+	VSUBPD       Z6, Z8, Z7
+	VFMADD231PD  Z7, Z5, Z6
+	VMOVUPD      Z6, (CX)(AX*8)
+	VSUBPD       Z8, Z6, Z6
+	VFMADD231PD  Z6, Z0, Z8
+	VMOVUPD      Z8, (DX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, R8
+	CMPQ         R8, $+8
+	JGE          loop4
+
+skip3:
+	TESTQ        R8, R8
+	JZ           skip5
+	MOVQ         $-1, R9
+	BZHIQ        R8, R9, R9
+	KMOVW        R9, K1
+	VMOVUPD.Z    (DI)(AX*8), K1, Z6
+	VMOVUPD.Z    (SI)(AX*8), K1, Z7
+	VMULPD       Z7, Z1, Z1
+	VMULPD       Z6, Z2, Z2
+	VFMADD231PD  Z6, Z2, Z1
+	VBROADCASTSD c0000000000000000<>+0(SB), Z2
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z1, K2
+	VBLENDMPD    Z2, Z1, K2, Z1
+	VMOVUPD      Z1, K1, (SI)(AX*8)
+	VMOVUPD.Z    (BX)(AX*8), K1, Z2
+	VSQRTPD      Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VDIVPD       Z1, Z6, Z1
+	VFMADD231PD  Z1, Z4, Z2
+	VMOVUPD      Z2, K1, (BX)(AX*8)
+	VMOVUPD.Z    (CX)(AX*8), K1, Z1
+	VSUBPD       Z1, Z2, Z3
+	VFMADD231PD  Z3, Z5, Z1
+	VMOVUPD      Z1, K1, (CX)(AX*8)
+	VSUBPD       Z2, Z1, Z1
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVUPD      Z2, K1, (DX)(AX*8)
+
+skip5:
+	VZEROUPPER
+	RET
 
 // func belowAVX512F64(dst []float64, x []float64, y []float64)
 // Requires: AVX, AVX512F, BMI2
@@ -2033,9 +2309,6 @@ skip9:
 	VMOVSD        X0, ret+96(FP)
 	VZEROUPPER
 	RET
-
-DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
 
 // func indexAbsAVX512F64(x []float64, a float64) int
 // Requires: AVX, AVX512DQ, AVX512F, BMI2

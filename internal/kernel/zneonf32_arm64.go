@@ -56,6 +56,12 @@ func divRootNEONF32(dst []float32, x []float32, y []float32, a float32)
 func meanSquareNEONF32(dst []float32, x []float32, a float32, b float32)
 
 //go:noescape
+func adamNEONF32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+
+//go:noescape
+func scheduleFreeNEONF32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+
+//go:noescape
 func belowNEONF32(dst []float32, x []float32, y []float32)
 
 //go:noescape
@@ -160,6 +166,8 @@ var tableNEONF32 = table[float32]{
 	sqrt:            sqrtNEONF32,
 	divRoot:         divRootNEONF32,
 	meanSquare:      meanSquareNEONF32,
+	adam:            adamNEONF32,
+	scheduleFree:    scheduleFreeNEONF32,
 	below:           belowNEONF32,
 	atLeast:         atLeastNEONF32,
 	larger:          largerNEONF32,

@@ -1243,37 +1243,37 @@ TEXT ·meanSquareNEONF32(SB), NOSPLIT, $0-56
 	SUBS $16, R3
 	BLT skip1
 loop2:
-	ADD R4<<2, R2, R5
+	ADD R4<<2, R1, R5
 	FLDPQ 0(R5), (F2, F3)
 	FLDPQ 32(R5), (F4, F5)
-	ADD R4<<2, R1, R5
+	ADD R4<<2, R2, R5
 	FLDPQ 0(R5), (F6, F7)
 	FLDPQ 32(R5), (F8, F9)
-	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
-	WORD $0x6e27dc07 // fmul v7.4s, v0.4s, v7.4s
-	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x6e22dc2a // fmul v10.4s, v1.4s, v2.4s
-	WORD $0x6e23dc2b // fmul v11.4s, v1.4s, v3.4s
-	WORD $0x6e24dc2c // fmul v12.4s, v1.4s, v4.4s
-	WORD $0x6e25dc2d // fmul v13.4s, v1.4s, v5.4s
-	VFMLA V2.S4, V10.S4, V6.S4
-	VFMLA V3.S4, V11.S4, V7.S4
-	VFMLA V4.S4, V12.S4, V8.S4
-	VFMLA V5.S4, V13.S4, V9.S4
-	FMOVQ 0(R0), F2
-	FMOVQ 16(R0), F3
-	WORD $0x6ea6e444 // fcmgt v4.4s, v2.4s, v6.4s
-	VBSL V6.B16, V3.B16, V4.B16
-	WORD $0x6ea7e445 // fcmgt v5.4s, v2.4s, v7.4s
-	VBSL V7.B16, V3.B16, V5.B16
-	WORD $0x6ea8e446 // fcmgt v6.4s, v2.4s, v8.4s
-	VBSL V8.B16, V3.B16, V6.B16
-	WORD $0x6ea9e442 // fcmgt v2.4s, v2.4s, v9.4s
-	VBSL V9.B16, V3.B16, V2.B16
+	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc2a // fmul v10.4s, v1.4s, v6.4s
+	WORD $0x6e27dc2b // fmul v11.4s, v1.4s, v7.4s
+	WORD $0x6e28dc2c // fmul v12.4s, v1.4s, v8.4s
+	WORD $0x6e29dc2d // fmul v13.4s, v1.4s, v9.4s
+	VFMLA V6.S4, V10.S4, V2.S4
+	VFMLA V7.S4, V11.S4, V3.S4
+	VFMLA V8.S4, V12.S4, V4.S4
+	VFMLA V9.S4, V13.S4, V5.S4
+	FMOVQ 0(R0), F6
+	FMOVQ 16(R0), F7
+	WORD $0x6ea2e4c8 // fcmgt v8.4s, v6.4s, v2.4s
+	VBSL V2.B16, V7.B16, V8.B16
+	WORD $0x6ea3e4c2 // fcmgt v2.4s, v6.4s, v3.4s
+	VBSL V3.B16, V7.B16, V2.B16
+	WORD $0x6ea4e4c3 // fcmgt v3.4s, v6.4s, v4.4s
+	VBSL V4.B16, V7.B16, V3.B16
+	WORD $0x6ea5e4c4 // fcmgt v4.4s, v6.4s, v5.4s
+	VBSL V5.B16, V7.B16, V4.B16
 	ADD R4<<2, R1, R5
-	FSTPQ (F4, F5), 0(R5)
-	FSTPQ (F6, F2), 32(R5)
+	FSTPQ (F8, F2), 0(R5)
+	FSTPQ (F3, F4), 32(R5)
 	ADD $16, R4
 	SUBS $16, R3
 	BGE loop2
@@ -1282,34 +1282,34 @@ skip1:
 	SUBS $4, R3
 	BLT skip3
 loop4:
-	ADD R4<<2, R2, R5
+	ADD R4<<2, R1, R5
 	FMOVQ 0(R5), F2
-	ADD R4<<2, R1, R5
+	ADD R4<<2, R2, R5
 	FMOVQ 0(R5), F3
-	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
-	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
-	VFMLA V2.S4, V4.S4, V3.S4
-	FMOVQ 0(R0), F2
+	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
+	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
+	VFMLA V3.S4, V4.S4, V2.S4
+	FMOVQ 0(R0), F3
 	FMOVQ 16(R0), F4
-	WORD $0x6ea3e442 // fcmgt v2.4s, v2.4s, v3.4s
-	VBSL V3.B16, V4.B16, V2.B16
+	WORD $0x6ea2e463 // fcmgt v3.4s, v3.4s, v2.4s
+	VBSL V2.B16, V4.B16, V3.B16
 	ADD R4<<2, R1, R5
-	FMOVQ F2, 0(R5)
+	FMOVQ F3, 0(R5)
 	ADD $4, R4
 	SUBS $4, R3
 	BGE loop4
 skip3:
 	ADD $4, R3
 	CBZ R3, skip5
-	ADD R4<<2, R2, R2
-	FMOVS (R2), F2
+	ADD R4<<2, R1, R5
+	FMOVS (R5), F2
 	TBZ $1, R3, moved6
-	FMOVD (R2), F2
+	FMOVD (R5), F2
 	TBZ $0, R3, moved6
-	ADD $8, R2, R2
-	VLD1 (R2), V2.S[2]
+	ADD $8, R5, R5
+	VLD1 (R5), V2.S[2]
 moved6:
-	ADD R4<<2, R1, R2
+	ADD R4<<2, R2, R2
 	FMOVS (R2), F3
 	TBZ $1, R3, moved7
 	FMOVD (R2), F3
@@ -1317,9 +1317,9 @@ moved6:
 	ADD $8, R2, R2
 	VLD1 (R2), V3.S[2]
 moved7:
-	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
-	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
-	VFMLA V2.S4, V1.S4, V0.S4
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	VFMLA V3.S4, V1.S4, V0.S4
 	FMOVQ 0(R0), F1
 	FMOVQ 16(R0), F2
 	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
@@ -1332,6 +1332,418 @@ moved7:
 	ADD $8, R0, R0
 	VST1 V1.S[2], (R0)
 moved8:
+skip5:
+	RET
+
+DATA adamNEONF32Constants<>+0(SB)/8, $0x0080000000800000
+DATA adamNEONF32Constants<>+8(SB)/8, $0x0080000000800000
+DATA adamNEONF32Constants<>+16(SB)/8, $0x0000000000000000
+DATA adamNEONF32Constants<>+24(SB)/8, $0x0000000000000000
+DATA adamNEONF32Constants<>+32(SB)/8, $0x7fffffff7fffffff
+DATA adamNEONF32Constants<>+40(SB)/8, $0x7fffffff7fffffff
+GLOBL adamNEONF32Constants<>(SB), RODATA|NOPTR, $48
+
+// func adamNEONF32(dst []float32, mean []float32, square []float32, g []float32, beta1 float32, rest1 float32, beta2 float32, rest2 float32, floor float32, keep float32, step float32)
+TEXT ·adamNEONF32(SB), NOSPLIT, $0-124
+	MOVD $adamNEONF32Constants<>(SB), R0
+	FMOVS beta1+96(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS rest1+100(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS beta2+104(FP), F2
+	VDUP V2.S[0], V2.S4
+	FMOVS rest2+108(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS floor+112(FP), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS keep+116(FP), F5
+	VDUP V5.S[0], V5.S4
+	FMOVS step+120(FP), F6
+	VDUP V6.S[0], V6.S4
+	MOVD dst_base+0(FP), R1
+	MOVD mean_base+24(FP), R2
+	MOVD square_base+48(FP), R3
+	MOVD g_base+72(FP), R4
+	MOVD dst_len+8(FP), R5
+	MOVD ZR, R6
+	SUBS $8, R5
+	BLT skip1
+loop2:
+	ADD R6<<2, R4, R7
+	FLDPQ 0(R7), (F7, F8)
+	ADD R6<<2, R3, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e29dc49 // fmul v9.4s, v2.4s, v9.4s
+	WORD $0x6e2adc4a // fmul v10.4s, v2.4s, v10.4s
+	WORD $0x6e27dc6b // fmul v11.4s, v3.4s, v7.4s
+	WORD $0x6e28dc6c // fmul v12.4s, v3.4s, v8.4s
+	VFMLA V7.S4, V11.S4, V9.S4
+	VFMLA V8.S4, V12.S4, V10.S4
+	FMOVQ 0(R0), F11
+	FMOVQ 16(R0), F12
+	WORD $0x6ea9e56d // fcmgt v13.4s, v11.4s, v9.4s
+	VBSL V9.B16, V12.B16, V13.B16
+	WORD $0x6eaae569 // fcmgt v9.4s, v11.4s, v10.4s
+	VBSL V10.B16, V12.B16, V9.B16
+	ADD R6<<2, R3, R7
+	FSTPQ (F13, F9), 0(R7)
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	WORD $0x6e28dc28 // fmul v8.4s, v1.4s, v8.4s
+	ADD R6<<2, R2, R7
+	FLDPQ 0(R7), (F10, F11)
+	VFMLA V10.S4, V0.S4, V7.S4
+	VFMLA V11.S4, V0.S4, V8.S4
+	FMOVQ 32(R0), F10
+	VAND V10.B16, V7.B16, V11.B16
+	VAND V10.B16, V8.B16, V10.B16
+	FMOVQ 0(R0), F12
+	FMOVQ 16(R0), F14
+	WORD $0x6eabe58b // fcmgt v11.4s, v12.4s, v11.4s
+	VBSL V7.B16, V14.B16, V11.B16
+	WORD $0x6eaae587 // fcmgt v7.4s, v12.4s, v10.4s
+	VBSL V8.B16, V14.B16, V7.B16
+	ADD R6<<2, R2, R7
+	FSTPQ (F11, F7), 0(R7)
+	ADD R6<<2, R1, R7
+	FLDPQ 0(R7), (F8, F10)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e2adcaa // fmul v10.4s, v5.4s, v10.4s
+	WORD $0x6ea1f9ac // fsqrt v12.4s, v13.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x4e24d58c // fadd v12.4s, v12.4s, v4.4s
+	WORD $0x4e24d529 // fadd v9.4s, v9.4s, v4.4s
+	WORD $0x6e2cfd6b // fdiv v11.4s, v11.4s, v12.4s
+	WORD $0x6e29fce7 // fdiv v7.4s, v7.4s, v9.4s
+	VFMLA V11.S4, V6.S4, V8.S4
+	VFMLA V7.S4, V6.S4, V10.S4
+	ADD R6<<2, R1, R7
+	FSTPQ (F8, F10), 0(R7)
+	ADD $8, R6
+	SUBS $8, R5
+	BGE loop2
+skip1:
+	ADD $8, R5
+	SUBS $4, R5
+	BLT skip3
+loop4:
+	ADD R6<<2, R4, R7
+	FMOVQ 0(R7), F7
+	ADD R6<<2, R3, R7
+	FMOVQ 0(R7), F8
+	WORD $0x6e28dc48 // fmul v8.4s, v2.4s, v8.4s
+	WORD $0x6e27dc69 // fmul v9.4s, v3.4s, v7.4s
+	VFMLA V7.S4, V9.S4, V8.S4
+	FMOVQ 0(R0), F9
+	FMOVQ 16(R0), F10
+	WORD $0x6ea8e529 // fcmgt v9.4s, v9.4s, v8.4s
+	VBSL V8.B16, V10.B16, V9.B16
+	ADD R6<<2, R3, R7
+	FMOVQ F9, 0(R7)
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	ADD R6<<2, R2, R7
+	FMOVQ 0(R7), F8
+	VFMLA V8.S4, V0.S4, V7.S4
+	FMOVQ 32(R0), F8
+	VAND V8.B16, V7.B16, V8.B16
+	FMOVQ 0(R0), F10
+	FMOVQ 16(R0), F11
+	WORD $0x6ea8e548 // fcmgt v8.4s, v10.4s, v8.4s
+	VBSL V7.B16, V11.B16, V8.B16
+	ADD R6<<2, R2, R7
+	FMOVQ F8, 0(R7)
+	ADD R6<<2, R1, R7
+	FMOVQ 0(R7), F7
+	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x4e24d529 // fadd v9.4s, v9.4s, v4.4s
+	WORD $0x6e29fd08 // fdiv v8.4s, v8.4s, v9.4s
+	VFMLA V8.S4, V6.S4, V7.S4
+	ADD R6<<2, R1, R7
+	FMOVQ F7, 0(R7)
+	ADD $4, R6
+	SUBS $4, R5
+	BGE loop4
+skip3:
+	ADD $4, R5
+	CBZ R5, skip5
+	ADD R6<<2, R4, R4
+	FMOVS (R4), F7
+	TBZ $1, R5, moved6
+	FMOVD (R4), F7
+	TBZ $0, R5, moved6
+	ADD $8, R4, R4
+	VLD1 (R4), V7.S[2]
+moved6:
+	ADD R6<<2, R3, R4
+	FMOVS (R4), F8
+	TBZ $1, R5, moved7
+	FMOVD (R4), F8
+	TBZ $0, R5, moved7
+	ADD $8, R4, R4
+	VLD1 (R4), V8.S[2]
+moved7:
+	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	VFMLA V7.S4, V3.S4, V2.S4
+	FMOVQ 0(R0), F3
+	FMOVQ 16(R0), F8
+	WORD $0x6ea2e463 // fcmgt v3.4s, v3.4s, v2.4s
+	VBSL V2.B16, V8.B16, V3.B16
+	ADD R6<<2, R3, R3
+	FMOVS F3, (R3)
+	TBZ $1, R5, moved8
+	FMOVD F3, (R3)
+	TBZ $0, R5, moved8
+	ADD $8, R3, R3
+	VST1 V3.S[2], (R3)
+moved8:
+	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
+	ADD R6<<2, R2, R3
+	FMOVS (R3), F2
+	TBZ $1, R5, moved9
+	FMOVD (R3), F2
+	TBZ $0, R5, moved9
+	ADD $8, R3, R3
+	VLD1 (R3), V2.S[2]
+moved9:
+	VFMLA V2.S4, V0.S4, V1.S4
+	FMOVQ 32(R0), F0
+	VAND V0.B16, V1.B16, V0.B16
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F7
+	WORD $0x6ea0e440 // fcmgt v0.4s, v2.4s, v0.4s
+	VBSL V1.B16, V7.B16, V0.B16
+	ADD R6<<2, R2, R0
+	FMOVS F0, (R0)
+	TBZ $1, R5, moved10
+	FMOVD F0, (R0)
+	TBZ $0, R5, moved10
+	ADD $8, R0, R0
+	VST1 V0.S[2], (R0)
+moved10:
+	ADD R6<<2, R1, R0
+	FMOVS (R0), F1
+	TBZ $1, R5, moved11
+	FMOVD (R0), F1
+	TBZ $0, R5, moved11
+	ADD $8, R0, R0
+	VLD1 (R0), V1.S[2]
+moved11:
+	WORD $0x6e21dca1 // fmul v1.4s, v5.4s, v1.4s
+	WORD $0x6ea1f862 // fsqrt v2.4s, v3.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
+	VFMLA V0.S4, V6.S4, V1.S4
+	ADD R6<<2, R1, R0
+	FMOVS F1, (R0)
+	TBZ $1, R5, moved12
+	FMOVD F1, (R0)
+	TBZ $0, R5, moved12
+	ADD $8, R0, R0
+	VST1 V1.S[2], (R0)
+moved12:
+skip5:
+	RET
+
+DATA scheduleFreeNEONF32Constants<>+0(SB)/8, $0x0080000000800000
+DATA scheduleFreeNEONF32Constants<>+8(SB)/8, $0x0080000000800000
+DATA scheduleFreeNEONF32Constants<>+16(SB)/8, $0x0000000000000000
+DATA scheduleFreeNEONF32Constants<>+24(SB)/8, $0x0000000000000000
+GLOBL scheduleFreeNEONF32Constants<>(SB), RODATA|NOPTR, $32
+
+// func scheduleFreeNEONF32(x []float32, y []float32, z []float32, square []float32, g []float32, beta1 float32, beta2 float32, rest2 float32, floor float32, step float32, weight float32)
+TEXT ·scheduleFreeNEONF32(SB), NOSPLIT, $0-144
+	MOVD $scheduleFreeNEONF32Constants<>(SB), R0
+	FMOVS beta1+120(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS beta2+124(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS rest2+128(FP), F2
+	VDUP V2.S[0], V2.S4
+	FMOVS floor+132(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS step+136(FP), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS weight+140(FP), F5
+	VDUP V5.S[0], V5.S4
+	MOVD x_base+0(FP), R1
+	MOVD y_base+24(FP), R2
+	MOVD z_base+48(FP), R3
+	MOVD square_base+72(FP), R4
+	MOVD g_base+96(FP), R5
+	MOVD x_len+8(FP), R6
+	MOVD ZR, R7
+	SUBS $8, R6
+	BLT skip1
+loop2:
+	ADD R7<<2, R5, R8
+	FLDPQ 0(R8), (F6, F7)
+	ADD R7<<2, R4, R8
+	FLDPQ 0(R8), (F8, F9)
+	WORD $0x6e28dc28 // fmul v8.4s, v1.4s, v8.4s
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	WORD $0x6e26dc4a // fmul v10.4s, v2.4s, v6.4s
+	WORD $0x6e27dc4b // fmul v11.4s, v2.4s, v7.4s
+	VFMLA V6.S4, V10.S4, V8.S4
+	VFMLA V7.S4, V11.S4, V9.S4
+	FMOVQ 0(R0), F10
+	FMOVQ 16(R0), F11
+	WORD $0x6ea8e54c // fcmgt v12.4s, v10.4s, v8.4s
+	VBSL V8.B16, V11.B16, V12.B16
+	WORD $0x6ea9e548 // fcmgt v8.4s, v10.4s, v9.4s
+	VBSL V9.B16, V11.B16, V8.B16
+	ADD R7<<2, R4, R8
+	FSTPQ (F12, F8), 0(R8)
+	ADD R7<<2, R3, R8
+	FLDPQ 0(R8), (F9, F10)
+	WORD $0x6ea1f98b // fsqrt v11.4s, v12.4s
+	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
+	WORD $0x4e23d56b // fadd v11.4s, v11.4s, v3.4s
+	WORD $0x4e23d508 // fadd v8.4s, v8.4s, v3.4s
+	WORD $0x6e2bfcc6 // fdiv v6.4s, v6.4s, v11.4s
+	WORD $0x6e28fce7 // fdiv v7.4s, v7.4s, v8.4s
+	VFMLA V6.S4, V4.S4, V9.S4
+	VFMLA V7.S4, V4.S4, V10.S4
+	ADD R7<<2, R3, R8
+	FSTPQ (F9, F10), 0(R8)
+	ADD R7<<2, R1, R8
+	FLDPQ 0(R8), (F6, F7)
+	WORD $0x4ea6d528 // fsub v8.4s, v9.4s, v6.4s
+	WORD $0x4ea7d54b // fsub v11.4s, v10.4s, v7.4s
+	VFMLA V8.S4, V5.S4, V6.S4
+	VFMLA V11.S4, V5.S4, V7.S4
+	ADD R7<<2, R1, R8
+	FSTPQ (F6, F7), 0(R8)
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4eaad4e7 // fsub v7.4s, v7.4s, v10.4s
+	VFMLA V6.S4, V0.S4, V9.S4
+	VFMLA V7.S4, V0.S4, V10.S4
+	ADD R7<<2, R2, R8
+	FSTPQ (F9, F10), 0(R8)
+	ADD $8, R7
+	SUBS $8, R6
+	BGE loop2
+skip1:
+	ADD $8, R6
+	SUBS $4, R6
+	BLT skip3
+loop4:
+	ADD R7<<2, R5, R8
+	FMOVQ 0(R8), F6
+	ADD R7<<2, R4, R8
+	FMOVQ 0(R8), F7
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
+	VFMLA V6.S4, V8.S4, V7.S4
+	FMOVQ 0(R0), F8
+	FMOVQ 16(R0), F9
+	WORD $0x6ea7e508 // fcmgt v8.4s, v8.4s, v7.4s
+	VBSL V7.B16, V9.B16, V8.B16
+	ADD R7<<2, R4, R8
+	FMOVQ F8, 0(R8)
+	ADD R7<<2, R3, R8
+	FMOVQ 0(R8), F7
+	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
+	WORD $0x4e23d508 // fadd v8.4s, v8.4s, v3.4s
+	WORD $0x6e28fcc6 // fdiv v6.4s, v6.4s, v8.4s
+	VFMLA V6.S4, V4.S4, V7.S4
+	ADD R7<<2, R3, R8
+	FMOVQ F7, 0(R8)
+	ADD R7<<2, R1, R8
+	FMOVQ 0(R8), F6
+	WORD $0x4ea6d4e8 // fsub v8.4s, v7.4s, v6.4s
+	VFMLA V8.S4, V5.S4, V6.S4
+	ADD R7<<2, R1, R8
+	FMOVQ F6, 0(R8)
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	VFMLA V6.S4, V0.S4, V7.S4
+	ADD R7<<2, R2, R8
+	FMOVQ F7, 0(R8)
+	ADD $4, R7
+	SUBS $4, R6
+	BGE loop4
+skip3:
+	ADD $4, R6
+	CBZ R6, skip5
+	ADD R7<<2, R5, R5
+	FMOVS (R5), F6
+	TBZ $1, R6, moved6
+	FMOVD (R5), F6
+	TBZ $0, R6, moved6
+	ADD $8, R5, R5
+	VLD1 (R5), V6.S[2]
+moved6:
+	ADD R7<<2, R4, R5
+	FMOVS (R5), F7
+	TBZ $1, R6, moved7
+	FMOVD (R5), F7
+	TBZ $0, R6, moved7
+	ADD $8, R5, R5
+	VLD1 (R5), V7.S[2]
+moved7:
+	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	VFMLA V6.S4, V2.S4, V1.S4
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F7
+	WORD $0x6ea1e442 // fcmgt v2.4s, v2.4s, v1.4s
+	VBSL V1.B16, V7.B16, V2.B16
+	ADD R7<<2, R4, R0
+	FMOVS F2, (R0)
+	TBZ $1, R6, moved8
+	FMOVD F2, (R0)
+	TBZ $0, R6, moved8
+	ADD $8, R0, R0
+	VST1 V2.S[2], (R0)
+moved8:
+	ADD R7<<2, R3, R0
+	FMOVS (R0), F1
+	TBZ $1, R6, moved9
+	FMOVD (R0), F1
+	TBZ $0, R6, moved9
+	ADD $8, R0, R0
+	VLD1 (R0), V1.S[2]
+moved9:
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0x6e22fcc2 // fdiv v2.4s, v6.4s, v2.4s
+	VFMLA V2.S4, V4.S4, V1.S4
+	ADD R7<<2, R3, R0
+	FMOVS F1, (R0)
+	TBZ $1, R6, moved10
+	FMOVD F1, (R0)
+	TBZ $0, R6, moved10
+	ADD $8, R0, R0
+	VST1 V1.S[2], (R0)
+moved10:
+	ADD R7<<2, R1, R0
+	FMOVS (R0), F2
+	TBZ $1, R6, moved11
+	FMOVD (R0), F2
+	TBZ $0, R6, moved11
+	ADD $8, R0, R0
+	VLD1 (R0), V2.S[2]
+moved11:
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	VFMLA V3.S4, V5.S4, V2.S4
+	ADD R7<<2, R1, R0
+	FMOVS F2, (R0)
+	TBZ $1, R6, moved12
+	FMOVD F2, (R0)
+	TBZ $0, R6, moved12
+	ADD $8, R0, R0
+	VST1 V2.S[2], (R0)
+moved12:
+	WORD $0x4ea1d442 // fsub v2.4s, v2.4s, v1.4s
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R7<<2, R2, R0
+	FMOVS F1, (R0)
+	TBZ $1, R6, moved13
+	FMOVD F1, (R0)
+	TBZ $0, R6, moved13
+	ADD $8, R0, R0
+	VST1 V1.S[2], (R0)
+moved13:
 skip5:
 	RET
 

@@ -56,6 +56,12 @@ func divRootNEONF64(dst []float64, x []float64, y []float64, a float64)
 func meanSquareNEONF64(dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
+func adamNEONF64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+
+//go:noescape
+func scheduleFreeNEONF64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+
+//go:noescape
 func belowNEONF64(dst []float64, x []float64, y []float64)
 
 //go:noescape
@@ -160,6 +166,8 @@ var tableNEONF64 = table[float64]{
 	sqrt:            sqrtNEONF64,
 	divRoot:         divRootNEONF64,
 	meanSquare:      meanSquareNEONF64,
+	adam:            adamNEONF64,
+	scheduleFree:    scheduleFreeNEONF64,
 	below:           belowNEONF64,
 	atLeast:         atLeastNEONF64,
 	larger:          largerNEONF64,

@@ -973,37 +973,37 @@ TEXT ·meanSquareNEONF64(SB), NOSPLIT, $0-64
 	SUBS $8, R3
 	BLT skip1
 loop2:
-	ADD R4<<3, R2, R5
+	ADD R4<<3, R1, R5
 	FLDPQ 0(R5), (F2, F3)
 	FLDPQ 32(R5), (F4, F5)
-	ADD R4<<3, R1, R5
+	ADD R4<<3, R2, R5
 	FLDPQ 0(R5), (F6, F7)
 	FLDPQ 32(R5), (F8, F9)
-	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
-	WORD $0x6e67dc07 // fmul v7.2d, v0.2d, v7.2d
-	WORD $0x6e68dc08 // fmul v8.2d, v0.2d, v8.2d
-	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
-	WORD $0x6e62dc2a // fmul v10.2d, v1.2d, v2.2d
-	WORD $0x6e63dc2b // fmul v11.2d, v1.2d, v3.2d
-	WORD $0x6e64dc2c // fmul v12.2d, v1.2d, v4.2d
-	WORD $0x6e65dc2d // fmul v13.2d, v1.2d, v5.2d
-	VFMLA V2.D2, V10.D2, V6.D2
-	VFMLA V3.D2, V11.D2, V7.D2
-	VFMLA V4.D2, V12.D2, V8.D2
-	VFMLA V5.D2, V13.D2, V9.D2
-	FMOVQ 0(R0), F2
-	FMOVQ 16(R0), F3
-	WORD $0x6ee6e444 // fcmgt v4.2d, v2.2d, v6.2d
-	VBSL V6.B16, V3.B16, V4.B16
-	WORD $0x6ee7e445 // fcmgt v5.2d, v2.2d, v7.2d
-	VBSL V7.B16, V3.B16, V5.B16
-	WORD $0x6ee8e446 // fcmgt v6.2d, v2.2d, v8.2d
-	VBSL V8.B16, V3.B16, V6.B16
-	WORD $0x6ee9e442 // fcmgt v2.2d, v2.2d, v9.2d
-	VBSL V9.B16, V3.B16, V2.B16
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	WORD $0x6e64dc04 // fmul v4.2d, v0.2d, v4.2d
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	WORD $0x6e66dc2a // fmul v10.2d, v1.2d, v6.2d
+	WORD $0x6e67dc2b // fmul v11.2d, v1.2d, v7.2d
+	WORD $0x6e68dc2c // fmul v12.2d, v1.2d, v8.2d
+	WORD $0x6e69dc2d // fmul v13.2d, v1.2d, v9.2d
+	VFMLA V6.D2, V10.D2, V2.D2
+	VFMLA V7.D2, V11.D2, V3.D2
+	VFMLA V8.D2, V12.D2, V4.D2
+	VFMLA V9.D2, V13.D2, V5.D2
+	FMOVQ 0(R0), F6
+	FMOVQ 16(R0), F7
+	WORD $0x6ee2e4c8 // fcmgt v8.2d, v6.2d, v2.2d
+	VBSL V2.B16, V7.B16, V8.B16
+	WORD $0x6ee3e4c2 // fcmgt v2.2d, v6.2d, v3.2d
+	VBSL V3.B16, V7.B16, V2.B16
+	WORD $0x6ee4e4c3 // fcmgt v3.2d, v6.2d, v4.2d
+	VBSL V4.B16, V7.B16, V3.B16
+	WORD $0x6ee5e4c4 // fcmgt v4.2d, v6.2d, v5.2d
+	VBSL V5.B16, V7.B16, V4.B16
 	ADD R4<<3, R1, R5
-	FSTPQ (F4, F5), 0(R5)
-	FSTPQ (F6, F2), 32(R5)
+	FSTPQ (F8, F2), 0(R5)
+	FSTPQ (F3, F4), 32(R5)
 	ADD $8, R4
 	SUBS $8, R3
 	BGE loop2
@@ -1012,37 +1012,359 @@ skip1:
 	SUBS $2, R3
 	BLT skip3
 loop4:
-	ADD R4<<3, R2, R5
+	ADD R4<<3, R1, R5
 	FMOVQ 0(R5), F2
-	ADD R4<<3, R1, R5
+	ADD R4<<3, R2, R5
 	FMOVQ 0(R5), F3
-	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
-	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
-	VFMLA V2.D2, V4.D2, V3.D2
-	FMOVQ 0(R0), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
+	VFMLA V3.D2, V4.D2, V2.D2
+	FMOVQ 0(R0), F3
 	FMOVQ 16(R0), F4
-	WORD $0x6ee3e442 // fcmgt v2.2d, v2.2d, v3.2d
-	VBSL V3.B16, V4.B16, V2.B16
+	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
+	VBSL V2.B16, V4.B16, V3.B16
 	ADD R4<<3, R1, R5
-	FMOVQ F2, 0(R5)
+	FMOVQ F3, 0(R5)
 	ADD $2, R4
 	SUBS $2, R3
 	BGE loop4
 skip3:
 	ADD $2, R3
 	CBZ R3, skip5
+	ADD R4<<3, R1, R3
+	FMOVD (R3), F2
 	ADD R4<<3, R2, R2
-	FMOVD (R2), F2
-	ADD R4<<3, R1, R2
 	FMOVD (R2), F3
-	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	VFMLA V2.D2, V1.D2, V0.D2
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	VFMLA V3.D2, V1.D2, V0.D2
 	FMOVQ 0(R0), F1
 	FMOVQ 16(R0), F2
 	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
 	VBSL V0.B16, V2.B16, V1.B16
 	ADD R4<<3, R1, R0
+	FMOVD F1, (R0)
+skip5:
+	RET
+
+DATA adamNEONF64Constants<>+0(SB)/8, $0x0010000000000000
+DATA adamNEONF64Constants<>+8(SB)/8, $0x0010000000000000
+DATA adamNEONF64Constants<>+16(SB)/8, $0x0000000000000000
+DATA adamNEONF64Constants<>+24(SB)/8, $0x0000000000000000
+DATA adamNEONF64Constants<>+32(SB)/8, $0x7fffffffffffffff
+DATA adamNEONF64Constants<>+40(SB)/8, $0x7fffffffffffffff
+GLOBL adamNEONF64Constants<>(SB), RODATA|NOPTR, $48
+
+// func adamNEONF64(dst []float64, mean []float64, square []float64, g []float64, beta1 float64, rest1 float64, beta2 float64, rest2 float64, floor float64, keep float64, step float64)
+TEXT ·adamNEONF64(SB), NOSPLIT, $0-152
+	MOVD $adamNEONF64Constants<>(SB), R0
+	FMOVD beta1+96(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD rest1+104(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD beta2+112(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVD rest2+120(FP), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD floor+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	FMOVD keep+136(FP), F5
+	VDUP V5.D[0], V5.D2
+	FMOVD step+144(FP), F6
+	VDUP V6.D[0], V6.D2
+	MOVD dst_base+0(FP), R1
+	MOVD mean_base+24(FP), R2
+	MOVD square_base+48(FP), R3
+	MOVD g_base+72(FP), R4
+	MOVD dst_len+8(FP), R5
+	MOVD ZR, R6
+	SUBS $4, R5
+	BLT skip1
+loop2:
+	ADD R6<<3, R4, R7
+	FLDPQ 0(R7), (F7, F8)
+	ADD R6<<3, R3, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e69dc49 // fmul v9.2d, v2.2d, v9.2d
+	WORD $0x6e6adc4a // fmul v10.2d, v2.2d, v10.2d
+	WORD $0x6e67dc6b // fmul v11.2d, v3.2d, v7.2d
+	WORD $0x6e68dc6c // fmul v12.2d, v3.2d, v8.2d
+	VFMLA V7.D2, V11.D2, V9.D2
+	VFMLA V8.D2, V12.D2, V10.D2
+	FMOVQ 0(R0), F11
+	FMOVQ 16(R0), F12
+	WORD $0x6ee9e56d // fcmgt v13.2d, v11.2d, v9.2d
+	VBSL V9.B16, V12.B16, V13.B16
+	WORD $0x6eeae569 // fcmgt v9.2d, v11.2d, v10.2d
+	VBSL V10.B16, V12.B16, V9.B16
+	ADD R6<<3, R3, R7
+	FSTPQ (F13, F9), 0(R7)
+	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
+	WORD $0x6e68dc28 // fmul v8.2d, v1.2d, v8.2d
+	ADD R6<<3, R2, R7
+	FLDPQ 0(R7), (F10, F11)
+	VFMLA V10.D2, V0.D2, V7.D2
+	VFMLA V11.D2, V0.D2, V8.D2
+	FMOVQ 32(R0), F10
+	VAND V10.B16, V7.B16, V11.B16
+	VAND V10.B16, V8.B16, V10.B16
+	FMOVQ 0(R0), F12
+	FMOVQ 16(R0), F14
+	WORD $0x6eebe58b // fcmgt v11.2d, v12.2d, v11.2d
+	VBSL V7.B16, V14.B16, V11.B16
+	WORD $0x6eeae587 // fcmgt v7.2d, v12.2d, v10.2d
+	VBSL V8.B16, V14.B16, V7.B16
+	ADD R6<<3, R2, R7
+	FSTPQ (F11, F7), 0(R7)
+	ADD R6<<3, R1, R7
+	FLDPQ 0(R7), (F8, F10)
+	WORD $0x6e68dca8 // fmul v8.2d, v5.2d, v8.2d
+	WORD $0x6e6adcaa // fmul v10.2d, v5.2d, v10.2d
+	WORD $0x6ee1f9ac // fsqrt v12.2d, v13.2d
+	WORD $0x6ee1f929 // fsqrt v9.2d, v9.2d
+	WORD $0x4e64d58c // fadd v12.2d, v12.2d, v4.2d
+	WORD $0x4e64d529 // fadd v9.2d, v9.2d, v4.2d
+	WORD $0x6e6cfd6b // fdiv v11.2d, v11.2d, v12.2d
+	WORD $0x6e69fce7 // fdiv v7.2d, v7.2d, v9.2d
+	VFMLA V11.D2, V6.D2, V8.D2
+	VFMLA V7.D2, V6.D2, V10.D2
+	ADD R6<<3, R1, R7
+	FSTPQ (F8, F10), 0(R7)
+	ADD $4, R6
+	SUBS $4, R5
+	BGE loop2
+skip1:
+	ADD $4, R5
+	SUBS $2, R5
+	BLT skip3
+loop4:
+	ADD R6<<3, R4, R7
+	FMOVQ 0(R7), F7
+	ADD R6<<3, R3, R7
+	FMOVQ 0(R7), F8
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	WORD $0x6e67dc69 // fmul v9.2d, v3.2d, v7.2d
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 0(R0), F9
+	FMOVQ 16(R0), F10
+	WORD $0x6ee8e529 // fcmgt v9.2d, v9.2d, v8.2d
+	VBSL V8.B16, V10.B16, V9.B16
+	ADD R6<<3, R3, R7
+	FMOVQ F9, 0(R7)
+	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
+	ADD R6<<3, R2, R7
+	FMOVQ 0(R7), F8
+	VFMLA V8.D2, V0.D2, V7.D2
+	FMOVQ 32(R0), F8
+	VAND V8.B16, V7.B16, V8.B16
+	FMOVQ 0(R0), F10
+	FMOVQ 16(R0), F11
+	WORD $0x6ee8e548 // fcmgt v8.2d, v10.2d, v8.2d
+	VBSL V7.B16, V11.B16, V8.B16
+	ADD R6<<3, R2, R7
+	FMOVQ F8, 0(R7)
+	ADD R6<<3, R1, R7
+	FMOVQ 0(R7), F7
+	WORD $0x6e67dca7 // fmul v7.2d, v5.2d, v7.2d
+	WORD $0x6ee1f929 // fsqrt v9.2d, v9.2d
+	WORD $0x4e64d529 // fadd v9.2d, v9.2d, v4.2d
+	WORD $0x6e69fd08 // fdiv v8.2d, v8.2d, v9.2d
+	VFMLA V8.D2, V6.D2, V7.D2
+	ADD R6<<3, R1, R7
+	FMOVQ F7, 0(R7)
+	ADD $2, R6
+	SUBS $2, R5
+	BGE loop4
+skip3:
+	ADD $2, R5
+	CBZ R5, skip5
+	ADD R6<<3, R4, R4
+	FMOVD (R4), F7
+	ADD R6<<3, R3, R4
+	FMOVD (R4), F8
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
+	VFMLA V7.D2, V3.D2, V2.D2
+	FMOVQ 0(R0), F3
+	FMOVQ 16(R0), F8
+	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
+	VBSL V2.B16, V8.B16, V3.B16
+	ADD R6<<3, R3, R3
+	FMOVD F3, (R3)
+	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
+	ADD R6<<3, R2, R3
+	FMOVD (R3), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	FMOVQ 32(R0), F0
+	VAND V0.B16, V1.B16, V0.B16
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F7
+	WORD $0x6ee0e440 // fcmgt v0.2d, v2.2d, v0.2d
+	VBSL V1.B16, V7.B16, V0.B16
+	ADD R6<<3, R2, R0
+	FMOVD F0, (R0)
+	ADD R6<<3, R1, R0
+	FMOVD (R0), F1
+	WORD $0x6e61dca1 // fmul v1.2d, v5.2d, v1.2d
+	WORD $0x6ee1f862 // fsqrt v2.2d, v3.2d
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x6e62fc00 // fdiv v0.2d, v0.2d, v2.2d
+	VFMLA V0.D2, V6.D2, V1.D2
+	ADD R6<<3, R1, R0
+	FMOVD F1, (R0)
+skip5:
+	RET
+
+DATA scheduleFreeNEONF64Constants<>+0(SB)/8, $0x0010000000000000
+DATA scheduleFreeNEONF64Constants<>+8(SB)/8, $0x0010000000000000
+DATA scheduleFreeNEONF64Constants<>+16(SB)/8, $0x0000000000000000
+DATA scheduleFreeNEONF64Constants<>+24(SB)/8, $0x0000000000000000
+GLOBL scheduleFreeNEONF64Constants<>(SB), RODATA|NOPTR, $32
+
+// func scheduleFreeNEONF64(x []float64, y []float64, z []float64, square []float64, g []float64, beta1 float64, beta2 float64, rest2 float64, floor float64, step float64, weight float64)
+TEXT ·scheduleFreeNEONF64(SB), NOSPLIT, $0-168
+	MOVD $scheduleFreeNEONF64Constants<>(SB), R0
+	FMOVD beta1+120(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD beta2+128(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD rest2+136(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVD floor+144(FP), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD step+152(FP), F4
+	VDUP V4.D[0], V4.D2
+	FMOVD weight+160(FP), F5
+	VDUP V5.D[0], V5.D2
+	MOVD x_base+0(FP), R1
+	MOVD y_base+24(FP), R2
+	MOVD z_base+48(FP), R3
+	MOVD square_base+72(FP), R4
+	MOVD g_base+96(FP), R5
+	MOVD x_len+8(FP), R6
+	MOVD ZR, R7
+	SUBS $4, R6
+	BLT skip1
+loop2:
+	ADD R7<<3, R5, R8
+	FLDPQ 0(R8), (F6, F7)
+	ADD R7<<3, R4, R8
+	FLDPQ 0(R8), (F8, F9)
+	WORD $0x6e68dc28 // fmul v8.2d, v1.2d, v8.2d
+	WORD $0x6e69dc29 // fmul v9.2d, v1.2d, v9.2d
+	WORD $0x6e66dc4a // fmul v10.2d, v2.2d, v6.2d
+	WORD $0x6e67dc4b // fmul v11.2d, v2.2d, v7.2d
+	VFMLA V6.D2, V10.D2, V8.D2
+	VFMLA V7.D2, V11.D2, V9.D2
+	FMOVQ 0(R0), F10
+	FMOVQ 16(R0), F11
+	WORD $0x6ee8e54c // fcmgt v12.2d, v10.2d, v8.2d
+	VBSL V8.B16, V11.B16, V12.B16
+	WORD $0x6ee9e548 // fcmgt v8.2d, v10.2d, v9.2d
+	VBSL V9.B16, V11.B16, V8.B16
+	ADD R7<<3, R4, R8
+	FSTPQ (F12, F8), 0(R8)
+	ADD R7<<3, R3, R8
+	FLDPQ 0(R8), (F9, F10)
+	WORD $0x6ee1f98b // fsqrt v11.2d, v12.2d
+	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
+	WORD $0x4e63d56b // fadd v11.2d, v11.2d, v3.2d
+	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
+	WORD $0x6e6bfcc6 // fdiv v6.2d, v6.2d, v11.2d
+	WORD $0x6e68fce7 // fdiv v7.2d, v7.2d, v8.2d
+	VFMLA V6.D2, V4.D2, V9.D2
+	VFMLA V7.D2, V4.D2, V10.D2
+	ADD R7<<3, R3, R8
+	FSTPQ (F9, F10), 0(R8)
+	ADD R7<<3, R1, R8
+	FLDPQ 0(R8), (F6, F7)
+	WORD $0x4ee6d528 // fsub v8.2d, v9.2d, v6.2d
+	WORD $0x4ee7d54b // fsub v11.2d, v10.2d, v7.2d
+	VFMLA V8.D2, V5.D2, V6.D2
+	VFMLA V11.D2, V5.D2, V7.D2
+	ADD R7<<3, R1, R8
+	FSTPQ (F6, F7), 0(R8)
+	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
+	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
+	VFMLA V6.D2, V0.D2, V9.D2
+	VFMLA V7.D2, V0.D2, V10.D2
+	ADD R7<<3, R2, R8
+	FSTPQ (F9, F10), 0(R8)
+	ADD $4, R7
+	SUBS $4, R6
+	BGE loop2
+skip1:
+	ADD $4, R6
+	SUBS $2, R6
+	BLT skip3
+loop4:
+	ADD R7<<3, R5, R8
+	FMOVQ 0(R8), F6
+	ADD R7<<3, R4, R8
+	FMOVQ 0(R8), F7
+	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
+	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
+	VFMLA V6.D2, V8.D2, V7.D2
+	FMOVQ 0(R0), F8
+	FMOVQ 16(R0), F9
+	WORD $0x6ee7e508 // fcmgt v8.2d, v8.2d, v7.2d
+	VBSL V7.B16, V9.B16, V8.B16
+	ADD R7<<3, R4, R8
+	FMOVQ F8, 0(R8)
+	ADD R7<<3, R3, R8
+	FMOVQ 0(R8), F7
+	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
+	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
+	WORD $0x6e68fcc6 // fdiv v6.2d, v6.2d, v8.2d
+	VFMLA V6.D2, V4.D2, V7.D2
+	ADD R7<<3, R3, R8
+	FMOVQ F7, 0(R8)
+	ADD R7<<3, R1, R8
+	FMOVQ 0(R8), F6
+	WORD $0x4ee6d4e8 // fsub v8.2d, v7.2d, v6.2d
+	VFMLA V8.D2, V5.D2, V6.D2
+	ADD R7<<3, R1, R8
+	FMOVQ F6, 0(R8)
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	VFMLA V6.D2, V0.D2, V7.D2
+	ADD R7<<3, R2, R8
+	FMOVQ F7, 0(R8)
+	ADD $2, R7
+	SUBS $2, R6
+	BGE loop4
+skip3:
+	ADD $2, R6
+	CBZ R6, skip5
+	ADD R7<<3, R5, R5
+	FMOVD (R5), F6
+	ADD R7<<3, R4, R5
+	FMOVD (R5), F7
+	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	VFMLA V6.D2, V2.D2, V1.D2
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F7
+	WORD $0x6ee1e442 // fcmgt v2.2d, v2.2d, v1.2d
+	VBSL V1.B16, V7.B16, V2.B16
+	ADD R7<<3, R4, R0
+	FMOVD F2, (R0)
+	ADD R7<<3, R3, R0
+	FMOVD (R0), F1
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0x6e62fcc2 // fdiv v2.2d, v6.2d, v2.2d
+	VFMLA V2.D2, V4.D2, V1.D2
+	ADD R7<<3, R3, R0
+	FMOVD F1, (R0)
+	ADD R7<<3, R1, R0
+	FMOVD (R0), F2
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	VFMLA V3.D2, V5.D2, V2.D2
+	ADD R7<<3, R1, R0
+	FMOVD F2, (R0)
+	WORD $0x4ee1d442 // fsub v2.2d, v2.2d, v1.2d
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R7<<3, R2, R0
 	FMOVD F1, (R0)
 skip5:
 	RET

@@ -54,10 +54,7 @@ func (e *emitter) elementwise() {
 	e.mapping("axpby", binary, "a, b", func(o operands) bundle {
 		return e.update(isa.AddProduct, e.mul(o.b, o.y()), o.a, o.x())
 	})
-	e.mapping("lerp", binary, "a", func(o operands) bundle {
-		x := o.x()
-		return e.update(isa.AddProduct, x, o.a, e.sub(o.y(), x))
-	})
+	e.mapping("lerp", binary, "a", func(o operands) bundle { return e.lerp(o.x(), o.y(), o.a) })
 	e.mapping("axpyAwake", "dst, x, y, awake", "a, b", func(o operands) bundle {
 		zero := e.constant(0)
 		left := e.where(o.y(), isa.Equal, zero, e.apply(isa.Max, e.sub(o.read("awake"), e.constant(1)), zero), o.b)
@@ -65,15 +62,25 @@ func (e *emitter) elementwise() {
 		return e.update(isa.AddProduct, o.dst(), o.a, e.where(left, isa.Equal, zero, zero, o.x()))
 	})
 	e.mapping("sqrt", unary, "", func(o operands) bundle { return e.sqrt(o.x()) })
-	e.mapping("divRoot", binary, "a", func(o operands) bundle { return e.div(o.x(), e.add(e.sqrt(o.y()), o.a)) })
-	e.mapping("meanSquare", unary, "a, b", func(o operands) bundle {
-		x := o.x()
-		mean := e.update(isa.AddProduct, e.mul(o.a, o.dst()), e.mul(o.b, x), x)
-		return e.where(mean, isa.Below, e.smallestNormal(), e.constant(0), mean)
-	})
+	e.mapping("divRoot", binary, "a", func(o operands) bundle { return e.divRoot(o.x(), o.y(), o.a) })
+	e.mapping("meanSquare", unary, "a, b", func(o operands) bundle { return e.meanSquare(o.dst(), o.x(), o.a, o.b) })
+	e.rivalSteps()
 	e.comparisons()
 	e.mulOuter()
 	e.conversions()
+}
+
+// lerp overwrites x with x + a·(y − x).
+func (e *emitter) lerp(x, y, a bundle) bundle { return e.update(isa.AddProduct, x, a, e.sub(y, x)) }
+
+func (e *emitter) divRoot(x, square, floor bundle) bundle {
+	return e.div(x, e.add(e.sqrt(square), floor))
+}
+
+// meanSquare returns keep·old + rest·x², or zero if that is subnormal.
+func (e *emitter) meanSquare(old, x, keep, rest bundle) bundle {
+	mean := e.update(isa.AddProduct, e.mul(keep, old), e.mul(rest, x), x)
+	return e.where(mean, isa.Below, e.smallestNormal(), e.constant(0), mean)
 }
 
 // mulOuter writes a sweep along each row of two dense matrices.
