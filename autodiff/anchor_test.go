@@ -9,7 +9,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 )
 
 func TestAnchorsShiftJustWhatTheCostIgnores(t *testing.T) {
@@ -77,7 +77,7 @@ func TestAnchorsShiftJustWhatTheCostIgnores(t *testing.T) {
 			})
 			o := objective[float64](t, m, true)
 			before, x := o.InitialWeights(), o.InitialWeights()
-			tape.NewAnchors[float64](m.cost, m.params).Apply(x, make([]float64, len(x)), func(int) bool { return false })
+			analysis.NewAnchors[float64](m.cost, m.params).Apply(x, make([]float64, len(x)), func(int) bool { return false })
 			want, _ := eval(t, o, before, count(o.Len()))
 			got, _ := eval(t, o, x, count(o.Len()))
 			assert.InDelta(t, want, got, 1e-12)
@@ -99,6 +99,6 @@ func TestAnchorsLeaveWeightsThatHaveNotMoved(t *testing.T) {
 		return mse(must(G.SoftMax(must(G.Mul(m.input("x", 2), m.param("w", 2, 3))))), m.input("y", 3))
 	})
 	x := []float64{1, 2, 3, 4, 5, 9}
-	tape.NewAnchors[float64](m.cost, m.params).Apply(x, []float64{1, 2, 3, 4, 5, 6}, func(int) bool { return false })
+	analysis.NewAnchors[float64](m.cost, m.params).Apply(x, []float64{1, 2, 3, 4, 5, 6}, func(int) bool { return false })
 	assert.Equal(t, []float64{1, 2, 3, 0, 1, 5}, x)
 }

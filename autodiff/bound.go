@@ -3,17 +3,18 @@ package autodiff
 import (
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // bound returns o's cost on the values that the inputs hold. It is made as o was,
 // so it skips the checks that o has passed.
 func (o *Objective[T]) bound() (hook.Bound[T], error) {
 	p := *o.problem
-	leaves := slices.DeleteFunc(tape.Leaves(p.Cost), tape.SetOf(p.Params).Has)
+	leaves := slices.DeleteFunc(ops.Leaves(p.Cost), ops.SetOf(p.Params).Has)
 	var err error
-	if p.Constants, err = tape.Take(slices.Concat(leaves, tape.FrozenNorms(p.Cost)), o.infinite); err != nil {
+	if p.Constants, err = ops.Take(slices.Concat(leaves, ops.FrozenNorms(p.Cost)), o.infinite); err != nil {
 		return nil, prefix(err)
 	}
 	held := layout{held: true}

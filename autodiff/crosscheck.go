@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // crossCheck returns nil if the two evaluators agree on a batch. One run of the

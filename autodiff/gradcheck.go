@@ -7,7 +7,9 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 )
 
 // GradientError reports an op whose gradient in Gorgonia is not the derivative
@@ -23,7 +25,7 @@ type GradientError struct {
 
 func (e *GradientError) Error() string {
 	return fmt.Sprintf("Gorgonia's gradient of op %v at node %s is wrong: it gives a slope of %.4g where finite differences give %.4g; "+
-		"write that part with other ops, or mend the op's SymDiff", e.Node.Op(), tape.Name(e.Node), e.Symbolic, e.Numeric)
+		"write that part with other ops, or mend the op's SymDiff", e.Node.Op(), ops.Name(e.Node), e.Symbolic, e.Numeric)
 }
 
 // CheckGradient tests each op between params and cost on its own against finite
@@ -32,7 +34,7 @@ func (e *GradientError) Error() string {
 // an error that wraps a [*GradientError]. Dropout is not tested, since this
 // package uses its own. Nothing in the graph changes.
 func CheckGradient(cost *gorgonia.Node, params gorgonia.Nodes, config Config) error {
-	if err := tape.Vet(cost, params); err != nil {
+	if err := analysis.Vet(cost, params); err != nil {
 		return prefix(err)
 	}
 	if cost.Dtype() == gorgonia.Float32 {

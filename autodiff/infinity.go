@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // checkMasks returns an error for an infinity in a mask that leaves a term of the
@@ -39,7 +39,7 @@ func (o *Objective[T]) checkMasks() error {
 	var blamed error
 	for _, in := range data.Inputs {
 		if values, ok := in.Values.([]T); ok && blamed == nil {
-			if err := tape.CheckRow(values, in.Width, rows[0]); err != nil {
+			if err := ops.CheckRow(values, in.Width, rows[0]); err != nil {
 				blamed = dataError(in.Node, err)
 			}
 		}

@@ -9,8 +9,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 )
 
 // layout is a choice of where the rows are: a reading for each source, all with
@@ -37,7 +38,7 @@ func givenLayouts(sources []source) ([]layout, error) {
 
 // heldLayouts lists the ways to find rows in the values that the leaves hold.
 // Only some leaves may have rows, the rest being constants. The last is one term.
-func heldLayouts(leaves gorgonia.Nodes, values *tape.Snapshot) []layout {
+func heldLayouts(leaves gorgonia.Nodes, values *ops.Snapshot) []layout {
 	var sources []source
 	var guesses []reading
 	for _, leaf := range leaves {
@@ -80,7 +81,7 @@ func appendNew(layouts []layout, l layout) []layout {
 func disagreement(sources []source) error {
 	shapes := make([]string, len(sources))
 	for i, s := range sources {
-		shapes[i] = fmt.Sprintf("%s has shape %v and data of shape %v", tape.Name(s.node), s.node.Shape(), s.shape)
+		shapes[i] = fmt.Sprintf("%s has shape %v and data of shape %v", ops.Name(s.node), s.node.Shape(), s.shape)
 	}
 	return fmt.Errorf("the inputs must agree on the rows in a batch and in the data, but %s", strings.Join(shapes, ", and "))
 }
@@ -105,16 +106,16 @@ func (l layout) with(sources []source) (layout, error) {
 }
 
 // load checks the data and returns it as rows.
-func (l layout) load(cost *gorgonia.Node, masks tape.Set) (*rowdata.Set, error) {
+func (l layout) load(cost *gorgonia.Node, masks ops.Set) (*rowdata.Set, error) {
 	set := &rowdata.Set{Len: 1, Batch: 1}
 	for i, s := range l.sources {
 		r := l.readings[i]
-		in := &rowdata.Input{Node: s.node, Axis: r.axis, Width: r.outer * r.inner, Values: tape.RowsFirst(s.node, s.values, r.outer, r.run, r.inner)}
+		in := &rowdata.Input{Node: s.node, Axis: r.axis, Width: r.outer * r.inner, Values: ops.RowsFirst(s.node, s.values, r.outer, r.run, r.inner)}
 		in.Sparse = s.sparse
-		if err := tape.CheckInput(in.Values, in.Width, masks[s.node]); err != nil {
+		if err := ops.CheckInput(in.Values, in.Width, masks[s.node]); err != nil {
 			return nil, dataError(s.node, err)
 		}
 		set.Len, set.Batch, set.Inputs = r.rows, r.batch, append(set.Inputs, in)
 	}
-	return set, cmp.Or(tape.CheckIndices(cost, set), tape.CheckSparse(cost, set))
+	return set, cmp.Or(analysis.CheckIndices(cost, set), analysis.CheckSparse(cost, set))
 }

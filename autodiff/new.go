@@ -11,7 +11,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 )
 
 // New returns cost, as a function of params, as a finite sum over its data. T
@@ -53,7 +55,7 @@ func (o *Objective[T]) checked() (*Objective[T], error) {
 // candidatesOf checks its arguments, and returns an objective that has no
 // evaluator yet for each place where the rows may be.
 func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Config) ([]*Objective[T], error) {
-	if err := tape.Vet(cost, params); err != nil {
+	if err := analysis.Vet(cost, params); err != nil {
 		return nil, err
 	}
 	if want := reflect.TypeFor[T](); cost.Dtype().Type != want {
@@ -63,7 +65,7 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 	if err != nil {
 		return nil, err
 	}
-	masks := tape.Masks(cost, params)
+	masks := analysis.Masks(cost, params)
 	layouts, constants, err := findData(cost, params, config, masks)
 	if err != nil {
 		return nil, err
@@ -72,7 +74,7 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 	for i, param := range params {
 		blocks[i] = blockOf(param)
 	}
-	random := !config.Inference && (tape.HasDropout(cost) || tape.HasNoise(cost))
+	random := !config.Inference && (analysis.HasDropout(cost) || analysis.HasNoise(cost))
 	candidates := make([]*Objective[T], len(layouts))
 	for i, l := range layouts {
 		candidates[i] = &Objective[T]{shared: &shared[T]{
@@ -85,17 +87,17 @@ func candidatesOf[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, 
 }
 
 // findData sorts the leaves that are not parameters into data and constants.
-func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config, masks tape.Set) ([]layout, *tape.Snapshot, error) {
+func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config, masks ops.Set) ([]layout, *ops.Snapshot, error) {
 	sources, err := sourcesOf(cost, params, config.Data)
 	if err != nil {
 		return nil, nil, err
 	}
-	trained := tape.SetOf(params)
-	rest := slices.DeleteFunc(tape.Leaves(cost), func(n *gorgonia.Node) bool { return trained[n] || config.Data[n] != nil })
+	trained := ops.SetOf(params)
+	rest := slices.DeleteFunc(ops.Leaves(cost), func(n *gorgonia.Node) bool { return trained[n] || config.Data[n] != nil })
 	if i := slices.IndexFunc(rest, func(n *gorgonia.Node) bool { return n.Value() == nil }); i >= 0 {
-		return nil, nil, fmt.Errorf("input %s has no data and no value; give it its rows (optimizer.WithData), or Let it a value", tape.Name(rest[i]))
+		return nil, nil, fmt.Errorf("input %s has no data and no value; give it its rows (optimizer.WithData), or Let it a value", ops.Name(rest[i]))
 	}
-	constants, err := tape.Take(slices.Concat(rest, tape.FrozenNorms(cost)), masks)
+	constants, err := ops.Take(slices.Concat(rest, ops.FrozenNorms(cost)), masks)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -117,7 +119,7 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			err = use(o)
 		}
 		if err == nil {
-			o.anchors = tape.NewAnchors[T](o.problem.Cost, o.problem.Params)
+			o.anchors = analysis.NewAnchors[T](o.problem.Cost, o.problem.Params)
 			return o.withShortcuts(), nil
 		}
 		if first == nil || o.problem.Data != nil && o.problem.Data.Batch == 1 {

@@ -9,9 +9,11 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // Config says where a graph's data is and how to evaluate it. The zero value
@@ -61,8 +63,8 @@ type shared[T catalyst.Float] struct {
 	blocks   []catalyst.Block
 	start    []T
 	reason   string
-	anchors  tape.Anchors[T]
-	infinite tape.Set      // the inputs that may hold infinities
+	anchors  analysis.Anchors[T]
+	infinite ops.Set       // the inputs that may hold infinities
 	random   bool          // has dropout or noise that follows the key
 	masks    *hook.Masks   // nil unless random
 	padding  *hook.Padding // nil unless on the tape

@@ -8,7 +8,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // The private tape wraps every op and differentiates by itself, which must
@@ -62,7 +62,7 @@ func TestPrivateTapeMatchesAPlainMachineOpByOp(t *testing.T) {
 			assert.InDelta(t, plainCost(t, m), loss, 1e-12)
 			var want []float64
 			for _, g := range grads {
-				flat, err := tape.Flat(g.Value())
+				flat, err := ops.Flat(g.Value())
 				require.NoError(t, err)
 				want = append(want, flat.([]float64)...)
 			}

@@ -3,7 +3,8 @@ package autodiff
 import (
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 )
 
 // ProximalGraph is the loss graph of a Catalyst subproblem,
@@ -28,7 +29,7 @@ type ProximalGraph struct {
 // NewProximalGraph copies cost into a new graph and adds the κ term. The
 // original is left as it was, and may have been differentiated.
 func NewProximalGraph(cost *gorgonia.Node, params gorgonia.Nodes) (*ProximalGraph, error) {
-	if err := tape.Vet(cost, params); err != nil {
+	if err := analysis.Vet(cost, params); err != nil {
 		return nil, prefix(err)
 	}
 	graph, err := tape.NewProximal(cost, params)

@@ -6,8 +6,10 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // ErrNotRowSum is wrapped by [New]'s error when the data is given as rows, but
@@ -20,8 +22,8 @@ const rowSumMend = "give the data as one batch or as a stack of whole batches, w
 // testRowSum returns nil if the cost of a batch is the mean of its rows' terms.
 func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
 	p := o.problem
-	if n := tape.MixesRows(p.Cost, p.Params, p.Data); n != nil {
-		return fmt.Errorf("%s%w, because of node %s; %s", o.suspectInputs(), ErrNotRowSum, tape.Name(n), rowSumMend)
+	if n := analysis.MixesRows(p.Cost, p.Params, p.Data); n != nil {
+		return fmt.Errorf("%s%w, because of node %s; %s", o.suspectInputs(), ErrNotRowSum, ops.Name(n), rowSumMend)
 	}
 	random, trials := rand.New(rand.NewPCG(2, 2)), 2
 	for _, scale := range probeScales {
@@ -74,8 +76,8 @@ func (o *Objective[T]) mixRows(e *tape.Evaluator[T], x []T, random *rand.Rand) (
 // it is as long as a batch, but is being held at one value.
 func (o *Objective[T]) suspectInputs() string {
 	p := o.problem
-	if unfed := tape.Unfed(p.Cost, p.Params, p.Data.Nodes(), p.Data.Batch); len(unfed) > 0 {
-		return fmt.Sprintf("input %s has no data: if it has a value for each row, give it data too. As it stands, ", tape.Name(unfed[0]))
+	if unfed := analysis.Unfed(p.Cost, p.Params, p.Data.Nodes(), p.Data.Batch); len(unfed) > 0 {
+		return fmt.Sprintf("input %s has no data: if it has a value for each row, give it data too. As it stands, ", ops.Name(unfed[0]))
 	}
 	return ""
 }

@@ -5,11 +5,12 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/lazy"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // carrier keeps the embedded field's name unexported.
@@ -20,7 +21,7 @@ func (o *Objective[T]) withShortcuts() *Objective[T] {
 	shortcuts := hook.Shortcuts[T]{
 		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
 		SetStatistics: o.setStatistics, Bound: o.bound,
-		OutputsByRow: func() []bool { return tape.OutputsByRow(o.problem.Cost, o.problem.Params) },
+		OutputsByRow: func() []bool { return analysis.OutputsByRow(o.problem.Cost, o.problem.Params) },
 	}
 	if o.random && o.masks == nil {
 		o.masks = &hook.Masks{Redraw: o.remask}

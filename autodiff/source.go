@@ -9,8 +9,8 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 )
 
 // source is the data behind one node, before its rows are known.
@@ -24,21 +24,21 @@ type source struct {
 // sourcesOf checks data and returns it in the graph's order. It leaves out data
 // for any input of the graph that cost does not use.
 func sourcesOf(cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.Node]tensor.Tensor) ([]source, error) {
-	trained := tape.SetOf(params)
+	trained := ops.SetOf(params)
 	for node := range data {
 		switch {
 		case node == nil:
 			return nil, errors.New("data was given for a nil node")
 		case !node.IsVar():
-			return nil, fmt.Errorf("data was given for %s, which is not an input node", tape.Name(node))
+			return nil, fmt.Errorf("data was given for %s, which is not an input node", ops.Name(node))
 		case node.Graph() != cost.Graph():
-			return nil, fmt.Errorf("data was given for %s, which is not in the cost's graph", tape.Name(node))
+			return nil, fmt.Errorf("data was given for %s, which is not in the cost's graph", ops.Name(node))
 		case trained[node]:
-			return nil, fmt.Errorf("data was given for %s, which is also a parameter; it can only be one of the two", tape.Name(node))
+			return nil, fmt.Errorf("data was given for %s, which is also a parameter; it can only be one of the two", ops.Name(node))
 		}
 	}
 	var sources []source
-	for _, node := range tape.Inputs(cost) {
+	for _, node := range ops.Inputs(cost) {
 		if all, given := data[node]; given {
 			s, err := newSource(node, all)
 			if err != nil {
@@ -57,13 +57,13 @@ func newSource(node *gorgonia.Node, all tensor.Tensor) (source, error) {
 	if compressed, sparse := all.(*tensor.CS); sparse {
 		return newSparseSource(node, compressed)
 	}
-	if all == nil || reflect.ValueOf(all).IsZero() || all.Dtype().Type == nil || tape.Size(all.Shape()) == 0 {
+	if all == nil || reflect.ValueOf(all).IsZero() || all.Dtype().Type == nil || ops.Size(all.Shape()) == 0 {
 		return source{}, errors.New("it is empty; at least one row is needed")
 	}
 	if all.Dtype() != node.Dtype() {
 		return source{}, fmt.Errorf("it is %v but the node is %v; convert one of them", all.Dtype(), node.Dtype())
 	}
-	values, err := tape.Flat(all)
+	values, err := ops.Flat(all)
 	s := source{node: node, shape: all.Shape().Clone(), values: values}
 	if err == nil && len(s.readings()) == 0 {
 		err = fmt.Errorf("its shape %v does not fit the node's %v; the two may differ only in the number of rows", s.shape, node.Shape())
@@ -72,7 +72,7 @@ func newSource(node *gorgonia.Node, all tensor.Tensor) (source, error) {
 }
 
 func dataError(node *gorgonia.Node, err error) error {
-	return fmt.Errorf("the data for input %s: %w", tape.Name(node), err)
+	return fmt.Errorf("the data for input %s: %w", ops.Name(node), err)
 }
 
 // reading is one way to find rows in a source. Its values are then an array of
@@ -90,9 +90,9 @@ func (s source) readings() []reading {
 		return []reading{s.sparseReading()}
 	}
 	var found []reading
-	node, size := s.node.Shape(), tape.Size(s.shape)
+	node, size := s.node.Shape(), ops.Size(s.shape)
 	along := func(axis, run int, rowsFirst bool) {
-		r := reading{axis: axis, batch: node[axis], outer: tape.Size(node[:axis]), run: run, inner: tape.Size(node[axis+1:])}
+		r := reading{axis: axis, batch: node[axis], outer: ops.Size(node[:axis]), run: run, inner: ops.Size(node[axis+1:])}
 		if r.rows = size / (r.outer * r.inner); rowsFirst {
 			r.outer, r.inner = 1, r.outer*r.inner
 		}
@@ -108,7 +108,7 @@ func (s source) readings() []reading {
 		}
 	}
 	for axis := 0; axis < len(node) && len(s.shape) > 0 && !sameButOnes(s.shape, node); axis++ {
-		flatRows := axis == 0 && len(s.shape) == 2 && s.shape[1] == tape.Size(node[1:])
+		flatRows := axis == 0 && len(s.shape) == 2 && s.shape[1] == ops.Size(node[1:])
 		if flatRows || (axis == 0 || node[axis] > 1) && sameButOnes(s.shape[1:], without(node, axis)) {
 			along(axis, s.shape[0], true)
 		}
@@ -117,7 +117,7 @@ func (s source) readings() []reading {
 	if !stacked && len(node) > 0 && len(s.shape) == len(node)+1 && slices.Equal(s.shape[2:], node[1:]) && s.shape[1] > 1 && node[0]%s.shape[1] == 0 {
 		found = append(found, reading{batch: node[0] / s.shape[1], rows: s.shape[0], outer: 1, run: s.shape[0], inner: size / s.shape[0]})
 	}
-	if width := tape.Size(node); stacked {
+	if width := ops.Size(node); stacked {
 		found = append(found, reading{axis: rowdata.Whole, batch: 1, rows: size / width, outer: 1, run: 1, inner: width})
 	}
 	return found

@@ -8,8 +8,8 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // InitialWeights returns a copy of the weights that the parameters held when o
@@ -38,13 +38,13 @@ func (o *Objective[T]) WriteWeights(x []T) error {
 	}
 	params := o.problem.Params
 	for _, param := range params {
-		if _, err := tape.Read(param); err != nil {
+		if _, err := ops.Read(param); err != nil {
 			return prefix(paramError(param, err))
 		}
 	}
 	for i, param := range params {
 		size := o.blocks[i].Size()
-		tape.Write(param.Value(), x[:size])
+		ops.Write(param.Value(), x[:size])
 		x = x[size:]
 	}
 	return nil
@@ -62,13 +62,13 @@ func (o *Objective[T]) checkLength(x []T) error {
 
 func appendWeights[T catalyst.Float](x []T, params gorgonia.Nodes) ([]T, error) {
 	for _, param := range params {
-		flat, err := tape.Read(param)
+		flat, err := ops.Read(param)
 		if err != nil {
 			return nil, fmt.Errorf("%w; give it one with WithInit, WithValue or Let", paramError(param, err))
 		}
 		weights := flat.([]T)
 		if !kernel.AllFinite(weights) {
-			return nil, paramError(param, tape.CheckFinite(weights, blockOf(param).Cols))
+			return nil, paramError(param, ops.CheckFinite(weights, blockOf(param).Cols))
 		}
 		x = append(x, weights...)
 	}
@@ -76,10 +76,10 @@ func appendWeights[T catalyst.Float](x []T, params gorgonia.Nodes) ([]T, error) 
 }
 
 func paramError(param *gorgonia.Node, err error) error {
-	return fmt.Errorf("parameter %s: %w", tape.Name(param), err)
+	return fmt.Errorf("parameter %s: %w", ops.Name(param), err)
 }
 
 func blockOf(param *gorgonia.Node) catalyst.Block {
-	rows, cols := tape.AsMatrix(param.Shape())
-	return catalyst.Block{Name: strings.Trim(tape.Name(param), `"`), Rows: rows, Cols: cols}
+	rows, cols := ops.AsMatrix(param.Shape())
+	return catalyst.Block{Name: strings.Trim(ops.Name(param), `"`), Rows: rows, Cols: cols}
 }

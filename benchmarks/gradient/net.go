@@ -10,8 +10,8 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

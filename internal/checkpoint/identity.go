@@ -5,15 +5,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"reflect"
 	"slices"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // An Identity tells the problem that a checkpoint belongs to from others, by
@@ -36,16 +35,16 @@ func Identify(cost *gorgonia.Node, params gorgonia.Nodes, training, validation m
 	table := crc32.MakeTable(crc32.Castagnoli)
 	graph, data := crc32.New(table), crc32.New(table)
 	position := map[*gorgonia.Node]int{}
-	for i, node := range tape.Walk(cost) {
+	for i, node := range ops.Walk(cost) {
 		position[node] = i
 		param := slices.Index(params, node)
-		fmt.Fprintln(graph, param, []int(node.Shape()), opName(node))
-		for _, operand := range tape.Operands(node) {
+		fmt.Fprintln(graph, param, []int(node.Shape()), ops.Signature(node))
+		for _, operand := range ops.Operands(node) {
 			fmt.Fprint(graph, position[operand], " ")
 		}
 		if rows := training[node]; rows != nil {
 			writeValue(data, rows)
-		} else if param < 0 && (node.IsVar() || tape.IsConstant(node)) {
+		} else if param < 0 && (node.IsVar() || ops.IsConstant(node)) {
 			writeValue(data, node.Value())
 		}
 		if rows := validation[node]; rows != nil {
@@ -56,18 +55,6 @@ func Identify(cost *gorgonia.Node, params gorgonia.Nodes, training, validation m
 	return Identity{graph.Sum32(), data.Sum32()}
 }
 
-// opName describes an op the same way in every process. A custom op's String
-// may not, so its type stands for it.
-func opName(node *gorgonia.Node) string {
-	switch kind := tape.Kind(node); {
-	case kind == "" || tape.IsConstant(node):
-		return fmt.Sprintf("%T", node.Op())
-	case kind == "dropoutOp": // whose String has the latest machine's mode, and no rate
-		return fmt.Sprint(kind, reflect.ValueOf(node.Op()).Elem().FieldByName("probability"))
-	}
-	return node.Op().String()
-}
-
 // writeValue adds to a checksum a value that an objective has already accepted.
 func writeValue(sum io.Writer, value gorgonia.Value) {
 	if compressed, sparse := value.(*tensor.CS); sparse {
@@ -75,7 +62,7 @@ func writeValue(sum io.Writer, value gorgonia.Value) {
 		for _, array := range [][]byte{memory.Bytes(starts), memory.Bytes(indices), values} {
 			_, _ = sum.Write(array)
 		}
-	} else if flat, err := tape.Flat(value); err == nil {
+	} else if flat, err := ops.Flat(value); err == nil {
 		_, _ = sum.Write(memory.Bytes(flat))
 	}
 }

@@ -3,7 +3,7 @@ package compiled
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // adjoints maps a value to the derivative of the cost with respect to it. An
@@ -27,7 +27,7 @@ func (b *builder) seeds(terms []term) adjoints {
 // differentiate extends seeds by the chain rule, and returns the adjoint of each
 // of wrt at its full extent. It does not look beyond the values of wrt.
 func (b *builder) differentiate(seeds adjoints, wrt ...*value) []*value {
-	ends := tape.Index(wrt)
+	ends := ops.Index(wrt)
 	for _, v := range slices.Backward(b.values) {
 		g := seeds[v]
 		if _, end := ends[v]; end || g == nil {
@@ -153,11 +153,11 @@ func (b *builder) gate(g, slope *value) *value {
 func (b *builder) derivative(v *value, i int) *value {
 	x, y := v.args[0], v.args[len(v.args)-1]
 	switch {
-	case v.name == "sin":
-		return b.unary("cos", x)
-	case v.name == "cos":
-		return b.neg(b.unary("sin", x))
-	case v.name == "expm1":
+	case v.name == ops.Sin:
+		return b.unary(ops.Cos, x)
+	case v.name == ops.Cos:
+		return b.neg(b.unary(ops.Sin, x))
+	case v.name == ops.Expm1:
 		return b.elementwise(opExp, x)
 	case v.op == opPow && i == 0:
 		return b.mul(y, b.pow(x, b.affine(y, 1, -1)))

@@ -7,9 +7,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // code is what a program shares with its forks. Only Refresh writes to it.
@@ -18,7 +18,7 @@ type code[T kernel.Float] struct {
 	offsets []int // where each parameter starts in x, and where the last ends
 	tile    int   // the most rows in a tile
 	share   *value
-	noises  []tape.Noise
+	noises  []analysis.Noise
 
 	cost                   sums
 	gradients              []*value // by parameter

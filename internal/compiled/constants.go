@@ -6,8 +6,8 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // constants are the values that change only at a refresh.
@@ -59,5 +59,5 @@ func (c *code[T]) refresh() error {
 
 // refuse returns the error for a node that does not compile.
 func refuse(n *gorgonia.Node, cause error) error {
-	return fmt.Errorf("node %s: %w", tape.Name(n), cause)
+	return fmt.Errorf("node %s: %w", ops.Name(n), cause)
 }

@@ -5,9 +5,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // consecutive reports whether each of rows is the one after the last.
@@ -83,7 +83,7 @@ func convertRows[T kernel.Float, S kernel.Float | int | int32 | int64 | uint8](d
 
 // read copies the value of a constant or an input, or a BatchNorm's statistics, to dst.
 func read[T kernel.Float](dst []T, n *gorgonia.Node) error {
-	values, err := tape.Held(n)
+	values, err := ops.Held(n)
 	if err == nil && !convert(dst, values, []int{0}, len(dst)) {
 		return fmt.Errorf("its values are %v", n.Dtype())
 	}

@@ -1,10 +1,14 @@
 package compiled
 
-import "math"
+import (
+	"math"
 
-// unaryFunctions are the functions that have no kernel, by Gorgonia's names.
-var unaryFunctions = map[string]func(x float64) float64{
-	"ceil": math.Ceil, "floor": math.Floor, "trunc": math.Trunc, "sin": math.Sin, "cos": math.Cos, "expm1": math.Expm1,
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+)
+
+// unaryFunctions are the functions that have no kernel. Convert is that to integers.
+var unaryFunctions = map[ops.Kind]func(x float64) float64{
+	ops.Ceil: math.Ceil, ops.Floor: math.Floor, ops.Convert: math.Trunc, ops.Sin: math.Sin, ops.Cos: math.Cos, ops.Expm1: math.Expm1,
 }
 
 // power is math.Pow, with a short cut for a square and for its derivative.
@@ -23,7 +27,7 @@ func (b *builder) elementwise(op opcode, x *value) *value {
 	return b.apply(op, x.extent, attributes{}, x)
 }
 
-func (b *builder) unary(name string, x *value) *value {
+func (b *builder) unary(name ops.Kind, x *value) *value {
 	return b.apply(opUnary, x.extent, attributes{name: name}, x)
 }
 

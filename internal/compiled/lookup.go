@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
 // lookup lowers ByIndices.
 func (l *lowering) lookup(o operation) (array, error) {
-	axis := o.number("axis")
+	axis := ops.Axis(o.node)
 	indices, err := l.reshape(o.args[1], []int{size(o.args[1].shape)})
 	if err != nil {
 		return array{}, err

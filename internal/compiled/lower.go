@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 var errUnknownOp = errors.New("the compiled evaluator has no such operation")
@@ -43,7 +43,7 @@ type lowering struct {
 	assumptions     []assumption
 	dropouts, draws int // the dropouts and the random nodes so far
 	norms           []norm
-	noises          []tape.Noise
+	noises          []analysis.Noise
 }
 
 func newLowering[T kernel.Float](cost *gorgonia.Node, from source) *lowering {
@@ -52,9 +52,9 @@ func newLowering[T kernel.Float](cost *gorgonia.Node, from source) *lowering {
 		source:  from,
 		dtype:   tensor.Dtype{Type: reflect.TypeFor[T]()},
 		arrays:  map[*gorgonia.Node]array{},
-		paramID: tape.Index(from.params),
-		inputID: tape.Index(from.data.Nodes()),
-		noises:  tape.Noises(cost, from.params, from.data),
+		paramID: ops.Index(from.params),
+		inputID: ops.Index(from.data.Nodes()),
+		noises:  analysis.Noises(cost, from.params, from.data),
 	}
 }
 
@@ -65,13 +65,6 @@ type operation struct {
 	args  []array
 }
 
-// field reads a setting of the node's op, which Gorgonia does not export.
-func (o operation) field(name string) reflect.Value {
-	return reflect.Indirect(reflect.ValueOf(o.node.Op())).FieldByName(name)
-}
-
-func (o operation) number(name string) int { return int(o.field(name).Int()) }
-
 // lower returns the array of n, lowering n's operands first, from left to right.
 func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	if a, ok := l.arrays[n]; ok {
@@ -79,7 +72,7 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 	}
 	o := operation{node: n, shape: slices.Clone(n.Shape())}
 	lowerNode := l.leaf
-	if n.Op() != nil && !isConstant(n) {
+	if !ops.IsLeaf(n) {
 		lowerNode = l.operation
 		for _, operand := range operands(n) {
 			arg, err := l.lower(operand)
@@ -103,9 +96,9 @@ func (l *lowering) lower(n *gorgonia.Node) (array, error) {
 // operands returns the nodes that n is lowered from. A convolution reads its
 // image, and never the matrix of its patches.
 func operands(n *gorgonia.Node) gorgonia.Nodes {
-	all := tape.Operands(n)
+	all := ops.Operands(n)
 	if patches := patchesOf(n); patches != nil {
-		all[0] = tape.Operands(patches)[0]
+		all[0] = ops.Operands(patches)[0]
 	}
 	return all
 }
@@ -113,22 +106,22 @@ func operands(n *gorgonia.Node) gorgonia.Nodes {
 // operation lowers a node that has an op. Its result need only have the node's
 // size: lower gives it the node's shape.
 func (l *lowering) operation(o operation) (array, error) {
-	switch tape.Kind(o.node) {
-	case "reshapeOp":
+	switch ops.KindOf(o.node) {
+	case ops.Reshape:
 		return o.args[0], nil
-	case "repeatOp":
+	case ops.Repeat:
 		return l.repeatAlong(o)
-	case "transposeOp":
-		return l.permute(o.args[0], tape.Settings(o.node, "pattern")), nil
-	case "sliceOp":
+	case ops.Transpose:
+		return l.permute(o.args[0], ops.Axes(o.node)), nil
+	case ops.Slice:
 		return l.slice(o)
-	case "concatOp":
+	case ops.Concat:
 		return l.concatenate(o)
-	case "sizeOp":
+	case ops.Length:
 		return l.sizeOf(o), nil
-	case "dtConvOp":
+	case ops.Convert:
 		if a := o.args[0]; o.node.Dtype() == tensor.Int && !a.trained { // indices, held as whole numbers
-			return l.mapOne("trunc", a)
+			return l.mapOne(ops.Convert, a)
 		}
 		return o.args[0], l.checkType(o.node)
 	}
@@ -140,32 +133,32 @@ func (l *lowering) operation(o operation) (array, error) {
 }
 
 func (l *lowering) arithmetic(o operation) (array, error) {
-	name, _, _ := strings.Cut(o.node.Op().String(), " ")
-	switch tape.Kind(o.node) {
-	case "elemUnaryOp":
+	name := ops.Operator(o.node)
+	switch ops.KindOf(o.node) {
+	case ops.Unary:
 		return l.mapOne(name, o.args[0])
-	case "elemBinOp", "minBetween", "maxBetween":
+	case ops.Binary, ops.MinBetween, ops.MaxBetween:
 		return l.mapTwo(name, o.args[0], o.args[1], o.shape)
-	case "linAlgBinOp":
+	case ops.Product:
 		if patches := patchesOf(o.node); patches != nil {
-			return l.convolution(o, operation{node: patches, shape: patches.Shape()})
+			return l.convolution(o, patches)
 		}
 		return l.linearAlgebra(o)
-	case "maxPoolOp", "avgPoolOp":
+	case ops.MaxPool, ops.AveragePool:
 		return l.pool(o)
-	case "globalAveragePoolOp":
+	case ops.GlobalAveragePool:
 		return l.globalAverage(o.args[0]), nil
-	case "BatchNormOp":
+	case ops.BatchNorm:
 		return l.batchNorm(o)
-	case "byIndicesOp":
+	case ops.ByIndices:
 		return l.lookup(o)
-	case "sumOp", "maxOp":
+	case ops.Sum, ops.Max:
 		return l.reduction(o)
-	case "softmaxOp":
+	case ops.Softmax:
 		return l.softmax(o)
-	case "randomOp":
+	case ops.Random:
 		return l.noise(o), nil
-	case "dropoutOp":
+	case ops.Dropout:
 		return l.dropout(o)
 	}
 	return array{}, errUnknownOp

@@ -3,13 +3,15 @@ package compiled
 import (
 	"errors"
 	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 var errNotLinear = errors.New("it is not linear in a sum over the rows of a batch, so the cost is not a sum over rows")
 
 // mapOne lowers an elementwise function of one operand.
-func (l *lowering) mapOne(name string, a array) (array, error) {
-	if a.pooled && name != "neg" {
+func (l *lowering) mapOne(name ops.Kind, a array) (array, error) {
+	if a.pooled && name != ops.Neg {
 		return array{}, errNotLinear
 	}
 	if order := a.storedOrder(); order != nil {
@@ -26,12 +28,12 @@ func (l *lowering) mapOne(name string, a array) (array, error) {
 	return a.with(v), nil
 }
 
-var kernelFunctions = map[string]opcode{
-	"exp": opExp, "sqrt": opSqrt, "softplus": opSoftplus, "sigmoid": opSigmoid, "tanh": opTanh,
+var kernelFunctions = map[ops.Kind]opcode{
+	ops.Exp: opExp, ops.Sqrt: opSqrt, ops.Softplus: opSoftplus, ops.Sigmoid: opSigmoid, ops.Tanh: opTanh,
 }
 
 // function returns the function of x that Gorgonia calls name, or nil.
-func (b *builder) function(name string, x *value) *value {
+func (b *builder) function(name ops.Kind, x *value) *value {
 	if op, ok := kernelFunctions[name]; ok {
 		return b.elementwise(op, x)
 	}
@@ -39,25 +41,25 @@ func (b *builder) function(name string, x *value) *value {
 		return b.unary(name, x)
 	}
 	switch name {
-	case "neg":
+	case ops.Neg:
 		return b.neg(x)
-	case "abs":
+	case ops.Abs:
 		return b.mul(x, b.sign(x))
-	case "sign":
+	case ops.Sign:
 		return b.sign(x)
-	case "square":
+	case ops.Square:
 		return b.mul(x, x)
-	case "cube":
+	case ops.Cube:
 		return b.pow(x, b.literal(3))
-	case "inv":
+	case ops.Inv:
 		return b.reciprocal(x)
-	case "invSqrt":
+	case ops.InvSqrt:
 		return b.reciprocal(b.elementwise(opSqrt, x))
-	case "ln":
+	case ops.Ln:
 		return b.log(x)
-	case "log2":
+	case ops.Log2:
 		return b.scale(b.log(x), math.Log2E)
-	case "log1p":
+	case ops.Log1p:
 		return b.log1p(x)
 	}
 	return nil
@@ -65,7 +67,7 @@ func (b *builder) function(name string, x *value) *value {
 
 // mapTwo lowers an elementwise function of two operands, with a result of the
 // given shape.
-func (l *lowering) mapTwo(name string, x, y array, shape []int) (array, error) {
+func (l *lowering) mapTwo(name ops.Kind, x, y array, shape []int) (array, error) {
 	if !keepsPooled(name, x, y) {
 		return array{}, errNotLinear
 	}
@@ -108,46 +110,46 @@ func sharedOrder(x, y array, dims []int) []int {
 
 // keepsPooled reports whether an operator commutes with the mean over a batch
 // that its pooled operands, if any, stand for.
-func keepsPooled(name string, x, y array) bool {
+func keepsPooled(name ops.Kind, x, y array) bool {
 	switch name {
-	case "+", "-":
+	case ops.Add, ops.Sub:
 		return true
-	case "⊙":
+	case ops.Mul:
 		return !x.pooled || !y.pooled
-	case "÷":
+	case ops.Div:
 		return !y.pooled
 	}
 	return !x.pooled && !y.pooled
 }
 
 // operator returns the function of x and y that Gorgonia calls name, or nil.
-func (b *builder) operator(name string, x, y *value) *value {
+func (b *builder) operator(name ops.Kind, x, y *value) *value {
 	switch name {
-	case "+":
+	case ops.Add:
 		return b.add(x, y)
-	case "-":
+	case ops.Sub:
 		return b.sub(x, y)
-	case "⊙":
+	case ops.Mul:
 		return b.mul(x, y)
-	case "÷":
+	case ops.Div:
 		return b.div(x, y)
-	case "^":
+	case ops.Pow:
 		return b.pow(x, y)
-	case "<":
+	case ops.Lt:
 		return b.binary(opBelow, x, y)
-	case ">":
+	case ops.Gt:
 		return b.binary(opBelow, y, x)
-	case ">=":
+	case ops.Gte:
 		return b.binary(opAtLeast, x, y)
-	case "<=":
+	case ops.Lte:
 		return b.binary(opAtLeast, y, x)
-	case "==":
+	case ops.Eq:
 		return b.equal(x, y)
-	case "!=":
+	case ops.Ne:
 		return b.affine(b.equal(x, y), -1, 1)
-	case "MaxBetween":
+	case ops.MaxBetween:
 		return b.binary(opLarger, x, y)
-	case "MinBetween":
+	case ops.MinBetween:
 		return b.neg(b.binary(opLarger, b.neg(x), b.neg(y)))
 	}
 	return nil

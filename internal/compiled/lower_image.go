@@ -5,7 +5,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // Gorgonia's images are batch × channels × height × width.
@@ -14,13 +14,13 @@ var channelsLast, channelsFirst = []int{0, 2, 3, 1}, []int{0, 3, 1, 2}
 // patchesOf returns the Im2Col node of the product n, if n is how Gorgonia spells
 // a convolution, and otherwise nil.
 func patchesOf(n *gorgonia.Node) *gorgonia.Node {
-	if tape.Kind(n) != "linAlgBinOp" || tape.Kind(tape.Operands(n)[0]) != "reshapeOp" {
+	if ops.KindOf(n) != ops.Product || ops.KindOf(ops.Operands(n)[0]) != ops.Reshape {
 		return nil
 	}
-	matrix := tape.Operands(n)[0]
-	patches := tape.Operands(matrix)[0]
-	if tape.Kind(patches) != "im2colOp" || matrix.Dims() != 2 || matrix.Shape()[1] != patches.Shape()[3] ||
-		n.Dims() != 2 || (operation{node: n}).field("transA").Bool() {
+	matrix := ops.Operands(n)[0]
+	patches := ops.Operands(matrix)[0]
+	if ops.KindOf(patches) != ops.Im2Col || matrix.Dims() != 2 || matrix.Shape()[1] != patches.Shape()[3] ||
+		n.Dims() != 2 || ops.Transposed(n, 0) {
 		return nil
 	}
 	return patches
@@ -36,28 +36,30 @@ func (l *lowering) images(a array) (array, error) {
 
 // convolution lowers the product of the patches of an image and a bank of filters.
 // The image stands in o for its patches.
-func (l *lowering) convolution(o, patches operation) (array, error) {
+func (l *lowering) convolution(o operation, patches *gorgonia.Node) (array, error) {
 	a, err := l.images(o.args[0])
 	if err != nil {
 		return array{}, err
 	}
-	bank, err := l.matrix(o.args[1], o.args[1].shape, o.field("transB").Bool())
+	bank, err := l.matrix(o.args[1], o.args[1].shape, ops.Transposed(o.node, 1))
 	if err != nil {
 		return array{}, err
 	}
 	if bank.perRow {
 		return array{}, errors.New("its filters depend on the data")
 	}
-	along := func(axis int, size, suffix string) slide {
-		return slide{
-			in: a.shape[axis], out: patches.shape[axis], before: patches.number("pad" + suffix), size: patches.number(size),
-			stride: patches.number("stride" + suffix), dilation: patches.number("dilation" + suffix),
-		}
-	}
-	w, n := window{along(1, "h", "H"), along(2, "w", "W"), a.shape[3]}, bank.shape[1]
+	w, n := a.under(ops.WindowOf(patches), patches.Shape()[1:]), bank.shape[1]
 	byFilter := l.spell(l.permute(bank, swapped)).value
 	filters := l.reorder(byFilter, []int{n, w.channels, w.places()}, []int{2, 1, 0})
 	return slidOver(a, w, n).with(l.convolve(a.value, filters, w, n)), nil
+}
+
+// under returns how w slides over the images a, to a result of the given height and width.
+func (a array) under(w ops.Window, out []int) window {
+	along := func(i int) slide {
+		return slide{in: a.shape[1+i], out: out[i], before: w.Before[i], size: w.Size[i], stride: w.Stride[i], dilation: w.Dilation[i]}
+	}
+	return window{along(0), along(1), a.shape[3]}
 }
 
 // slidOver returns the layout of the n channels that w makes of the images a.
@@ -72,13 +74,10 @@ func (l *lowering) pool(o operation) (array, error) {
 	if err != nil {
 		return array{}, err
 	}
-	p := tape.PoolingOf(o.node)
-	along := func(i int) slide {
-		return slide{in: a.shape[1+i], out: o.shape[2+i], before: p.Before[i], size: p.Size[i], stride: p.Stride[i], dilation: 1}
-	}
-	w := window{along(0), along(1), a.shape[3]}
+	p := ops.WindowOf(o.node)
+	w := a.under(p, o.shape[2:])
 	result := slidOver(a, w, w.channels)
-	if tape.Kind(o.node) == "avgPoolOp" {
+	if ops.KindOf(o.node) == ops.AveragePool {
 		return l.permute(result.with(l.scale(l.sumPool(a.value, w), 1/p.Divisor)), channelsFirst), nil
 	}
 	for _, s := range []slide{w.down, w.across} {

@@ -7,14 +7,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 )
-
-func isConstant(n *gorgonia.Node) bool {
-	name := tape.Kind(n)
-	return name == "constantScalar" || name == "constantTensor"
-}
 
 // leaf lowers a parameter, an input or a constant.
 func (l *lowering) leaf(o operation) (array, error) {
@@ -117,13 +112,13 @@ func (l *lowering) rows(a array, id int) (array, error) {
 func (l *lowering) sizeOf(o operation) array {
 	length := 1
 	if shape := o.args[0].shape; len(shape) > 0 {
-		length = shape[o.number("axis")]
+		length = shape[ops.Axis(o.node)]
 	}
 	return array{value: l.literal(float64(length)), placing: noRows}
 }
 
 func (l *lowering) dropout(o operation) (array, error) {
-	attr := attributes{id: l.dropouts, a: o.field("probability").Float()}
+	attr := attributes{id: l.dropouts, a: ops.DropoutRate(o.node)}
 	l.dropouts++
 	a := l.spell(o.args[0])
 	switch {
@@ -132,7 +127,7 @@ func (l *lowering) dropout(o operation) (array, error) {
 	case a.pooled:
 		return array{}, errMixesRows
 	}
-	return l.mapTwo("⊙", a, a.with(l.apply(opMask, a.extent, attr)), a.shape)
+	return l.mapTwo(ops.Mul, a, a.with(l.apply(opMask, a.extent, attr)), a.shape)
 }
 
 // noise lowers a random node.

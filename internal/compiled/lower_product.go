@@ -2,41 +2,41 @@ package compiled
 
 import (
 	"slices"
-	"strings"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 var swapped = []int{1, 0}
 
 // linearAlgebra lowers a product of matrices and vectors.
 func (l *lowering) linearAlgebra(o operation) (array, error) {
-	name := strings.ReplaceAll(o.node.Op().String(), "ᵀ", "")
 	x, y := o.args[0], o.args[1]
 	if last := len(x.shape) - 1; last > 1 && len(y.shape) == len(x.shape) {
-		if o.field("transA").Bool() {
+		if ops.Transposed(o.node, 0) {
 			x = l.permute(x, moved(last+1, last, last-1))
 		}
-		if o.field("transB").Bool() {
+		if ops.Transposed(o.node, 1) {
 			y = l.permute(y, moved(last+1, last, last-1))
 		}
 		return l.multiplyEach(x, y)
 	}
 	xShape, yShape := x.shape, y.shape
-	switch name {
-	case "A × B":
-	case "A × b":
+	switch ops.FormOf(o.node) {
+	case ops.MatMul:
+	case ops.MatVec:
 		yShape = []int{size(y.shape), 1}
-	case "a ⋅ b":
+	case ops.Dot:
 		xShape, yShape = []int{1, size(x.shape)}, []int{size(y.shape), 1}
-	case "a ⊗ b":
+	case ops.Outer:
 		xShape, yShape = []int{size(x.shape), 1}, []int{1, size(y.shape)}
 	default:
 		return array{}, errUnknownOp
 	}
-	x, err := l.matrix(x, xShape, o.field("transA").Bool())
+	x, err := l.matrix(x, xShape, ops.Transposed(o.node, 0))
 	if err != nil {
 		return array{}, err
 	}
-	if y, err = l.matrix(y, yShape, o.field("transB").Bool()); err != nil {
+	if y, err = l.matrix(y, yShape, ops.Transposed(o.node, 1)); err != nil {
 		return array{}, err
 	}
 	return l.multiply(x, y)
@@ -105,7 +105,7 @@ func (l *lowering) contract(x, y array) (array, error) {
 	if y.batch != noAxis {
 		y.batch++
 	}
-	products, err := l.mapTwo("⊙", x, y, shape)
+	products, err := l.mapTwo(ops.Mul, x, y, shape)
 	if err != nil {
 		return array{}, err
 	}

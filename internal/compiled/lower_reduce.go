@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 var errMisread = errors.New("its value in Gorgonia is wrong, as that of any reduction along an inner axis after the second; " +
@@ -12,11 +12,11 @@ var errMisread = errors.New("its value in Gorgonia is wrong, as that of any redu
 
 // reduction lowers a sum or a maximum.
 func (l *lowering) reduction(o operation) (array, error) {
-	a, axes := o.args[0], tape.Settings(o.node, "along")
-	if tape.Misreads(o.node) {
+	a, axes := o.args[0], ops.Axes(o.node)
+	if ops.Misreads(o.node) {
 		return array{}, errMisread
 	}
-	if tape.Kind(o.node) == "maxOp" {
+	if ops.KindOf(o.node) == ops.Max {
 		return l.maxAlong(a, axes)
 	}
 	return l.sumAlong(a, axes), nil
@@ -61,14 +61,7 @@ func (l *lowering) maxAlong(a array, axes []int) (array, error) {
 }
 
 func (l *lowering) softmax(o operation) (array, error) {
-	a, axis, last := o.args[0], o.number("axis"), len(o.shape)-1
-	switch {
-	case axis != -1:
-	case o.node.Shape().IsColVec():
-		axis = 0
-	default:
-		axis = last
-	}
+	a, axis, last := o.args[0], ops.Axis(o.node), len(o.shape)-1
 	if axis < 0 || axis > last {
 		return array{}, errUnknownOp
 	}
@@ -77,7 +70,7 @@ func (l *lowering) softmax(o operation) (array, error) {
 	}
 	a = l.permute(l.spell(a, axis), moved(last+1, axis, last))
 	a.value = l.logSoftmax(a.value, a.dims[last])
-	if !o.field("isLog").Bool() {
+	if !ops.IsLog(o.node) {
 		a.value = l.slope(a.value)
 	}
 	return l.permute(a, moved(last+1, last, axis)), nil

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 var errVariesInBatch = errors.New("an operand that is not data differs from row to row of a batch, " +
@@ -53,7 +55,7 @@ func (l *lowering) untile(a, other array) array {
 
 // repeatAlong lowers the repetition that a broadcast is made of.
 func (l *lowering) repeatAlong(o operation) (array, error) {
-	a, axis := o.args[0], o.number("along")
+	a, axis := o.args[0], ops.Axis(o.node)
 	if size(a.shape) == size(o.shape) {
 		return a, nil
 	}
@@ -66,7 +68,7 @@ func (l *lowering) repeatAlong(o operation) (array, error) {
 }
 
 func (l *lowering) slice(o operation) (array, error) {
-	a, axis := o.args[0], o.number("along")
+	a, axis := o.args[0], ops.Axis(o.node)
 	if size(a.shape) == size(o.shape) {
 		return a, nil
 	}
@@ -92,7 +94,7 @@ func (l *lowering) slice(o operation) (array, error) {
 }
 
 func (l *lowering) concatenate(o operation) (array, error) {
-	axis := o.number("axis")
+	axis := ops.Axis(o.node)
 	if len(o.args) == 1 {
 		return o.args[0], nil
 	}

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/mask"
 )
 
 // machine is the scratch space in which one goroutine carries out a plan.

@@ -3,7 +3,7 @@ package compiled
 import (
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // norm is a BatchNorm in training mode, with the statistics that it finds in a
@@ -15,7 +15,7 @@ type norm struct {
 
 // batchNorm lowers BatchNorm up to its scale and shift, which are nodes of their own.
 func (l *lowering) batchNorm(o operation) (array, error) {
-	training, last := o.field("training").Bool(), len(o.shape)-1
+	training, last := ops.UsesBatchStatistics(o.node), len(o.shape)-1
 	if a := o.args[0]; a.pooled || a.batch == 1 || training && a.batch != noAxis {
 		return array{}, errMixesRows
 	}
@@ -34,7 +34,7 @@ func (l *lowering) batchNorm(o operation) (array, error) {
 		running := l.constant(o.node, 2*channels)
 		mean, variance = l.take(running, []run{{0, 0, channels}}), l.take(running, []run{{0, channels, channels}})
 	}
-	scale := l.function("invSqrt", l.affine(variance, 1, o.field("epsilon").Float()))
+	scale := l.function(ops.InvSqrt, l.affine(variance, 1, ops.Epsilon(o.node)))
 	result := l.add(l.mul(a.value, each(scale)), each(l.neg(l.mul(mean, scale))))
 	return l.permute(a.with(result), moved(last+1, last, 1)), nil
 }
@@ -46,7 +46,7 @@ func (p *Program[T]) SetStatistics(x []T) error {
 	}
 	m, found := newMachine(p.code, p.statisticsPlan), map[*gorgonia.Node][]T{}
 	m.begin(x, 1)
-	return tape.AverageStatistics(p.data, func(row int) (map[*gorgonia.Node][]T, error) {
+	return ops.AverageStatistics(p.data.Len, func(row int) (map[*gorgonia.Node][]T, error) {
 		m.runTile([]int{row}, 0)
 		for _, n := range p.norms {
 			found[n.node] = m.at(n.statistics)

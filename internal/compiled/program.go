@@ -3,8 +3,8 @@ package compiled
 import (
 	"cmp"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // Program evaluates a compiled cost. One goroutine may use it at a time.
@@ -21,7 +21,7 @@ type Program[T kernel.Float] struct {
 
 func newProgram[T kernel.Float](c *code[T]) *Program[T] {
 	p := &Program[T]{code: c, loss: newMachine(c, c.lossPlan), gradient: newMachine(c, c.gradientPlan)}
-	first := tape.Index(c.gradients)
+	first := ops.Index(c.gradients)
 	for id, g := range c.gradients {
 		_, computed := c.gradientPlan.home[g]
 		p.direct = append(p.direct, computed && first[g] == id)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/csr"
-	"github.com/fourwd-catalyst/fourwd/internal/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 )
 
 // sparseProduct multiplies sparse rows, which are no operand since they have no

@@ -1,8 +1,8 @@
 package compiled
 
 import (
+	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/mask"
 )
 
 // do computes the value of s.

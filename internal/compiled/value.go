@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // opcode says how a value is computed from its operands x and y.
@@ -106,7 +108,7 @@ func (e extent) join(other extent) extent {
 type attributes struct {
 	a, b        float64
 	id, m, k, n int
-	name        string
+	name        ops.Kind
 	transposed  bool // y of an opProduct is stored as n×k, or x of an opBatched as k×m
 	axes        permutation
 	window      window

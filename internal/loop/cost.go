@@ -8,7 +8,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // ErrNoSymbolicGradient says that gorgonia.Grad was never called on the graph.
@@ -27,7 +27,7 @@ func FindCost(params gorgonia.Nodes) (*gorgonia.Node, error) {
 	case 1:
 		return costs[0], nil
 	}
-	return nil, fmt.Errorf("gorgonia.Grad was called on both %s and %s; say which to lower with WithCost", tape.Name(costs[0]), tape.Name(costs[1]))
+	return nil, fmt.Errorf("gorgonia.Grad was called on both %s and %s; say which to lower with WithCost", ops.Name(costs[0]), ops.Name(costs[1]))
 }
 
 // OnlyCost reports whether gorgonia.Grad was called on cost, and on no other in its graph.
@@ -40,7 +40,7 @@ func OnlyCost(cost *gorgonia.Node) bool {
 func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
 	var seeded gorgonia.Nodes
 	for _, node := range g.AllNodes() {
-		if tape.IsConstant(node) {
+		if ops.IsConstant(node) {
 			seeded = append(seeded, node.DerivOf()...)
 		}
 	}
@@ -49,9 +49,9 @@ func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
 	}
 	var operands gorgonia.Nodes
 	for _, node := range seeded {
-		operands = append(operands, tape.Operands(node)...)
+		operands = append(operands, ops.Operands(node)...)
 	}
-	seen := tape.SetOf(tape.Walk(operands...))
+	seen := ops.SetOf(ops.Walk(operands...))
 	for _, node := range seeded {
 		if !seen[node] {
 			costs, seen[node] = append(costs, node), true
@@ -62,9 +62,9 @@ func differentiated(g *gorgonia.ExprGraph) (costs gorgonia.Nodes) {
 
 // widest returns those of costs that depend on the most parameters.
 func widest(costs, params gorgonia.Nodes) (best gorgonia.Nodes) {
-	most, trained := 0, tape.SetOf(params)
+	most, trained := 0, ops.SetOf(params)
 	for _, cost := range costs {
-		n := len(slices.DeleteFunc(tape.Inputs(cost), func(in *gorgonia.Node) bool { return !trained[in] }))
+		n := len(slices.DeleteFunc(ops.Inputs(cost), func(in *gorgonia.Node) bool { return !trained[in] }))
 		if n > most {
 			best, most = nil, n
 		}
@@ -81,14 +81,14 @@ func LoneRoot(g *gorgonia.ExprGraph) (root *gorgonia.Node) {
 	nodes := g.AllNodes()
 	used := make(map[*gorgonia.Node]bool, len(nodes))
 	for _, node := range nodes {
-		if node.Op() != nil && tape.Kind(node) != "readOp" {
-			for _, operand := range tape.Operands(node) {
+		if node.Op() != nil && ops.KindOf(node) != ops.Readout {
+			for _, operand := range ops.Operands(node) {
 				used[operand] = true
 			}
 		}
 	}
 	for _, node := range nodes {
-		if !used[node] && node.Op() != nil && tape.Kind(node) != "readOp" && !tape.IsConstant(node) && node.IsScalar() {
+		if !used[node] && node.Op() != nil && ops.KindOf(node) != ops.Readout && !ops.IsConstant(node) && node.IsScalar() {
 			if root != nil {
 				return nil
 			}

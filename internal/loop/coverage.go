@@ -5,8 +5,8 @@ import (
 	"maps"
 	"math"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -25,7 +25,7 @@ func newCoverage(batches []*Input, data task.Data) *coverage {
 	c, rows := &coverage{seed: maphash.MakeSeed(), places: map[uint64]int{}}, math.MaxInt
 	var all [][]byte
 	for _, in := range batches {
-		if flat, err := tape.Flat(data[in.Node]); err == nil {
+		if flat, err := ops.Flat(data[in.Node]); err == nil {
 			c.inputs, all = append(c.inputs, in), append(all, memory.Bytes(flat))
 			rows = min(rows, len(memory.Bytes(flat))/in.rowBytes())
 		}

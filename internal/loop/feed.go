@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -63,8 +64,8 @@ type Change struct {
 // NewFeed returns the feed of a task that has a cost.
 func NewFeed[T kernel.Float](t task.Task) *Feed[T] {
 	f := &Feed[T]{task: t, disturbed: -1, oneCost: OnlyCost(t.Cost)}
-	exposed, params, masks := tape.SetOf(Overwritable(t.Cost.Graph())), tape.SetOf(t.Params), tape.Masks(t.Cost, t.Params)
-	for _, node := range tape.Inputs(t.Cost) {
+	exposed, params, masks := ops.SetOf(Overwritable(t.Cost.Graph())), ops.SetOf(t.Params), analysis.Masks(t.Cost, t.Params)
+	for _, node := range ops.Inputs(t.Cost) {
 		in, trained := &Input{Node: node}, params[node]
 		if masks[node] {
 			in.masked = t.Cost
@@ -120,7 +121,7 @@ func (f *Feed[T]) BatchRows() int {
 func BatchesIn(data task.Data) float64 {
 	batches := 1.0
 	for node, all := range data {
-		batches = max(batches, float64(tape.Size(all.Shape()))/float64(tape.Size(node.Shape())))
+		batches = max(batches, float64(ops.Size(all.Shape()))/float64(ops.Size(node.Shape())))
 	}
 	return batches
 }
@@ -194,7 +195,7 @@ func (f *Feed[T]) Watch(step int, cost float64) (c Change, err error) {
 			streamed = streamed[1:]
 		} else if in.Changed {
 			if c.Constants = true; in.Node.Deriv() == nil || !f.oneCost {
-				f.disturb(func() string { return fmt.Sprintf("input %s keeps changing", tape.Name(in.Node)) })
+				f.disturb(func() string { return fmt.Sprintf("input %s keeps changing", ops.Name(in.Node)) })
 			}
 		}
 	}

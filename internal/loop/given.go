@@ -8,8 +8,8 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // rereadShare bounds how often all the data is read again: so many batches' worth for each Step.
@@ -69,7 +69,7 @@ func (g *given) changed() bool {
 	g.mark()
 	rows, flats := math.MaxInt, map[*tensor.Dense][]byte{}
 	for _, t := range g.tensors {
-		flat, _ := tape.Flat(t)
+		flat, _ := ops.Flat(t)
 		flats[t], rows = memory.Bytes(flat), min(rows, firstAxis(t.Shape()))
 	}
 	var content uint64

@@ -8,9 +8,9 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // An Input is a node that is not trained, watched for
@@ -25,20 +25,20 @@ type Input struct {
 
 // read returns the node's present value, which is not a copy.
 func (in *Input) read() ([]byte, error) {
-	flat, err := tape.Read(in.Node)
+	flat, err := ops.Read(in.Node)
 	if err != nil {
-		return nil, fmt.Errorf("input %s: %w; Let it a value, and run the machine before Step", tape.Name(in.Node), err)
+		return nil, fmt.Errorf("input %s: %w; Let it a value, and run the machine before Step", ops.Name(in.Node), err)
 	}
 	raw := memory.Bytes(flat)
 	if bytes.Equal(raw, in.now) {
 		return raw, nil
 	}
-	err = tape.CheckInput(flat, tape.Len(flat)/in.rows(), in.masked != nil)
+	err = ops.CheckInput(flat, ops.Len(flat)/in.rows(), in.masked != nil)
 	if err == nil && in.masked != nil && in.masked.Value() != nil && !kernel.Finite(CostOf(in.masked)) {
 		err = in.spoiler(raw)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("input %s, in this batch: %w", tape.Name(in.Node), err)
+		return nil, fmt.Errorf("input %s, in this batch: %w", ops.Name(in.Node), err)
 	}
 	return raw, nil
 }
@@ -46,9 +46,9 @@ func (in *Input) read() ([]byte, error) {
 // spoiler returns an error for the row of a mask, raw, whose infinities left the cost of the
 // user's run not finite. If it is so with nothing masked, the fault lies elsewhere.
 func (in *Input) spoiler(raw []byte) error {
-	run, width := newRerun(in.Node, tape.Set{in.Node: true}), len(raw)/in.rows()
+	run, width := newRerun(in.Node, ops.Set{in.Node: true}), len(raw)/in.rows()
 	only := func(from, to int) any {
-		rows := tape.Blank(in.Node)
+		rows := ops.Blank(in.Node)
 		copy(memory.Bytes(rows)[from*width:], raw[from*width:to*width])
 		return rows
 	}
@@ -56,7 +56,7 @@ func (in *Input) spoiler(raw []byte) error {
 		cost, err := run.value(in.masked, only(0, end))
 		return err == nil && !kernel.Finite(scalarOf(cost))
 	})
-	return tape.CheckFinite(only(max(end-1, 0), end), tape.Size(in.Node.Shape())/in.rows())
+	return ops.CheckFinite(only(max(end-1, 0), end), ops.Size(in.Node.Shape())/in.rows())
 }
 
 // take notes the value that read returned.
@@ -72,11 +72,11 @@ func (in *Input) take(raw []byte) {
 func (in *Input) rows() int { return firstAxis(in.Node.Shape()) }
 
 func (in *Input) rowBytes() int {
-	return tape.Size(in.Node.Shape()) / in.rows() * int(in.Node.Dtype().Size())
+	return ops.Size(in.Node.Shape()) / in.rows() * int(in.Node.Dtype().Size())
 }
 
 func firstAxis(shape tensor.Shape) int {
-	rows, _ := tape.AsMatrix(shape)
+	rows, _ := ops.AsMatrix(shape)
 	return rows
 }
 

@@ -8,8 +8,8 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // maxProbes bounds the search for the values that an input had.
@@ -54,7 +54,7 @@ func recomputed[T kernel.Float](run *rerun, node *gorgonia.Node, input []T) ([]T
 	if err != nil {
 		return nil, err
 	}
-	flat, err := tape.Flat(value)
+	flat, err := ops.Flat(value)
 	if values, ok := flat.([]T); ok && len(values) == len(input) {
 		return values, nil
 	}

@@ -10,10 +10,10 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // A Model is Step's argument: the values to train, each with its gradient.
@@ -40,7 +40,7 @@ func NewModel(given []gorgonia.ValueGrad) (_ *Model, err error) {
 		return nil, errors.New("no parameters were given to Step")
 	}
 	m, whole := &Model{elements: make([]element, 0, len(given))}, true
-	seen, index := make(tape.Set, len(given)), make(map[*byte]int, len(given))
+	seen, index := make(ops.Set, len(given)), make(map[*byte]int, len(given))
 	for i, vg := range given {
 		e := element{ValueGrad: vg}
 		e.node, _ = vg.(*gorgonia.Node)
@@ -56,7 +56,7 @@ func NewModel(given []gorgonia.ValueGrad) (_ *Model, err error) {
 		if e.value, known = index[address]; !known {
 			index[address] = len(m.Values)
 			e.value, m.Values, m.addresses = len(m.Values), append(m.Values, value), append(m.addresses, address)
-		} else if tape.Size(value.Shape()) != tape.Size(m.Values[e.value].Shape()) {
+		} else if ops.Size(value.Shape()) != ops.Size(m.Values[e.value].Shape()) {
 			return nil, fmt.Errorf("%s given to Step shares part of its memory with another; give each its own", e.name(i))
 		}
 		m.elements, m.Nodes = append(m.elements, e), append(m.Nodes, e.node)
@@ -75,7 +75,7 @@ func (m *Model) valueOf(e element) (value gorgonia.Value, address *byte, err err
 		}
 	}()
 	value = e.Value()
-	flat, err := tape.Flat(value)
+	flat, err := ops.Flat(value)
 	switch {
 	case err != nil:
 		return nil, nil, fmt.Errorf("%w; give it one with WithInit, WithValue or Let", err)
@@ -89,7 +89,7 @@ func (m *Model) valueOf(e element) (value gorgonia.Value, address *byte, err err
 
 func (e element) name(index int) string {
 	if e.node != nil {
-		return "parameter " + tape.Name(e.node)
+		return "parameter " + ops.Name(e.node)
 	}
 	return fmt.Sprint("element ", index)
 }
@@ -100,16 +100,16 @@ func (m *Model) Blocks() []catalyst.Block {
 	for l, value := range m.Values {
 		shape := value.Shape()
 		if m.Nodes != nil {
-			blocks[l].Name, shape = strings.Trim(tape.Name(m.Nodes[l]), `"`), m.Nodes[l].Shape()
+			blocks[l].Name, shape = strings.Trim(ops.Name(m.Nodes[l]), `"`), m.Nodes[l].Shape()
 		}
-		blocks[l].Rows, blocks[l].Cols = tape.AsMatrix(shape)
+		blocks[l].Rows, blocks[l].Cols = ops.AsMatrix(shape)
 	}
 	return blocks
 }
 
 // Fits reports whether the values have the sizes of the blocks.
 func (m *Model) Fits(blocks []catalyst.Block) bool {
-	return slices.EqualFunc(m.Values, blocks, func(v gorgonia.Value, b catalyst.Block) bool { return tape.Size(v.Shape()) == b.Size() })
+	return slices.EqualFunc(m.Values, blocks, func(v gorgonia.Value, b catalyst.Block) bool { return ops.Size(v.Shape()) == b.Size() })
 }
 
 // Same reports whether two models have the same nodes, or the same memory.
@@ -120,7 +120,7 @@ func (m *Model) Same(other *Model) bool {
 // ReadWeights copies the values, end to end, into x.
 func ReadWeights[T kernel.Float](m *Model, x []T) {
 	for _, value := range m.Values {
-		flat, _ := tape.Flat(value)
+		flat, _ := ops.Flat(value)
 		x = x[copy(x, flat.([]T)):]
 	}
 }
@@ -128,8 +128,8 @@ func ReadWeights[T kernel.Float](m *Model, x []T) {
 // WriteWeights undoes [ReadWeights].
 func WriteWeights[T kernel.Float](m *Model, x []T) {
 	for _, value := range m.Values {
-		size := tape.Size(value.Shape())
-		tape.Write(value, x[:size])
+		size := ops.Size(value.Shape())
+		ops.Write(value, x[:size])
 		x = x[size:]
 	}
 }
@@ -144,7 +144,7 @@ func TakeGradient[T kernel.Float](m *Model, blocks layout.Layout[T], grad []T) (
 		if err != nil {
 			continue
 		}
-		flat, _ := tape.Flat(value)
+		flat, _ := ops.Flat(value)
 		if given, ok := flat.([]T); ok && len(given) == blocks.Blocks[e.value].Size() {
 			missing = false
 			kernel.Add(blocks.Part(grad, e.value), blocks.Part(grad, e.value), given)

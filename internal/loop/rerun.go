@@ -8,7 +8,8 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // A rerun recomputes nodes of the user's latest run for other values of one
@@ -28,7 +29,7 @@ func newRerun(input *gorgonia.Node, depends map[*gorgonia.Node]bool) *rerun {
 	}
 	// A node comes after its operands, and so after any whose memory it took.
 	for _, node := range input.Graph().AllNodes() {
-		if held, ok := node.Value().(*tensor.Dense); ok && !tape.SharesMemory(node) {
+		if held, ok := node.Value().(*tensor.Dense); ok && !analysis.SharesMemory(node) {
 			r.writers[held.Uintptr()] = node
 		}
 	}
@@ -51,7 +52,7 @@ func (r *rerun) compute(node *gorgonia.Node) (gorgonia.Value, error) {
 	if value, ok := r.values[node]; ok {
 		return value, nil
 	}
-	operands := tape.Operands(node)
+	operands := ops.Operands(node)
 	if len(operands) == 0 || !r.dependsOnInput(node) && r.intact(node) {
 		return node.Value(), nil
 	}
@@ -70,7 +71,7 @@ func (r *rerun) compute(node *gorgonia.Node) (gorgonia.Value, error) {
 func (r *rerun) dependsOnInput(node *gorgonia.Node) bool {
 	depends, known := r.depends[node]
 	if !known {
-		depends = slices.ContainsFunc(tape.Operands(node), r.dependsOnInput)
+		depends = slices.ContainsFunc(ops.Operands(node), r.dependsOnInput)
 		r.depends[node] = depends
 	}
 	return depends
@@ -89,7 +90,7 @@ func (r *rerun) intact(node *gorgonia.Node) bool {
 func (r *rerun) tracedCopy() any {
 	for _, node := range r.input.Graph().AllNodes() {
 		held, ok := node.Value().(*tensor.Dense)
-		if ok && tape.SharesMemory(node) && tape.Operands(node)[0] == r.input && r.writers[held.Uintptr()] == nil {
+		if ok && analysis.SharesMemory(node) && ops.Operands(node)[0] == r.input && r.writers[held.Uintptr()] == nil {
 			return held.Data()
 		}
 	}

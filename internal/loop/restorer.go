@@ -9,15 +9,16 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // ErrOverwritten is wrapped by the error for an input whose values are lost.
 var ErrOverwritten = errors.New("the machine overwrote")
 
 // Overwritable returns the inputs that a run of g may overwrite.
-func Overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return tape.Overwritten(g.AllNodes()) }
+func Overwritable(g *gorgonia.ExprGraph) gorgonia.Nodes { return analysis.Overwritten(g.AllNodes()) }
 
 // A Restorer undoes a fault of Gorgonia's machine. Reshape shares its operand's
 // memory, and an elementwise op that follows works in place, so by the time Step
@@ -47,7 +48,7 @@ func (r *Restorer[T]) Restore() error {
 	if !ok || held.IsView() || r.cost.Value() == nil {
 		return nil
 	}
-	flat, err := tape.Read(r.node)
+	flat, err := ops.Read(r.node)
 	if err != nil {
 		return err
 	}
@@ -59,7 +60,7 @@ func (r *Restorer[T]) Restore() error {
 			copy(values, original)
 		case !r.optional:
 			return fmt.Errorf("%w input %s through a Reshape, and its values cannot be recovered (%w); "+
-				"give WithData, or make the input in the shape that it is used in", ErrOverwritten, tape.Name(r.node), err)
+				"give WithData, or make the input in the shape that it is used in", ErrOverwritten, ops.Name(r.node), err)
 		}
 	} else if traced, ok := run.tracedCopy().([]T); ok && r.explains(run, traced) {
 		copy(values, traced)

@@ -3,7 +3,7 @@ package loop
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
@@ -24,7 +24,7 @@ func (f *Feed[T]) Persist(c *wire.Codec) {
 		if len(in.now) == 0 {
 			in.now = nil
 		}
-		c.Require(in.now == nil && !kept || len(in.now) == tape.Size(in.Node.Shape())*int(in.Node.Dtype().Size()))
+		c.Require(in.now == nil && !kept || len(in.now) == ops.Size(in.Node.Shape())*int(in.Node.Dtype().Size()))
 		if kept {
 			recorded = append(recorded, in)
 		}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -46,7 +46,7 @@ type meter struct {
 func newMeter[T catalyst.Float](objective *autodiff.Objective[T], data task.Data) meter {
 	m := meter{batch: float64(objective.Len()), burst: burstSteps}
 	for node, all := range data {
-		m.batch = math.Round(float64(objective.Len()) * float64(tape.Size(node.Shape())) / float64(all.Shape().TotalSize()))
+		m.batch = math.Round(float64(objective.Len()) * float64(ops.Size(node.Shape())) / float64(all.Shape().TotalSize()))
 	}
 	m.quota, m.grain, m.headStart = compiledQuota*m.batch, min(m.batch, max(12, min(m.batch/5, 48))), headStart*m.batch
 	if task.OnTape(objective) {

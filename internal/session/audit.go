@@ -11,10 +11,12 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -76,9 +78,9 @@ func newAudit[T catalyst.Float](objective *autodiff.Objective[T], cost *gorgonia
 		return nil, err
 	}
 	return &audit[T]{
-		cost: cost, dropping: tape.HasDropout(cost) && !tape.DropoutOff(cost),
+		cost: cost, dropping: analysis.HasDropout(cost) && !analysis.DropoutOff(cost),
 		bound: bound, rows: task.Count(bound.Len()), blocks: blocks, random: hook.RemaskOf(objective.Blocks()) != nil,
-		gradients: !tape.HasDropout(cost) && !tape.HasNoise(cost) && !slices.ContainsFunc(tape.Walk(cost), tape.Mends),
+		gradients: !analysis.HasDropout(cost) && !analysis.HasNoise(cost) && !slices.ContainsFunc(ops.Walk(cost), tape.Mends),
 		grad:      blocks.Vector(), near: blocks.Vector(), nearGrad: blocks.Vector(),
 	}, nil
 }
@@ -160,7 +162,7 @@ func (a *audit[T]) doubt(x []T) (doubt float64) {
 }
 
 func (a *audit[T]) compareDraws(r *run[T]) error {
-	if a.dropping && tape.DropoutOff(a.cost) { // which the spread of the draws could hide
+	if a.dropping && analysis.DropoutOff(a.cost) { // which the spread of the draws could hide
 		return errors.New("the loop has turned dropout off")
 	}
 	var ours level

@@ -7,10 +7,10 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -104,7 +104,7 @@ func (s *session[T]) anchor(x []T) {
 		return
 	}
 	if g.anchors == nil {
-		g.anchors = tape.NewAnchors[T](g.task.Cost, g.task.Params)
+		g.anchors = analysis.NewAnchors[T](g.task.Cost, g.task.Params)
 	}
 	g.anchors.Apply(x, s.online.before, s.settings.Prox.On)
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/replay"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -78,7 +78,7 @@ func (s *session[T]) beginReplay() error {
 func (s *session[T]) slowness(objective *autodiff.Objective[T], rows task.Data) string {
 	switch t := s.graph.task; {
 	case task.OnTape(objective):
-		if tape.HasCustomOp(t.Cost) {
+		if analysis.HasCustomOp(t.Cost) {
 			if wrong := task.WrongGradient(t, rows); wrong != nil {
 				s.result.AddNote(fmt.Sprintf("The loop may be lowering something other than its cost: %v.", wrong))
 			}
@@ -101,7 +101,7 @@ func (s *session[T]) draw(rows task.Data) (*autodiff.Objective[T], error) {
 
 func (s *session[T]) config(rows task.Data) autodiff.Config {
 	t := s.graph.task
-	return autodiff.Config{Data: rows, Tape: t.Tape, Inference: tape.DropoutOff(t.Cost) && !tape.HasNoise(t.Cost)}
+	return autodiff.Config{Data: rows, Tape: t.Tape, Inference: analysis.DropoutOff(t.Cost) && !analysis.HasNoise(t.Cost)}
 }
 
 // follow tells the trainer what has changed, or drops it.

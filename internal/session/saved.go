@@ -9,11 +9,12 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -44,7 +45,7 @@ func shapesOf(m *loop.Model) string {
 func checksum(m *loop.Model) uint64 {
 	var sum uint32
 	for _, value := range m.Values {
-		flat, _ := tape.Flat(value)
+		flat, _ := ops.Flat(value)
 		sum = crc32.Update(sum, crc32.IEEETable, memory.Bytes(flat))
 	}
 	return uint64(sum)
@@ -135,7 +136,7 @@ func (s *session[T]) persist(c *wire.Codec) {
 		}
 		s.online.schedule.Persist(c)
 	}
-	if watched && c.Require(g.trouble == nil && tape.Vet(g.task.Cost, g.task.Params) == nil) {
+	if watched && c.Require(g.trouble == nil && analysis.Vet(g.task.Cost, g.task.Params) == nil) {
 		if g.feed == nil {
 			g.feed = loop.NewFeed[T](g.task)
 		}

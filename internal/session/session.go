@@ -16,12 +16,13 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/replay"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -64,7 +65,7 @@ type graph[T catalyst.Float] struct {
 	foreign bool   // the gradient that Step is handed is not that of the named cost
 	feed    *loop.Feed[T]
 
-	anchors tape.Anchors[T]        // for the online way, once they have been looked for
+	anchors analysis.Anchors[T]    // for the online way, once they have been looked for
 	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
 	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]
@@ -220,7 +221,7 @@ func (s *session[T]) conclude(x []T) error {
 func (s *session[T]) checkWeights() error {
 	for l, block := range s.blocks {
 		if part := s.layout.Part(s.run.x, l); !kernel.AllFinite(part) {
-			return fmt.Errorf("parameter %q: %w", cmp.Or(block.Name, strconv.Itoa(l)), tape.CheckFinite(part, block.Cols))
+			return fmt.Errorf("parameter %q: %w", cmp.Or(block.Name, strconv.Itoa(l)), ops.CheckFinite(part, block.Cols))
 		}
 	}
 	return nil

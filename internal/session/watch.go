@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -23,7 +23,7 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		if s.steps > 0 && s.steps == g.since && !s.mustReplay() {
 			return change, nil
 		}
-		fault := tape.Vet(g.task.Cost, g.task.Params)
+		fault := analysis.Vet(g.task.Cost, g.task.Params)
 		if fault != nil && g.task.Cost == s.options.NamedCost {
 			return change, fault
 		} else if g.trouble = fault; g.hopeless() {

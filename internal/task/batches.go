@@ -11,8 +11,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // NewObjective is [autodiff.New], except that it deals rows into whole batches
@@ -45,7 +46,7 @@ func dealBatches(t Task, data Data) Data {
 	var order []int
 	var batch int
 	stacks, fed := Data{}, slices.Collect(maps.Keys(data))
-	for _, node := range tape.Inputs(t.Cost) {
+	for _, node := range ops.Inputs(t.Cost) {
 		all, shape := data[node], node.Shape()
 		if all == nil {
 			continue
@@ -56,11 +57,11 @@ func dealBatches(t Task, data Data) Data {
 		}
 		if order == nil { // always the same, so that a checkpoint resumes on the same batches
 			order, batch = rand.New(rand.NewPCG(1, 1)).Perm(all.Shape()[0]), held
-			if tape.MayUseOrder(t.Cost, fed, batch) {
+			if analysis.MayUseOrder(t.Cost, fed, batch) {
 				slices.Sort(order)
 			}
 		}
-		flat, err := tape.Flat(all)
+		flat, err := ops.Flat(all)
 		if err != nil || all.Shape()[0] != len(order) || held != batch {
 			return nil
 		}
@@ -72,7 +73,7 @@ func dealBatches(t Task, data Data) Data {
 		}
 		stacks[node] = stack
 	}
-	if order != nil && slices.ContainsFunc(tape.Unfed(t.Cost, t.Params, fed, batch), func(n *gorgonia.Node) bool { return n.Shape()[0] == batch }) {
+	if order != nil && slices.ContainsFunc(analysis.Unfed(t.Cost, t.Params, fed, batch), func(n *gorgonia.Node) bool { return n.Shape()[0] == batch }) {
 		return nil
 	}
 	return stacks
@@ -83,7 +84,7 @@ func rowsHeld(node, data tensor.Shape) int {
 	switch {
 	case len(node) == 0 || len(data) == 0:
 		return 0
-	case data[0]*tape.Size(node[1:]) == tape.Size(data):
+	case data[0]*ops.Size(node[1:]) == ops.Size(data):
 		return node[0]
 	case len(data) == len(node)+1 && slices.Equal(data[2:], node[1:]) && node[0]%data[1] == 0: // sentences, end to end
 		return node[0] / data[1]

@@ -8,9 +8,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/prox"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
 )
 
 // Settings are those that the options make, once catalyst has checked them.
@@ -71,7 +71,7 @@ func (t Task) blockPenalties(count int) ([]catalyst.Penalty, error) {
 		for _, param := range placed.Params {
 			i := slices.Index(t.Params, param)
 			if i < 0 {
-				return nil, fmt.Errorf("WithPenalty names %s, which is not among the parameters being trained", tape.Name(param))
+				return nil, fmt.Errorf("WithPenalty names %s, which is not among the parameters being trained", ops.Name(param))
 			}
 			penalties[i] = placed.Penalty
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
 
@@ -40,9 +40,9 @@ func newStopper[T catalyst.Float](t Task) (*stopper[T], error) {
 	if t.Cost == nil {
 		return nil, errors.New("WithValidation needs the cost, which Step could not find; name it with WithCost")
 	}
-	for _, input := range tape.Inputs(t.Cost) {
+	for _, input := range ops.Inputs(t.Cost) {
 		if t.Data[input] != nil && t.Validation[input] == nil {
-			return nil, fmt.Errorf("input %s has WithData but no WithValidation; give held-out rows for every input", tape.Name(input))
+			return nil, fmt.Errorf("input %s has WithData but no WithValidation; give held-out rows for every input", ops.Name(input))
 		}
 	}
 	var err error

@@ -8,7 +8,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // describe checks the nodes, which may lack values, and returns their entries in an index.
@@ -22,14 +22,14 @@ func describe(nodes gorgonia.Nodes) ([]parameter, error) {
 		case n == nil || n.Graph() == nil || n.Type() == nil:
 			return nil, fmt.Errorf("node %d of %d is nil or in no graph; build the model first", i+1, len(nodes))
 		case !n.IsVar() || n.Op() != nil:
-			return nil, fmt.Errorf("node %s is a constant or the result of an op; pass only parameters", tape.Name(n))
+			return nil, fmt.Errorf("node %s is a constant or the result of an op; pass only parameters", ops.Name(n))
 		case typeSizes[n.Dtype().String()] == 0:
-			return nil, fmt.Errorf("node %s is %v; pass only float32 and float64 parameters", tape.Name(n), n.Dtype())
+			return nil, fmt.Errorf("node %s is %v; pass only float32 and float64 parameters", ops.Name(n), n.Dtype())
 		case n.Value() == nil && len(n.Shape()) != n.Dims():
-			return nil, fmt.Errorf("node %s has no shape; make it WithShape", tape.Name(n))
+			return nil, fmt.Errorf("node %s has no shape; make it WithShape", ops.Name(n))
 		case n.Value() != nil:
-			if _, err := tape.Read(n); err != nil {
-				return nil, fmt.Errorf("node %s: %w; Let it have a value that fits it", tape.Name(n), err)
+			if _, err := ops.Read(n); err != nil {
+				return nil, fmt.Errorf("node %s: %w; Let it have a value that fits it", ops.Name(n), err)
 			}
 		}
 		parameters[i] = parameter{givenName(n), array{Type: n.Dtype().String(), Shape: n.Shape()}}
@@ -54,12 +54,12 @@ func assign(n *gorgonia.Node, saved array) error {
 			return err
 		}
 	}
-	flat, err := tape.Read(n)
+	flat, err := ops.Read(n)
 	if err != nil {
 		return err
 	}
 	saved.get(flat)
-	tape.Write(n.Value(), flat)
+	ops.Write(n.Value(), flat)
 	return nil
 }
 

@@ -6,7 +6,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // A norm is a BatchNorm of a graph.
@@ -24,11 +24,11 @@ func findNorms(parameters gorgonia.Nodes) (norms []norm) {
 		}
 		seen[p.Graph()] = true
 		for _, n := range p.Graph().AllNodes() {
-			switch tape.Kind(n) {
-			case "BatchNormOp":
+			switch ops.KindOf(n) {
+			case ops.BatchNorm:
 				norms = append(norms, norm{n, noScale})
-			case "elemBinOp": // gorgonia.BatchNorm goes on to make scale ⊙ normalised
-				operands := tape.Operands(n)
+			case ops.Binary: // gorgonia.BatchNorm goes on to make scale ⊙ normalised
+				operands := ops.Operands(n)
 				i := slices.Index(norms, norm{unbroadcast(operands[1]), noScale})
 				if i >= 0 && parameters.Contains(unbroadcast(operands[0])) {
 					norms[i].scale = slices.Index(parameters, unbroadcast(operands[0]))
@@ -41,8 +41,8 @@ func findNorms(parameters gorgonia.Nodes) (norms []norm) {
 
 // unbroadcast returns the node that n repeats or reshapes, or else n.
 func unbroadcast(n *gorgonia.Node) *gorgonia.Node {
-	for tape.Kind(n) == "repeatOp" || tape.Kind(n) == "reshapeOp" {
-		n = tape.Operands(n)[0]
+	for ops.KindOf(n) == ops.Repeat || ops.KindOf(n) == ops.Reshape {
+		n = ops.Operands(n)[0]
 	}
 	return n
 }
@@ -53,12 +53,12 @@ func (n norm) statistics() (mean, variance tensor.Tensor) {
 
 func (n norm) layout() array {
 	mean, _ := n.statistics()
-	return array{Type: mean.Dtype().String(), Shape: []int{2, tape.Size(mean.Shape())}}
+	return array{Type: mean.Dtype().String(), Shape: []int{2, ops.Size(mean.Shape())}}
 }
 
 func (n norm) record() batchNorm {
 	b := batchNorm{n.scale, n.layout()}
-	held, _ := tape.Held(n.node) // cannot fail for a BatchNorm
+	held, _ := ops.Held(n.node) // cannot fail for a BatchNorm
 	b.set(held)
 	return b
 }
@@ -66,7 +66,7 @@ func (n norm) record() batchNorm {
 func (n norm) restore(saved array) {
 	mean, variance := n.statistics()
 	for i, row := range []tensor.Tensor{mean, variance} {
-		flat, _ := tape.Flat(row) // the op's own memory
+		flat, _ := ops.Flat(row) // the op's own memory
 		array{values: saved.values[i*len(saved.values)/2:]}.get(flat)
 	}
 }

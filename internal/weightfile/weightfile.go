@@ -10,7 +10,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
-	"github.com/fourwd-catalyst/fourwd/internal/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 var errNoPath = errors.New("the path is empty; name a file")
@@ -26,9 +26,9 @@ func Save(path string, nodes gorgonia.Nodes) error {
 	}
 	c := contents{Parameters: parameters}
 	for i, n := range nodes {
-		flat, err := tape.Read(n)
+		flat, err := ops.Read(n)
 		if err != nil {
-			return fmt.Errorf("node %s: %w; initialise or train it first", tape.Name(n), err)
+			return fmt.Errorf("node %s: %w; initialise or train it first", ops.Name(n), err)
 		}
 		c.Parameters[i].set(flat)
 	}
