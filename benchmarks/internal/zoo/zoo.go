@@ -1,0 +1,82 @@
+// Package zoo has models of the kinds that people train, as plain float32 graphs with
+// their training and held-out rows. Each is sized to train in about a second or less.
+package zoo
+
+import (
+	"math/rand/v2"
+
+	G "gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/autodiff"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+)
+
+// A Model is a graph and its data.
+type Model struct {
+	Name   string
+	Epochs float64 // that Adam is given
+	Unseen bool    // kept out of the tuning of our defaults
+
+	source source
+	cost   func(n *net, x, y *G.Node) *G.Node
+}
+
+// Models returns them all. Each reads its data when it is first built.
+func Models() []Model {
+	files, text := suite.Loader{}, newText()
+	covtype := fromFile(files, suite.Problem{File: suite.Covtype10k.File, Rows: 20_000, Scale: suite.Covtype10k.Scale, Classes: true})
+	return []Model{
+		{"paper", 8, false, fromFile(files, suite.Covtype100k), papers},
+		{"relu", 5, false, covtype, mlp(crossEntropy, 256, 128)},
+		{"residual", 5, false, covtype, residual},
+		{"magic", 20, false, fromFile(files, magic), mlp(crossEntropy, 64, 64)},
+		{"wide", 4, false, digits(files, 8000, false), mlp(crossEntropy, 256, 128)},
+		{"convolutions", 5, false, digits(files, 4000, false), convolutions},
+		{"autoencoder", 10, false, digits(files, 4000, true), autoencoder},
+		{"letters-mlp", 5, false, text.windows(40_000, 8, 1), lettersMLP},
+		{"letters-rnn", 5, false, text.windows(20_000, 8, 1), lettersRNN},
+		{"transformer", 5, false, text.windows(4000, 16, 16), transformer},
+		{"poisson", 15, false, counts(), mlp(poisson, 32, 32)},
+		{"factorisation", 10, false, ratings(), factorisation},
+		{"noisy", 20, false, noisyValues(), mlp(squared, 64, 64)},
+		{"dropout", 10, true, fromFile(files, a8a), dropout},
+		{"housing", 20, true, housing(), tanhNet},
+		{"gated", 4, true, adult(), gated},
+		{"gru", 10, true, markedSums(), gru},
+	}
+}
+
+// An Instance is a model at one seed's starting weights. Its rows are the same for every seed.
+type Instance struct {
+	Cost           *G.Node
+	Params         G.Nodes
+	Train, HeldOut map[*G.Node]tensor.Tensor
+
+	// Objective is the loss on the training rows, for batches of any size.
+	Objective *autodiff.Objective[float32]
+	heldOut   *autodiff.Objective[float32]
+}
+
+// Build makes a new graph. Like the rest of the package, it fails through [bench.Check].
+func (m Model) Build(seed uint64) *Instance {
+	data, n := m.source(), &net{graph: G.NewGraph(), random: rand.New(rand.NewPCG(seed, 1))}
+	input := func(name string, cols int) *G.Node {
+		return G.NewMatrix(n.graph, G.Float32, G.WithName(name), G.WithShape(batch, cols))
+	}
+	x, y := input("x", data.inputs), input("y", data.outputs)
+	bind := func(r rows) map[*G.Node]tensor.Tensor {
+		return map[*G.Node]tensor.Tensor{x: dense(r.x, len(r.x)/data.inputs, data.inputs), y: dense(r.y, len(r.y)/data.outputs, data.outputs)}
+	}
+	in := &Instance{Cost: m.cost(n, x, y), Train: bind(data.train), HeldOut: bind(data.heldOut)}
+	in.Params = n.params
+	in.Objective = bench.Must(autodiff.New[float32](in.Cost, in.Params, autodiff.Config{Data: in.Train}))
+	in.heldOut = bench.Must(autodiff.New[float32](in.Cost, in.Params, autodiff.Config{Data: in.HeldOut, Inference: true}))
+	return in
+}
+
+// HeldOutLoss returns the mean loss on the held-out rows, with dropout off.
+func (in *Instance) HeldOutLoss(weights []float32) float64 {
+	return bench.Must(in.heldOut.Eval(nil, weights, suite.UpTo(in.heldOut.Len())))
+}

@@ -1,0 +1,126 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/zoo"
+	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/race"
+)
+
+const ours, adam = "fourwd", "adam-cosine"
+
+// An entry is an optimizer, by its name in [race.Known], with its settings.
+type entry struct {
+	Optimizer string
+	Rate      float64
+	Batch     int
+	Passes    float64
+}
+
+func (e entry) String() string {
+	return fmt.Sprintf("%s, rate %g, batch %d, %.3g passes", e.Optimizer, e.Rate, e.Batch, e.Passes)
+}
+
+// A finish is an entry's held-out loss, and its processor time.
+type finish struct {
+	entry
+	Loss, Seconds float64
+}
+
+// A course is a model at one seed.
+type course struct {
+	*zoo.Instance
+	epochs float64
+	seed   uint64
+	target float64
+	report float64 // the seconds of a full gradient
+	tried  map[entry]finish
+}
+
+func newCourse(m zoo.Model, seed uint64) *course {
+	c := &course{Instance: m.Build(seed), epochs: m.Epochs, seed: seed, target: math.Inf(-1), tried: map[entry]finish{}}
+	x := c.Objective.InitialWeights()
+	c.report = min(suite.GradientSeconds(c.Objective, x), suite.GradientSeconds(c.Objective, x))
+	return c
+}
+
+// minimize returns the weights that an entry ends at, with the processor time of the whole call.
+func (c *course) minimize(ctx context.Context, e entry, workers int) (x []float32, result catalyst.Result, busy float64) {
+	entrant := bench.Must(race.Known().Parse(e.Batch, e.Optimizer))[0]
+	entrant.Rate, x = e.Rate, c.Objective.InitialWeights()
+	elapsed := cputime.Start()
+	result, err := catalyst.Minimize(ctx, c.Objective, x, race.Configure(entrant, catalyst.Settings[float32]{MaxPasses: e.Passes, Seed: c.seed, Workers: workers}))
+	if !errors.Is(err, context.Canceled) {
+		bench.Check(err)
+	}
+	return x, result, elapsed()
+}
+
+// try runs an entry for the search, unless it has run before.
+func (c *course) try(e entry) finish { return c.tryWithin(context.Background(), e) }
+
+// tryWithin takes off the full gradients that only report on a rival, since the processor's clock cannot skip them.
+func (c *course) tryWithin(ctx context.Context, e entry) finish {
+	if f, ok := c.tried[e]; ok {
+		return f
+	}
+	x, result, busy := c.minimize(ctx, e, 1)
+	reports := math.Ceil(e.Passes) + 1
+	f := finish{e, c.HeldOutLoss(x), max(busy-reports*c.report, busy*e.Passes/(e.Passes+reports))} // a step's gradient costs no less than a report's
+	if math.IsNaN(f.Loss) {
+		f.Loss = math.Inf(1)
+	}
+	if result.Status == catalyst.Canceled {
+		f.Loss, f.Seconds = math.Inf(1), math.Inf(1)
+		return f
+	}
+	c.tried[e] = f
+	return f
+}
+
+// affordable returns the highest rung that a rival should finish within limit seconds, or -1.
+// It goes by a run at the lowest, which it gives up once that has taken too long.
+func (c *course) affordable(e entry, limit float64) int {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func(elapsed func() float64) {
+		for ctx.Err() == nil && elapsed() < limit+2*c.report {
+			time.Sleep(20 * time.Millisecond)
+		}
+		cancel()
+	}(cputime.Start())
+	lowest := c.tryWithin(ctx, e.at(0))
+	if lowest.Seconds > limit {
+		return -1
+	}
+	return min(rung(lowest.Passes*limit/lowest.Seconds), c.top())
+}
+
+// seconds runs the entries in turn, three times over, and returns the Result.Seconds of each one's best run.
+// With one worker, the share of the time that went to other programs is left out.
+func (c *course) seconds(workers int, entries ...entry) []float64 {
+	best, least := make([]float64, len(entries)), make([]float64, len(entries))
+	for round := range 3 {
+		for i, e := range entries {
+			began := time.Now()
+			_, result, cost := c.minimize(context.Background(), e, workers)
+			if workers == 1 {
+				result.Seconds *= min(1, cost/time.Since(began).Seconds())
+			} else {
+				cost = result.Seconds
+			}
+			if round == 0 || cost < least[i] {
+				best[i], least[i] = result.Seconds, cost
+			}
+		}
+	}
+	return best
+}
