@@ -10,7 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
 )
 
-// maxCachedNumbers keeps the targets of a regression out of the labeler's map.
+// maxCachedNumbers keeps the targets of a regression out of the collector's map.
 const maxCachedNumbers = 1024
 
 // spelling is one way in which a file writes a label.

@@ -43,7 +43,11 @@ type Column struct {
 }
 
 // The kinds of column.
-const Number, Category, Date = "number", "category", "date"
+const (
+	Number   = "number"
+	Category = "category"
+	Date     = "date"
+)
 
 // A Table is all that was read but the labels.
 type Table[T catalyst.Float] struct {
