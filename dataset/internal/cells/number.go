@@ -10,8 +10,9 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
 
-// IsDigit is whether c is one of 0 to 9.
-func IsDigit(c byte) bool { return c-'0' < 10 }
+// IsDigit is whether c is one of 0 to 9. It is generic so that it is inlined in the readers, which are
+// compiled in the caller's package, where only generic bodies reach from this far down.
+func IsDigit[C byte](c C) bool { return c-'0' < 10 }
 
 // Finite is whether v is neither NaN nor infinite.
 func Finite[T catalyst.Float](v T) bool { return math.Abs(float64(v)) <= math.MaxFloat64 }
