@@ -10,9 +10,10 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/compiled"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 )
 
@@ -154,12 +155,9 @@ func (o *Objective[T]) useCompiled() error {
 	return nil
 }
 
-func (o *Objective[T]) compile() (*compiled.Program[T], error) {
+func (o *Objective[T]) compile() (*run.Program[T], error) {
 	p := o.problem
-	if p.Inference {
-		return compiled.CompileInference[T](p.Cost, p.Params, p.Data)
-	}
-	return compiled.Compile[T](p.Cost, p.Params, p.Data)
+	return run.Compile[T](p.Cost, compile.Source{Params: p.Params, Data: p.Data, Inference: p.Inference})
 }
 
 // useTape gives o a tape evaluator, once it has run and its terms add up.

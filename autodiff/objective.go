@@ -8,10 +8,10 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/compiled"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
@@ -52,7 +52,7 @@ type Objective[T catalyst.Float] struct {
 	carrier[T]
 
 	// One of these is nil.
-	compiled *compiled.Program[T]
+	compiled *run.Program[T]
 	tape     *tape.Evaluator[T]
 }
 

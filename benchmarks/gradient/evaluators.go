@@ -7,7 +7,8 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/compiled"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
+	compiled "github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -22,7 +23,7 @@ type evaluator struct {
 
 func onCompiled[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	program := bench.Must(compiled.Compile[T](p.Cost, p.Params, &p.data))
+	program := bench.Must(compiled.Compile[T](p.Cost, compile.Source{Params: p.Params, Data: &p.data}))
 	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), suite.UpTo(batch)
 	copy(x, p.weights)
 	return evaluator{
