@@ -222,7 +222,7 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		o.pending, changed = nil, true
 	}
 	if o.random {
-		changed = changed || o.random && key != o.key
+		changed = changed || key != o.key
 		o.key = key
 	}
 	o.remask(0)

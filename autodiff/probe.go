@@ -42,9 +42,7 @@ type sample[T catalyst.Float] struct {
 	grad []T
 }
 
-func (s sample[T]) finite() bool {
-	return !math.IsNaN(s.loss) && !math.IsInf(s.loss, 0) && kernel.AllFinite(s.grad)
-}
+func (s sample[T]) finite() bool { return kernel.Finite(s.loss) && kernel.AllFinite(s.grad) }
 
 func sampleTape[T catalyst.Float](e *tape.Evaluator[T], x []T, rows []int) (s sample[T], err error) {
 	s.grad = make([]T, len(x))

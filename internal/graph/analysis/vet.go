@@ -109,19 +109,8 @@ func MixesRows(cost *gorgonia.Node, params gorgonia.Nodes, data *rowdata.Set) *g
 
 // isCurved reports whether n is known not to be linear in its varying operands.
 func isCurved(n *gorgonia.Node, varies func(*gorgonia.Node) bool) bool {
-	if !ops.IsElementwise(n) {
-		return false
-	}
 	operands := ops.Operands(n)
-	switch ops.Operator(n) {
-	case ops.Add, ops.Sub, ops.Neg:
-		return false
-	case ops.Mul:
-		return varies(operands[0]) && varies(operands[1])
-	case ops.Div:
-		return varies(operands[1])
-	}
-	return slices.ContainsFunc(operands, varies)
+	return ops.IsElementwise(n) && !ops.Operator(n).IsLinear(varies(operands[0]), varies(operands[len(operands)-1]))
 }
 
 // HasDropout reports whether cost depends on a dropout that drops anything.

@@ -127,11 +127,23 @@ func (b *builder) pullBackElementwise(v *Value, i int, g *Value) *Value {
 		return b.div(g, b.affine(x, 1, 1))
 	case OpSqrt:
 		return b.div(b.scale(g, 0.5), v)
-	case OpUnary, OpPow, OpLarger, OpBelow, OpAtLeast:
-		if d := b.derivative(v, i); d != nil {
-			return b.mul(g, d)
+	case OpPow:
+		if i == 0 {
+			return b.mul(g, b.mul(y, b.pow(x, b.affine(y, 1, -1))))
 		}
-		return nil
+		return b.mul(g, b.mul(v, b.log(x)))
+	case OpLarger: // x wins a tie
+		return b.mul(g, b.binary([]Opcode{OpAtLeast, OpBelow}[i], x, y))
+	case OpUnary, OpBelow, OpAtLeast:
+		switch v.Name {
+		case ops.Sin:
+			return b.mul(g, b.unary(ops.Cos, x))
+		case ops.Cos:
+			return b.mul(g, b.neg(b.unary(ops.Sin, x)))
+		case ops.Expm1:
+			return b.mul(g, b.elementwise(OpExp, x))
+		}
+		return nil // it is piecewise constant
 	case OpLogSoftmax:
 		return b.centre(g, v)
 	default:
@@ -146,29 +158,6 @@ func (b *builder) gate(g, slope *Value) *Value {
 		return b.apply(OpMulOuter, g.Extent, attributes{}, slope, g.Args[0], g.Args[1])
 	}
 	return b.mul(g, slope)
-}
-
-// derivative returns the derivative of a function with respect to operand
-// i, or nil if the function is piecewise constant.
-func (b *builder) derivative(v *Value, i int) *Value {
-	x, y := v.Args[0], v.Args[len(v.Args)-1]
-	switch {
-	case v.Name == ops.Sin:
-		return b.unary(ops.Cos, x)
-	case v.Name == ops.Cos:
-		return b.neg(b.unary(ops.Sin, x))
-	case v.Name == ops.Expm1:
-		return b.elementwise(OpExp, x)
-	case v.Op == OpPow && i == 0:
-		return b.mul(y, b.pow(x, b.affine(y, 1, -1)))
-	case v.Op == OpPow:
-		return b.mul(v, b.log(x))
-	case v.Op == OpLarger && i == 0: // which wins a tie
-		return b.binary(OpAtLeast, x, y)
-	case v.Op == OpLarger:
-		return b.binary(OpBelow, x, y)
-	}
-	return nil
 }
 
 func (b *builder) pullBackLayout(v *Value, i int, g *Value) *Value {

@@ -70,47 +70,41 @@ func isAffineMap(v *Value) bool {
 
 // compose returns the bend of v from those of its operands.
 func compose(v *Value, of func(*Value) bend) bend {
-	if !slices.Contains(composable, v.Op) {
-		return unknownBend()
-	}
-	x, y := of(v.Args[0]), of(v.Args[len(v.Args)-1])
+	x, y := v.Args[0], v.Args[len(v.Args)-1]
 	switch v.Op {
 	case OpAffine:
-		return x.times(point(v.A)).plus(constantBend(point(v.B)))
+		return of(x).times(point(v.A)).plus(constantBend(point(v.B)))
 	case OpAdd, OpAddRepeated:
-		return x.plus(y)
+		return of(x).plus(of(y))
 	case OpSub:
-		return x.plus(y.times(point(-1)))
+		return of(x).plus(of(y).times(point(-1)))
 	case OpMul, OpMulRepeated:
-		return productBend(v.Args[0], v.Args[1], of)
+		return productBend(x, y, of)
 	case OpDiv:
-		return x.over(y)
+		return of(x).over(of(y))
 	case OpSum:
 		if len(v.Args) == 2 {
-			x = productBend(v.Args[0], v.Args[1], of)
+			return productBend(x, y, of).summed(v.N)
 		}
-		return x.summed(v.N)
+		return of(x).summed(v.N)
 	case OpProduct:
-		if v.Args[0].trained && v.Args[1].trained && v.Width > 1 {
+		if x.trained && v.Args[1].trained && v.Width > 1 {
 			return unknownBend()
 		}
 		if len(v.Args) == 3 {
-			return productBend(v.Args[0], v.Args[1], of).summed(v.K).plus(y)
+			return productBend(x, v.Args[1], of).summed(v.K).plus(of(y))
 		}
-		return productBend(v.Args[0], v.Args[1], of).summed(v.K)
+		return productBend(x, y, of).summed(v.K)
 	case OpLarger:
-		return bend{interval: interval{max(x.low, y.low), max(x.high, y.high)}, convex: x.convex && y.convex}
+		return bend{interval: interval{max(of(x).low, of(y).low), max(of(x).high, of(y).high)}, convex: of(x).convex && of(y).convex}
 	case OpMax:
-		return bend{interval: x.interval, convex: x.convex}
+		return bend{interval: of(x).interval, convex: of(x).convex}
 	case OpExp, OpLog, OpLog1p, OpSoftplus, OpReLU, OpLogSoftmax:
-		return x.through(v)
+		return of(x).through(v)
+	case OpExpand, OpRepeat, OpTake, OpTranspose:
+		return of(x) // its numbers, rearranged
 	}
-	return x // its numbers, rearranged
-}
-
-var composable = []Opcode{
-	OpAffine, OpAdd, OpAddRepeated, OpSub, OpMul, OpMulRepeated, OpDiv, OpSum, OpProduct, OpLarger, OpMax,
-	OpExp, OpLog, OpLog1p, OpSoftplus, OpReLU, OpLogSoftmax, OpExpand, OpRepeat, OpTake, OpTranspose,
+	return unknownBend()
 }
 
 // productBend returns the bend of x·y.

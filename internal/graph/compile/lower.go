@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -126,10 +127,7 @@ func (l *lowering) operation(o operation) (array, error) {
 		return o.args[0], l.checkType(o.node)
 	}
 	a, err := l.arithmetic(o)
-	if err != nil {
-		return array{}, err
-	}
-	return a, l.checkType(o.node)
+	return a, cmp.Or(err, l.checkType(o.node))
 }
 
 func (l *lowering) arithmetic(o operation) (array, error) {

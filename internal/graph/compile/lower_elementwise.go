@@ -11,7 +11,7 @@ var errNotLinear = errors.New("it is not linear in a sum over the rows of a batc
 
 // mapOne lowers an elementwise function of one operand.
 func (l *lowering) mapOne(name ops.Kind, a array) (array, error) {
-	if a.pooled && name != ops.Neg {
+	if !name.IsLinear(a.pooled, a.pooled) {
 		return array{}, errNotLinear
 	}
 	if order := a.storedOrder(); order != nil {
@@ -68,7 +68,7 @@ func (b *builder) function(name ops.Kind, x *Value) *Value {
 // mapTwo lowers an elementwise function of two operands, with a result of the
 // given shape.
 func (l *lowering) mapTwo(name ops.Kind, x, y array, shape []int) (array, error) {
-	if !keepsPooled(name, x, y) {
+	if !name.IsLinear(x.pooled, y.pooled) { // it must commute with the mean over a batch
 		return array{}, errNotLinear
 	}
 	args := []array{x, y}
@@ -106,20 +106,6 @@ func sharedOrder(x, y array, dims []int) []int {
 		}
 	}
 	return inOrder(len(dims))
-}
-
-// keepsPooled reports whether an operator commutes with the mean over a batch
-// that its pooled operands, if any, stand for.
-func keepsPooled(name ops.Kind, x, y array) bool {
-	switch name {
-	case ops.Add, ops.Sub:
-		return true
-	case ops.Mul:
-		return !x.pooled || !y.pooled
-	case ops.Div:
-		return !y.pooled
-	}
-	return !x.pooled && !y.pooled
 }
 
 // operator returns the function of x and y that Gorgonia calls name, or nil.

@@ -78,7 +78,8 @@ func (l *lowering) pool(o operation) (array, error) {
 	w := a.under(p, o.shape[2:])
 	result := slidOver(a, w, w.Channels)
 	if ops.KindOf(o.node) == ops.AveragePool {
-		return l.permute(result.with(l.scale(l.sumPool(a.Value, w), 1/p.Divisor)), channelsFirst), nil
+		sums := l.apply(OpSumPool, w.slid(a.Value, w.Channels), attributes{Window: w}, a.Value)
+		return l.permute(result.with(l.scale(sums, 1/p.Divisor)), channelsFirst), nil
 	}
 	for _, s := range []Slide{w.Down, w.Across} {
 		if s.Before >= s.Size || (s.Out-1)*s.Stride >= s.Before+s.In {

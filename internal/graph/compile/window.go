@@ -56,10 +56,6 @@ func (b *builder) maxPool(x *Value, w Window) *Value {
 	return b.apply(OpMaxPool, w.slid(x, w.Channels), attributes{Window: w}, x)
 }
 
-func (b *builder) sumPool(x *Value, w Window) *Value {
-	return b.apply(OpSumPool, w.slid(x, w.Channels), attributes{Window: w}, x)
-}
-
 // pullBackWindow is pullBack for a convolution or a pooling. g has v's extent.
 func (b *builder) pullBackWindow(v *Value, i int, g *Value) *Value {
 	x, w := v.Args[0], v.Window

@@ -91,6 +91,19 @@ const (
 	Outer  Kind = "a ⊗ b"
 )
 
+// IsLinear reports whether an operator is linear, given which of its first and last operands vary.
+func (k Kind) IsLinear(first, last bool) bool {
+	switch k {
+	case Add, Sub, Neg:
+		return true
+	case Mul:
+		return !first || !last
+	case Div:
+		return !last
+	}
+	return !first && !last
+}
+
 // KindOf returns the type of n's op if that is one of Gorgonia's own.
 func KindOf(n *gorgonia.Node) Kind {
 	if n.Op() == nil {

@@ -70,10 +70,7 @@ func checkLeaf(n *gorgonia.Node, flat any, isMask bool) error {
 	if KindOf(n) == ConstantScalar {
 		return nil // an infinite bound is legitimate
 	}
-	width := 1
-	if shape := n.Shape(); len(shape) > 1 {
-		width = Size(shape[1:])
-	}
+	_, width := AsMatrix(n.Shape())
 	if err := CheckInput(flat, width, isMask); err != nil {
 		return fmt.Errorf("input %s: %w", Name(n), err)
 	}

@@ -37,7 +37,7 @@ func Compile[T kernel.Float](cost *gorgonia.Node, from compile.Source) (_ *Progr
 		c.tile = min(c.tile, strippedTile)
 	}
 	c.planConstants()
-	if err := c.refresh(); err != nil {
+	if err := c.Refresh(); err != nil {
 		return nil, err
 	}
 	return newProgram(c), nil

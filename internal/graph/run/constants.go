@@ -32,8 +32,9 @@ func (c *code[T]) planConstants() {
 	c.refresher = newMachine(c, &plan{steps: schedule(values)})
 }
 
-// refresh reads the constants again and recomputes what follows from them.
-func (c *code[T]) refresh() error {
+// Refresh reads every input that is neither a parameter nor data, and recomputes what follows from
+// them. No fork may be running. After an error the program is of no use until a refresh succeeds.
+func (c *code[T]) Refresh() error {
 	c.refreshes++
 	for v, node := range c.sources {
 		if err := compile.ReadInto(c.fixed[v.Serial], node); err != nil {

@@ -37,10 +37,6 @@ func (p *Program[T]) Fork() *Program[T] { return newProgram(p.code) }
 // SetKey chooses the dropout masks and the noise. The key starts at 0. No fork may be running.
 func (p *Program[T]) SetKey(key uint64) { p.key = key }
 
-// Refresh copies the value of every input that is neither a parameter nor data.
-// No fork may be running. After an error the program is of no use until a refresh succeeds.
-func (p *Program[T]) Refresh() error { return p.refresh() }
-
 // Eval returns the cost at x, the parameters end to end, averaged over rows,
 // which is not empty. Unless grad is nil, it overwrites grad with the gradient.
 func (p *Program[T]) Eval(grad, x []T, rows []int) float64 {

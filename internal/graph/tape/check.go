@@ -34,7 +34,7 @@ func (e *Evaluator[T]) CheckOps(x []T, rows []int) (*Mismatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.setWeights(x)
+	spread(g.weights, x)
 	g.load(rows)
 	results, err := m.run()
 	if err != nil {

@@ -113,7 +113,7 @@ func (e *Evaluator[T]) mean(g *program[T], grad, x []T, rows []int) (loss float6
 			loss += share / total * cost
 		}
 	}
-	g.setWeights(x)
+	spread(g.weights, x)
 	for ; len(rows) >= size; rows = rows[size:] {
 		add(float64(size), rows[:size])
 	}

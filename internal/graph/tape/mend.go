@@ -18,11 +18,10 @@ type mended[T kernel.Float] struct {
 	like *gorgonia.Node
 
 	// Both are given zeros in dst. forward is nil if the op's own serves.
-	forward  func(dst, x []T)
-	backward func(dst []T, in given[T])
+	forward, backward func(dst []T, in given[T])
 }
 
-// given is what a gradient is computed from: an op's operands, and the gradient of its result.
+// given is an op's operands and, in the backward pass, the gradient of its result.
 type given[T kernel.Float] struct {
 	x, grad []T
 	indices []int // of ByIndices
@@ -73,7 +72,9 @@ func (op *mended[T]) averagePool() {
 			}
 		}
 	}
-	op.forward = func(dst, x []T) { link(func(pooled, pixel int) { dst[pooled] += x[pixel] / T(p.Divisor) }) }
+	op.forward = func(dst []T, in given[T]) {
+		link(func(pooled, pixel int) { dst[pooled] += in.x[pixel] / T(p.Divisor) })
+	}
 	op.backward = func(dst []T, in given[T]) {
 		link(func(pooled, pixel int) { dst[pixel] += in.grad[pooled] / T(p.Divisor) })
 	}
@@ -139,12 +140,23 @@ func (op mended[T]) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
 	if op.forward == nil {
 		return op.Op.Do(operands...)
 	}
-	x, err := ops.Flat(operands[0])
-	if err != nil {
-		return nil, err
+	var in given[T]
+	for i, operand := range operands {
+		flat, err := ops.Flat(operand)
+		if err != nil {
+			return nil, err
+		}
+		switch indices, ok := flat.([]int); {
+		case i == 0:
+			in.x = flat.([]T)
+		case ok:
+			in.indices = indices
+		default: // the gradient comes last
+			in.grad = flat.([]T)
+		}
 	}
 	dst := make([]T, ops.Size(op.like.Shape()))
-	op.forward(dst, x.([]T))
+	op.forward(dst, in)
 	return ops.Wrap(op.like, dst), nil
 }
 
@@ -156,40 +168,7 @@ func (op mended[T]) DiffWRT(operands int) []bool {
 // SymDiff implements gorgonia.SDOp.
 func (op mended[T]) SymDiff(operands gorgonia.Nodes, _, grad *gorgonia.Node) (gorgonia.Nodes, error) {
 	x, shares := operands[0], make(gorgonia.Nodes, len(operands))
-	gradient := mendedGradient[T]{op.Op, x, len(operands), op.backward}
+	gradient := mended[T]{Op: op.Op, like: x, forward: op.backward}
 	shares[0] = (&replica{graph: x.Graph()}).apply(x, gradient, append(slices.Clone(operands), grad))
 	return shares, nil
-}
-
-// mendedGradient takes an op's operands and the gradient of its result.
-type mendedGradient[T kernel.Float] struct {
-	gorgonia.Op
-	like     *gorgonia.Node
-	operands int
-	backward func(dst []T, in given[T])
-}
-
-// Arity implements gorgonia.Op.
-func (op mendedGradient[T]) Arity() int { return op.operands + 1 }
-
-// Do implements gorgonia.Op.
-func (op mendedGradient[T]) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
-	var in given[T]
-	for i, operand := range operands {
-		values, err := ops.Flat(operand)
-		if err != nil {
-			return nil, err
-		}
-		switch i {
-		case 0:
-			in.x = values.([]T)
-		case op.operands:
-			in.grad = values.([]T)
-		default:
-			in.indices, _ = values.([]int)
-		}
-	}
-	dst := make([]T, len(in.x))
-	op.backward(dst, in)
-	return ops.Wrap(op.like, dst), nil
 }

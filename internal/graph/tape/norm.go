@@ -53,10 +53,10 @@ func (b batchNorm[T]) standardise(x []T, c int) (mean, scale float64) {
 	return mean, 1 / math.Sqrt(variance+b.epsilon)
 }
 
-func (b batchNorm[T]) forward(dst, x []T) {
+func (b batchNorm[T]) forward(dst []T, in given[T]) {
 	for c := range b.channels.rows {
-		mean, scale := b.standardise(x, c)
-		b.each(c, func(i int) { dst[i] = T((float64(x[i]) - mean) * scale) })
+		mean, scale := b.standardise(in.x, c)
+		b.each(c, func(i int) { dst[i] = T((float64(in.x[i]) - mean) * scale) })
 	}
 }
 

@@ -26,14 +26,14 @@ type program[T kernel.Float] struct {
 	dropouts, noises []drawn[T]
 	statistics       map[*gorgonia.Node][]T // of the latest batch, for each BatchNorm in training mode
 
-	forward, both *machine // built on first use
+	machines map[bool]*machine // with the gradient and without, built on first use
 }
 
 // newProgram replays cost. leaf maps the problem's leaves to cost's.
 func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorgonia.Node) *gorgonia.Node) (_ *program[T], err error) {
 	defer ops.Rescue(&err)
 	g := &program[T]{problem: p, private: newLoose(), memory: map[*gorgonia.Node]any{}, statistics: map[*gorgonia.Node][]T{}}
-	g.batch = make([]int, p.Data.Batch)
+	g.batch, g.machines = make([]int, p.Data.Batch), map[bool]*machine{}
 	var data, rowsFirst gorgonia.Nodes
 	sparse := map[*gorgonia.Node]*rowdata.Input{}
 	for _, n := range ops.Leaves(p.Cost) {
@@ -99,9 +99,7 @@ func (g *program[T]) copyLeaf(n *gorgonia.Node) (_ *gorgonia.Node, err error) {
 	return g.private.input(n, "", g.memory[n]), err
 }
 
-// setWeights loads the parameters, which lie end to end in x.
-func (g *program[T]) setWeights(x []T) { spread(g.weights, x) }
-
+// spread fills parts, which lie end to end in whole.
 func spread[T any](parts [][]T, whole []T) {
 	for _, part := range parts {
 		whole = whole[copy(part, whole):]
@@ -115,7 +113,8 @@ func (g *program[T]) load(rows []int) {
 		if in.Sparse {
 			continue
 		}
-		s, src := batchSlots(in.Node.Shape(), in.Axis, g.problem.Data.Batch).inBytes(in.Node.Dtype()), memory.Bytes(in.Values)
+		s, src := batchSlots(in.Node.Shape(), in.Axis, g.problem.Data.Batch), memory.Bytes(in.Values)
+		s.inner *= int(in.Node.Dtype().Size())
 		for slot, row := range rows {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])
 		}
@@ -147,20 +146,14 @@ func (g *program[T]) run(sum []float64, weight float64, rows []int) (float64, er
 
 // machine returns the machine whose outputs are the cost and, if asked for, the gradients.
 func (g *program[T]) machine(withGradient bool) (_ *machine, err error) {
-	if !withGradient {
-		if g.forward == nil {
-			g.forward, err = newMachine(gorgonia.Nodes{g.cost})
+	if g.machines[withGradient] == nil {
+		var grads gorgonia.Nodes
+		if withGradient {
+			if grads, err = backward(g.cost, g.private.input(g.cost, "seed", []T{1}), g.params); err != nil {
+				return nil, err
+			}
 		}
-		return g.forward, err
+		g.machines[withGradient], err = newMachine(append(gorgonia.Nodes{g.cost}, grads...))
 	}
-	if g.both == nil {
-		grads, err := backward(g.cost, g.private.input(g.cost, "seed", []T{1}), g.params)
-		if err != nil {
-			return nil, err
-		}
-		if g.both, err = newMachine(append(gorgonia.Nodes{g.cost}, grads...)); err != nil {
-			return nil, err
-		}
-	}
-	return g.both, nil
+	return g.machines[withGradient], err
 }

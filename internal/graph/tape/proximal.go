@@ -7,7 +7,6 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
 // Proximal is a new graph for cost + Σₗ κₗ/2·‖wₗ − centerₗ‖².
@@ -28,9 +27,10 @@ func NewProximal(cost *gorgonia.Node, params gorgonia.Nodes) (_ *Proximal, err e
 	r, overwritten := newReplica(), ops.SetOf(analysis.Overwritten(ops.Walk(cost)))
 	p := &Proximal{Inputs: map[*gorgonia.Node]*gorgonia.Node{}}
 	scalar := func(name string, v float64) *gorgonia.Node {
-		flat := ops.Blank(cost)
-		setAll(flat, v)
-		return r.input(cost, name, flat)
+		if cost.Dtype() == gorgonia.Float32 {
+			return r.input(cost, name, []float32{float32(v)})
+		}
+		return r.input(cost, name, []float64{v})
 	}
 	copyLeaf := func(n *gorgonia.Node, name string) *gorgonia.Node {
 		if flat, err := ops.Read(n); err == nil {
@@ -74,14 +74,4 @@ func squaredDistance(a, b *gorgonia.Node) (*gorgonia.Node, error) {
 	}
 	// Sum's gradient is wrong for some 4-D shapes, and right for every vector.
 	return gorgonia.Sum(gorgonia.Must(gorgonia.Reshape(squares, []int{ops.Size(a.Shape())})))
-}
-
-// setAll fills a slice of floats.
-func setAll(flat any, v float64) {
-	switch flat := flat.(type) {
-	case []float32:
-		kernel.Fill(flat, float32(v))
-	case []float64:
-		kernel.Fill(flat, v)
-	}
 }

@@ -27,12 +27,6 @@ func batchSlots(shape tensor.Shape, axis, batch int) slots {
 	return s
 }
 
-// inBytes returns the slots of the same value's memory.
-func (s slots) inBytes(dtype tensor.Dtype) slots {
-	s.inner *= int(dtype.Size())
-	return s
-}
-
 // put copies row into a slot of value.
 func put[E any](value []E, s slots, slot int, row []E) {
 	for i := range s.outer {

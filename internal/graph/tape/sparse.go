@@ -21,7 +21,7 @@ func (g *program[T]) copySparseProduct(n *gorgonia.Node, in *rowdata.Input, stan
 	k := ops.Size(weights.Shape()) / in.Width
 	op := mended[T]{
 		Op: n.Op(), like: n,
-		forward:  func(dst, w []T) { in.Values.(*csr.Matrix[T]).Multiply(dst, w, k, g.batch) },
+		forward:  func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).Multiply(dst, from.x, k, g.batch) },
 		backward: func(dst []T, from given[T]) { in.Values.(*csr.Matrix[T]).AddOuter(dst, from.grad, k, g.batch) },
 	}
 	return g.private.apply(n, op, gorgonia.Nodes{weights, standIn})
