@@ -96,9 +96,9 @@ func TestAnchorsShiftJustWhatTheCostIgnores(t *testing.T) {
 
 func TestAnchorsLeaveWeightsThatHaveNotMoved(t *testing.T) {
 	m := build(G.Float64, 4, 4, func(m *model) *G.Node {
-		return mse(must(G.SoftMax(must(G.Mul(m.input("x", 2), m.param("w", 2, 3))))), m.input("y", 3))
+		return mse(must(G.SoftMax(must(G.Mul(m.input("x", 3), m.param("w", 3, 3))))), m.input("y", 3))
 	})
-	x := []float64{1, 2, 3, 4, 5, 9}
-	analysis.NewAnchors[float64](m.cost, m.params).Apply(x, []float64{1, 2, 3, 4, 5, 6}, func(int) bool { return false })
-	assert.Equal(t, []float64{1, 2, 3, 0, 1, 5}, x)
+	x := []float64{1, 2, 3, 4, 5, 9, 4, 5, 9} // none, one and all of a lane's weights have moved
+	analysis.NewAnchors[float64](m.cost, m.params).Apply(x, []float64{1, 2, 3, 4, 5, 6, 7, 8, 6}, func(int) bool { return false })
+	assert.Equal(t, []float64{1, 2, 3, 4, 5, 9, 0, 1, 5}, x)
 }
