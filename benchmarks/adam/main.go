@@ -1,7 +1,7 @@
 // Command adam compares the default schedule's training loss with Adam's, pass
 // for pass, on ten problems. The grid takes half an hour or more.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|alone|mnist|ablation]
+//	FOURWD_DATA=folder go run ./benchmarks/adam [-keep adam.json] [-only regexp] [-table loss|alone|ablation]
 package main
 
 import (
@@ -16,15 +16,13 @@ func main() {
 	keep := flag.String("keep", "", "file that keeps Adam's runs, so that the grid runs only once")
 	only := flag.String("only", "", "run the problems whose names match this regular expression")
 	seeds := flag.Int("seeds", 3, "number of seeds")
-	table := flag.String("table", "loss", "the table to print: loss, alone, mnist or ablation")
+	table := flag.String("table", "loss", "the table to print: loss, alone or ablation")
 	bench.Main(func() { run(*table, *keep, *only, max(*seeds, 1)) })
 }
 
 func run(table, keep, only string, seeds int) {
 	r := &rivals{seeds, bench.OpenCache[suite.Outcome](keep)}
 	switch table {
-	case "mnist":
-		digits(seeds)
 	case "loss":
 		compare(load(only), r)
 	case "alone":
@@ -32,7 +30,7 @@ func run(table, keep, only string, seeds int) {
 	case "ablation":
 		bench.Check(ablate(load(only), seeds))
 	default:
-		bench.Failf("there is no table %q; choose loss, alone, mnist or ablation", table)
+		bench.Failf("there is no table %q; choose loss, alone or ablation", table)
 	}
 }
 

@@ -1,6 +1,6 @@
 // Command clock times whole training runs on covtype, side by side with their rivals.
 //
-//	FOURWD_DATA=folder go run ./benchmarks/clock [-python path] adam|tuned|convex|fit ...
+//	FOURWD_DATA=folder go run ./benchmarks/clock [-python path] adam|convex|fit ...
 //
 // convex needs Python with scikit-learn.
 package main
@@ -21,15 +21,15 @@ import (
 var interpreter = flag.String("python", "python3", "the Python that runs the rivals")
 
 func main() {
-	races := map[string]func(suite.Loader){"adam": raceAdam, "tuned": raceTuned, "convex": raceConvex, "fit": timeFit}
+	races := map[string]func(suite.Loader){"adam": raceAdam, "convex": raceConvex, "fit": timeFit}
 	loader := suite.Loader{}
 	bench.Main(func() {
 		if flag.NArg() == 0 {
-			bench.Failf("name what to time: adam, tuned, convex or fit")
+			bench.Failf("name what to time: adam, convex or fit")
 		}
 		for _, name := range flag.Args() {
 			if races[name] == nil {
-				bench.Failf("there is no race %q; choose adam, tuned, convex or fit", name)
+				bench.Failf("there is no race %q; choose adam, convex or fit", name)
 			}
 			races[name](loader)
 		}

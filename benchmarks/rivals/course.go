@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
@@ -20,9 +19,6 @@ type course struct {
 	budgets []float64
 	batches []int
 
-	// largestOnly keeps SOAP and Muon to the last batch size, where their steps cost far more than a gradient.
-	largestOnly bool
-
 	// accuracy is on the held-out rows. It is nil in the survey, which has regressions too.
 	accuracy func(weights []float32) float64
 }
@@ -35,11 +31,8 @@ type start struct {
 
 // rivals returns each at each of the course's batch sizes.
 func (c course) rivals() (all []race.Entrant) {
-	for i, batch := range c.batches {
-		rivals, _ := race.Known().Parse(batch, race.Rivals()...) // known to parse
-		all = append(all, slices.DeleteFunc(rivals, func(e race.Entrant) bool {
-			return c.largestOnly && i < len(c.batches)-1 && (e.Family == "soap" || e.Family == "muon")
-		})...)
+	for _, batch := range c.batches {
+		all = append(all, bench.Must(race.Known().Parse(batch, race.Rivals()...))...)
 	}
 	return all
 }
@@ -49,7 +42,7 @@ const firstSurveySeed = 1001
 // A scale is how much is run.
 type scale struct {
 	seeds, surveyProblems int
-	budgets               []float64 // ascending, and on the ladder
+	budgets               []float64 // ascending
 }
 
 // courses builds each when its turn comes.
@@ -77,11 +70,9 @@ func (s scale) build(name string, i uint64, loader suite.Loader, library *proble
 		return course{name: "covtype 10,000", batches: []int{64, 256}}.on(loader.Load(suite.Covtype10k), s.seeds)
 	case "covtype-100k":
 		return course{name: "covtype 100,000", batches: []int{256}}.on(loader.Load(suite.Covtype100k), s.seeds)
-	case "mnist":
-		return course{name: "MNIST 4,000", batches: []int{64, 256}, largestOnly: true}.on(library.Digits(), s.seeds)
 	}
 	if name != "survey" {
-		bench.Failf("there is no problem %q; choose from covtype, covtype-100k, mnist and survey", name)
+		bench.Failf("there is no problem %q; choose from covtype, covtype-100k and survey", name)
 	}
 	return surveyed(library, firstSurveySeed+i)
 }

@@ -1,5 +1,5 @@
 // Command rivals compares the default schedule with Adam with cosine decay, SOAP, Muon,
-// Schedule-Free AdamW and Prodigy, each tuned, by passes and by seconds. docs/comparing.md
+// Schedule-Free AdamW and Prodigy, each tuned, by passes. docs/comparing.md
 // has the method and the results.
 //
 //	FOURWD_DATA=folder go run ./benchmarks/rivals -keep runs.json
@@ -11,6 +11,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"runtime"
 	"slices"
@@ -24,7 +25,7 @@ import (
 func main() {
 	runtime.GOMAXPROCS(1)
 	s := scale{budgets: []float64{3, 10, 30}}
-	only := flag.String("only", "covtype,covtype-100k,mnist,survey", "the problems")
+	only := flag.String("only", "covtype,covtype-100k,survey", "the problems")
 	flag.IntVar(&s.surveyProblems, "problems", 50, "how many of the survey's base family, from the seed 1001 on")
 	flag.IntVar(&s.seeds, "seeds", 3, "the starts on each problem outside the survey")
 	flag.Func("passes", "the `budgets` (default 3,10,30)", s.setBudgets)
@@ -61,8 +62,8 @@ func (s *scale) setBudgets(list string) error {
 	s.budgets = nil
 	for text := range strings.SplitSeq(list, ",") {
 		budget, err := strconv.ParseFloat(text, 64)
-		if err != nil || !slices.Contains(ladder, budget) {
-			return fmt.Errorf("choose from %v", ladder)
+		if err != nil || !(budget > 0) || math.IsInf(budget, 1) {
+			return fmt.Errorf("%q is not a number above zero", text)
 		}
 		s.budgets = append(s.budgets, budget)
 	}

@@ -4,21 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
-	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/race"
 )
-
-// ladder is the default's budgets. It paces itself by its budget, so each is a run of its own.
-var ladder = []float64{1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300}
-
-// mostExtra is how many times the longest budget the default may take to match a rival.
-const mostExtra = 3.5
 
 // A ledger remembers where the rivals' runs ended.
 type ledger = *bench.Cache[suite.Outcome]
@@ -39,20 +31,16 @@ type finish struct {
 type outcome struct {
 	name         string
 	budgets      []float64
-	ours, rivals []finish // ours climb the ladder
+	ours, rivals []finish // ours has one for each budget
 }
 
-// measure runs every rival, tuned, and then the default until it has matched them all.
+// measure runs every rival, tuned, and then the default.
 func (c course) measure(ctx context.Context, known ledger) outcome {
-	o, longest := outcome{name: c.name, budgets: c.budgets}, slices.Max(c.budgets)
+	o := outcome{name: c.name, budgets: c.budgets}
 	for _, rival := range c.rivals() {
 		o.rivals = append(o.rivals, c.tuned(ctx, rival, known)...)
 	}
-	lowest := slices.MinFunc(o.rivals, func(a, b finish) int { return cmp.Compare(a.Loss, b.Loss) }).Loss
-	for _, budget := range ladder {
-		if budget > mostExtra*longest || budget > longest && !math.IsInf(o.secondsTo(lowest), 1) {
-			break
-		}
+	for _, budget := range c.budgets {
 		f := c.medians(entry{budget: budget}, func(s start, e entry) suite.Outcome { return c.run(ctx, s, e) })
 		o.ours = append(o.ours, f)
 	}
@@ -83,19 +71,29 @@ func (c course) medians(e entry, run func(start, entry) suite.Outcome) finish {
 	return finish{e, bench.Must(suite.Medians(len(c.starts), func(i uint64) (suite.Outcome, error) { return run(c.starts[i-1], e), nil }))}
 }
 
-// run times by the processor's clock, which other work on the machine hardly disturbs. That
-// clock cannot skip the full gradients that only report on a rival, so they are taken off.
 func (c course) run(ctx context.Context, s start, e entry) suite.Outcome {
-	x, elapsed := s.InitialWeights(), cputime.Start()
+	x := s.InitialWeights()
 	result := bench.Must(catalyst.Minimize(ctx, s.Objective, x, race.Configure(e.Entrant, catalyst.Settings[float32]{MaxPasses: e.budget, Seed: s.seed, Workers: 1})))
-	o := suite.Outcome{Loss: result.Loss, Seconds: elapsed()}
-	if e.Batch > 0 {
-		report := suite.GradientSeconds(s.Objective, x)
-		reports := float64(result.Iterations + 1)
-		o.Seconds = max(o.Seconds-reports*report, o.Seconds*result.Passes/(result.Passes+reports)) // a step's gradient costs no less than a report's
-	}
+	o := suite.Outcome{Loss: result.Loss}
 	if c.accuracy != nil {
 		o.Accuracy = c.accuracy(x)
 	}
 	return o
+}
+
+// floor is a loss under which all count as equal, as in the survey.
+const floor = 0.001
+
+// at returns the default's finish at one of the course's budgets.
+func (o outcome) at(budget float64) finish { return o.ours[slices.Index(o.budgets, budget)] }
+
+// hardest returns the rival's finish at a budget with its best batch. The family "" stands for all the rivals.
+func (o outcome) hardest(family string, budget float64) finish {
+	of := slices.DeleteFunc(slices.Clone(o.rivals), func(f finish) bool { return f.budget != budget || family != "" && f.Family != family })
+	return slices.MinFunc(of, func(a, b finish) int { return cmp.Compare(a.Loss, b.Loss) })
+}
+
+// ratio is the default's loss over a rival's after equal passes, so that under 1 is a win.
+func (o outcome) ratio(rival finish) float64 {
+	return (o.at(rival.budget).Loss + floor) / (rival.Loss + floor)
 }

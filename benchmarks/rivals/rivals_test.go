@@ -2,7 +2,6 @@ package main
 
 import (
 	"flag"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,18 +16,16 @@ import (
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 
-func ended(family string, budget, loss, seconds float64) finish {
-	return finish{entry{race.Entrant{Family: family}, budget}, suite.Outcome{Loss: loss - floor, Seconds: seconds}}
+func ended(family string, budget, loss float64) finish {
+	return finish{entry{race.Entrant{Family: family}, budget}, suite.Outcome{Loss: loss - floor}}
 }
 
 func TestRatiosTakeTheBatchThatIsHardestToBeat(t *testing.T) {
-	low, quick := ended("soap", 2, 0.2, 8), ended("soap", 2, 0.4, 0.5)
-	o := outcome{ours: []finish{ended("", 1, 0.4, 1), ended("", 2, 0.1, 4)}, rivals: []finish{low, quick, ended("muon", 2, 0.05, 1)}}
-	assert.Equal(t, low, o.hardest("soap", 2, byPasses))
-	assert.InDelta(t, 0.5, byPasses(o, low), 1e-12)
-	assert.InDelta(t, 2.0/8, bySeconds(o, low), 1e-12)
-	assert.Equal(t, quick, o.hardest("soap", 2, bySeconds))
-	assert.True(t, math.IsInf(bySeconds(o, o.hardest("", 2, bySeconds)), 1))
+	low, lowest := ended("soap", 2, 0.2), ended("muon", 2, 0.05)
+	o := outcome{budgets: []float64{1, 2}, ours: []finish{ended("", 1, 0.4), ended("", 2, 0.1)}, rivals: []finish{ended("soap", 2, 0.4), low, lowest}}
+	assert.Equal(t, low, o.hardest("soap", 2))
+	assert.InDelta(t, 0.5, o.ratio(low), 1e-12)
+	assert.Equal(t, lowest, o.hardest("", 2))
 }
 
 func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
@@ -36,9 +33,9 @@ func TestKeptRunsAreUsedAndEveryRivalIsReported(t *testing.T) {
 	c := course{name: "toy", budgets: []float64{3, 5}, batches: []int{2}}.on(&suite.Data{Spec: models.MLP(models.Binary, 1, []int{4}, 1), Train: rows, Holdout: rows}, 1)
 	path := filepath.Join(t.TempDir(), "runs.json")
 	first := c.measure(t.Context(), bench.OpenCache[suite.Outcome](path))
-	require.Equal(t, first.rivals, c.measure(t.Context(), bench.OpenCache[suite.Outcome](path)).rivals, "to the seconds")
+	require.Equal(t, first.rivals, c.measure(t.Context(), bench.OpenCache[suite.Outcome](path)).rivals)
 
-	const forged = `{"toy; soap:0.003; batch 2; 3 passes; seed 1": {"Loss": 1e-9, "Accuracy": 0.123, "Seconds": 1}}`
+	const forged = `{"toy; soap:0.003; batch 2; 3 passes; seed 1": {"Loss": 1e-9, "Accuracy": 0.123}}`
 	require.NoError(t, os.WriteFile(path, append(bench.Must(os.ReadFile(path)), forged...), 0o600))
 	o := c.measure(t.Context(), bench.OpenCache[suite.Outcome](path))
 	var text strings.Builder
