@@ -100,7 +100,8 @@ func (c *course) tryWithin(ctx context.Context, e entry) finish {
 }
 
 // affordable returns the highest rung that a rival should finish within limit seconds, or -1.
-// It goes by a run at the lowest, which it gives up once that has taken too long.
+// It goes by a run at the lowest, which it gives up once that has taken too long, and then
+// by a longer one, since a short run is largely start-up.
 func (c *course) affordable(e entry, limit float64) int {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
@@ -114,7 +115,13 @@ func (c *course) affordable(e entry, limit float64) int {
 	if lowest.Seconds > limit {
 		return -1
 	}
-	return min(rung(lowest.Passes*limit/lowest.Seconds), c.top())
+	r := c.within(limit, lowest)
+	return max(r, c.within(limit, c.try(e.at(r))))
+}
+
+// within returns the highest rung that takes at most limit seconds, at the pace of a finish.
+func (c *course) within(limit float64, f finish) int {
+	return min(rung(f.Passes*limit/f.Seconds), c.top())
 }
 
 // seconds runs the entries in turn, three times over, and returns the Result.Seconds of each one's best run.

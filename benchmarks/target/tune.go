@@ -77,8 +77,7 @@ func (c *course) retune(first tuning) tuning {
 	c.aim(reference)
 	found := []finish{reference}
 	for _, f := range first.Contenders {
-		limit := slices.MinFunc(found, sooner).Seconds
-		top := min(rung(f.Passes*contention*limit/f.Seconds), c.top())
+		top := c.within(contention*slices.MinFunc(found, sooner).Seconds, f)
 		switch f, ok := c.shortest(f.entry, min(rung(f.Passes), top), top); {
 		case ok && f.Optimizer != adam:
 			found = append(found, f)

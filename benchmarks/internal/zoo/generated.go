@@ -40,9 +40,9 @@ func normals(r *rand.Rand, count int, deviation float64) []float32 {
 
 // taught has normal features, and targets that observe makes of a small tanh network's output.
 func taught(count int, observe func(r *rand.Rand, signal float64) float64) source {
-	const features, units = 16, 8
+	const features, units = 16, 32
 	return generated(count, func(r *rand.Rand) draw {
-		in, out := normals(r, units*features, 1.5/math.Sqrt(features)), normals(r, units, 1.2/math.Sqrt(units))
+		in, out := normals(r, units*features, 2.5/math.Sqrt(features)), normals(r, units, 1.2/math.Sqrt(units))
 		return func() (x, y []float32) {
 			x, signal := normals(r, features, 1), 0.0
 			for j, weight := range out {
@@ -54,13 +54,13 @@ func taught(count int, observe func(r *rand.Rand, signal float64) float64) sourc
 }
 
 func counts() source {
-	return taught(20_000, func(r *rand.Rand, signal float64) float64 {
+	return taught(50_000, func(r *rand.Rand, signal float64) float64 {
 		return distuv.Poisson{Lambda: math.Exp(signal), Src: r}.Rand()
 	})
 }
 
 func noisyValues() source {
-	return taught(10_000, func(r *rand.Rand, signal float64) float64 { return signal + 0.5*r.NormFloat64() })
+	return taught(20_000, func(r *rand.Rand, signal float64) float64 { return signal + 0.5*r.NormFloat64() })
 }
 
 // The size of each of the factorisation's tables.

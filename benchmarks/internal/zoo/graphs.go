@@ -86,15 +86,15 @@ func factorisation(n *net, x, y *G.Node) *G.Node {
 }
 
 func dropout(n *net, x, y *G.Node) *G.Node {
-	return logistic(n.stack(x, func(z *G.Node) *G.Node { return must(G.Dropout(relu(z), 0.3)) }, []int{64, 32}, 1), y)
+	return logistic(n.stack(x, func(z *G.Node) *G.Node { return must(G.Dropout(relu(z), 0.3)) }, []int{256, 128}, 1), y)
 }
 
-func tanhNet(n *net, x, y *G.Node) *G.Node { return squared(n.stack(x, tanh, []int{48, 48, 48}, 1), y) }
+func tanhNet(n *net, x, y *G.Node) *G.Node { return squared(n.stack(x, tanh, []int{64, 64, 64}, 1), y) }
 
 // gated has two layers of gated linear units.
 func gated(n *net, x, y *G.Node) *G.Node {
 	for range 2 {
-		x = times(n.dense(x, 48), sigmoid(n.dense(x, 48)))
+		x = times(n.dense(x, 128), sigmoid(n.dense(x, 128)))
 	}
 	return logistic(n.dense(x, 1), y)
 }
