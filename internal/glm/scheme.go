@@ -13,7 +13,7 @@ import (
 const (
 	// An outer iteration takes lengthShare of all the passes before it, from shortest to longest.
 	lengthShare, shortest, longest = 0.3, 6, 12
-	// That is cut to the passes so far and to budgetShare of the budget, down to briefest, so that the run is seen and saved on its way.
+	// That is cut to briefest more than the passes so far and to budgetShare of the budget, so that the run is seen and saved on its way.
 	budgetShare, briefest = 0.25, 2
 	// preparation is the most passes that an inner method spends beyond those it is given.
 	preparation = 1.5
@@ -115,7 +115,7 @@ func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 		}
 		s.inner, s.failures = inner, 0
 	}
-	passes := math.Floor(min(max(lengthShare*r.Meter.Passes(), shortest), longest, max(min(budgetShare*r.Meter.Budget, r.Meter.Passes()), briefest)))
+	passes := math.Floor(min(max(lengthShare*r.Meter.Passes(), shortest), longest, max(min(budgetShare*r.Meter.Budget, r.Meter.Passes()+briefest), briefest)))
 	if s.watched {
 		passes = 1
 	}
