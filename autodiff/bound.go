@@ -3,14 +3,14 @@ package autodiff
 import (
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // bound returns o's cost on the values that the inputs hold. It is made as o was,
 // so it skips the checks that o has passed.
-func (o *Objective[T]) bound() (hook.Bound[T], error) {
+func (o *Objective[T]) bound() (engine.Refreshable[T], error) {
 	p := *o.problem
 	leaves := slices.DeleteFunc(ops.Leaves(p.Cost), ops.SetOf(p.Params).Has)
 	var err error

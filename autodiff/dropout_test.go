@@ -11,7 +11,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 )
 
 // dropped has dropout on the inputs, on a hidden layer and on a weight matrix.
@@ -72,7 +72,7 @@ func TestRemaskIsARefreshThatCanBeUndone(t *testing.T) {
 		fork := o.Fork()
 		o.Refresh(5)
 		for _, salt := range []uint64{9, 0} {
-			hook.RemaskOf(o.Blocks())(salt)
+			engine.DrawsOf(o.Blocks()).Remask(salt)
 			want.Refresh(5 ^ salt)
 			assertSameTerms(t, want, fork, o.InitialWeights())
 		}

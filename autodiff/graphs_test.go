@@ -11,7 +11,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 )
 
 // graphs are costs in the styles that people write. All are means over rows.
@@ -132,7 +132,7 @@ func TestForksRunAtOnceAndGiveTheSameBits(t *testing.T) {
 						assert.NoError(t, err)
 						assert.Equal(t, loss, forkLoss)
 						assert.Equal(t, grad, forkGrad)
-						_, err = hook.ShortcutsOf[float32](fork).EvalProximal(forkGrad, x, count(4), center, kappa)
+						_, err = engine.CapabilitiesOf[float32](fork).EvalProximal(forkGrad, x, count(4), center, kappa)
 						assert.NoError(t, err)
 					})
 				}
@@ -161,11 +161,11 @@ func TestKappaGraphAndFusedTermAgreeWithTheFormula(t *testing.T) {
 						}
 					}
 					grad := make([]float64, len(x))
-					loss, err := hook.ShortcutsOf[float64](o).EvalProximal(grad, x, rows, center, kappa)
+					loss, err := engine.CapabilitiesOf[float64](o).EvalProximal(grad, x, rows, center, kappa)
 					require.NoError(t, err)
 					assert.InDelta(t, want, loss, 1e-9)
 					assert.InDeltaSlice(t, wantGrad, grad, 1e-9)
-					loss, err = hook.ShortcutsOf[float64](o).EvalProximal(nil, x, rows, center, kappa)
+					loss, err = engine.CapabilitiesOf[float64](o).EvalProximal(nil, x, rows, center, kappa)
 					require.NoError(t, err)
 					assert.InDelta(t, want, loss, 1e-9)
 				}

@@ -9,7 +9,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 )
 
 func (m *model) featureMaps() *G.Node {
@@ -153,7 +153,7 @@ func TestRunningStatisticsAreTheMeansOverTheBatches(t *testing.T) {
 		require.Equal(t, onTape, evaluator == "tape", reason)
 		x := o.InitialWeights()
 		x[0] = 2
-		require.NoError(t, hook.ShortcutsOf[float64](o).SetStatistics(x))
+		require.NoError(t, engine.CapabilitiesOf[float64](o).SetStatistics(x))
 
 		means, variances := make([]float64, channels), make([]float64, channels)
 		for group := range batches * channels {

@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
@@ -120,8 +121,8 @@ func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Obje
 			err = use(o)
 		}
 		if err == nil {
-			o.anchors = analysis.NewAnchors[T](o.problem.Cost, o.problem.Params)
-			return o.withShortcuts(), nil
+			o.blocks = engine.Label(o.blocks, o.draws())
+			return o.withCapabilities(), nil
 		}
 		if first == nil || o.problem.Data != nil && o.problem.Data.Batch == 1 {
 			first = err

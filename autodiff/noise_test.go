@@ -9,7 +9,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 )
 
 // noisy are costs with random nodes. One batch size is also the width of a layer.
@@ -53,7 +53,7 @@ func TestNoiseFollowsTheKeyAndTheRowOnBothEvaluators(t *testing.T) {
 				assertSlopes(t, compiled, x, count(11))
 				loss, _ := eval(t, onTape, x, count(11))
 				losses[loss] = true
-				proximal, err := hook.ShortcutsOf[float64](onTape).EvalProximal(nil, x, count(11), x, make([]float64, len(x))[:len(onTape.Blocks())])
+				proximal, err := engine.CapabilitiesOf[float64](onTape).EvalProximal(nil, x, count(11), x, make([]float64, len(x))[:len(onTape.Blocks())])
 				require.NoError(t, err)
 				assert.InDelta(t, loss, proximal, 1e-12)
 			}

@@ -8,12 +8,10 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 )
 
 // Config says where a graph's data is and how to evaluate it. The zero value
@@ -49,7 +47,7 @@ type Config struct {
 // [catalyst.Coordinate] reads one column a step. One goroutine uses it at a time.
 type Objective[T catalyst.Float] struct {
 	*shared[T]
-	carrier[T]
+	offer[T]
 
 	// One of these is nil.
 	compiled *run.Program[T]
@@ -63,12 +61,9 @@ type shared[T catalyst.Float] struct {
 	blocks   []catalyst.Block
 	start    []T
 	reason   string
-	anchors  analysis.Anchors[T]
-	infinite ops.Set       // the inputs that may hold infinities
-	random   bool          // has dropout or noise that follows the key
-	masks    *hook.Masks   // nil unless random
-	padding  *hook.Padding // nil unless on the tape
-	key      uint64        // of the last Refresh
+	infinite ops.Set // the inputs that may hold infinities
+	random   bool    // has dropout or noise that follows the key
+	key      uint64  // of the last Refresh
 
 	pending *rowdata.Set // from SetData, for the next refresh
 	broken  error        // from the last refresh
@@ -167,7 +162,7 @@ func (o *Objective[T]) Fork() catalyst.Objective[T] {
 	} else if fork.tape = o.tape.Fork(); fork.tape == nil {
 		return nil
 	}
-	return fork.withShortcuts()
+	return fork.withCapabilities()
 }
 
 // SetData checks new data for the same inputs, in the same form but with any

@@ -10,7 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 )
 
 // state prints everything that the user can see of a model.
@@ -56,7 +56,7 @@ func TestUsersGraphValuesAndDataAreLeftAlone(t *testing.T) {
 				x := make([]float64, len(o.InitialWeights()))
 				o.Refresh(1)
 				eval(t, o, x, count(1))
-				_, err := hook.ShortcutsOf[float64](o).EvalProximal(x, o.InitialWeights(), count(1), o.InitialWeights(), make([]float64, len(m.params)))
+				_, err := engine.CapabilitiesOf[float64](o).EvalProximal(x, o.InitialWeights(), count(1), o.InitialWeights(), make([]float64, len(m.params)))
 				require.NoError(t, err)
 			}
 			require.NoError(t, autodiff.CheckGradient(m.cost, m.params, m.config(true)))

@@ -1,17 +1,15 @@
 package catalyst
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
 
 	"github.com/fourwd-catalyst/fourwd/internal/baseline"
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/glm"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/prox"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
 // This file is the one place where the public settings become the engine's values.
@@ -62,89 +60,69 @@ func (s *Settings[T]) decay() baseline.Decay {
 	return rivals[T]()[s.Method].decay
 }
 
-func newRun[T Float](ctx context.Context, objective Objective[T], x []T, s *Settings[T]) (*engine.Run[T], error) {
-	if ctx == nil {
-		return nil, errors.New("catalyst: the context is nil; pass context.Background()")
-	}
-	if err := checkProblem(objective, x); err != nil {
-		return nil, fmt.Errorf("catalyst: %w", err)
-	}
-	blocks := layout.New[T](objective.Blocks())
-	if err := s.check(blocks); err != nil {
-		return nil, fmt.Errorf("catalyst: %w", err)
-	}
-	return engine.New(ctx, newProblem(objective, blocks, s.Penalties), x, engine.Options{
-		MaxPasses: s.MaxPasses, Seed: s.Seed, Workers: s.Workers, Blind: s.isBaseline(), Sampling: s.isDefault(), FixedMasks: s.isDefault(),
-		Piece: hook.OverridesOf(s).Piece, OnWork: hook.OverridesOf(s).OnWork,
-	})
-}
-
-// inspect checks the settings, and shows what they come to.
-func (s *Settings[T]) inspect(shapes []Block, show func(prox.Penalties[T], bool)) error {
-	blocks := layout.New[T](shapes)
-	if err := s.check(blocks); err != nil {
-		return fmt.Errorf("catalyst: %w", err)
-	}
-	show(newPenalties(blocks, s.Penalties), s.isDefault())
-	return nil
-}
-
-func newPenalties[T Float](blocks layout.Layout[T], penalties []Penalty) prox.Penalties[T] {
-	specs := make([]prox.Spec, len(penalties))
-	for l, penalty := range penalties {
+// plan returns what checked settings come to.
+func (s *Settings[T]) plan(blocks layout.Layout[T]) *solve.Plan[T] {
+	s.MaxPasses = cmp.Or(s.MaxPasses, defaultPasses)
+	specs := make([]prox.Spec, len(s.Penalties))
+	for l, penalty := range s.Penalties {
 		specs[l] = penalty.spec
 	}
-	return prox.New(blocks, specs)
-}
-
-// newProblem gathers an objective's optional interfaces.
-func newProblem[T Float](objective Objective[T], blocks layout.Layout[T], penalties []Penalty) engine.Problem[T] {
-	p := engine.Problem[T]{
-		Terms: objective, Layout: blocks, Penalties: newPenalties(blocks, penalties),
-		Batch: 1, Remask: hook.RemaskOf(objective.Blocks()), RowsRun: hook.RowsRunOf(objective.Blocks()),
-		Curvature: hook.ShortcutsOf[T](objective).Curvature, Convexity: hook.ShortcutsOf[T](objective).Convexity,
-		OutputsByRow: hook.ShortcutsOf[T](objective).OutputsByRow,
+	p := &solve.Plan[T]{
+		Layout: blocks, Penalties: prox.New(blocks, specs), Tolerance: s.Tolerance, Traits: s.traits(blocks), Note: s.ignored(),
+		Options: engine.Options{MaxPasses: s.MaxPasses, Seed: s.Seed, Workers: s.Workers, Blind: s.isBaseline(), Sampling: s.isDefault(), FixedMasks: s.isDefault()},
+		Recipe:  schedule.Default(), Pose: pose[T], Resume: s.Resume, Save: s.Save,
 	}
-	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Embeddings != nil {
-		p.Embeddings, p.Support = shortcuts.Embeddings, shortcuts.Support
-		p.EvalWithin = func(terms engine.Terms[T], grad, x []T, rows []int, support layout.Support) (float64, error) {
-			return hook.ShortcutsOf[T](terms).EvalWithin(grad, x, rows, support)
+	if !s.isDefault() {
+		p.Name, p.Scheme = s.algorithm(), s.newScheme
+	}
+	if s.Observer != nil {
+		p.Observer = func(it solve.Iteration) bool {
+			return s.Observer(Iteration{it.Index, it.Passes, it.Seconds, it.Loss, it.GradNorm, it.Kappa, Winner(it.Winner)})
 		}
 	}
-	if shortcuts := hook.ShortcutsOf[T](objective); shortcuts.Sparse != nil {
-		p.Sparse, p.Unread = shortcuts.Sparse(), shortcuts.Unread
+	return p
+}
+
+// algorithm names one that is not the default.
+func (s *Settings[T]) algorithm() string {
+	method := s.Method.String()
+	if s.Inner != nil {
+		method = "the caller's method"
 	}
-	if batcher, ok := objective.(Batcher); ok {
+	if s.Method.hasRate() {
+		return method
+	}
+	return fmt.Sprintf("%s in the %v scheme, on the %v schedule", method, s.Scheme, s.Schedule)
+}
+
+// pose gathers an [Objective]'s optional interfaces.
+func pose[T Float](terms engine.Terms[T]) engine.Problem[T] {
+	inner := terms
+	for w, ok := inner.(Wrapper[T]); ok; w, ok = inner.(Wrapper[T]) {
+		inner = w.Unwrap()
+	}
+	p := engine.Problem[T]{Terms: terms, Capabilities: engine.CapabilitiesOf(inner), Batch: 1}
+	if p.Remask == nil && p.RowsRun == nil {
+		p.Draws = engine.DrawsOf(terms.(Objective[T]).Blocks())
+	}
+	if batcher, ok := terms.(Batcher); ok {
 		p.Batch = max(batcher.BatchSize(), 1)
 	}
-	if forker, ok := objective.(Forker[T]); ok {
+	if forker, ok := terms.(Forker[T]); ok {
 		p.Fork = func() engine.Terms[T] { return forker.Fork() }
 	}
-	if refresher, ok := objective.(Refresher); ok {
+	if refresher, ok := terms.(Refresher); ok {
 		p.Refresh = refresher.Refresh
 	}
 	return p
 }
 
-func newScheme[T Float](r *engine.Run[T], objective Objective[T], s *Settings[T]) (engine.Scheme, error) {
-	if s.isDefault() {
-		overrides := hook.OverridesOf(s)
-		if overrides.Default != nil {
-			return overrides.Default(r), nil
-		}
-		if overrides.Piece == 0 { // it cannot pause
-			if scheme := glm.New(r, overrides.Watched); scheme != nil {
-				return scheme, nil
-			}
-		}
-		recipe := schedule.Default()
-		recipe.Watched = overrides.Watched
-		return schedule.New(r, recipe), nil
-	}
+// newScheme returns that of settings that are not the default.
+func (s *Settings[T]) newScheme(r *engine.Run[T]) (engine.Scheme, error) {
 	if rule := rivals[T]()[s.Method].rule; rule != nil {
 		return baseline.New(r, rule(&r.Problem), baseline.Options{Rate: s.Rate, Batch: s.BatchSize, Decay: s.decay()}), nil
 	}
-	d, err := newDriver(r, objective, s)
+	d, err := newDriver(r, s)
 	switch {
 	case err != nil:
 		return nil, err

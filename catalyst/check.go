@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
@@ -93,6 +94,21 @@ func (s *Settings[T]) checkUnused() error {
 		}
 	}
 	return nil
+}
+
+// ignored returns a note on any setting that is accepted, but that the algorithm does not read.
+func (s *Settings[T]) ignored() string {
+	var notes []string
+	if len(s.Lipschitz) > 0 && (s.isDefault() || s.Method.hasRate()) {
+		notes = append(notes, "Settings.Lipschitz has no effect: it needs steps that come from L, as with the Paper schedule.")
+	}
+	if s.MaxTableBytes > 0 && s.Method != SAGA {
+		notes = append(notes, "Settings.MaxTableBytes has no effect: it needs the method SAGA.")
+	}
+	if s.Schedule != Auto && (s.Method.hasRate()) {
+		notes = append(notes, fmt.Sprintf("The %v schedule has no effect on a baseline.", s.Schedule))
+	}
+	return strings.Join(notes, " ")
 }
 
 func (s *Settings[T]) checkLipschitz(blocks layout.Layout[T]) error {

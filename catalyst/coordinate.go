@@ -36,14 +36,14 @@ type coordinateDescent[T Float] struct {
 	step    [1]T
 }
 
-func newCoordinateDescent[T Float](r *engine.Run[T], objective Objective[T], probes bool) (*coordinateDescent[T], error) {
+func newCoordinateDescent[T Float](r *engine.Run[T], probes bool) (*coordinateDescent[T], error) {
 	size := len(r.Best.X)
 	c := &coordinateDescent[T]{run: r, grad: kernel.Aligned[T](size), indices: make([]int, size)}
 	for j := range c.indices {
 		c.indices[j] = j
 	}
-	if c.columns, _ = objective.(Columnar[T]); c.columns == nil {
-		c.columns = linearModel(objective)
+	if c.columns, _ = r.Terms.(Columnar[T]); c.columns == nil {
+		c.columns = linearModel(r)
 	}
 	if c.columns != nil {
 		return c, nil

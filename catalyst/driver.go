@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -21,10 +20,10 @@ type driver[T Float] struct {
 	lipschitz []float64 // zeros until they are estimated
 }
 
-func newDriver[T Float](r *engine.Run[T], objective Objective[T], settings *Settings[T]) (*driver[T], error) {
+func newDriver[T Float](r *engine.Run[T], settings *Settings[T]) (*driver[T], error) {
 	d := &driver[T]{
 		run: r, settings: settings, method: settings.Inner,
-		sub: newSubproblem(r, objective, settings), lipschitz: make([]float64, len(r.Layout.Blocks)),
+		sub: newSubproblem(r, settings), lipschitz: make([]float64, len(r.Layout.Blocks)),
 	}
 	if len(settings.Lipschitz) > 0 {
 		d.setLipschitz(settings.Lipschitz)
@@ -35,21 +34,21 @@ func newDriver[T Float](r *engine.Run[T], objective Objective[T], settings *Sett
 	case settings.Method == SVRG:
 		d.method = newSVRG(r)
 	case settings.Method == SAGA:
-		d.method, err = newSAGA(r, objective, settings.MaxTableBytes)
+		d.method, err = newSAGA(r, settings.MaxTableBytes)
 	case settings.Method == Gradient:
 		d.method = gradientDescent[T]{}
 	default:
-		d.method, err = newCoordinateDescent(r, objective, len(settings.Lipschitz) == 0)
+		d.method, err = newCoordinateDescent(r, len(settings.Lipschitz) == 0)
 	}
 	return d, err
 }
 
 // linearModel returns the linear model that a graph compiled to, or nil.
-func linearModel[T Float](objective Objective[T]) hook.Linear[T] {
-	if linear := hook.ShortcutsOf[T](objective).Linear; linear != nil {
-		return linear()
+func linearModel[T Float](r *engine.Run[T]) engine.Linear[T] {
+	if r.Linear == nil {
+		return nil
 	}
-	return nil
+	return r.Linear()
 }
 
 func (d *driver[T]) Persist(c *wire.Codec) { wire.Slice(c, d.lipschitz) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
 const (
@@ -30,7 +31,11 @@ const (
 // be far below the true constant. A block that shows no curvature gets the
 // largest L of the others, or 1.
 func EstimateLipschitz[T Float](ctx context.Context, objective Objective[T], x []T, seed uint64) ([]float64, error) {
-	r, err := newRun(ctx, objective, x, &Settings[T]{Seed: seed, Workers: 1})
+	plan, err := Settings[T]{MaxPasses: math.Inf(1), Seed: seed, Workers: 1}.planFor(objective, x)
+	if err != nil {
+		return nil, err
+	}
+	r, err := plan.NewRun(ctx, objective, x)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +44,7 @@ func EstimateLipschitz[T Float](ctx context.Context, objective Objective[T], x [
 	}
 	found, err := rowLipschitz(r, false, nil)
 	if err != nil {
-		_, err = outcome(ctx, err)
+		_, err = solve.Outcome(ctx, err)
 		return nil, err
 	}
 	return fillFlat(found), nil

@@ -14,7 +14,7 @@ type Block struct {
 func (b Block) Size() int { return b.Rows * b.Cols }
 
 // Objective is a finite sum f(x) = (1/n) Σ fᵢ(x) of smooth terms, one per row
-// of data. It may also implement [Forker], [Batcher], [Refresher], [Compact] and
+// of data. It may also implement [Forker], [Batcher], [Refresher], [Wrapper], [Compact] and
 // [Columnar]. Its methods are called from one goroutine at a time.
 type Objective[T Float] interface {
 	// Len returns n.
@@ -39,6 +39,15 @@ type Forker[T Float] interface {
 	// the same bits as the original's, also after a Refresh of the original,
 	// and may run at the same time. It returns nil if that would not be safe.
 	Fork() Objective[T]
+}
+
+// Wrapper is an [Objective] with the very same terms as another, as one that only logs or
+// counts has. The solver may then use what it knows of the other, such as a graph's
+// curvature or its sparse rows, and so go around the wrapper's Eval. Any other
+// objective around a graph gets its dropout masks, and the general algorithm.
+type Wrapper[T Float] interface {
+	// Unwrap returns the other objective.
+	Unwrap() Objective[T]
 }
 
 // Batcher is an [Objective] that pays for rows in whole batches. Large

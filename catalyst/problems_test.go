@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
 type settings = catalyst.Settings[float64]
@@ -163,10 +163,13 @@ func ticked[T catalyst.Float](t *testing.T, o catalyst.Objective[T], x []T, s ca
 		trace = append(trace, it)
 		return observer == nil || observer(it)
 	}
-	hook.OverridesOf(&s).OnWork = tick
-	result, err := catalyst.Minimize(t.Context(), o, x, s)
+	checked, err := s.Check(o.Blocks())
 	require.NoError(t, err)
-	return result, trace
+	plan := solve.Sealed[T](checked).Plan()
+	plan.Options.OnWork = tick
+	result, err := solve.Minimize[catalyst.Status](t.Context(), plan, o, x)
+	require.NoError(t, err)
+	return catalyst.Result(result), trace
 }
 
 func stopAfter(iterations int) func(catalyst.Iteration) bool {

@@ -74,4 +74,6 @@ type Result struct {
 	// graph that is convex and has a penalty, such as a penalised linear model.
 	// A bound is never 0, which means that there is none.
 	DualityGap float64
+	// Algorithm names what ran. The default settings choose it by the problem; docs/algorithm.md has the table.
+	Algorithm string
 }

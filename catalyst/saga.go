@@ -58,15 +58,15 @@ type saga[T Float] struct {
 	rows                  engine.Sampler
 }
 
-func newSAGA[T Float](r *engine.Run[T], objective Objective[T], maxBytes int64) (*saga[T], error) {
+func newSAGA[T Float](r *engine.Run[T], maxBytes int64) (*saga[T], error) {
 	size := len(r.Best.X)
 	s := &saga[T]{
 		run: r, maxBytes: cmp.Or(maxBytes, defaultTableBytes), codes: wholeGradients[T]{r},
 		mean: kernel.Aligned[T](size), direction: kernel.Aligned[T](size), grad: kernel.Aligned[T](size),
 	}
-	if compact, ok := objective.(Compact[T]); ok && compact.CodeLen() > 0 {
+	if compact, ok := r.Terms.(Compact[T]); ok && compact.CodeLen() > 0 {
 		s.codes = compact
-	} else if linear := linearModel(objective); linear != nil {
+	} else if linear := linearModel(r); linear != nil {
 		s.codes = linear
 	}
 	s.width = s.codes.CodeLen()

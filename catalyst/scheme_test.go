@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/linear"
 )
 
@@ -207,7 +207,7 @@ func TestCompositeSubproblemsStartWithAProxGradientStep(t *testing.T) {
 // selfPulled adds the κ term itself, and counts how often.
 type selfPulled struct {
 	catalyst.Objective[float64]
-	hook.Carrier[float64]
+	engine.Offer[float64]
 	calls int
 }
 
@@ -230,7 +230,7 @@ func TestProximalObjectiveGivesTheSameRun(t *testing.T) {
 	o.Layout = vectors(2, 3)
 	s := settings{Schedule: catalyst.Paper, Lipschitz: []float64{20, 3}, Observer: stopAfter(iterations)}
 	plain, pulled, own := parameters(o), parameters(o), &selfPulled{Objective: o}
-	own.Carrier = hook.Carry(own, hook.Shortcuts[float64]{EvalProximal: own.EvalProximal})
+	own.Offer = engine.NewOffer(own, engine.Capabilities[float64]{EvalProximal: own.EvalProximal})
 	want, _ := traced(t, o, plain, s)
 	got, _ := traced(t, own, pulled, s)
 	assert.InDeltaSlice(t, plain, pulled, 1e-12)

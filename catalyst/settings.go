@@ -1,7 +1,5 @@
 package catalyst
 
-import "github.com/fourwd-catalyst/fourwd/internal/hook"
-
 // Schedule says how batch sizes, steps, κ and inner lengths are chosen.
 type Schedule int
 
@@ -178,12 +176,7 @@ type Settings[T Float] struct {
 	// another path with another. Other changes, and a damaged state,
 	// are refused with x untouched.
 	Resume []byte
-
-	hidden[T] //nolint:unused // package hook reaches it
 }
-
-// hidden keeps the embedded field's name unexported.
-type hidden[T Float] = hook.Hidden[T] //nolint:unused // as above
 
 // isDefault reports whether the settings select the default schedule around SVRG.
 func (s *Settings[T]) isDefault() bool {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/lazy"
 )
@@ -36,10 +35,7 @@ type Subproblem[T Float] struct {
 
 	run      *engine.Run[T]
 	settings *Settings[T]
-	blocks   []Block
 	pool     rowPool
-	// evalProximal is the objective's own way to add the κ term, or nil.
-	evalProximal func(grad, x []T, rows []int, center []T, kappa []float64) (float64, error)
 
 	// lazy takes the steps of SVRG and SAGA on sparse rows, or is nil.
 	lazy *lazy.Iterate[T]
@@ -49,10 +45,10 @@ type Subproblem[T Float] struct {
 	steps []float64
 }
 
-func newSubproblem[T Float](r *engine.Run[T], objective Objective[T], settings *Settings[T]) *Subproblem[T] {
+func newSubproblem[T Float](r *engine.Run[T], settings *Settings[T]) *Subproblem[T] {
 	return &Subproblem[T]{
 		Lipschitz: make([]float64, len(r.Layout.Blocks)), Rand: r.Rand,
-		run: r, settings: settings, blocks: objective.Blocks(), evalProximal: hook.ShortcutsOf[T](objective).EvalProximal,
+		run: r, settings: settings,
 		own: engine.NewPoint[T](len(r.Best.X)), steps: make([]float64, len(r.Layout.Blocks)), lazy: lazy.New(&r.Problem),
 	}
 }
@@ -61,7 +57,7 @@ func newSubproblem[T Float](r *engine.Run[T], objective Objective[T], settings *
 func (p *Subproblem[T]) Len() int { return len(p.run.All) }
 
 // Blocks returns the layout of z.
-func (p *Subproblem[T]) Blocks() []Block { return p.blocks }
+func (p *Subproblem[T]) Blocks() []Block { return p.run.Terms.(Objective[T]).Blocks() }
 
 // Eval is the objective's Eval with the κ term added. It counts towards the budget.
 func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
@@ -75,11 +71,11 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	if p.settings.Scheme.isBare() {
 		return r.Eval(grad, z, rows)
 	}
-	if p.evalProximal != nil {
+	if r.EvalProximal != nil {
 		if err := r.Meter.Spend(r.Cost(len(rows), grad != nil)); err != nil {
 			return 0, err
 		}
-		return p.evalProximal(grad, z, rows, p.Center, p.Kappa)
+		return r.EvalProximal(grad, z, rows, p.Center, p.Kappa)
 	}
 	loss, err := r.Eval(grad, z, rows)
 	if grad != nil {

@@ -26,8 +26,10 @@ func WithMethod(method catalyst.Method) Option { return func(c *config) { c.Meth
 
 // WithSettings lets edit change the [catalyst.Settings] that the other options
 // make, for what has no option of its own: an inner method of the caller's, a
-// baseline's rate, κ, and so on. T is the graph's precision. The callbacks and
-// Resume belong to the solver, and may not be set. Several edits run in order.
+// baseline's rate, κ, and so on. T is the graph's precision. Several edits run in order.
+//
+// Observer may not be set; see [WithObserver]. Save and Resume keep a Fit's checkpoint in
+// memory: their bytes are those that [WithCheckpoint] would keep in its file.
 func WithSettings[T catalyst.Float](edit func(*catalyst.Settings[T])) Option {
 	return func(c *config) {
 		c.require(edit != nil, "WithSettings needs a function, not nil")

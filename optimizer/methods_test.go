@@ -116,3 +116,47 @@ func requireStationary(t *testing.T, d table, w []float64, l1, bound float64) {
 		}
 	}
 }
+
+func TestTheResultNamesTheAlgorithm(t *testing.T) {
+	for _, c := range []struct {
+		kind   int
+		way    way
+		option Option
+		want   string
+	}{
+		{0, ways[0], nil, "Newton in 4WD-Catalyst"},
+		{0, ways[1], nil, "SVRG in 4WD-Catalyst"},
+		{0, ways[2], nil, "online Catalyst"},
+		{0, ways[3], nil, "SVRG in 4WD-Catalyst"},
+		{1, ways[0], nil, "MISO in Catalyst"},
+		{1, ways[0], WithL1(1e-3), "sparse proximal Newton"},
+		{2, ways[0], nil, "SVRG in 4WD-Catalyst"},
+		{2, ways[0], WithMethod(catalyst.Adam), "Adam"},
+		{2, ways[3], WithPaperSchedule(), "SVRG in the Adaptive scheme, on the Paper schedule"},
+	} {
+		result := newSubject(t, kinds[c.kind]).train(c.way, c.option, WithMaxPasses(20))
+		require.Equal(t, c.want, result.Algorithm)
+		require.Empty(t, result.Note)
+	}
+	given := WithSettings(func(s *catalyst.Settings[float64]) { s.Lipschitz = []float64{1} })
+	for _, w := range ways {
+		require.Contains(t, newSubject(t, kinds[0]).train(w, given, WithMaxPasses(3)).Note, "Lipschitz has no effect")
+	}
+}
+
+func TestFitSavesAndResumesInMemory(t *testing.T) {
+	var state func() []byte
+	keep := WithSettings(func(s *catalyst.Settings[float64]) {
+		if s.Save = func(latest func() []byte) error { state = latest; return nil }; state != nil {
+			s.Resume = state()
+		}
+	})
+	whole, s := newSubject(t, kinds[2]), newSubject(t, kinds[2])
+	whole.train(ways[0], WithMaxPasses(40))
+	s.train(ways[0], WithMaxPasses(40), keep, stopAt(2))
+	require.Equal(t, 2, newSubject(t, kinds[2]).train(ways[0], WithMaxPasses(40), keep, stopAt(0)).Iterations)
+	s.train(ways[0], WithMaxPasses(40), keep)
+	s.requireWeights(valuesOf(whole.params...), 0)
+	s.bind(0)
+	require.ErrorContains(t, s.try(New(keep)), "Fit only")
+}

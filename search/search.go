@@ -246,7 +246,7 @@ func (s *searcher[T]) refit(ctx context.Context, r *Result[T]) error {
 			s.opts.OnIteration(it, passes)
 		}
 	}
-	fit, err := s.journal.Fit(observe, func(options ...optimizer.Option) (optimizer.Result, error) {
+	fit, err := journal.Fit[T](s.journal, observe, func(options ...optimizer.Option) (optimizer.Result, error) {
 		return supervised.Train(ctx, r.Network, supervised.Job[T]{Rows: s.rows, Penalty: penalty, Options: append(options,
 			optimizer.WithMaxPasses(passes), optimizer.WithTolerance(s.opts.Tolerance),
 			optimizer.WithSeed(s.opts.Seed), optimizer.WithWorkers(s.opts.Workers),

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/metric"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/models"
 )
 
 // ablations take one part out of the default schedule each.
@@ -43,29 +44,25 @@ func ablate(problems []*suite.Data, seeds int) error {
 		header, rule = header+" "+d.Name+" |", rule+"--:|"
 	}
 	fmt.Printf("%s\n%s\n", header, rule)
-	line := func(name string, settings catalyst.Settings[float32]) error {
+	line := func(name string, settings catalyst.Settings[float32], edit func(*schedule.Recipe)) {
 		fmt.Printf("| %s |", name)
-		defer fmt.Println()
 		for _, d := range problems {
-			o, err := suite.Medians(seeds, func(seed uint64) (suite.Outcome, error) {
-				settings.MaxPasses, settings.Seed, settings.Workers = ablationPasses, seed, 1
-				return d.Run(context.Background(), settings)
-			})
-			if err != nil {
-				return err
+			losses := make([]float64, seeds)
+			for i := range losses {
+				settings.MaxPasses, settings.Seed, settings.Workers = ablationPasses, uint64(i+1), 1
+				m := d.Model(settings.Seed, models.DefaultBatch)
+				objective := m.Objective()
+				plan := solve.Sealed[float32](bench.Must(settings.Check(objective.Blocks()))).Plan()
+				edit(&plan.Recipe)
+				losses[i] = bench.Must(solve.Minimize[catalyst.Status](context.Background(), plan, objective, m.Net.Weights())).Loss
 			}
-			fmt.Printf(" %#.3g |", o.Loss)
+			fmt.Printf(" %#.3g |", suite.Median(losses))
 		}
-		return nil
+		fmt.Println()
 	}
 	for _, a := range ablations {
-		r := schedule.Default()
-		a.edit(&r)
-		var settings catalyst.Settings[float32]
-		hook.OverridesOf(&settings).Default = func(run *engine.Run[float32]) engine.Scheme { return schedule.New(run, r) }
-		if err := line(a.name, settings); err != nil {
-			return err
-		}
+		line(a.name, catalyst.Settings[float32]{}, a.edit)
 	}
-	return line("The paper schedule", catalyst.Settings[float32]{Schedule: catalyst.Paper})
+	line("The paper schedule", catalyst.Settings[float32]{Schedule: catalyst.Paper}, ablations[0].edit)
+	return nil
 }

@@ -44,16 +44,6 @@ func (m *moments[T]) matrix(v []T, l int) kernel.Matrix[T] {
 	return kernel.Dense(m.problem.Layout.Part(v, l), block.Rows, block.Cols)
 }
 
-// addRidge adds the gradient of any L2 penalty. It is for the rules that have no prox: those
-// whose steps mix coordinates, and Prodigy, whose estimate needs the whole loss's gradient.
-func (m *moments[T]) addRidge(grad, x []T) {
-	for l := range m.problem.Layout.Blocks {
-		if weight, _ := m.problem.Penalties.Ridge(l); weight != 0 {
-			kernel.Axpy(m.problem.Layout.Part(grad, l), T(weight), m.problem.Layout.Part(x, l))
-		}
-	}
-}
-
 // proxEach applies the prox with each coordinate's own step, rate/(√square + floor).
 func (m *moments[T]) proxEach(x, scratch []T, rate, floor float64) {
 	layout, penalties := m.problem.Layout, m.problem.Penalties

@@ -37,7 +37,7 @@ func Muon[T kernel.Float](p *engine.Problem[T]) Rule[T] {
 func (*muon[T]) DefaultRate() float64 { return 0.02 }
 
 func (m *muon[T]) Step(x, grad []T, rate float64) {
-	m.addRidge(grad, x)
+	m.problem.Penalties.AddRidge(grad, x)
 	m.updates++
 	for l, block := range m.problem.Layout.Blocks {
 		g, mean, weights := m.matrix(grad, l), m.matrix(m.mean, l).Data, m.matrix(x, l).Data

@@ -47,7 +47,7 @@ func (p *prodigy[T]) Step(x, grad []T, rate float64) {
 	}
 	// The factor 1−β cancels in r/‖s‖₁, so both go without it.
 	d, beta := p.distance, math.Sqrt(adamBeta2)
-	p.addRidge(grad, x)
+	p.problem.Penalties.AddRidge(grad, x)
 	kernel.Scale(grad, T(d), grad)
 	kernel.Sub(p.scratch, p.start, x)
 	p.progress = beta*p.progress + rate*d*kernel.Dot(grad, p.scratch)

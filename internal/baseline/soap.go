@@ -47,7 +47,7 @@ func (s *soap[T]) Persist(c *wire.Codec, damping *float64) {
 }
 
 func (s *soap[T]) Step(x, grad []T, rate float64) {
-	s.addRidge(grad, x)
+	s.problem.Penalties.AddRidge(grad, x)
 	for l, f := range s.frames {
 		g, mean, square := s.matrix(grad, l), s.matrix(s.mean, l), s.matrix(s.square, l)
 		if s.updates == 0 {

@@ -1,98 +1,42 @@
-// Package checkpoint keeps the state of a Fit in a file, with the identity of its problem.
+// Package checkpoint is the state of a Fit as bytes, with the identity of its problem.
 package checkpoint
 
-import (
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"time"
+import "github.com/fourwd-catalyst/fourwd/internal/wire"
 
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
-	"github.com/fourwd-catalyst/fourwd/internal/wire"
-)
+// A Keeper turns the solver's states into checkpoints. With no Save it does nothing.
+type Keeper struct {
+	Identity Identity
+	// Stopper names the state of early stopping.
+	Stopper func(*wire.Codec)
+	// Save is offered each checkpoint. The function that it is given stays valid.
+	Save func(content func() []byte) error
 
-// savePause is the time between two writes, in units of the time that the last
-// one took, so that checkpoints cost a run a twentieth of its time at most.
-const savePause = 20
-
-// A File keeps a run's latest outer iteration in a file. The zero value
-// does nothing.
-type File struct {
-	path    string
-	resumed bool
-	stopper func(*wire.Codec)
-	latest  snapshot
-	unsaved bool
-	next    time.Time
+	solver []byte
 }
 
-// Open prepares to save a run of a problem. If the file exists, it loads the
-// early-stopping state through stopper, and returns the solver's state.
-func Open(path string, problem Identity, stopper func(*wire.Codec)) (File, []byte, error) {
-	c := File{path: path, stopper: stopper, latest: snapshot{identity: problem}}
-	content, err := os.ReadFile(c.path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return c, nil, atomicfile.Check(c.path)
-	}
-	if err != nil {
-		return c, nil, fmt.Errorf("cannot read the checkpoint: %w", err)
-	}
+// Resume loads the state of early stopping from a checkpoint, and returns the solver's.
+func (k *Keeper) Resume(content []byte) ([]byte, error) {
 	saved, err := decodeSnapshot(content)
 	if err == nil {
-		err = saved.identity.match(c.latest.identity)
+		err = saved.identity.match(k.Identity)
 	}
 	if err == nil {
-		err = wire.Decode(saved.stopper, stopper)
+		err = wire.Decode(saved.stopper, k.Stopper)
 	}
-	if err != nil {
-		return c, nil, c.refuse(err)
-	}
-	c.resumed = true
-	return c, saved.solver, nil
+	return saved.solver, err
 }
 
-func (c *File) refuse(err error) error {
-	return fmt.Errorf("checkpoint %s: %w; it was left alone, so remove it or choose another path to start afresh", c.path, err)
-}
-
-// Blame names the file in an error that came before the first iteration.
-func (c *File) Blame(err error) error {
-	if c.resumed && err != nil {
-		return c.refuse(err)
-	}
-	return err
-}
-
-// Capture is catalyst's Save. The snapshot is completed by Commit, once the
+// Capture takes the solver's state. Commit completes the checkpoint, once the
 // iteration has been scored on the validation data.
-func (c *File) Capture(state func() []byte) error {
-	c.latest.solver = state()
+func (k *Keeper) Capture(state func() []byte) error {
+	k.solver = state()
 	return nil
 }
 
-// Commit completes the snapshot, and writes it if it is time to.
-func (c *File) Commit() error {
-	if c.path == "" {
+// Commit offers the checkpoint to Save.
+func (k *Keeper) Commit() error {
+	if k.Save == nil {
 		return nil
 	}
-	c.latest.stopper, c.unsaved = wire.Encode(c.stopper), true
-	if time.Now().Before(c.next) {
-		return nil
-	}
-	return c.Flush()
-}
-
-// Flush writes the latest snapshot, unless the file has it already.
-func (c *File) Flush() error {
-	if !c.unsaved {
-		return nil
-	}
-	c.unsaved = false
-	start := time.Now()
-	if err := atomicfile.WriteBytes(c.path, c.latest.encode()); err != nil {
-		return fmt.Errorf("checkpoint: %w", err)
-	}
-	c.next = time.Now().Add(savePause * time.Since(start))
-	return nil
+	return k.Save(snapshot{k.Identity, wire.Encode(k.Stopper), k.solver}.encode)
 }

@@ -37,7 +37,7 @@ func newRun(t *testing.T, loss linear.Loss, onWeights, onBias prox.Spec) *engine
 	blocks := layout.New[float64]([]layout.Block{{Rows: width - 1, Cols: 1}, {Rows: 1, Cols: 1}})
 	r, err := engine.New(t.Context(), engine.Problem[float64]{
 		Terms: linear.New(features, targets, loss), Layout: blocks, Penalties: prox.New(blocks, []prox.Spec{onWeights, onBias}), Batch: 1,
-		Convexity: func() (float64, []float64, bool) { return 0, nil, true },
+		Capabilities: engine.Capabilities[float64]{Convexity: func() (float64, []float64, bool) { return 0, nil, true }},
 	}, make([]float64, width), engine.Options{MaxPasses: math.Inf(1), Workers: 1})
 	require.NoError(t, err)
 	require.NoError(t, r.Measure(&r.Best))

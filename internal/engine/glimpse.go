@@ -53,12 +53,12 @@ func (r *Run[T]) pause(s Scheme) Winner {
 	return Unfinished
 }
 
-// Glimpse measures the answer so far of any subproblem under way, and reports whether it
+// Glimpse measures the answer so far of any subproblem under way, and returns [NoStep] unless it
 // is the best point yet. That only reports, so it is free, and no later step depends on it.
-func (r *Run[T]) Glimpse(s Scheme) (better bool, err error) {
+func (r *Run[T]) Glimpse(s Scheme) (Winner, error) {
 	pauser, ok := s.(Pauser[T])
 	if !ok || !pauser.Interim(r.trial().X) {
-		return false, nil
+		return NoStep, nil
 	}
 	return r.measureGlimpse()
 }
@@ -70,14 +70,14 @@ func (r *Run[T]) trial() *Point[T] {
 	return &r.glimpses.trial
 }
 
-func (r *Run[T]) measureGlimpse() (better bool, err error) {
+func (r *Run[T]) measureGlimpse() (Winner, error) {
 	g := &r.glimpses
 	g.measured = r.Meter.passes
-	if err := r.measure(&g.trial, true); err != nil || !(g.trial.Loss < r.lowest().Loss) {
-		return false, err
+	if err := r.MeasureFor(&g.trial, true); err != nil || !(g.trial.Loss < r.lowest().Loss) {
+		return NoStep, err
 	}
 	g.best, g.trial = g.trial, g.best
-	return true, nil
+	return ExtrapolatedStep, nil
 }
 
 // lowest returns the better of the best point and the best glimpse.

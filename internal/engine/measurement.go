@@ -30,9 +30,10 @@ func NewMeasurement[T kernel.Float](r *Run[T]) *Measurement[T] {
 }
 
 // Measure evaluates p at once. It is free in a run that is [Options.Blind].
-func (r *Run[T]) Measure(p *Point[T]) error { return r.measure(p, r.options.Blind) }
+func (r *Run[T]) Measure(p *Point[T]) error { return r.MeasureFor(p, r.options.Blind) }
 
-func (r *Run[T]) measure(p *Point[T], free bool) error {
+// MeasureFor is Measure, free or not.
+func (r *Run[T]) MeasureFor(p *Point[T], free bool) error {
 	m := r.progress.measurement
 	for m.Begin(p, free); ; {
 		if done, err := m.Continue(); done || err != nil {

@@ -21,3 +21,9 @@ func (p *Point[T]) Set(q *Point[T]) {
 	copy(p.Grad, q.Grad)
 	p.Loss, p.GradNorm, p.Sampled = q.Loss, q.GradNorm, q.Sampled
 }
+
+// Beats is the test of acceptance that the default's schemes share: p has a lower loss
+// than q, or where the loss is too flat to show progress, a smaller gradient.
+func (p *Point[T]) Beats(q *Point[T]) bool {
+	return p.Loss < q.Loss || p.Loss == q.Loss && p.GradNorm < q.GradNorm && !q.Sampled
+}

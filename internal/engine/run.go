@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/prox"
@@ -31,35 +30,14 @@ type Problem[T kernel.Float] struct {
 	Terms     Terms[T]
 	Layout    layout.Layout[T]
 	Penalties prox.Penalties[T]
-
-	// Sparse is the terms as a linear model of sparse rows, or nil.
-	Sparse *csr.Linear[T]
-	// Unread is about how many parameters a row leaves unread, for its zeros.
-	Unread int
+	Capabilities[T]
 
 	// Batch is the number of rows that the terms are paid for in, at least 1.
 	Batch int
-	// RowsRun returns the rows that run in an evaluation of so many, padding included.
-	RowsRun func(rows int) int
-	// Curvature returns the terms' second derivatives, or nil. A run that works in pieces drops it.
-	Curvature func() Curvature[T]
-	// Convexity tries to prove that the terms' mean, less Σ ridge[j]/2·x[j]², is convex and
-	// nowhere below floor. A nil ridge is zeros.
-	Convexity func() (floor float64, ridge []float64, proved bool)
-	// OutputsByRow says of each block that its rows are a layer's outputs, and not its inputs as in x·W.
-	OutputsByRow func() []bool
 	// Fork returns terms for another worker, or nil.
 	Fork func() Terms[T]
 	// Refresh lets the terms change between two outer iterations, and reports whether they did.
 	Refresh func(key uint64) bool
-	// Remask draws other dropout masks. A salt of 0 brings back those of the last Refresh.
-	Remask func(salt uint64)
-
-	// Embeddings says of each block that the terms only look up its rows, and Support
-	// which ones. EvalWithin is the Eval of terms or of a fork, writing grad there alone.
-	Embeddings []bool
-	Support    func(rows []int) layout.Support
-	EvalWithin func(terms Terms[T], grad, x []T, rows []int, support layout.Support) (float64, error)
 }
 
 // Cost returns the per-row gradients that an evaluation counts for. Rows that only
@@ -90,6 +68,8 @@ type Options struct {
 	// FixedMasks keeps one draw of any dropout masks for all the outer iterations.
 	FixedMasks bool
 
+	// Watched keeps the outer iterations short, for early stopping to look at.
+	Watched bool
 	// Piece is about the most rows that a [Measurement] evaluates at a time; 0 is all.
 	Piece int
 
@@ -112,6 +92,7 @@ type Run[T kernel.Float] struct {
 
 	All       []int // 0, …, n-1
 	Index     int   // of the outer iteration; 0 is the start, and -1 before it
+	Watched   bool  // as in the options
 	Refreshed bool  // the terms changed as this iteration began
 
 	options  Options
@@ -124,14 +105,11 @@ type Run[T kernel.Float] struct {
 // New returns a run from x that has evaluated nothing yet.
 func New[T kernel.Float](ctx context.Context, problem Problem[T], x []T, options Options) (*Run[T], error) {
 	r := &Run[T]{
-		Problem: problem, options: options, Index: -1,
+		Problem: problem, options: options, Watched: options.Watched, Index: -1,
 		Meter:  Meter{Budget: options.MaxPasses, ctx: ctx, onWork: options.OnWork, start: time.Now()},
 		Team:   team.New(min(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), mostWorkers)),
 		Best:   Point[T]{X: x, Grad: problem.Layout.Vector(), Loss: math.NaN(), GradNorm: math.NaN()},
 		source: rand.NewPCG(options.Seed, 0),
-	}
-	if options.Piece > 0 {
-		r.Curvature = nil
 	}
 	r.Rand, r.sum = rand.New(r.source), newSummer(problem, r.Team)
 	r.progress.measurement = NewMeasurement(r)

@@ -41,6 +41,7 @@ type summer[T kernel.Float] struct {
 // A shard is one worker's copy of the terms, with its task and its answer.
 type shard[T kernel.Float] struct {
 	terms        Terms[T]
+	within       func(grad, x []T, rows []int, support layout.Support) (float64, error) // or nil
 	buffer, grad []T
 	rows         []int
 	loss         float64
@@ -54,23 +55,24 @@ func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 		s.grain = max(chunkRows, max(chunkWork, 4*size)/(max(size-p.Unread, 0)+sparseRowWork))
 	}
 	for terms := p.Terms; terms != nil; {
-		s.shards = append(s.shards, shard[T]{terms: terms, buffer: p.Layout.Vector()})
+		s.shards = append(s.shards, shard[T]{terms: terms, within: CapabilitiesOf(terms).EvalWithin, buffer: p.Layout.Vector()})
 		if terms = nil; p.Fork != nil && len(s.shards) < min(workers.Size(), maxShards) {
 			terms = p.Fork()
 		}
 	}
+	s.shards[0].within = p.EvalWithin
 	s.job = func(part int) {
 		h := &s.shards[part]
-		h.loss, h.err = s.evalOn(h.terms, h.grad, s.x, h.rows)
+		h.loss, h.err = s.evalOn(h, h.grad, s.x, h.rows)
 	}
 	return s
 }
 
-func (s *summer[T]) evalOn(terms Terms[T], grad, x []T, rows []int) (float64, error) {
-	if s.support == nil {
-		return terms.Eval(grad, x, rows)
+func (s *summer[T]) evalOn(h *shard[T], grad, x []T, rows []int) (float64, error) {
+	if s.support == nil || h.within == nil {
+		return h.terms.Eval(grad, x, rows)
 	}
-	return s.problem.EvalWithin(terms, grad, x, rows, s.support)
+	return h.within(grad, x, rows, s.support)
 }
 
 // chunk returns the rows in each chunk of n. Two chunks need a grain each; more
@@ -95,7 +97,7 @@ func (s *summer[T]) eval(support layout.Support, grad, x []T, rows []int, progre
 		if err := progress(1); err != nil {
 			return 0, err
 		}
-		return s.evalOn(s.shards[0].terms, grad, x, rows)
+		return s.evalOn(&s.shards[0], grad, x, rows)
 	}
 	if s.x, s.spans = x, s.spans[:0]; grad != nil {
 		s.spans = s.problem.Layout.AppendSpans(s.spans, support)

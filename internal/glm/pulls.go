@@ -63,7 +63,7 @@ func newPulls[T kernel.Float](p problem[T]) pulls[T] {
 	_, values := p.model.Rows().Entries()
 	h := cmp.Or(p.losses.curvatureAtZero(p.model.Outputs), 1)
 	s := pulls[T]{problem: p, atZero: h, curvature: h, seen: h, squares: kernel.SumSquares(values), caution: 1, alpha: 1, lead: p.run.Layout.Vector()}
-	if p.watched {
+	if p.run.Watched {
 		s.caution = watchedCaution
 	}
 	return s
@@ -113,7 +113,7 @@ func (s *pulls[T]) survey() error {
 func (s *pulls[T]) shape() {
 	var logs, count float64
 	for _, c := range s.columns {
-		if s.watched && c.squares > 0 {
+		if s.run.Watched && c.squares > 0 {
 			logs, count = logs+c.count*math.Log(c.squares/c.count), count+c.count
 		}
 	}
@@ -123,7 +123,7 @@ func (s *pulls[T]) shape() {
 		if c.squares == 0 {
 			continue
 		}
-		if c.shape = c.squares / math.Sqrt(c.count); s.watched {
+		if c.shape = c.squares / math.Sqrt(c.count); s.run.Watched {
 			c.shape = min(max(typical, c.squares/c.count/sizeBand), c.squares/c.count*sizeBand)
 		}
 		s.spread, s.used = s.spread+c.squares/c.shape, s.used+1

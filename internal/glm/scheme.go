@@ -36,7 +36,6 @@ type problem[T kernel.Float] struct {
 	model              *csr.Linear[T]
 	losses             *losses
 	weights, intercept penalty
-	watched            bool
 }
 
 // An innerMethod looks for a better point than the run's best.
@@ -52,30 +51,30 @@ type innerMethod[T kernel.Float] interface {
 
 // Scheme is the outer loop.
 type Scheme[T kernel.Float] struct {
-	run     *engine.Run[T]
-	watched bool
-	inner   innerMethod[T]
+	run    *engine.Run[T]
+	withL1 bool
+	inner  innerMethod[T]
 
-	failures    int // in a row
-	trial       engine.Point[T]
-	measurement *engine.Measurement[T]
+	failures int // in a row
+	trial    engine.Point[T]
 }
 
-// New returns the scheme for a run, or nil if its problem has another form. If it is
+// New returns the scheme for a run, or nil if its problem has another form, with or without an L1 term.
+// If it is
 // watched, as by early stopping, an outer iteration is a single pass.
-func New[T kernel.Float](r *engine.Run[T], watched bool) *Scheme[T] {
-	inner := newInnerMethod(r, watched)
+func New[T kernel.Float](r *engine.Run[T], withL1 bool) *Scheme[T] {
+	inner := newInnerMethod(r, withL1)
 	if inner == nil {
 		return nil
 	}
-	return &Scheme[T]{run: r, watched: watched, inner: inner, trial: engine.NewPoint[T](r.Layout.Size()), measurement: engine.NewMeasurement(r)}
+	return &Scheme[T]{run: r, withL1: withL1, inner: inner, trial: engine.NewPoint[T](r.Layout.Size())}
 }
 
-func newInnerMethod[T kernel.Float](r *engine.Run[T], watched bool) innerMethod[T] {
+func newInnerMethod[T kernel.Float](r *engine.Run[T], withL1 bool) innerMethod[T] {
 	if r.Sparse == nil || r.Remask != nil || len(r.All) > math.MaxInt32 {
 		return nil
 	}
-	p := problem[T]{run: r, model: r.Sparse, watched: watched}
+	p := problem[T]{run: r, model: r.Sparse}
 	for l, ridge := range p.model.Ridge {
 		switch given := r.Penalties.Entry(l); {
 		case !r.Penalties.Separable(l) || kernel.Finite(given.Lower) || kernel.Finite(given.Upper):
@@ -86,10 +85,13 @@ func newInnerMethod[T kernel.Float](r *engine.Run[T], watched bool) innerMethod[
 			p.intercept = penalty{given.L1, given.L2 + ridge, ridge}
 		}
 	}
+	if withL1 != (p.weights.l1+p.intercept.l1 > 0) {
+		return nil
+	}
 	switch p.losses = identify(p.model, r.All); {
 	case p.losses == nil:
 		return nil
-	case p.weights.l1+p.intercept.l1 > 0:
+	case withL1:
 		return newNewton(p)
 	}
 	return newMISO(p)
@@ -109,14 +111,14 @@ func (s *Scheme[T]) Persist(c *wire.Codec) {
 func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 	r := s.run
 	if r.Refreshed {
-		inner := newInnerMethod(r, s.watched)
+		inner := newInnerMethod(r, s.withL1)
 		if inner == nil {
 			return engine.NoStep, errNewForm
 		}
 		s.inner, s.failures = inner, 0
 	}
 	passes := math.Floor(min(max(lengthShare*r.Meter.Passes(), shortest), longest, max(min(budgetShare*r.Meter.Budget, r.Meter.Passes()+briefest), briefest)))
-	if s.watched {
+	if s.run.Watched {
 		passes = 1
 	}
 	// An answer that fills the budget is measured only to be reported.
@@ -130,31 +132,22 @@ func (s *Scheme[T]) Iterate() (engine.Winner, error) {
 	before := r.Meter.Passes()
 	err := s.inner.solve(s.trial.X, passes)
 	if err == nil {
-		err = s.measure(last && r.Meter.Left() < 1)
+		err = r.MeasureFor(&s.trial, last && r.Meter.Left() < 1)
 	}
 	if err == nil {
 		return s.judge()
 	}
 	// A run that is cancelled keeps what the iteration has found.
-	if errors.Is(err, engine.ErrCanceled) && r.Meter.Passes() > before && s.measure(true) == nil && s.trial.Loss < r.Best.Loss {
+	if errors.Is(err, engine.ErrCanceled) && r.Meter.Passes() > before && r.MeasureFor(&s.trial, true) == nil && s.trial.Loss < r.Best.Loss {
 		r.Best.Set(&s.trial)
 	}
 	return engine.NoStep, err
 }
 
-func (s *Scheme[T]) measure(free bool) error {
-	for s.measurement.Begin(&s.trial, free); ; {
-		if done, err := s.measurement.Continue(); done || err != nil {
-			return err
-		}
-	}
-}
-
 // judge accepts the trial point if it is better.
 func (s *Scheme[T]) judge() (engine.Winner, error) {
 	x, z := &s.run.Best, &s.trial
-	// Where the loss is too flat to show progress, the gradient still can.
-	better := z.Loss < x.Loss || z.Loss == x.Loss && z.GradNorm < x.GradNorm && !x.Sampled
+	better := z.Beats(x)
 	if s.inner.judged(better); better {
 		x.Set(z)
 		s.failures = 0
@@ -163,7 +156,7 @@ func (s *Scheme[T]) judge() (engine.Winner, error) {
 	if x.Sampled && s.run.Meter.Left() >= 1 {
 		return engine.NoStep, s.run.Measure(x) // the sample may have misled the inner method
 	}
-	if s.failures++; s.failures > mostFailures || z.Loss-x.Loss <= roundings*kernel.Epsilon[T]()*math.Abs(x.Loss) && (s.failures > 1 || !s.watched) {
+	if s.failures++; s.failures > mostFailures || z.Loss-x.Loss <= roundings*kernel.Epsilon[T]()*math.Abs(x.Loss) && (s.failures > 1 || !s.run.Watched) {
 		return engine.NoStep, engine.ErrPrecisionLimit
 	}
 	return engine.NoStep, nil

@@ -23,11 +23,16 @@ type Layout[T kernel.Float] struct {
 	offsets []int // where each block starts, and then the vector's length
 }
 
-// New returns the layout of blocks, which may be the public catalyst.Block.
-func New[T kernel.Float, B ~struct {
-	Name       string
-	Rows, Cols int
-}](blocks []B) Layout[T] {
+// AnyBlock is [Block] or the public catalyst.Block.
+type AnyBlock interface {
+	~struct {
+		Name       string
+		Rows, Cols int
+	}
+}
+
+// New returns the layout of blocks.
+func New[T kernel.Float, B AnyBlock](blocks []B) Layout[T] {
 	l := Layout[T]{offsets: []int{0}}
 	for _, b := range blocks {
 		l.Blocks, l.offsets = append(l.Blocks, Block(b)), append(l.offsets, l.Size()+Block(b).Size())

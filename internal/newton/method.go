@@ -43,7 +43,6 @@ type Method[T kernel.Float] struct {
 	run       *engine.Run[T]
 	estimator *estimator[T]
 	quadratic *Quadratic // nil until the first estimate
-	gradual   bool
 
 	kappa     float64
 	successes int  // in a row
@@ -60,8 +59,8 @@ type Method[T kernel.Float] struct {
 }
 
 // New returns the method for a run, or nil unless that has a linear model whose penalties
-// are separable. A gradual one starts from a large κ, for early stopping to see the way.
-func New[T kernel.Float](r *engine.Run[T], gradual bool) *Method[T] {
+// are separable, and the budget to converge. A watched run starts from a large κ, for early stopping to see the way.
+func New[T kernel.Float](r *engine.Run[T]) *Method[T] {
 	if r.Curvature == nil || r.Remask != nil {
 		return nil
 	}
@@ -74,9 +73,12 @@ func New[T kernel.Float](r *engine.Run[T], gradual bool) *Method[T] {
 	if model == nil {
 		return nil
 	}
-	m := &Method[T]{run: r, estimator: newEstimator(r, model), gradual: gradual, kappa: leastKappa[T](), due: true}
-	if gradual {
+	m := &Method[T]{run: r, estimator: newEstimator(r, model), kappa: leastKappa[T](), due: true}
+	if r.Watched {
 		m.kappa = 1
+	}
+	if !m.affordable() {
+		return nil
 	}
 	return m
 }
@@ -106,8 +108,8 @@ func (m *Method[T]) allocate() {
 	m.quadratic, m.bent, m.change = NewQuadratic(blocks.Size()), make([]float64, blocks.Size()), make([]float64, blocks.Size())
 }
 
-// Affordable reports whether the run's budget is enough for the method to converge.
-func (m *Method[T]) Affordable() bool {
+// affordable reports whether the run's budget is enough for the method to converge.
+func (m *Method[T]) affordable() bool {
 	step := m.solvePasses()
 	if m.run.Penalties.Composite() {
 		step *= faceWork
@@ -286,7 +288,7 @@ func (m *Method[T]) Accept(x, z *engine.Point[T]) {
 // lowerKappa follows a success, by more for each in a row. It goes below leastKappa only
 // while even that holds back steps whose gain stands clear of the loss's rounding.
 func (m *Method[T]) lowerKappa(rounding float64) {
-	if m.successes++; m.gradual {
+	if m.successes++; m.run.Watched {
 		m.successes = 1
 	}
 	least := min(m.kappa, leastKappa[T]())

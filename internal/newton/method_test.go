@@ -11,8 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
 type settings = catalyst.Settings[float64]
@@ -76,9 +77,7 @@ func TestOneExactStepSolvesLeastSquaresAndIsPaidFor(t *testing.T) {
 	x := o.InitialWeights()
 	var announced float64
 	s := settings{Observer: func(it catalyst.Iteration) bool { return it.Index < 1 }}
-	hook.OverridesOf(&s).OnWork = func(rows float64) { announced += rows }
-	result, err := catalyst.Minimize(t.Context(), o, x, s)
-	require.NoError(t, err)
+	result := metered(t, o, x, s, 0, func(rows float64) { announced += rows })
 	assert.InEpsilonSlice(t, want.RawVector().Data, x, 1e-5)
 	// A row's gradient is 4d operations, its part of the Hessian at least d², and the factor d³/3.
 	d, n := float64(p.width), float64(p.rows)
@@ -155,10 +154,18 @@ func TestResumeIsExactFromEveryIteration(t *testing.T) {
 
 func TestRunInPiecesHasNoLongPause(t *testing.T) {
 	o := objective[float64](t, newProblem(logistic, 3000, 6, 1))
-	s := settings{MaxPasses: 20}
-	hook.OverridesOf(&s).Piece = 100
-	hook.OverridesOf(&s).OnWork = func(rows float64) { require.LessOrEqual(t, rows, 100.0) }
-	minimize(t, o, o.InitialWeights(), s)
+	metered(t, o, o.InitialWeights(), settings{MaxPasses: 20}, 100, func(rows float64) { require.LessOrEqual(t, rows, 100.0) })
+}
+
+// metered minimizes in pieces of so many rows, and tells onWork of each.
+func metered(t *testing.T, o catalyst.Objective[float64], x []float64, s settings, piece int, onWork func(rows float64)) solve.Result[catalyst.Status] {
+	checked, err := s.Check(o.Blocks())
+	require.NoError(t, err)
+	plan := solve.Sealed[float64](checked).Plan()
+	plan.Options.Piece, plan.Options.OnWork = piece, onWork
+	result, err := solve.Minimize[catalyst.Status](t.Context(), plan, o, x)
+	require.NoError(t, err)
+	return result
 }
 
 func TestGapOfAGraph(t *testing.T) {
@@ -190,5 +197,18 @@ func TestGapOfAGraph(t *testing.T) {
 			require.NoError(t, err)
 			assert.GreaterOrEqual(t, early.DualityGap, early.Loss-best.Loss)
 		})
+	}
+}
+
+// transparent says that its terms are those of the objective that it holds.
+type transparent struct{ catalyst.Objective[float64] }
+
+func (w transparent) Unwrap() catalyst.Objective[float64] { return w.Objective }
+
+func TestOnlyAWrapperKeepsTheCurvature(t *testing.T) {
+	o := objective[float64](t, newProblem(logistic, 300, 6, 1))
+	type embedding struct{ *autodiff.Objective[float64] }
+	for wrapped, want := range map[catalyst.Objective[float64]]string{transparent{transparent{o}}: "Newton", opaque[float64]{o}: "SVRG", embedding{o}: "SVRG"} {
+		assert.Contains(t, minimize(t, wrapped, o.InitialWeights(), settings{MaxPasses: 20}).Algorithm, want)
 	}
 }

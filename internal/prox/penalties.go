@@ -2,6 +2,7 @@ package prox
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
@@ -41,6 +42,15 @@ func (p Penalties[T]) Ridge(l int) (weight float64, smooth bool) {
 		return e.l2, true
 	}
 	return 0, !p.On(l)
+}
+
+// AddRidge adds to grad that of the smooth penalties at x, but for those of some blocks.
+func (p Penalties[T]) AddRidge(grad, x []T, except ...int) {
+	for l := range p.operators {
+		if weight, _ := p.Ridge(l); weight > 0 && !slices.Contains(except, l) {
+			kernel.Axpy(p.layout.Part(grad, l), T(weight), p.layout.Part(x, l))
+		}
+	}
 }
 
 // Composite reports whether any penalty is not smooth.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 )
 
@@ -91,7 +91,7 @@ func newStepper[T catalyst.Float](m Model[T], solver gorgonia.Solver, settings c
 		random: rand.New(rand.NewPCG(settings.Seed, 0)), masks: rand.New(rand.NewPCG(settings.Seed, 1)),
 		order: upTo(terms), batch: make([]int, max(min(settings.BatchSize, rows)*terms/rows, 1)),
 	}
-	run := float64(hook.RowsRunOf(tape.Blocks())(len(s.batch)))
+	run := float64(engine.CapabilitiesOf(tape).RowsRun(len(s.batch)))
 	s.stepPasses, s.stepsLeft = run/float64(terms), math.Floor(settings.MaxPasses*float64(terms)/run)
 	from := 0
 	for i, block := range tape.Blocks() {

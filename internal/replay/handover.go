@@ -3,9 +3,7 @@ package replay
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -72,28 +70,15 @@ func (t *Trainer[T]) refresh(key uint64) bool {
 	return t.weights.follow() || changed
 }
 
-// whole and sampled are the objective as the run sees it, with the trainer's Refresh.
-type (
-	whole[T catalyst.Float] struct {
-		*autodiff.Objective[T]
-		hook.Carrier[T]
-		refresh func(uint64) bool
-	}
-	sampled[T catalyst.Float] struct {
-		*subset[T]
-		refresh func(uint64) bool
-	}
-)
-
-func newWhole[T catalyst.Float](objective *autodiff.Objective[T], refresh func(uint64) bool) *whole[T] {
-	w := &whole[T]{Objective: objective, refresh: refresh}
-	w.Carrier = hook.Carry(w, hook.ShortcutsOf[T](objective))
-	return w
+// terms are the objective as the run sees it: the sample, with the trainer's Refresh.
+type terms[T catalyst.Float] struct {
+	*subset[T]
+	refresh func(uint64) bool
 }
 
-func newSampled[T catalyst.Float](sample *subset[T], refresh func(uint64) bool) *sampled[T] {
-	return &sampled[T]{subset: sample, refresh: refresh}
-}
+func (t terms[T]) Refresh(key uint64) bool { return t.refresh(key) }
 
-func (w *whole[T]) Refresh(key uint64) bool   { return w.refresh(key) }
-func (s *sampled[T]) Refresh(key uint64) bool { return s.refresh(key) }
+// whole are terms whose sample is always of every row.
+type whole[T catalyst.Float] struct{ terms[T] }
+
+func (w whole[T]) Unwrap() catalyst.Objective[T] { return w.Objective }

@@ -17,7 +17,7 @@ const recheckTries = 3
 func (t *Trainer[T]) recheck() (loss float64, moved bool) {
 	x, rows := t.weights.x, task.Count(t.sample.Len())
 	from, trial := slices.Clone(t.weights.shown), slices.Clone(x)
-	if math.IsInf(t.settings.Prox.Value(from), 1) {
+	if math.IsInf(t.settings.Plan.Penalties.Value(from), 1) {
 		return t.loss(trial, rows), true
 	}
 	copy(x, from)
@@ -45,5 +45,5 @@ func (t *Trainer[T]) loss(x []T, rows []int) float64 {
 	if t.fail(err); err != nil {
 		return math.NaN()
 	}
-	return loss + t.settings.Prox.Value(x)
+	return loss + t.settings.Plan.Penalties.Value(x)
 }

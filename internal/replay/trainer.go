@@ -9,9 +9,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 	"github.com/fourwd-catalyst/fourwd/internal/wire"
 )
@@ -30,7 +30,7 @@ type Trainer[T catalyst.Float] struct {
 	sample    *subset[T]
 	meter     meter
 
-	run     *hook.Detached[T]
+	run     *solve.Course[T]
 	runs    uint64 // varies the seed
 	resume  []byte // the state for the next run to start from
 	resumed bool   // and its point is yet to be reported
@@ -50,7 +50,7 @@ func New[T catalyst.Float](t task.Task, settings *task.Settings[T], monitor *tas
 ) *Trainer[T] {
 	return &Trainer[T]{
 		task: t, settings: settings, monitor: monitor, result: &monitor.Result, objective: objective, rows: rows, stream: stream,
-		sample: newSubset(objective, stream != nil), weights: newWeights(objective, settings), meter: newMeter(objective, rows),
+		sample: newSubset(objective, stream != nil), weights: newWeights(t, objective, settings), meter: newMeter(objective, rows),
 		runs: uint64(monitor.Result.Iterations), awake: true,
 	}
 }
@@ -126,7 +126,7 @@ func (t *Trainer[T]) restock(key uint64) bool {
 	if t.stream != nil {
 		t.stream.Update()
 	}
-	drawn := t.settings.Default && t.sample.draw(t.size(), t.meter.sampleSize(), key)
+	drawn := t.settings.Plan.IsDefault() && t.sample.draw(t.size(), t.meter.sampleSize(), key)
 	if t.stream != nil && (drawn || t.stream.Stale) {
 		t.rows = t.stream.Data(t.sample.of(t.stream.Members()))
 		t.fail(t.objective.SetData(t.rows))
@@ -136,7 +136,6 @@ func (t *Trainer[T]) restock(key uint64) bool {
 
 // start begins a run of the solver.
 func (t *Trainer[T]) start() {
-	ctx, cancel := context.WithCancel(context.Background())
 	settings := t.settings.Settings
 	settings.MaxPasses, settings.Seed, settings.Observer = math.Inf(1), settings.Seed+t.runs<<32, t.observe
 	settings.Workers = cmp.Or(settings.Workers, t.meter.workers)
@@ -144,32 +143,40 @@ func (t *Trainer[T]) start() {
 		settings.Penalties = t.weights.boxes()
 	}
 	settings.Resume, t.resume = t.resume, nil
-	t.resumed = settings.Resume != nil
-	overrides := hook.OverridesOf(&settings)
-	overrides.Piece, overrides.Detach = t.meter.piece(), func(run hook.Detached[T]) { t.run = &run }
-	overrides.Watched = t.settings.MaxPasses > 0 && t.settings.MaxPasses < shortBudget
-	overrides.OnWork = func(rows float64) {
+	t.runs, t.resumed, t.result.Status = t.runs+1, settings.Resume != nil, catalyst.Running
+	run, err := t.newRun(settings)
+	if t.waiting == nil {
+		t.weights.rewind()
+	}
+	switch {
+	case err == nil:
+		t.run, t.result.Algorithm = run, run.Algorithm()
+	case t.resumed:
+		t.resumed = false
+		t.result.AddNote("The saved run did not fit this one, which started afresh.")
+	default:
+		t.conclude(catalyst.Failed, err)
+	}
+}
+
+// newRun returns one that works in pieces, and is charged to the trainer.
+func (t *Trainer[T]) newRun(settings catalyst.Settings[T]) (*solve.Course[T], error) {
+	plan, err := task.Check(settings, t.objective.Blocks())
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	plan.Options.Piece, plan.Options.Watched = t.meter.piece(), t.settings.MaxPasses > 0 && t.settings.MaxPasses < shortBudget
+	plan.Options.OnWork = func(rows float64) {
 		if t.spend(rows); t.monitor.Ended || t.err != nil {
 			cancel()
 		}
 	}
-	t.runs++
-	t.result.Status = catalyst.Running
-	var objective catalyst.Objective[T] = newWhole(t.objective, t.refresh)
-	if t.settings.Default {
-		t.sample.batch = int(min(max(t.meter.grain, t.meter.update/2), t.meter.batch))
-		objective = newSampled(t.sample, t.refresh)
+	if !plan.IsDefault() {
+		return solve.Start(ctx, plan, whole[T]{terms[T]{t.sample, t.refresh}}, t.weights.x)
 	}
-	_, err := catalyst.Minimize(ctx, objective, t.weights.x, settings)
-	if t.waiting == nil {
-		t.weights.rewind()
-	}
-	if t.resumed && err != nil {
-		t.resumed = false
-		t.result.AddNote("The saved run did not fit this one, which started afresh.")
-	} else if err != nil {
-		t.conclude(catalyst.Failed, err)
-	}
+	t.sample.batch = int(min(max(t.meter.grain, t.meter.update/2), t.meter.batch))
+	return solve.Start(ctx, plan, terms[T]{t.sample, t.refresh}, t.weights.x)
 }
 
 // conclude decides what follows a run: another, sleep, or the end.
@@ -179,14 +186,14 @@ func (t *Trainer[T]) conclude(status catalyst.Status, err error) {
 	}
 	switch {
 	case t.monitor.Ended:
-		if t.awake = false; status == catalyst.Canceled && !t.unsettled() && kernel.Finite(t.run.Best.Loss) { // by the budget
-			t.publish(catalyst.Iteration{Loss: t.run.Best.Loss, GradNorm: t.run.Best.GradNorm, Winner: catalyst.ExtrapolatedStep})
+		if t.awake = false; status == catalyst.Canceled && !t.unsettled() && kernel.Finite(t.run.Run.Best.Loss) { // by the budget
+			t.publish(catalyst.Iteration{Loss: t.run.Run.Best.Loss, GradNorm: t.run.Run.Best.GradNorm, Winner: catalyst.ExtrapolatedStep})
 		}
 	case t.err != nil:
 		t.awake, t.waiting, t.result.Status = false, nil, catalyst.Failed
 	case t.waiting == nil && !t.unsettled():
 		t.awake, t.result.Status, t.scored = false, status, true
-		t.result.Loss, t.result.GradNorm = t.run.Best.Loss, t.run.Best.GradNorm
+		t.result.Loss, t.result.GradNorm = t.run.Run.Best.Loss, t.run.Run.Best.GradNorm
 		t.meter.credit = min(t.meter.credit, 0)
 	}
 	if t.run = nil; status == catalyst.PrecisionLimit && t.monitor.Stall.First() {
@@ -209,7 +216,7 @@ func (t *Trainer[T]) RestIfDone() {
 	if r.Status == catalyst.PrecisionLimit || r.Status == catalyst.Converged && r.GradNorm <= t.settings.Tolerance {
 		t.refresh(0)
 		loss, err := t.sample.Eval(nil, t.weights.x, task.Count(t.sample.Len()))
-		t.scored = err == nil && math.Abs(loss+t.settings.Prox.Value(t.weights.x)-r.Loss) <= 64*kernel.Epsilon[T]()*math.Abs(r.Loss)
+		t.scored = err == nil && math.Abs(loss+t.settings.Plan.Penalties.Value(t.weights.x)-r.Loss) <= 64*kernel.Epsilon[T]()*math.Abs(r.Loss)
 	}
 	if t.awake = !t.scored; t.awake {
 		r.Status, t.stale = catalyst.Running, true

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
@@ -14,6 +15,8 @@ import (
 type weights[T catalyst.Float] struct {
 	nodes    *autodiff.Objective[T]
 	settings *task.Settings[T]
+	anchors  analysis.Anchors[T]
+	start    []T
 	offsets  []int          // of the blocks
 	clips    []loop.Clip[T] // by block; nil if they are not learned
 
@@ -26,15 +29,15 @@ type weights[T catalyst.Float] struct {
 	scratch []T
 }
 
-func newWeights[T catalyst.Float](nodes *autodiff.Objective[T], settings *task.Settings[T]) weights[T] {
+func newWeights[T catalyst.Float](t task.Task, nodes *autodiff.Objective[T], settings *task.Settings[T]) weights[T] {
 	x := nodes.InitialWeights()
 	_ = nodes.ReadWeights(x) // any error comes again from read
-	w := weights[T]{nodes: nodes, settings: settings, x: x, shown: slices.Clone(x), base: slices.Clone(x), scratch: slices.Clone(x)}
+	w := weights[T]{nodes: nodes, settings: settings, anchors: analysis.NewAnchors[T](t.Cost, t.Params), start: nodes.InitialWeights(), x: x, shown: slices.Clone(x), base: slices.Clone(x), scratch: slices.Clone(x)}
 	w.offsets = []int{0}
 	for l, block := range nodes.Blocks() {
 		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
 	}
-	if settings.Default && settings.Penalties == nil {
+	if settings.Plan.IsDefault() && settings.Penalties == nil {
 		w.clips = slices.Repeat([]loop.Clip[T]{loop.NoClip[T]()}, len(nodes.Blocks()))
 	}
 	return w
@@ -114,7 +117,7 @@ func (w *weights[T]) show() error {
 	w.follow()
 	copy(w.shown, w.x)
 	if !w.touched && !slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
-		w.settings.Anchor(w.nodes, w.shown)
+		w.settings.Anchor(w.anchors, w.shown, w.start)
 	}
 	copy(w.base, w.shown)
 	w.touched, w.written = false, true

@@ -25,7 +25,7 @@ const (
 // at all, as by a solver that is made inside the loop, a step that takes a share c of
 // the loss settles about c/3 above the least.
 func FirstStep[T kernel.Float](p *engine.Problem[T], x, grad []T, loss float64) {
-	(&Stepper[T]{layout: p.Layout, penalties: p.Penalties}).addRidge(grad, x)
+	p.Penalties.AddRidge(grad, x)
 	direction, lengths := slices.Clone(grad), make([]float64, len(p.Layout.Blocks))
 	overall := kernel.SumSquares(x) / float64(len(x))
 	var polar metric.Polar[T]
@@ -44,7 +44,7 @@ func FirstStep[T kernel.Float](p *engine.Problem[T], x, grad []T, loss float64) 
 				}
 			}
 		}
-		size := math.Sqrt(max(kernel.SumSquares(p.Layout.Part(x, l)), float64(b.Size())*max(overall, 2/float64(b.Rows+b.Cols))))
+		size := blockSize(b, kernel.SumSquares(p.Layout.Part(x, l)), overall, 1) * math.Sqrt(float64(b.Size()))
 		kernel.Scale(d, T(size/math.Sqrt(kernel.SumSquares(d))), d)
 		lengths[l] = size / norm
 	}

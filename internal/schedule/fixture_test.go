@@ -64,7 +64,7 @@ func newBench(t *testing.T, recipe Recipe, budget, start float64, penalty prox.S
 	problem := engine.Problem[float64]{Terms: b, Layout: blocks, Penalties: prox.New(blocks, []prox.Spec{penalty}), Batch: 1}
 	r, err := engine.New(t.Context(), problem, slices.Repeat([]float64{start}, testWidth), engine.Options{MaxPasses: budget, Workers: 1})
 	require.NoError(t, err)
-	b.Schedule = New(r, recipe)
+	b.Schedule = New(r, recipe, nil)
 	b.mustIterate()
 	return b
 }

@@ -29,7 +29,7 @@ type newtonMode[T kernel.Float] struct {
 	far     bool // from the optimum, in this iteration
 }
 
-func (n *newtonMode[T]) applies() bool { return n.method != nil && !n.retired && n.method.Affordable() }
+func (n *newtonMode[T]) applies() bool { return n.method != nil && !n.retired }
 
 // persist must come last: a run on the tape has no curvature, and skips it.
 func (n *newtonMode[T]) persist(c *wire.Codec) {
@@ -140,11 +140,10 @@ func (s *Schedule[T]) measureTrial() (last bool, err error) {
 	if last = r.Meter.Left() < 1; last {
 		err = r.Meter.Spend(r.Meter.Left() * float64(len(r.All)))
 	}
-	s.measurement.Begin(&s.trial, last)
-	for done := false; !done && err == nil; {
-		done, err = s.measurement.Continue()
+	if err != nil {
+		return last, err
 	}
-	return last, err
+	return last, r.MeasureFor(&s.trial, last)
 }
 
 func (s *Schedule[T]) rejectNewton(visible bool) (phase, error) {

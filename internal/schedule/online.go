@@ -106,7 +106,7 @@ func (o *Online[T]) Step(x, grad []T, loss float64, rows int) (closed bool) {
 		o.gap.observe(loss, loss)
 		gap = o.gap.below(o.trend.level)
 	}
-	o.stepper.addRidge(grad, x)
+	o.stepper.penalties.AddRidge(grad, x)
 	o.controller.observe(kernel.Dot(grad, o.velocity))
 
 	var smoothing, pull float64

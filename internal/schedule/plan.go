@@ -71,11 +71,11 @@ func newPlan[T kernel.Float](r *engine.Run[T], recipe Recipe, reducing bool, sca
 		cost *= 2
 	}
 	passes := min(max(lengthShare*p.began, shortest), max(longest, longSteps*cost))
-	if recipe.Watched || r.Refreshed {
+	if r.Watched || r.Refreshed {
 		passes = brief
 	}
 	steps := max(math.Floor(max(math.Ldexp(passes, -max(failures-1, 0)), 1)/cost), fewestSteps)
-	p.last = left < 1.5*steps*cost+judging || !recipe.Watched && judging > judgingShare*r.Meter.Budget
+	p.last = left < 1.5*steps*cost+judging || !r.Watched && judging > judgingShare*r.Meter.Budget
 	if p.last {
 		steps = math.Floor(left/cost + 1e-9)
 	}

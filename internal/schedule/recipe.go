@@ -33,9 +33,6 @@ type Recipe struct {
 	Gain float64
 	// Cooling is the last share of the budget, over which the step falls to zero.
 	Cooling float64
-
-	// Watched keeps the outer iterations short, for early stopping to look at.
-	Watched bool
 }
 
 // Default returns the recipe that users get.

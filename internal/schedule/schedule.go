@@ -40,14 +40,17 @@ type Schedule[T kernel.Float] struct {
 	measurement *engine.Measurement[T]
 }
 
-// New returns the default schedule for a run.
-func New[T kernel.Float](r *engine.Run[T], recipe Recipe) *Schedule[T] {
+// New returns the default schedule for a run. It starts in the metric of curved, unless that is nil.
+func New[T kernel.Float](r *engine.Run[T], recipe Recipe, curved *newton.Method[T]) *Schedule[T] {
 	return &Schedule[T]{
 		run: r, recipe: recipe, inner: newSVRG(r, recipe), controller: stepController{gain: recipe.Gain, scale: 1}, extrapolation: newExtrapolation(r.Layout),
 		center: r.Layout.Vector(), trial: engine.NewPoint[T](r.Layout.Size()), measurement: engine.NewMeasurement(r),
-		newton: newtonMode[T]{method: newton.New(r, recipe.Watched)},
+		newton: newtonMode[T]{method: curved},
 	}
 }
+
+// Retired reports whether the curved metric has given way to the learnt one.
+func (s *Schedule[T]) Retired() bool { return s.newton.retired }
 
 // Kappa implements [engine.Scheme]. It is the mean eigenvalue of κM.
 func (s *Schedule[T]) Kappa() float64 {
@@ -177,8 +180,7 @@ func (s *Schedule[T]) judge() (phase, error) {
 	}
 	s.inner.open = false
 	r, x, z := s.run, &s.run.Best, &s.trial
-	// Where the loss is too flat to show progress, the gradient still can.
-	if better := z.Loss < x.Loss || z.Loss == x.Loss && z.GradNorm < x.GradNorm && !x.Sampled; !better {
+	if !z.Beats(x) {
 		return s.autoAdapt, nil
 	}
 	progress := (x.Loss - z.Loss) * r.Meter.Passes() / (r.Meter.Passes() - s.inner.plan.began)

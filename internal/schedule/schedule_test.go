@@ -77,7 +77,9 @@ func TestPlanSizesBatchesAndSubproblems(t *testing.T) {
 	b.run.Meter.Budget = 101
 	assert.Equal(t, plan{batch: 32, steps: 48, pull: 0.1 / 48, scale: 0.5, first: 100.0 / 101, end: 97.0 / 101, began: 1, cost: 1.0 / 16}, newPlan(b.run, Default(), false, 0.5, 0))
 	assert.Equal(t, 24, newPlan(b.run, Default(), true, 1, 0).steps, "two gradients a step")
-	assert.Equal(t, 32, newPlan(b.run, varied(func(r *Recipe) { r.Watched = true }), false, 1, 0).steps)
+	b.run.Watched = true
+	assert.Equal(t, 32, newPlan(b.run, Default(), false, 1, 0).steps)
+	b.run.Watched = false
 	failing := newPlan(b.run, Default(), false, 1, 2)
 	assert.Equal(t, 24, failing.steps)
 	assert.InEpsilon(t, 0.4/24, failing.pull, 1e-12)

@@ -108,15 +108,6 @@ func (s *Stepper[T]) dampFor(rows int) {
 	s.damping = leastDamping + s.recipe.Damping*perRow*perRow
 }
 
-// addRidge adds the gradient of the smooth penalties at z to grad.
-func (s *Stepper[T]) addRidge(grad, z []T) {
-	for l := range s.layout.Blocks {
-		if weight, _ := s.penalties.Ridge(l); weight > 0 && !slices.Contains(s.proximal, l) {
-			kernel.Axpy(s.layout.Part(grad, l), T(weight), s.layout.Part(z, l))
-		}
-	}
-}
-
 // move steps along reduced, or along grad if that is nil. The metric learns from
 // grad alone, since reduced vanishes at the optimum. The gap may be +Inf. It
 // returns what the step takes off its batch's loss, to first order.
@@ -165,9 +156,7 @@ func (s *Stepper[T]) weigh(t *tables[T], z []T) {
 	}
 }
 
-// limit sets the trust region. A block's size is the root mean square of its
-// weights, but at least that of all the weights, and Glorot's: one that starts at
-// zero has to grow.
+// limit sets the trust region.
 func (s *Stepper[T]) limit(z []T, factor float64) {
 	share := factor * s.recipe.Radius * math.Pow(2/float64(len(s.layout.Blocks)), depthPower) / math.Sqrt(1+float64(s.count)/radiusPatience)
 	var overall float64
@@ -183,10 +172,15 @@ func (s *Stepper[T]) limit(z []T, factor float64) {
 		if squares < 0 {
 			squares = kernel.SumSquares(s.layout.Part(z, l))
 		}
-		size := math.Sqrt(max(squares/float64(b.Size()), overall, s.floor*s.floor*2/float64(b.Rows+b.Cols)))
 		ridge, _ := s.penalties.Ridge(l)
-		s.metric.Limit(l, share*size, ridge)
+		s.metric.Limit(l, share*blockSize(b, squares, overall, s.floor), ridge)
 	}
+}
+
+// blockSize is the root mean square of a block's weights, but at least that of all the
+// weights, and floor times Glorot's: one that starts at zero has to grow.
+func blockSize(b layout.Block, squares, meanSquare, floor float64) float64 {
+	return math.Sqrt(max(squares/float64(b.Size()), meanSquare, floor*floor*2/float64(b.Rows+b.Cols)))
 }
 
 // prox applies the penalties that are not smooth, and returns what that takes off the batch's loss.

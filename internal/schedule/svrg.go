@@ -151,7 +151,7 @@ func (s *svrg[T]) step() (stable bool, err error) {
 		s.open = err != nil
 		return false, err
 	}
-	s.stepper.addRidge(s.grad, s.z)
+	r.Penalties.AddRidge(s.grad, s.z, s.stepper.proximal...)
 	reduced, err := s.variate.apply(s.grad, rows, s.plan, s.taken)
 	if err != nil {
 		return false, err

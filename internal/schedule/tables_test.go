@@ -17,10 +17,10 @@ type lookups struct{ rows, written int }
 func (l *lookups) Len() int { return l.rows }
 
 func (l *lookups) Eval(grad, x []float64, rows []int) (float64, error) {
-	return l.evalWithin(l, grad, x, rows, layout.Support{{{From: 0, To: len(grad)}}})
+	return l.evalWithin(grad, x, rows, layout.Support{{{From: 0, To: len(grad)}}})
 }
 
-func (l *lookups) evalWithin(_ engine.Terms[float64], grad, x []float64, rows []int, support layout.Support) (loss float64, _ error) {
+func (l *lookups) evalWithin(grad, x []float64, rows []int, support layout.Support) (loss float64, _ error) {
 	for _, span := range support[0] {
 		clear(grad[span.From:span.To])
 		l.written += span.To - span.From
@@ -52,7 +52,7 @@ func TestStepsOnATableWriteOnlyTheRowsTouched(t *testing.T) {
 	terms, blocks := &lookups{rows: rows}, layout.New[float64]([]layout.Block{{Rows: size, Cols: 1}})
 	r, err := engine.New(t.Context(), engine.Problem[float64]{
 		Terms: terms, Layout: blocks, Penalties: prox.New(blocks, nil), Batch: 1,
-		Embeddings: []bool{true}, Support: terms.support, EvalWithin: terms.evalWithin,
+		Capabilities: engine.Capabilities[float64]{Embeddings: []bool{true}, Support: terms.support, EvalWithin: terms.evalWithin},
 	}, blocks.Vector(), engine.Options{MaxPasses: 100, Workers: 1})
 	require.NoError(t, err)
 	require.NoError(t, r.Measure(&r.Best))

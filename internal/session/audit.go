@@ -11,10 +11,10 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
@@ -58,8 +58,8 @@ func (r *run[T]) agrees(cost float64) bool {
 // An audit compares replay's picture of the loop with the user's runs.
 type audit[T catalyst.Float] struct {
 	cost      *gorgonia.Node
-	dropping  bool          // the picture has dropout on
-	bound     hook.Bound[T] // the picture, on the batch that is bound
+	dropping  bool                  // the picture has dropout on
+	bound     engine.Refreshable[T] // the picture, on the batch that is bound
 	rows      []int
 	blocks    layout.Layout[T]
 	random    bool // the user's draws are not ours
@@ -73,13 +73,13 @@ type audit[T catalyst.Float] struct {
 }
 
 func newAudit[T catalyst.Float](objective *autodiff.Objective[T], cost *gorgonia.Node, blocks layout.Layout[T]) (*audit[T], error) {
-	bound, err := hook.ShortcutsOf[T](objective).Bound()
+	bound, err := engine.CapabilitiesOf(objective).Bound()
 	if err != nil {
 		return nil, err
 	}
 	return &audit[T]{
 		cost: cost, dropping: analysis.HasDropout(cost) && !analysis.DropoutOff(cost),
-		bound: bound, rows: task.Count(bound.Len()), blocks: blocks, random: hook.RemaskOf(objective.Blocks()) != nil,
+		bound: bound, rows: task.Count(bound.Len()), blocks: blocks, random: engine.CapabilitiesOf(objective).Remask != nil,
 		gradients: !analysis.HasDropout(cost) && !analysis.HasNoise(cost) && !slices.ContainsFunc(ops.Walk(cost), tape.Mends),
 		grad:      blocks.Vector(), near: blocks.Vector(), nearGrad: blocks.Vector(),
 	}, nil

@@ -12,12 +12,14 @@ const fewWeights = 256
 func (s *session[T]) onlineIsDone() bool { return s.online.plateau.reached || s.graph.feed.Neglects() }
 
 // mustReplay reports whether the options rule the online way out.
-func (s *session[T]) mustReplay() bool { return s.options.Way == task.Replay || !s.settings.Default }
+func (s *session[T]) mustReplay() bool {
+	return s.options.Way == task.Replay || !s.settings.Plan.IsDefault()
+}
 
 // need returns why the online way will not do where replay is possible, or "".
 func (s *session[T]) need() string {
 	switch g := &s.graph; {
-	case !s.settings.Default:
+	case !s.settings.Plan.IsDefault():
 		return "the schedule, scheme or method that was asked for needs it"
 	case s.options.Way == task.Replay:
 		return "WithReplay asked for it"

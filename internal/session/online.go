@@ -11,6 +11,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 	"github.com/fourwd-catalyst/fourwd/internal/task"
 )
 
@@ -37,14 +38,14 @@ type online[T catalyst.Float] struct {
 }
 
 func (s *session[T]) problem() *engine.Problem[T] {
-	return &engine.Problem[T]{Layout: s.layout, Penalties: s.settings.Prox}
+	return &engine.Problem[T]{Layout: s.layout, Penalties: s.settings.Plan.Penalties}
 }
 
 // stepOnline moves the weights along the user's gradient.
 func (s *session[T]) stepOnline() (wrote bool, err error) {
 	o, r := &s.online, &s.run
 	resumed := s.result.Way == task.Replay
-	s.result.Way, s.result.Status = task.Online, catalyst.Running
+	s.result.Way, s.result.Algorithm, s.result.Status = task.Online, solve.Online, catalyst.Running
 	if !r.usable {
 		return s.withoutGradient()
 	}
@@ -106,7 +107,7 @@ func (s *session[T]) anchor(x []T) {
 	if g.anchors == nil {
 		g.anchors = analysis.NewAnchors[T](g.task.Cost, g.task.Params)
 	}
-	g.anchors.Apply(x, s.online.before, s.settings.Prox.On)
+	s.settings.Anchor(g.anchors, x, s.online.before)
 }
 
 // withoutGradient undoes a move to weights at which the user's machine overflows.

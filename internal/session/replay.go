@@ -139,11 +139,11 @@ func (s *session[T]) verify(now bool) error {
 	var loss float64
 	if current {
 		// On fixed data the loss can be compared with every run for nothing.
-		loss = s.result.Loss - s.settings.Prox.Value(r.x)
+		loss = s.result.Loss - s.settings.Plan.Penalties.Value(r.x)
 		now = now || g.feed.Stream == nil && !g.audit.random && !r.agrees(loss)
 	}
 	err := g.audit.check(r, now)
-	if errors.Is(err, errOtherGradient) && !s.settings.Default { // which has always taken its own
+	if errors.Is(err, errOtherGradient) && !s.settings.Plan.IsDefault() { // which has always taken its own
 		s.result.AddNote("The gradient handed to Step is not that of the cost, and is not used.")
 		g.audit.gradients, g.audit.strikes, err = false, 0, nil
 	}

@@ -155,7 +155,7 @@ func (s *session[T]) persist(c *wire.Codec) {
 func (s *session[T]) persistOutcome(c *wire.Codec) {
 	r, budget := s.result, s.settings.MaxPasses
 	c.Ints((*int)(&r.Status))
-	c.Strings(&r.Note, &r.Evaluator, &r.EvaluatorReason)
+	c.Strings(&r.Note, &r.Algorithm, &r.Evaluator, &r.EvaluatorReason)
 	wire.Values(c, &r.Loss, &r.GradNorm, &r.ValidationLoss, &budget)
 	if wire.Values(c, &s.monitor.Ended); r.Status == catalyst.BudgetSpent && budget != s.settings.MaxPasses {
 		s.monitor.Ended, r.Status = false, catalyst.Running

@@ -16,9 +16,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/loop"
@@ -92,12 +92,15 @@ func newSession[T catalyst.Float](options *task.Options, m *loop.Model) (trainer
 	if s.settings, err = task.NewSettings[T](s.graph.task, s.blocks); err != nil {
 		return nil, err
 	}
-	if s.monitor, err = task.NewMonitor[T](s.graph.task); err != nil {
+	if s.monitor, err = task.NewMonitor(s.graph.task, s.settings); err != nil {
 		return nil, err
+	}
+	if s.settings.Save != nil || s.settings.Resume != nil {
+		return nil, errors.New("WithSettings may set Save and Resume for Fit only; to save a loop, use SaveWeights and MarshalBinary")
 	}
 	s.result = &s.monitor.Result
 	s.result.Evaluator, s.result.EvaluatorReason = "tape", "the gradients are those of the loop's own machine"
-	if options.Way == task.Online && !s.settings.Default {
+	if options.Way == task.Online && !s.settings.Plan.IsDefault() {
 		return nil, errors.New("WithOnline has a schedule of its own; leave out either it or the choice of a schedule, scheme or method")
 	}
 	return s, nil
@@ -213,9 +216,9 @@ func (s *session[T]) conclude(x []T) error {
 		if err != nil {
 			return err
 		}
-		s.result.Loss, s.result.GradNorm = loss+s.settings.Prox.Value(x), s.settings.Prox.Stationarity(x, s.run.grad)
+		s.result.Loss, s.result.GradNorm = loss+s.settings.Plan.Penalties.Value(x), s.settings.Plan.Penalties.Stationarity(x, s.run.grad)
 	}
-	return hook.ShortcutsOf[T](objective).SetStatistics(x)
+	return engine.CapabilitiesOf(objective).SetStatistics(x)
 }
 
 func (s *session[T]) checkWeights() error {
@@ -229,5 +232,5 @@ func (s *session[T]) checkWeights() error {
 
 // reportRun puts the figures of the user's own run in the result.
 func (s *session[T]) reportRun() {
-	s.result.Loss, s.result.GradNorm = s.run.cost+s.settings.Prox.Value(s.run.x), s.run.norm
+	s.result.Loss, s.result.GradNorm = s.run.cost+s.settings.Plan.Penalties.Value(s.run.x), s.run.norm
 }

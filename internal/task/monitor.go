@@ -22,9 +22,10 @@ type Monitor[T catalyst.Float] struct {
 }
 
 // NewMonitor returns one that has seen nothing.
-func NewMonitor[T catalyst.Float](t Task) (*Monitor[T], error) {
+func NewMonitor[T catalyst.Float](t Task, settings *Settings[T]) (*Monitor[T], error) {
 	stopper, err := newStopper[T](t)
 	m := &Monitor[T]{Result: Unscored(catalyst.Running), observer: t.Observer, stopper: stopper}
+	m.Result.AddNote(settings.Plan.Note)
 	if t.Patience > 0 && len(t.Validation) == 0 {
 		m.Result.AddNote("WithPatience does nothing without WithValidation.")
 	}

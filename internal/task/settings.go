@@ -1,27 +1,26 @@
 package task
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
-	"github.com/fourwd-catalyst/fourwd/internal/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
-// Settings are those that the options make, once catalyst has checked them.
+// Settings are those that the options make, with what catalyst made of them when it checked them.
 type Settings[T catalyst.Float] struct {
 	catalyst.Settings[T]
+	Plan *solve.Plan[T]
+}
 
-	// Default says that they ask for the default schedule. The paper's methods and
-	// the baselines are left to the letter.
-	Default bool
-	// Prox is the arithmetic of the penalties.
-	Prox prox.Penalties[T]
+// Check returns the plan of settings for parameters of these shapes.
+func Check[T catalyst.Float](settings catalyst.Settings[T], blocks []catalyst.Block) (*solve.Plan[T], error) {
+	checked, err := settings.Check(blocks)
+	return solve.Sealed[T](checked).Plan(), err
 }
 
 // NewSettings returns the settings for parameters of these shapes.
@@ -41,22 +40,12 @@ func NewSettings[T catalyst.Float](t Task, blocks []catalyst.Block) (*Settings[T
 		}
 		edit(&s.Settings)
 	}
-	if s.Observer != nil || s.Save != nil || s.Resume != nil {
-		return nil, errors.New("WithSettings may not set Observer, Save or Resume; use WithObserver and WithCheckpoint")
+	if s.Observer != nil {
+		return nil, errors.New("WithSettings may not set Observer; use WithObserver")
 	}
-	checked := s.Settings
-	hook.OverridesOf(&checked).Inspect = func(penalties prox.Penalties[T], isDefault bool) { s.Prox, s.Default = penalties, isDefault }
-	_, err = catalyst.Minimize(context.Background(), shapes[T](blocks), nil, checked)
+	s.Plan, err = Check(s.Settings, blocks)
 	return s, err
 }
-
-// shapes is an objective for settings to be checked against.
-type shapes[T catalyst.Float] []catalyst.Block
-
-func (shapes[T]) Len() int                   { return 1 }
-func (s shapes[T]) Blocks() []catalyst.Block { return s }
-
-func (shapes[T]) Eval(_, _ []T, _ []int) (float64, error) { return 0, errors.ErrUnsupported }
 
 // blockPenalties returns a penalty for each parameter, or nil if there is none.
 func (t Task) blockPenalties(count int) ([]catalyst.Penalty, error) {
@@ -79,10 +68,10 @@ func (t Task) blockPenalties(count int) ([]catalyst.Penalty, error) {
 	return penalties, nil
 }
 
-// Anchor readies x for the user's own machine, whose softmax overflows on the
-// logits of a close fit. A penalty would notice the change, so its block is left.
-func (s *Settings[T]) Anchor(objective *autodiff.Objective[T], x []T) {
-	if s.Default {
-		hook.ShortcutsOf[T](objective).Anchor(x, s.Prox.On)
+// Anchor readies x for the user's own machine, whose softmax overflows on the logits of a close
+// fit. It leaves what has not moved since before, and any block whose penalty would notice.
+func (s *Settings[T]) Anchor(anchors analysis.Anchors[T], x, before []T) {
+	if s.Plan.IsDefault() {
+		anchors.Apply(x, before, s.Plan.Penalties.On)
 	}
 }

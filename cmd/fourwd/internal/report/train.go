@@ -32,6 +32,7 @@ type Train struct {
 	Passes     float64  `json:"passes"`
 	Seconds    float64  `json:"seconds"`
 	Status     string   `json:"status"`
+	Algorithm  string   `json:"algorithm"`
 	Evaluator  string   `json:"evaluator"`
 
 	TrainLoss       *float64           `json:"train_loss"`
@@ -74,7 +75,7 @@ func NewTrain[T catalyst.Float](p *problem.Problem[T], o *training.Outcome[T]) (
 		Data: p.Name, Task: spec.Task, Rows: p.Train.Rows + p.Holdout.Rows, HoldoutRows: p.Holdout.Rows, UnlabelledRows: p.Unlabelled,
 		Features: p.Train.Layout.Features, Inputs: spec.Inputs, Hidden: append([]int{}, spec.Hidden...), Penalty: o.Penalty,
 		Loss: o.Fit.Loss, GradNorm: score.IfFinite(o.Fit.GradNorm), Passes: o.Fit.Passes, Seconds: o.Fit.Seconds,
-		Status: o.Fit.Status.String(), Evaluator: o.Fit.Evaluator,
+		Status: o.Fit.Status.String(), Algorithm: o.Fit.Algorithm, Evaluator: o.Fit.Evaluator,
 		TrainLoss: train.Loss, TrainAccuracy: train.Accuracy, TrainRMSE: train.RMSE, TrainR2: train.R2,
 		HoldoutLoss: holdout.Loss, HoldoutAccuracy: holdout.Accuracy, HoldoutRMSE: holdout.RMSE, HoldoutR2: holdout.R2,
 		HoldoutAUC: holdout.AUC, HoldoutRecall: holdout.Recall,
@@ -112,6 +113,9 @@ func (r Train) effort(capped bool) (fields []Field) {
 		if capped {
 			ending = fmt.Sprintf("ended at the limit that --passes sets, after %.0f passes", r.Passes)
 		}
+	}
+	if r.Algorithm != "" {
+		fields = append(fields, Field{"algorithm", r.Algorithm})
 	}
 	return append(fields, Fieldf("status", "%s, %.2f s", ending, r.Seconds), Field{"loss", loss})
 }

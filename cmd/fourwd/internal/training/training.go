@@ -150,7 +150,7 @@ func (o *Outcome[T]) fit(ctx context.Context, p *problem.Problem[T], s Settings,
 		return optimizer.Result{}, err
 	}
 	observe := func(it catalyst.Iteration) { show(it.Passes/s.Passes, describe(it, s.Passes)) }
-	return kept.Fit(observe, func(options ...optimizer.Option) (optimizer.Result, error) {
+	return journal.Fit[T](kept, observe, func(options ...optimizer.Option) (optimizer.Result, error) {
 		job.Options = append(job.Options, options...)
 		return supervised.Train(ctx, o.Network, job)
 	})

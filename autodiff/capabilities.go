@@ -7,36 +7,36 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/hook"
 	"github.com/fourwd-catalyst/fourwd/internal/kernel"
 	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/lazy"
 )
 
-// carrier keeps the embedded field's name unexported.
-type carrier[T catalyst.Float] = hook.Carrier[T]
+// offer keeps the embedded field's name unexported.
+type offer[T catalyst.Float] = engine.Offer[T]
 
-// withShortcuts offers o's shortcuts to the module's other packages, and returns o.
-func (o *Objective[T]) withShortcuts() *Objective[T] {
-	shortcuts := hook.Shortcuts[T]{
-		EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), Anchor: o.anchor,
-		SetStatistics: o.setStatistics, Bound: o.bound,
+// draws returns the capabilities that hold through any wrapper.
+func (o *Objective[T]) draws() (d engine.Draws) {
+	if o.random {
+		d.Remask = o.remask
+	}
+	if o.tape != nil {
+		d.RowsRun = o.tape.RowsRun
+	}
+	return d
+}
+
+// withCapabilities offers o's to the solver, and returns o.
+func (o *Objective[T]) withCapabilities() *Objective[T] {
+	c := engine.Capabilities[T]{
+		Draws: o.draws(), EvalProximal: o.evalProximal, Linear: sync.OnceValue(o.linear), SetStatistics: o.setStatistics, Bound: o.bound,
 		OutputsByRow: func() []bool { return analysis.OutputsByRow(o.problem.Cost, o.problem.Params) },
 	}
-	if o.random && o.masks == nil {
-		o.masks = &hook.Masks{Redraw: o.remask}
-		hook.Offer(o.blocks, o.masks)
+	if p := o.compiled; p != nil {
+		c.Embeddings, c.Support, c.EvalWithin = p.Embeddings(), p.Support, o.evalWithin
+		c.Sparse, c.Unread, c.Curvature, c.Convexity = p.SparseLinear(), p.Unread(), o.curvature, p.Convexity
 	}
-	if o.tape != nil && o.padding == nil {
-		o.padding = &hook.Padding{RowsRun: o.tape.RowsRun}
-		hook.Offer(o.blocks, o.padding)
-	}
-	if o.compiled != nil {
-		shortcuts.Embeddings, shortcuts.Support, shortcuts.EvalWithin = o.compiled.Embeddings(), o.compiled.Support, o.evalWithin
-		shortcuts.Sparse, shortcuts.Unread = o.compiled.SparseLinear, o.compiled.Unread()
-		shortcuts.Curvature, shortcuts.Convexity = o.curvature, o.compiled.Convexity
-	}
-	o.carrier = hook.Carry(o, shortcuts)
+	o.offer = engine.NewOffer(o, c)
 	return o
 }
 
@@ -46,8 +46,6 @@ func (o *Objective[T]) evalWithin(grad, x []T, rows []int, support blocks.Suppor
 	}
 	return o.compiled.EvalWithin(grad, x, rows, support), prefix(o.compiled.Err())
 }
-
-func (o *Objective[T]) anchor(x []T, kept func(block int) bool) { o.anchors.Apply(x, o.start, kept) }
 
 func (o *Objective[T]) setStatistics(x []T) error {
 	if o.compiled == nil {
@@ -63,7 +61,7 @@ func (o *Objective[T]) remask(salt uint64) {
 	}
 }
 
-func (o *Objective[T]) linear() hook.Linear[T] {
+func (o *Objective[T]) linear() engine.Linear[T] {
 	if o.compiled != nil {
 		if linear := o.compiled.Linear(); linear != nil {
 			return linear

@@ -1,0 +1,80 @@
+package solve
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/glm"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/newton"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+)
+
+// An Algorithm is a row of the table that chooses what the default settings run.
+type Algorithm[T kernel.Float] struct {
+	Name, Needs, Guarantee string
+	// inPieces says that it can stop after any batch, as Step needs.
+	inPieces bool
+	// build returns its scheme, or nil if the run lacks what it needs.
+	build func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme
+}
+
+// Online is the name of the algorithm that Step runs on the gradients that it is handed.
+const Online = "online Catalyst"
+
+const (
+	descent      = "the loss never rises"
+	stationarity = descent + ", and the gradient goes to zero at the paper's non-convex rate"
+	certified    = descent + "; no rate, but a penalised run ends with a duality gap"
+)
+
+// Algorithms returns the table. The first row whose needs are met runs.
+func Algorithms[T kernel.Float]() []Algorithm[T] {
+	sparse := func(byColumns bool) func(*engine.Run[T], schedule.Recipe) engine.Scheme {
+		return func(r *engine.Run[T], _ schedule.Recipe) engine.Scheme {
+			if s := glm.New(r, byColumns); s != nil {
+				return s
+			}
+			return nil
+		}
+	}
+	return []Algorithm[T]{
+		{
+			Name: "sparse proximal Newton", Needs: "a compiled linear model of sparse rows, with a logistic, softmax or squared loss and an L1 term",
+			Guarantee: certified, build: sparse(true),
+		},
+		{
+			Name: "MISO in Catalyst", Needs: "the same with no L1 term",
+			Guarantee: certified, build: sparse(false),
+		},
+		{
+			Name: "Newton in 4WD-Catalyst", Needs: "a compiled linear model with separable penalties, narrow enough for the budget to hold four Hessians",
+			Guarantee: stationarity,
+			build: func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme {
+				if curved := newton.New(r); curved != nil {
+					return schedule.New(r, recipe, curved)
+				}
+				return nil
+			},
+		},
+		{
+			Name: general, Needs: "a finite sum",
+			Guarantee: stationarity, inPieces: true,
+			build: func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme { return schedule.New(r, recipe, nil) },
+		},
+		{
+			Name: Online, Needs: "only the gradient that Step is handed; the row for when Step has no finite sum",
+			Guarantee: "each step stays within a trust region",
+		},
+	}
+}
+
+const general = "SVRG in 4WD-Catalyst"
+
+// choose returns the first algorithm that suits a run, with its scheme.
+func choose[T kernel.Float](r *engine.Run[T], recipe schedule.Recipe, inPieces bool) (name string, scheme engine.Scheme) {
+	for _, a := range Algorithms[T]() {
+		if scheme == nil && (a.inPieces || !inPieces) {
+			name, scheme = a.Name, a.build(r, recipe)
+		}
+	}
+	return name, scheme
+}

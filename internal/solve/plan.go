@@ -1,0 +1,65 @@
+// Package solve takes a run from checked settings to its result. It chooses the algorithm,
+// and the packages below it are the algorithms and what they share.
+package solve
+
+import (
+	"context"
+	"errors"
+
+	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+)
+
+// A Plan is what checked settings come to.
+type Plan[T kernel.Float] struct {
+	Layout    layout.Layout[T]
+	Penalties prox.Penalties[T]
+	Options   engine.Options
+	Tolerance float64
+	// Traits are what a resumed run must share with the saved one.
+	Traits []engine.Trait
+	// Note names any setting that the algorithm ignores.
+	Note string
+
+	// Name and Scheme are those of the algorithm that the settings ask for. If they are
+	// zero, one of [Algorithms] runs, with the Recipe.
+	Name   string
+	Scheme func(*engine.Run[T]) (engine.Scheme, error)
+	Recipe schedule.Recipe
+
+	// Pose returns the problem of a catalyst.Objective, but for its layout and its penalties.
+	Pose func(objective engine.Terms[T]) engine.Problem[T]
+	// Resume, Save and Observer are those of catalyst.Settings. Any may be nil.
+	Resume   []byte
+	Save     func(state func() []byte) error
+	Observer func(Iteration) bool
+	// Unobserved spares the observer the stretches of a subproblem, which cost an evaluation each.
+	Unobserved bool
+	// Pause, unless nil, is offered the state now and then within a subproblem.
+	Pause func(state func() []byte) error
+}
+
+// IsDefault reports whether the table chooses the algorithm.
+func (p *Plan[T]) IsDefault() bool { return p.Scheme == nil }
+
+// Sealed is a plan in a form that a public package can hand out.
+type Sealed[T kernel.Float] struct{ plan *Plan[T] }
+
+// Seal returns p in that form.
+func Seal[T kernel.Float](p *Plan[T]) Sealed[T] { return Sealed[T]{p} }
+
+// Plan undoes [Seal].
+func (s Sealed[T]) Plan() *Plan[T] { return s.plan }
+
+// NewRun returns a run of the plan from x, which has evaluated nothing yet.
+func (p *Plan[T]) NewRun(ctx context.Context, objective engine.Terms[T], x []T) (*engine.Run[T], error) {
+	if ctx == nil {
+		return nil, errors.New("catalyst: the context is nil; pass context.Background()")
+	}
+	problem := p.Pose(objective)
+	problem.Layout, problem.Penalties = p.Layout, p.Penalties
+	return engine.New(ctx, problem, x, p.Options)
+}
