@@ -3,9 +3,9 @@ package autodiff
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // bound returns o's cost on the values that the inputs hold. It is made as o was,

@@ -4,12 +4,12 @@ import (
 	"sync"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	blocks "github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/lazy"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	blocks "github.com/fourwd-catalyst/fourwd/internal/num/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/lazy"
 )
 
 // offer keeps the embedded field's name unexported.

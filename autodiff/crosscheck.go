@@ -8,7 +8,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // crossCheck returns nil if the two evaluators agree on a batch. One run of the

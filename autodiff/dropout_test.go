@@ -11,7 +11,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // dropped has dropout on the inputs, on a hidden layer and on a weight matrix.

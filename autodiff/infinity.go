@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // checkMasks returns an error for an infinity in a mask that leaves a term of the

@@ -10,12 +10,12 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // New returns cost, as a function of params, as a finite sum over its data. T

@@ -9,7 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // ErrNotRowSum is wrapped by [New]'s error when the data is given as rows, but

@@ -7,7 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // newSparseSource checks the sparse rows behind a node.

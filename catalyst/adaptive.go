@@ -1,6 +1,6 @@
 package catalyst
 
-import "github.com/fourwd-catalyst/fourwd/internal/engine"
+import "github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 
 // adaptive is 4WD-Catalyst with Auto-adapt.
 type adaptive[T Float] struct {

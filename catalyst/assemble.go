@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/fourwd-catalyst/fourwd/internal/baseline"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/prox"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/baseline"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
 )
 
 // This file is the one place where the public settings become the engine's values.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/wire"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
 )
 
 // bareMemory is the number of past losses that a guarded epoch may not

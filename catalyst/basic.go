@@ -3,7 +3,7 @@ package catalyst
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // basic is 4WD-Catalyst with a fixed κ.

@@ -7,8 +7,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
 )
 
 // checkProblem checks that x has the objective's layout.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // Columnar is an [Objective] that can follow a point one coordinate at a time,

@@ -1,8 +1,8 @@
 package catalyst
 
 import (
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
 )
 
 func alone[T Float](p Penalty, b Block) prox.Penalties[T] {

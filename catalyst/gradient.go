@@ -1,6 +1,6 @@
 package catalyst
 
-import "github.com/fourwd-catalyst/fourwd/internal/kernel"
+import "github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 
 // gradientDescent is the proximal gradient method. An epoch is one step.
 type gradientDescent[T Float] struct{}

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/wire"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
 )
 
 // Rows are split if the steepest is lopsided times steeper than all but one in heavyShare.

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/linear"
+	"github.com/fourwd-catalyst/fourwd/internal/testmodel"
 )
 
 // heavyLogistic is a logistic loss in which five rows have the weight 1e4.
@@ -25,7 +25,7 @@ func heavyLogistic(n, width int) terms {
 		} else if i%9 == 0 {
 			sign = -sign
 		}
-		loss, slope := linear.Logistic(floats.Dot(row, x), sign)
+		loss, slope := testmodel.Logistic(floats.Dot(row, x), sign)
 		floats.AddScaled(grad, weight*slope, row)
 		return weight * loss
 	}}

@@ -3,8 +3,8 @@ package catalyst
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // This file has the loops of SVRG, of SAGA and of the estimate of L for a linear model of

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // rates is one column of the paper's parameter table, with times in epochs.

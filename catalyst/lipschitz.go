@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
 )
 
 // Penalty is a term ψ that is added to the objective for one block, or a

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/linear"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/internal/testmodel"
 )
 
 type settings = catalyst.Settings[float64]
@@ -89,12 +89,12 @@ func regression[T catalyst.Float](n, width int, decay float64) (features, target
 
 // linearModel is an objective with every optional interface but Batcher and Refresher.
 type linearModel[T catalyst.Float] struct {
-	*linear.Model[T]
+	*testmodel.Model[T]
 	Layout []catalyst.Block
 }
 
-func newLinear[T catalyst.Float](features, targets []T, loss linear.Loss) *linearModel[T] {
-	m := linear.New(features, targets, loss)
+func newLinear[T catalyst.Float](features, targets []T, loss testmodel.Loss) *linearModel[T] {
+	m := testmodel.New(features, targets, loss)
 	return &linearModel[T]{m, []catalyst.Block{{Name: "w", Rows: m.Width(), Cols: 1}}}
 }
 
@@ -103,7 +103,7 @@ func (m *linearModel[T]) Fork() catalyst.Objective[T] { return m }
 
 func leastSquares[T catalyst.Float](n, width int, decay float64) *linearModel[T] {
 	features, targets := regression[T](n, width, decay)
-	return newLinear(features, targets, linear.Squared)
+	return newLinear(features, targets, testmodel.Squared)
 }
 
 func logisticRegression[T catalyst.Float](n, width int) *linearModel[T] {
@@ -114,7 +114,7 @@ func logisticRegression[T catalyst.Float](n, width int) *linearModel[T] {
 			targets[i] *= -1
 		}
 	}
-	return newLinear(features, targets, linear.Logistic)
+	return newLinear(features, targets, testmodel.Logistic)
 }
 
 // opaque hides an objective's optional interfaces.

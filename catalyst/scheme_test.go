@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/linear"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/testmodel"
 )
 
 // solvedLeastSquares returns a problem with its minimizer, from a QR factorization.
@@ -21,7 +21,7 @@ func solvedLeastSquares(t *testing.T, n, width int, decay float64) (*linearModel
 	features, targets := regression[float64](n, width, decay)
 	var solution mat.VecDense
 	require.NoError(t, solution.SolveVec(mat.NewDense(n, width, features), mat.NewVecDense(n, targets)))
-	return newLinear(features, targets, linear.Squared), solution.RawVector().Data
+	return newLinear(features, targets, testmodel.Squared), solution.RawVector().Data
 }
 
 func TestPaperScheduleReachesClosedForm(t *testing.T) {

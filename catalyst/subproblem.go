@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/lazy"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/lazy"
 )
 
 // InnerMethod is the paper's M: a method that converges linearly on strongly

@@ -1,8 +1,8 @@
 package catalyst
 
 import (
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
 // svrg is proximal SVRG, with a new snapshot s each epoch:

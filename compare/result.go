@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // Result is the outcome of [Run].

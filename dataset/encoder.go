@@ -10,7 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // Encoder turns the features of a set read under [Options.Mixed] into finite
@@ -79,7 +79,7 @@ func (s *Set[T]) Encode(e Encoder) error {
 			out = out[encode(out, &e[j], v, origins[j]):]
 		}
 		if read := (i + 1) * s.Features; inputs != s.Features && read-spent >= slab {
-			matrix.Discard(memory.Bytes(s.X[spent:read]))
+			matrix.Discard(rawbytes.Bytes(s.X[spent:read]))
 			spent = read
 		}
 	}

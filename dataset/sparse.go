@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // Storage says in which form a LIBSVM file's features are held. The zero value is

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/fourwd-catalyst/fourwd/internal/strata"
+	"github.com/fourwd-catalyst/fourwd/internal/num/strata"
 )
 
 // Sample returns a copy of n rows drawn without replacement, in random order.

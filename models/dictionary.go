@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/sparse"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/models/internal/lasso"
 )
 
 // maxAtoms bounds the Gram matrices, of which each worker keeps three.
@@ -107,7 +107,7 @@ func (d *Dictionary[T]) Weights() []T { return d.atoms.Data }
 // most of them zero. Goroutines may call it at once.
 func (d *Dictionary[T]) Encode(signals []T) ([]T, error) {
 	var codes []T
-	err := d.eachCode(signals, func(code *sparse.Code[T]) {
+	err := d.eachCode(signals, func(code *lasso.Code[T]) {
 		if codes == nil {
 			codes = make([]T, 0, len(signals)/d.spec.Features*d.spec.Atoms)
 		}
@@ -127,14 +127,14 @@ func (d *Dictionary[T]) Encode(signals []T) ([]T, error) {
 // ‖α‖² over the signals' codes. If every code is zero, it returns 1.
 func (d *Dictionary[T]) Lipschitz(signals []T) (float64, error) {
 	var largest float64
-	err := d.eachCode(signals, func(code *sparse.Code[T]) { largest = max(largest, kernel.SumSquares(code.Weights)) })
+	err := d.eachCode(signals, func(code *lasso.Code[T]) { largest = max(largest, kernel.SumSquares(code.Weights)) })
 	if err != nil {
 		return 0, err
 	}
 	return cmp.Or(largest, 1), nil
 }
 
-func (d *Dictionary[T]) eachCode(signals []T, visit func(*sparse.Code[T])) error {
+func (d *Dictionary[T]) eachCode(signals []T, visit func(*lasso.Code[T])) error {
 	x, err := d.signalMatrix(signals)
 	if err != nil {
 		return err
@@ -144,7 +144,7 @@ func (d *Dictionary[T]) eachCode(signals []T, visit func(*sparse.Code[T])) error
 		rows[i] = i
 	}
 	var total float64
-	newCoder[T](d.spec).Encode(d.atoms, x, rows, func(code *sparse.Code[T]) {
+	newCoder[T](d.spec).Encode(d.atoms, x, rows, func(code *lasso.Code[T]) {
 		total += code.Loss
 		visit(code)
 	})
@@ -154,8 +154,8 @@ func (d *Dictionary[T]) eachCode(signals []T, visit func(*sparse.Code[T])) error
 	return nil
 }
 
-func newCoder[T catalyst.Float](spec DictionarySpec) *sparse.Coder[T] {
-	return sparse.NewCoder[T](spec.Features, spec.Atoms, spec.L1, spec.L2)
+func newCoder[T catalyst.Float](spec DictionarySpec) *lasso.Coder[T] {
+	return lasso.NewCoder[T](spec.Features, spec.Atoms, spec.L1, spec.L2)
 }
 
 // signalMatrix checks the signals and returns a view of them.

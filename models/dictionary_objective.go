@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/sparse"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/models/internal/lasso"
 )
 
 // Objective returns the mean loss of the row-major signals as a function of
@@ -26,7 +26,7 @@ func (d *Dictionary[T]) Objective(signals []T) (catalyst.Objective[T], error) {
 type dictionaryLoss[T catalyst.Float] struct {
 	spec    DictionarySpec
 	signals kernel.Matrix[T]
-	coder   *sparse.Coder[T]
+	coder   *lasso.Coder[T]
 	byAtom  kernel.Matrix[T] // the gradient's transpose, where an atom is contiguous
 	row     [1]int
 }
@@ -63,14 +63,14 @@ func (l *dictionaryLoss[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	if err := l.checkCall(grad, x, rows); err != nil {
 		return 0, err
 	}
-	transposed := grad != nil && sparse.Many(len(rows), l.spec.Atoms)
+	transposed := grad != nil && lasso.Many(len(rows), l.spec.Atoms)
 	if transposed {
 		clear(l.byAtom.Data)
 	} else {
 		clear(grad)
 	}
 	loss, share := 0.0, 1/float64(len(rows))
-	l.coder.Encode(l.matrix(x), l.signals, rows, func(code *sparse.Code[T]) {
+	l.coder.Encode(l.matrix(x), l.signals, rows, func(code *lasso.Code[T]) {
 		loss += code.Loss
 		for i, j := range code.Atoms {
 			if scale := T(-share * code.Weights[i]); transposed {
@@ -104,7 +104,7 @@ func (l *dictionaryLoss[T]) Encode(grad, entry, x []T, row int) error {
 	clear(grad)
 	clear(entry)
 	l.row[0] = row
-	l.coder.Encode(l.matrix(x), l.signals, l.row[:], func(code *sparse.Code[T]) {
+	l.coder.Encode(l.matrix(x), l.signals, l.row[:], func(code *lasso.Code[T]) {
 		pairs := entry[copy(entry, code.Residual):]
 		for i, j := range code.Atoms {
 			weight := T(code.Weights[i])

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // predictTile is the number of rows taken through all the layers at once, so

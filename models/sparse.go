@@ -5,8 +5,8 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // PredictSparse is [Network.Predict] for sparse rows. Its time and memory do not

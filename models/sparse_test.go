@@ -17,7 +17,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )

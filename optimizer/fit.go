@@ -7,7 +7,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
 )
 
 // Fit trains params to lower cost, with no loop of the caller's, and leaves the

@@ -12,7 +12,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
 )
 
 var must = G.Must

@@ -7,7 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
 )
 
 // WithPaperSchedule runs the paper's algorithm and settings, with no departures.

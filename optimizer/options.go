@@ -7,8 +7,8 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/loop"
-	"github.com/fourwd-catalyst/fourwd/internal/task"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
 )
 
 // Option configures a [Solver]. Where two set the same thing, the later wins.

@@ -5,7 +5,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/weightfile"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/weightfile"
 )
 
 // SaveWeights writes the values of float32 or float64 parameter nodes to a file,

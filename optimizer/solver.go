@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/session"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/session"
 )
 
 // Solver trains the parameters of a Gorgonia graph. One goroutine uses it at a

@@ -5,7 +5,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/loop"
+	"github.com/fourwd-catalyst/fourwd/optimizer/internal/loop"
 )
 
 var _ gorgonia.Solver = (*Solver)(nil)

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
 	"github.com/fourwd-catalyst/fourwd/internal/store/frame"
 	"github.com/fourwd-catalyst/fourwd/models"
 )

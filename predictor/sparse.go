@@ -8,7 +8,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // PredictSparse is [Model.Predict] for sparse rows of float64, such as a

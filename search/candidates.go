@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/strata"
-	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/internal/num/strata"
+	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

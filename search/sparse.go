@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"hash/crc32"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
-	"github.com/fourwd-catalyst/fourwd/internal/journal"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
+	"github.com/fourwd-catalyst/fourwd/internal/study/journal"
 )
 
 // mostSparseInputs is the width of sparse rows up to which a network competes by
@@ -32,7 +32,7 @@ func (d Data[T]) sparseRows() (*csr.Matrix[T], error) {
 func (d Data[T]) identity(settings string, sparse *csr.Matrix[T]) string {
 	features := d.Features
 	if sparse != nil {
-		places := crc32.Update(crc32.ChecksumIEEE(memory.Bytes(sparse.Starts)), crc32.IEEETable, memory.Bytes(sparse.Indices))
+		places := crc32.Update(crc32.ChecksumIEEE(rawbytes.Bytes(sparse.Starts)), crc32.IEEETable, rawbytes.Bytes(sparse.Indices))
 		settings, features = fmt.Sprintf("%s, sparse rows %08x", settings, places), sparse.Values
 	}
 	return journal.Identity(settings, features, d.Labels, d.Weights)

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/journal"
-	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/internal/study/journal"
+	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )

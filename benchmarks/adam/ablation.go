@@ -8,9 +8,9 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/metric"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/metric"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/solverloop"
+	"github.com/fourwd-catalyst/fourwd/internal/study/solverloop"
 )
 
 const adamEpochs, adamBatch = 100, 128

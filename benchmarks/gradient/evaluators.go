@@ -9,7 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	compiled "github.com/fourwd-catalyst/fourwd/internal/graph/run"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // evaluator computes one gradient again and again.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // timing is one evaluator's result on one problem.

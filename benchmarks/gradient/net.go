@@ -11,7 +11,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

@@ -5,7 +5,7 @@ import (
 	"io"
 	"runtime"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // mark shows in an emulator's trace, where benchmarks/neon looks for it.

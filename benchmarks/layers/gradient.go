@@ -12,7 +12,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // gradientOf returns a function that computes the gradient of n on a batch of

@@ -10,7 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/solverloop"
+	"github.com/fourwd-catalyst/fourwd/internal/study/solverloop"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/linear"
+	"github.com/fourwd-catalyst/fourwd/internal/testmodel"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 var methods = []catalyst.Method{catalyst.SVRG, catalyst.SAGA, catalyst.Gradient, catalyst.Coordinate}
 
 // A regression is a linear model as an objective of one block.
-type regression struct{ *linear.Model[float64] }
+type regression struct{ *testmodel.Model[float64] }
 
 func (r regression) Blocks() []catalyst.Block {
 	return []catalyst.Block{{Name: "w", Rows: r.Width(), Cols: 1}}
@@ -70,7 +70,7 @@ func solveQuadratic(data, targets *mat.Dense) *quadratic {
 	fitted.Mul(data, &solution)
 	total, explained := math.Pow(targets.Norm(2), 2), math.Pow(fitted.Norm(2), 2)
 	q := &quadratic{
-		model:   regression{linear.New(data.RawMatrix().Data, targets.RawMatrix().Data, linear.Squared)},
+		model:   regression{testmodel.New(data.RawMatrix().Data, targets.RawMatrix().Data, testmodel.Squared)},
 		optimum: (total - explained) / (2 * rows), start: total / (2 * rows),
 		lipschitz: map[catalyst.Method]float64{catalyst.SVRG: 1, catalyst.SAGA: 1},
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/linear"
+	"github.com/fourwd-catalyst/fourwd/internal/testmodel"
 )
 
 //go:embed peer.py
@@ -29,7 +29,7 @@ var (
 		{"a8a", "lasso", 0.001}, {"a8a", "logistic", 0.001},
 	}
 	sparseBudgets = map[catalyst.Method]float64{catalyst.SVRG: 300, catalyst.SAGA: 300, catalyst.Gradient: 5000, catalyst.Coordinate: 5000}
-	losses        = map[string]linear.Loss{"lasso": linear.Squared, "logistic": linear.Logistic}
+	losses        = map[string]testmodel.Loss{"lasso": testmodel.Squared, "logistic": testmodel.Logistic}
 )
 
 // solve returns each method's result, with nothing set but the method, the
@@ -37,7 +37,7 @@ var (
 func (p sparseProblem) solve(ctx context.Context, path string, methods ...catalyst.Method) []catalyst.Result {
 	set := bench.Must(dataset.Load[float64](path, dataset.Options{}))
 	targets := bench.Must(set.Signs("1"))
-	model := regression{linear.New(set.X, targets, losses[p.loss])}
+	model := regression{testmodel.New(set.X, targets, losses[p.loss])}
 	results := make([]catalyst.Result, len(methods))
 	for i, method := range methods {
 		results[i] = bench.Must(catalyst.Minimize(ctx, model, make([]float64, set.Features), catalyst.Settings[float64]{

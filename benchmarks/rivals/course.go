@@ -8,7 +8,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // A ratio up to level is as good as the rival's, and one over bad is a failure.

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // A corpus is sparse rows with labels of ±1.

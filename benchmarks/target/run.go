@@ -13,8 +13,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/zoo"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 const ours, adam = "fourwd", "adam-cosine"

@@ -14,7 +14,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

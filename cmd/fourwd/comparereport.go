@@ -9,7 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

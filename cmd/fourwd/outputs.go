@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
 )
 
 // checkOutput fails, before the work is done, if path cannot be written or is

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/report"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/study"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // saveEvery bounds the work that a stop loses, beyond the iteration under way.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/study"
-	"github.com/fourwd-catalyst/fourwd/internal/chart"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/chart"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // reproduceReport is the result of reproduce.

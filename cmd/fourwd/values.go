@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
 )
 
 // choice is a flag that takes one of a few words.

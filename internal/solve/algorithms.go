@@ -1,11 +1,11 @@
 package solve
 
 import (
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/glm"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/newton"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/glm"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/newton"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
 )
 
 // An Algorithm is a row of the table that chooses what the default settings run.

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/fourwd-catalyst/fourwd/internal/duality"
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/duality"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
 )
 
 // Status is a catalyst.Status.

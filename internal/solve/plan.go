@@ -6,11 +6,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/fourwd-catalyst/fourwd/internal/engine"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/layout"
-	"github.com/fourwd-catalyst/fourwd/internal/prox"
-	"github.com/fourwd-catalyst/fourwd/internal/schedule"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
 )
 
 // A Plan is what checked settings come to.

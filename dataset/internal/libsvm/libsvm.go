@@ -16,7 +16,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/labels"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // libsvmLine matches the start of a line with an optional label and a first pair.

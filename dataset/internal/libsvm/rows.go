@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
-	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
 )
 
 const (

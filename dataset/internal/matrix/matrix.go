@@ -6,8 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // What a set takes besides its numbers.
@@ -38,7 +38,7 @@ type run[T catalyst.Float] struct {
 // NewValues allocates numbers, in large pages if they are many.
 func NewValues[T catalyst.Float](count int) []T {
 	values := make([]T, count)
-	adviseHugePages(memory.Bytes(values))
+	adviseHugePages(rawbytes.Bytes(values))
 	return values
 }
 
@@ -110,11 +110,11 @@ func (m *Builder[T]) Gather(from, features int) Dense[T] {
 			copy(s.X[row*features:][:features], r.values[at+from:at+r.width])
 			row++
 		}
-		Discard(memory.Bytes(r.values))
+		Discard(rawbytes.Bytes(r.values))
 		m.runs[i].values = nil
 	}
 	return s
 }
 
 // Prefault maps the reserved memory from another goroutine, until stop is called.
-func (m *Builder[T]) Prefault() (stop func()) { return prefault(memory.Bytes(m.free)) }
+func (m *Builder[T]) Prefault() (stop func()) { return prefault(rawbytes.Bytes(m.free)) }

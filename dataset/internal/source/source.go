@@ -14,7 +14,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/arff"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/idx"
-	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
 )
 
 const (

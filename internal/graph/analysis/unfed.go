@@ -7,7 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // Unfed returns the inputs that are as long as a batch, are neither parameters nor
@@ -54,7 +54,7 @@ func rowsAlike(n *gorgonia.Node) bool {
 	if err != nil {
 		return false
 	}
-	raw := memory.Bytes(flat)
+	raw := rawbytes.Bytes(flat)
 	row := len(raw) / n.Shape()[0]
 	return bytes.Equal(raw[row:], raw[:len(raw)-row])
 }

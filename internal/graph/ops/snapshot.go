@@ -8,8 +8,8 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // Snapshot is a private copy of the values of some leaves, and of the
@@ -38,14 +38,14 @@ func (s *Snapshot) Update() (changed bool, err error) {
 			return changed, fmt.Errorf("input %s: %w", Name(n), err)
 		}
 		held, known := s.values[n]
-		if known && bytes.Equal(memory.Bytes(held), memory.Bytes(flat)) {
+		if known && bytes.Equal(rawbytes.Bytes(held), rawbytes.Bytes(flat)) {
 			continue
 		}
 		if err := checkLeaf(n, flat, s.masks[n]); err != nil {
 			return changed, err
 		}
 		if known {
-			copy(memory.Bytes(held), memory.Bytes(flat))
+			copy(rawbytes.Bytes(held), rawbytes.Bytes(flat))
 		} else {
 			s.values[n] = Clone(n, flat)
 		}

@@ -9,7 +9,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // Flat returns the elements of v in row-major order, as a slice of its element
@@ -21,7 +21,7 @@ func Flat(v gorgonia.Value) (any, error) {
 		return backing, err
 	}
 	flat := makeSlice(v.Dtype(), scattered.Size())
-	dst, src, size := memory.Bytes(flat), memory.Bytes(backing), int(v.Dtype().Size())
+	dst, src, size := rawbytes.Bytes(flat), rawbytes.Bytes(backing), int(v.Dtype().Size())
 	eachOffset(scattered, func(i, offset int) { copy(dst[i*size:][:size], src[offset*size:]) })
 	return flat, nil
 }
@@ -48,7 +48,7 @@ func ReadAs(n *gorgonia.Node, v gorgonia.Value) (any, error) {
 // that [Flat] returns. Flat must have succeeded on that value.
 func Write(v gorgonia.Value, flat any) {
 	backing, scattered, _ := storage(v)
-	dst, src, size := memory.Bytes(backing), memory.Bytes(flat), int(v.Dtype().Size())
+	dst, src, size := rawbytes.Bytes(backing), rawbytes.Bytes(flat), int(v.Dtype().Size())
 	if scattered == nil {
 		copy(dst, src)
 	} else {
@@ -156,7 +156,7 @@ func makeSlice(dtype tensor.Dtype, length int) any {
 // Clone copies a slice of n's element type.
 func Clone(n *gorgonia.Node, flat any) any {
 	clone := makeSlice(n.Dtype(), Len(flat))
-	copy(memory.Bytes(clone), memory.Bytes(flat))
+	copy(rawbytes.Bytes(clone), rawbytes.Bytes(flat))
 	return clone
 }
 
@@ -194,7 +194,7 @@ func RowsFirst(n *gorgonia.Node, values any, outer, rows, inner int) any {
 		return values
 	}
 	moved, size := makeSlice(n.Dtype(), Len(values)), inner*int(n.Dtype().Size())
-	dst, src := memory.Bytes(moved), memory.Bytes(values)
+	dst, src := rawbytes.Bytes(moved), rawbytes.Bytes(values)
 	for i := range len(src) / size {
 		copy(dst[((i/(outer*rows)*rows+i%rows)*outer+i/rows%outer)*size:][:size], src[i*size:])
 	}

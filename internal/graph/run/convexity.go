@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // Convexity tries to prove that the cost is convex on the present data. If so, the

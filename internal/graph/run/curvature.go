@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // Curvature is a program's view of its second derivatives, as an engine.Curvature.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 func residual(s *sketch) *G.Node { return must(G.Sub(s.dense(s.input(3), 1), s.input(1))) }

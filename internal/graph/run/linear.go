@@ -2,7 +2,7 @@ package run
 
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // Linear is a program's view of itself as a linear model. It has the methods of

@@ -6,7 +6,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // machine is the scratch space in which one goroutine carries out a plan.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // build compiles cost and returns the program with the parameters' values.

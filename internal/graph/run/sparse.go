@@ -3,9 +3,9 @@ package run
 import (
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // sparseRows returns the data of the input that v multiplies.

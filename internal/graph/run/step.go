@@ -5,7 +5,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // do computes the value of s.

@@ -2,7 +2,7 @@ package run
 
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // foldNumbers is the length of the vectors in which short groups of columns are

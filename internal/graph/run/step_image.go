@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 const (

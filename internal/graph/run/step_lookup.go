@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // lookUp computes an OpLookup or its adjoint.

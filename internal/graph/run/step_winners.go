@@ -2,7 +2,7 @@ package run
 
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // winners finds the patches, on a convolution's canvas, that won a pooling.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // tracker follows a point of a linear model one coordinate at a time. Each of its

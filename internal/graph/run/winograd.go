@@ -2,7 +2,7 @@ package run
 
 import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // Filters three lines high are applied by Winograd's algorithm F(4, 3) down the

@@ -8,7 +8,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/mask"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 // drawn is an input that is filled with keyed draws for each batch.

@@ -8,8 +8,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/kernel"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
 // program runs one cost graph on one batch at a time.
@@ -47,7 +47,7 @@ func newProgram[T kernel.Float](p *Problem, cost *gorgonia.Node, leaf func(*gorg
 			flat = ops.Blank(in.Node)
 		}
 		g.memory[leaf(in.Node)] = flat
-		g.feeds, data = append(g.feeds, memory.Bytes(flat)), append(data, leaf(in.Node))
+		g.feeds, data = append(g.feeds, rawbytes.Bytes(flat)), append(data, leaf(in.Node))
 		if in.Axis == 0 {
 			rowsFirst = append(rowsFirst, leaf(in.Node))
 		}
@@ -113,7 +113,7 @@ func (g *program[T]) load(rows []int) {
 		if in.Sparse {
 			continue
 		}
-		s, src := batchSlots(in.Node.Shape(), in.Axis, g.problem.Data.Batch), memory.Bytes(in.Values)
+		s, src := batchSlots(in.Node.Shape(), in.Axis, g.problem.Data.Batch), rawbytes.Bytes(in.Values)
 		s.inner *= int(in.Node.Dtype().Size())
 		for slot, row := range rows {
 			put(g.feeds[i], s, slot, src[row*s.outer*s.inner:])

@@ -5,9 +5,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 )
 
 // isSparseProduct reports whether n multiplies an input's sparse rows.

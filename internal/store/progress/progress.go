@@ -8,7 +8,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
 )
 
 // pause is the time between two writes, in units of the time that the last

@@ -19,7 +19,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
 )
 
 const fileName = "covtype.data.gz"

@@ -14,8 +14,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/bytesize"
-	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // mostPaperPasses is 50 iterations of 4WD-Catalyst, the one length of a run that the paper states.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
-	"github.com/fourwd-catalyst/fourwd/internal/supervised"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fourwd-catalyst/fourwd/internal/chart"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/chart"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // Figure has a column for each size, with the loss by either count and the gradient norm. A

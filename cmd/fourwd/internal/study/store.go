@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/atomicfile"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/store/atomicfile"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 const recordVersion = 1

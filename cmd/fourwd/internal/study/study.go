@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
-	"github.com/fourwd-catalyst/fourwd/internal/memory"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 // Settings are those of every run here, which is in single precision.
@@ -28,7 +28,7 @@ type Problem struct {
 
 func checksum(parts ...[]float32) (sum uint32) {
 	for _, values := range parts {
-		sum = crc32.Update(sum, crc32.IEEETable, memory.Bytes(values))
+		sum = crc32.Update(sum, crc32.IEEETable, rawbytes.Bytes(values))
 	}
 	return sum
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/race"
+	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
 var tiny = Plan{Sizes: []Size{{20, 90, 30, 0}, {40, 90, 30, 50}, {80, 90, 30, 0}}, StudyRows: 20, StudyIterations: 4, Seed: 1}

@@ -1,0 +1,87 @@
+package schedule
+
+import (
+	"math"
+
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
+)
+
+const (
+	// horizon is the budget, in passes, beyond which batches grow no more.
+	horizon = 60
+	// An epoch has at least epochBatches, where there are that many rows. Otherwise a batch has fewestRows.
+	epochBatches, fewestRows = 16, 8
+	// batchMultiple keeps the kernels' tiles full.
+	batchMultiple = 16
+
+	// A subproblem takes lengthShare of all the passes before it, from shortest to longest.
+	lengthShare, shortest, longest = 0.4, 3, 8
+	// It has at least fewestSteps, and may reach longSteps however few the rows.
+	fewestSteps, longSteps = 8, 128
+	// brief is the passes of one that is watched, or whose rows are about to change.
+	brief = 2
+	// A budget is cut into subproblems only if judging an answer takes at most this share of it.
+	judgingShare = 0.1
+)
+
+// batchSize grows as the 2/3 power of the rows that the run will read. A short
+// run needs many steps, and a long one needs cheap ones with little noise.
+func batchSize[T kernel.Float](r *engine.Run[T], recipe Recipe) int {
+	n := len(r.All)
+	read := float64(n) * min(r.Meter.Budget, horizon)
+	batch := max(1, min(max(int(recipe.Batch*math.Pow(read/1e4, 2.0/3)), fewestRows), n/epochBatches))
+	if batch > 2*batchMultiple {
+		batch = (batch + batchMultiple/2) / batchMultiple * batchMultiple
+	}
+	return min(engine.CeilDiv(batch, r.Batch)*r.Batch, n)
+}
+
+// A plan says how to solve one subproblem.
+type plan struct {
+	batch, steps int
+	reducing     bool    // with the control variate
+	pull         float64 // κ·τ
+	scale        float64 // the controller's factor on the steps
+	first, end   float64 // the cooling's factor on the first step, and after the last
+	began, cost  float64 // passes: before it, and of a step
+	last         bool    // it fills the budget, so its answer is only reported
+}
+
+func (p *plan) persist(c *wire.Codec) {
+	c.Ints(&p.batch, &p.steps)
+	wire.Values(c, &p.pull, &p.scale, &p.first, &p.end, &p.began, &p.cost)
+	wire.Values(c, &p.last)
+}
+
+// factor returns all that shortens a step.
+func (p plan) factor(step int) float64 {
+	return p.scale * (p.first + (p.end-p.first)*float64(step)/float64(p.steps))
+}
+
+// newPlan sizes a subproblem. They start short, so that progress shows soon, and
+// shrink again while they keep failing. It has no steps if the budget is spent.
+func newPlan[T kernel.Float](r *engine.Run[T], recipe Recipe, reducing bool, scale float64, failures int) plan {
+	p := plan{batch: batchSize(r, recipe), reducing: reducing, scale: scale, began: r.Meter.Passes(), first: 1, end: 1}
+	n, left := float64(len(r.All)), r.Meter.Left()
+	cost := r.Cost(p.batch, true) / n
+	judging := r.Cost(len(r.All), true)/n + mostProbes*cost
+	if reducing {
+		cost *= 2
+	}
+	passes := min(max(lengthShare*p.began, shortest), max(longest, longSteps*cost))
+	if r.Watched || r.Refreshed {
+		passes = brief
+	}
+	steps := max(math.Floor(max(math.Ldexp(passes, -max(failures-1, 0)), 1)/cost), fewestSteps)
+	p.last = left < 1.5*steps*cost+judging || !r.Watched && judging > judgingShare*r.Meter.Budget
+	if p.last {
+		steps = math.Floor(left/cost + 1e-9)
+	}
+	p.cost, p.steps, p.pull = cost, int(steps), min(math.Ldexp(recipe.Pull, failures)/steps, 0.5)
+	if span := recipe.Cooling * r.Meter.Budget; kernel.Positive(span) {
+		p.first, p.end = min(1, left/span), min(1, (left-steps*cost)/span)
+	}
+	return p
+}

@@ -1,0 +1,192 @@
+package schedule
+
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
+)
+
+// penaltyEvery is how often the penalties' value, which a step needs only roughly, is taken anew.
+const penaltyEvery = 16
+
+// svrg is the inner method. It solves min f(z) + κ/2·‖z − center‖², in the
+// stepper's metric, a batch at a time:
+//
+//	z ← z − κτ·(z − center), and then a step along the batch's gradient
+type svrg[T kernel.Float] struct {
+	run  *engine.Run[T]
+	rows engine.Sampler
+
+	stepper  *Stepper[T]
+	gap      lossGap
+	detector divergenceDetector
+	variate  controlVariate[T]
+	average  iterateAverage[T]
+	tables   *tables[T]
+
+	// The subproblem under way.
+	open            bool // it has neither failed nor been judged
+	plan            plan
+	stream          uint64 // of its random numbers
+	center, z, grad []T
+	unused          []int64 // weights that rescale has shrunk to no purpose
+	taken           int     // steps
+	decrease        float64 // the sum of what the stepper returned
+	penalty         float64
+	kappa           float64 // the mean eigenvalue of κM at the first step
+}
+
+func newSVRG[T kernel.Float](r *engine.Run[T], recipe Recipe) *svrg[T] {
+	t := newTables(&r.Problem)
+	return &svrg[T]{
+		run: r, stepper: NewStepper(&r.Problem, recipe, r.Team), z: r.Layout.Vector(), grad: r.Layout.Vector(),
+		variate: newControlVariate(r, t, recipe.Reduction), average: newIterateAverage(&r.Problem, recipe.Recency), tables: t,
+	}
+}
+
+func (s *svrg[T]) persist(c *wire.Codec) {
+	wire.Values(c, &s.kappa, &s.gap.bound, &s.variate.ratio)
+	wire.Values(c, &s.plan.reducing)
+	s.stepper.persist(c, c.Since(3))
+	for _, p := range s.tables.penalties {
+		p.persist(c)
+	}
+}
+
+// persistSubproblem names the state between two steps, but for the center.
+func (s *svrg[T]) persistSubproblem(c *wire.Codec) {
+	s.plan.persist(c)
+	s.average.persist(c)
+	c.Ints(&s.taken, &s.gap.count, &s.tables.touched)
+	wire.Values(c, &s.stream)
+	wire.Values(c, &s.decrease, &s.penalty, &s.gap.level, &s.detector.share, &s.variate.plain, &s.variate.left, &s.tables.unpulled, &s.tables.unfolded)
+	wire.Slice(c, s.z)
+	wire.Resized(c, &s.unused)
+	wire.Slice(c, s.stepper.squares)
+	if c.Reading() && c.Require(s.plan.batch > 0 && s.plan.batch <= len(s.run.All)) {
+		s.prepare()
+	}
+}
+
+// prepare derives what is not saved. It draws the batches of the steps so far again.
+func (s *svrg[T]) prepare() {
+	s.open = true
+	s.run.Reseed(s.stream)
+	s.rows.Reset(s.run.All)
+	for range s.taken {
+		s.draw()
+	}
+	s.stepper.dampFor(len(s.run.All))
+}
+
+// draw returns a step's rows, and the salt of its dropout masks.
+func (s *svrg[T]) draw() (rows []int, salt uint64) {
+	return s.rows.Deal(s.run.Rand, s.plan.batch), s.run.Rand.Uint64()
+}
+
+// begin starts on a subproblem, from its center, with that stream of random numbers.
+func (s *svrg[T]) begin(center []T, p plan, stream uint64) {
+	s.stream = stream
+	s.center, s.plan, s.taken, s.decrease, s.detector = center, p, 0, 0, divergenceDetector{}
+	copy(s.z, center)
+	s.gap.restart()
+	s.average.reset()
+	s.variate.reset()
+	s.tables.restart()
+	s.stepper.weigh(s.tables, s.z)
+	s.prepare()
+}
+
+// ahead returns the passes of the steps to come, or 0 before the first.
+func (s *svrg[T]) ahead() float64 {
+	if !s.open || s.taken == 0 {
+		return 0
+	}
+	return float64(s.plan.steps-s.taken) * s.plan.cost
+}
+
+// interim sets x to the answer so far, and reports whether there is one.
+func (s *svrg[T]) interim(x []T) bool {
+	if !s.open || s.taken == 0 {
+		return false
+	}
+	copy(x, s.average.mean)
+	s.tables.fold(x, s.z)
+	s.average.snap(x)
+	for _, j := range s.unused {
+		if x[j] == s.center[j] {
+			x[j] = s.run.Best.X[j]
+		}
+	}
+	return true
+}
+
+func (s *svrg[T]) finished() bool { return s.taken == s.plan.steps }
+
+// noise returns the mean that a step took off its own batch's loss.
+func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.taken, 1)) }
+
+// answer sets x to the answer of a subproblem that is finished.
+func (s *svrg[T]) answer(x []T) {
+	s.interim(x)
+	for _, p := range s.tables.penalties {
+		p.settle(x)
+	}
+	s.variate.conclude()
+}
+
+// step takes one step, unless the steps have proved unstable. It draws its own
+// dropout masks, or the subproblem would learn those that judge its answer.
+func (s *svrg[T]) step() (stable bool, err error) {
+	r := s.run
+	rows, salt := s.draw()
+	if r.Remask != nil {
+		r.Remask(salt)
+		defer r.Remask(0)
+	}
+	s.tables.locate(rows, s.plan.reducing || s.variate.probing(s.plan, s.taken))
+	s.stepper.confine(s.tables)
+	loss, err := r.EvalOn(s.tables.support, s.grad, s.z, rows)
+	if err != nil || !kernel.Finite(loss) || !s.tables.finite(s.grad) || !s.observe(loss) {
+		s.open = err != nil
+		return false, err
+	}
+	r.Penalties.AddRidge(s.grad, s.z, s.stepper.proximal...)
+	reduced, err := s.variate.apply(s.grad, rows, s.plan, s.taken)
+	if err != nil {
+		return false, err
+	}
+	for _, span := range s.tables.others {
+		mix(s.z[span.From:span.To], s.center[span.From:], s.plan.pull)
+	}
+	s.decrease += s.stepper.move(s.z, s.grad, reduced, s.gap.below(r.Best.Loss), s.plan.factor(s.taken))
+	if s.taken == 0 && s.decrease != 0 {
+		s.kappa = s.plan.pull * s.stepper.metric.Mean()
+	}
+	rate := s.average.add(s.z, s.stepper.taken, s.stepper.steps, s.tables.others)
+	s.average.addTables(s.stepper.taken, s.stepper.steps, s.tables)
+	s.taken++
+	if s.tables.sweep(s.z, s.center, &s.average, s.plan.pull, rate, s.finished()) {
+		s.stepper.weigh(s.tables, s.z)
+	}
+	return true, nil
+}
+
+// penaltyPeriod is penaltyEvery, or a pass where the penalties cover more than that many steps touch.
+func (s *svrg[T]) penaltyPeriod() int {
+	if s.tables.penalties == nil {
+		return penaltyEvery
+	}
+	return max(len(s.run.All)/s.plan.batch, penaltyEvery)
+}
+
+// observe notes a batch's loss, and reports whether the steps are stable.
+func (s *svrg[T]) observe(loss float64) bool {
+	if s.taken%s.penaltyPeriod() == 0 {
+		s.penalty = s.run.Penalties.Value(s.z)
+	}
+	loss += s.penalty
+	best := s.run.Best.Loss
+	s.gap.observe(loss, best)
+	return !s.detector.diverged(loss-s.gap.bound, best-s.gap.bound)
+}

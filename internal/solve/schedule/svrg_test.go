@@ -1,0 +1,159 @@
+package schedule
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
+)
+
+// The reference borrows only the Stepper. It has its own κ term, gap, cooling, control variate and average.
+func TestSubproblemFollowsAPlainLoop(t *testing.T) {
+	const budget, ridge = 40, 0.1
+	for _, reducing := range []bool{false, true} {
+		recipe := varied(func(r *Recipe) { r.Reduction = map[bool]float64{true: math.Inf(1)}[reducing] })
+		b := newBench(t, recipe, budget, 0.1, elasticNet(0, ridge))
+		center, best := slices.Clone(b.run.Best.X), b.run.Best.Loss
+		require.Equal(t, engine.ExtrapolatedStep, b.mustIterate())
+		steps := slices.CompactFunc(b.batches, func(a, b batchCall) bool { return slices.Equal(a.rows, b.rows) })
+		require.Len(t, steps, b.inner.plan.steps)
+
+		stepper, z, mean := NewStepper(&b.run.Problem, recipe, b.run.Team), slices.Clone(center), make([]float64, testWidth)
+		stepper.dampFor(testRows)
+		full, _ := b.gradient(center, b.run.All)
+		var level, penalty float64
+		for step, call := range steps {
+			require.InDeltaSlice(t, z, call.x, 1e-9, "step %d", step)
+			if step%penaltyEvery == 0 {
+				penalty = b.run.Penalties.Value(z)
+			}
+			grad, loss := b.gradient(z, call.rows)
+			reduced, _ := b.gradient(center, call.rows)
+			for j := range z {
+				grad[j] += ridge * z[j]
+				reduced[j] = grad[j] - reduced[j] + full[j]
+				z[j] -= recipe.Pull / float64(len(steps)) * (z[j] - center[j])
+			}
+			passes := float64(step*len(call.rows)) / testRows
+			if reducing {
+				passes *= 2
+			} else {
+				reduced = nil
+			}
+			level += max(levelRate, 1/float64(step+1)) * (loss + penalty - level)
+			stepper.move(z, grad, reduced, min(level, best), 1-(b.inner.plan.began+passes)/budget)
+			for j := range z {
+				mean[j] += recipe.Recency / (float64(step) + recipe.Recency) * (z[j] - mean[j])
+			}
+		}
+		assert.InDeltaSlice(t, mean, b.run.Best.X, 1e-9)
+		assert.Positive(t, b.Kappa())
+	}
+}
+
+func TestKappaTermAloneDrawsTheIterateToTheCenter(t *testing.T) {
+	b := newBench(t, Default(), 40, 0, prox.Spec{})
+	b.spoil = func(grad []float64, loss float64) float64 {
+		clear(grad)
+		return loss
+	}
+	b.advanceUntil(func() bool { return b.inner.plan.steps > 0 })
+	b.inner.z[0] = 0.1
+	b.advanceUntil(b.inner.finished)
+	assert.InEpsilon(t, 0.1*math.Exp(-Default().Pull), b.inner.z[0], 1e-3)
+}
+
+func TestGapIsTheRunningLossAboveItsBound(t *testing.T) {
+	var g lossGap
+	for _, loss := range []float64{1, 2, 3, 4, 5} {
+		g.observe(loss, 10)
+	}
+	assert.InDelta(t, 3, g.below(10), 1e-12, "the first batches count alike")
+	assert.InDelta(t, 2, g.below(2), 1e-12, "steps that raise the loss do not grow for it")
+	g.observe(8, 10)
+	assert.InDelta(t, 0.8*3+0.2*8, g.below(10), 1e-12)
+	assert.True(t, math.IsInf(g.below(-1), 1), "no bound is known yet")
+	g.restart()
+	g.observe(-3, -1)
+	assert.InDelta(t, -3-(2*-3-1), g.below(-1), 1e-12)
+}
+
+func TestDetectorCountsHighBatchesAndIgnoresWildOnes(t *testing.T) {
+	var d divergenceDetector
+	for batch := range 100 {
+		require.False(t, d.diverged(map[bool]float64{true: 1e30, false: 2}[batch%2 == 0], 1))
+	}
+	d = divergenceDetector{}
+	for batch := 1; batch <= 10; batch++ {
+		require.Equal(t, batch == 10, d.diverged(2.01, 1))
+	}
+}
+
+func TestDivergedSubproblemIsPosedAgainWithTwiceTheKappa(t *testing.T) {
+	b := newBench(t, Default(), 40, 0.1, prox.Spec{})
+	b.spoil = func(_ []float64, loss float64) float64 { return loss + 100 }
+	b.advanceUntil(func() bool { return b.failures == 1 })
+	assert.Len(t, b.batches, 10)
+	assert.Equal(t, b.run.Best.X, b.inner.z)
+	assert.Zero(t, b.inner.stepper.metric.Mass()-(1-Default().Momentum), "the momentum is dropped")
+	assert.InEpsilon(t, 2*Default().Pull, b.inner.plan.pull*float64(b.inner.plan.steps), 1e-12)
+	assert.InEpsilon(t, 0.5, b.inner.plan.scale, 1e-12)
+	b.spoil = nil
+	assert.Equal(t, engine.ProximalStep, b.mustIterate())
+}
+
+func TestControlVariateAtTheSnapshotIsTheFullGradient(t *testing.T) {
+	b := newBench(t, Default(), 40, 0.1, prox.Spec{})
+	v, rows := &b.inner.variate, []int{3, 5, 8}
+	grad, _ := b.gradient(b.run.Best.X, rows)
+	reduced, err := v.apply(grad, rows, plan{batch: len(rows), steps: 1, reducing: true}, 0)
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, b.run.Best.Grad, reduced, 1e-12)
+	v.conclude()
+	assert.InEpsilon(t, b.run.Best.GradNorm*b.run.Best.GradNorm/v.noise(grad), v.ratio, 1e-9)
+
+	v.ratio = 0.1
+	assert.True(t, v.pays(8, true))
+	assert.False(t, v.pays(8, false), "noise does not limit the steps")
+	assert.False(t, v.pays(testRows, true), "a full batch has no variance")
+	v.ratio = 0.5
+	assert.False(t, v.pays(8, true), "it leaves too much")
+}
+
+func TestControlVariateComesInAndConvergesLinearly(t *testing.T) {
+	end := func(recipe Recipe) float64 {
+		b := newBench(t, recipe, 300, 0.1, prox.Spec{})
+		require.Error(t, b.finish())
+		assert.Equal(t, recipe.Reduction > 0, b.inner.plan.reducing)
+		return b.run.Best.GradNorm
+	}
+	assert.Less(t, end(Default()), 1e-7)
+	end(varied(func(r *Recipe) { r.Reduction = 0 }))
+}
+
+func TestAverageWeighsIteratesByARisingFactorial(t *testing.T) {
+	p := onlineProblem(prox.Spec{}, [2]int{1, 1})
+	a, x := newIterateAverage(p, 3), []float64{0}
+	var sum, weights float64
+	for step := range 20 {
+		z, weight := math.Sin(float64(step)), float64((step+1)*(step+2))
+		sum, weights = sum+weight*z, weights+weight
+		a.add([]float64{z}, nil, nil, p.Layout.AppendSpans(nil, nil))
+	}
+	copy(x, a.mean)
+	a.snap(x)
+	assert.InDelta(t, sum/weights, x[0], 1e-12)
+}
+
+func TestAverageOfNoisyIteratesKeepsTheLassosZeros(t *testing.T) {
+	b := newBench(t, Default(), 10, 0.1, elasticNet(0.1, 0))
+	b.mustIterate()
+	assert.True(t, slices.ContainsFunc(b.batches[len(b.batches)/2:], func(c batchCall) bool { return c.x[2] != 0 || c.x[3] != 0 }), "the iterates leave zero")
+	assert.Equal(t, []float64{0, 0}, b.run.Best.X[2:])
+	assert.InDeltaSlice(t, []float64{1.9, -0.9}, b.run.Best.X[:2], 0.15)
+}
