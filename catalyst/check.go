@@ -20,10 +20,10 @@ func checkProblem[T Float](objective Objective[T], x []T) error {
 		return errors.New("x is empty; pass the starting point")
 	}
 	blocks, total := layout.New[T](objective.Blocks()), 0.0
-	for l, b := range blocks.Blocks {
-		if b.Rows < 1 || b.Cols < 1 {
-			return fmt.Errorf("%s is %d×%d; both must be at least 1, and a vector has one column", blocks.Name(l), b.Rows, b.Cols)
-		}
+	if err := checkBlocks(blocks); err != nil {
+		return err
+	}
+	for _, b := range blocks.Blocks {
 		total += float64(b.Rows) * float64(b.Cols)
 	}
 	if total != float64(len(x)) {
@@ -32,7 +32,19 @@ func checkProblem[T Float](objective Objective[T], x []T) error {
 	return nil
 }
 
+func checkBlocks[T Float](blocks layout.Layout[T]) error {
+	for l, b := range blocks.Blocks {
+		if b.Rows < 1 || b.Cols < 1 {
+			return fmt.Errorf("%s is %d×%d; both must be at least 1, and a vector has one column", blocks.Name(l), b.Rows, b.Cols)
+		}
+	}
+	return nil
+}
+
 func (s *Settings[T]) check(blocks layout.Layout[T]) error {
+	if err := checkBlocks(blocks); err != nil {
+		return err
+	}
 	return cmp.Or(s.checkRanges(), s.checkChoices(), s.checkUnused(), s.checkLipschitz(blocks), s.checkPenalties(blocks))
 }
 

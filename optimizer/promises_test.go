@@ -149,7 +149,11 @@ func cancelKeepsProgress(t *testing.T, fresh func() *subject, w way) {
 		first := s.train(w, WithMaxPasses(budget), WithCheckpoint(path), stopAt(0))
 		s.requireLoss(first.Loss, 0)
 		requireMostOfTheGain(t, untrained, whole.Loss, first.Loss)
-		require.Greater(t, first.Passes, 0.85*cut.Passes-2)
+		if whole.Algorithm == "MISO in Catalyst" { // which is saved between outer iterations only
+			require.GreaterOrEqual(t, first.Iterations, cut.Iterations)
+		} else {
+			require.Greater(t, first.Passes, 0.85*cut.Passes-2)
+		}
 
 		require.NoError(t, os.WriteFile(path, content, 0o600))
 		s = fresh()

@@ -16,13 +16,13 @@ type Clip[T kernel.Float] struct {
 	seen         int // edits in a row that these bounds explain
 }
 
-// NoClip returns the bounds of a parameter that is not clipped.
-func NoClip[T kernel.Float]() Clip[T] {
+// noClip returns the bounds of a parameter that is not clipped.
+func noClip[T kernel.Float]() Clip[T] {
 	return Clip[T]{lower: T(math.Inf(-1)), upper: T(math.Inf(1))}
 }
 
-// Suspected reports whether any edit has looked like clipping.
-func (c Clip[T]) Suspected() bool { return c.seen > 0 }
+// suspected reports whether any edit has looked like clipping.
+func (c Clip[T]) suspected() bool { return c.seen > 0 }
 
 // Known reports whether the loop is taken to clip.
 func (c Clip[T]) Known() bool { return c.seen >= 2 }
@@ -32,15 +32,15 @@ func (c Clip[T]) explains(before, after []T) bool {
 	return slices.EqualFunc(before, after, func(b, a T) bool { return a == max(c.lower, min(b, c.upper)) })
 }
 
-// Learn returns the bounds, given that the loop turned before into after.
-func (c Clip[T]) Learn(before, after []T) Clip[T] {
+// learn returns the bounds, given that the loop turned before into after.
+func (c Clip[T]) learn(before, after []T) Clip[T] {
 	if c.explains(before, after) {
 		if !c.Known() && !slices.Equal(before, after) {
 			c.seen++
 		}
 		return c
 	}
-	for _, next := range []Clip[T]{c, NoClip[T]()} {
+	for _, next := range []Clip[T]{c, noClip[T]()} {
 		for j, a := range after {
 			if a > before[j] && math.IsInf(float64(next.lower), -1) {
 				next.lower = a
@@ -53,7 +53,7 @@ func (c Clip[T]) Learn(before, after []T) Clip[T] {
 			return next
 		}
 	}
-	return NoClip[T]()
+	return noClip[T]()
 }
 
 // Box is the constraint for the solver.

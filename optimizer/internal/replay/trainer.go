@@ -45,12 +45,12 @@ type Trainer[T catalyst.Float] struct {
 
 // New returns a trainer that starts from the weights in the nodes. The objective is
 // on rows, which are those of the stream unless that is nil.
-func New[T catalyst.Float](t task.Task, settings *task.Settings[T], monitor *task.Monitor[T],
+func New[T catalyst.Float](t task.Task, settings *task.Settings[T], monitor *task.Monitor[T], edits *loop.Edits[T],
 	objective *autodiff.Objective[T], rows task.Data, stream *loop.Stream,
 ) *Trainer[T] {
 	return &Trainer[T]{
 		task: t, settings: settings, monitor: monitor, result: &monitor.Result, objective: objective, rows: rows, stream: stream,
-		sample: newSubset(objective, stream != nil), weights: newWeights(t, objective, settings), meter: newMeter(objective, rows),
+		sample: newSubset(objective, stream != nil), weights: newWeights(t, objective, settings, edits), meter: newMeter(objective, rows),
 		runs: uint64(monitor.Result.Iterations), awake: true,
 	}
 }
@@ -79,10 +79,7 @@ func (t *Trainer[T]) Current() bool {
 
 // Advance does one Step's work, and reports whether it wrote to the nodes.
 func (t *Trainer[T]) Advance() (wrote bool, err error) {
-	edited, bounded, err := t.weights.read()
-	if err != nil {
-		return false, err
-	}
+	edited, bounded := t.weights.read()
 	if t.scored = t.scored && !edited; bounded {
 		t.run, t.waiting = nil, nil
 	}

@@ -17,7 +17,7 @@ type weights[T catalyst.Float] struct {
 	settings *task.Settings[T]
 	anchors  analysis.Anchors[T]
 	start    []T
-	offsets  []int          // of the blocks
+	edits    *loop.Edits[T]
 	clips    []loop.Clip[T] // by block; nil if they are not learned
 
 	x       []T  // the run's point
@@ -26,58 +26,40 @@ type weights[T catalyst.Float] struct {
 	edited  bool // shown differs from base
 	touched bool // by the user, since the last show
 	written bool // by this Step
-	scratch []T
 }
 
-func newWeights[T catalyst.Float](t task.Task, nodes *autodiff.Objective[T], settings *task.Settings[T]) weights[T] {
-	x := nodes.InitialWeights()
-	_ = nodes.ReadWeights(x) // any error comes again from read
-	w := weights[T]{nodes: nodes, settings: settings, anchors: analysis.NewAnchors[T](t.Cost, t.Params), start: nodes.InitialWeights(), x: x, shown: slices.Clone(x), base: slices.Clone(x), scratch: slices.Clone(x)}
-	w.offsets = []int{0}
-	for l, block := range nodes.Blocks() {
-		w.offsets = append(w.offsets, w.offsets[l]+block.Size())
+func newWeights[T catalyst.Float](t task.Task, nodes *autodiff.Objective[T], settings *task.Settings[T], edits *loop.Edits[T]) weights[T] {
+	w := weights[T]{
+		nodes: nodes, settings: settings, edits: edits, anchors: analysis.NewAnchors[T](t.Cost, t.Params),
+		start: slices.Clone(edits.Left), x: slices.Clone(edits.Left), shown: slices.Clone(edits.Left), base: slices.Clone(edits.Left),
 	}
 	if settings.Plan.IsDefault() && settings.Penalties == nil {
-		w.clips = slices.Repeat([]loop.Clip[T]{loop.NoClip[T]()}, len(nodes.Blocks()))
+		w.clips = edits.Clips
 	}
 	return w
 }
 
-// read looks at the nodes. It reports whether the user has changed them, and
-// whether that changed what is known of their bounds.
-func (w *weights[T]) read() (edited, bounded bool, err error) {
-	if err := w.nodes.ReadWeights(w.scratch); err != nil {
-		return false, false, err
+// read takes up the weights that this Step found. It reports whether the user has changed
+// them, and whether that changed what is known of their bounds. Clipping a probe is no change.
+func (w *weights[T]) read() (edited, bounded bool) {
+	if edited = (w.edits.Seen || w.edits.Rebounded) && !slices.Equal(w.shown, w.edits.Left); edited {
+		copy(w.shown, w.edits.Left)
+		w.edited, w.touched = true, true
 	}
-	for l := range w.nodes.Blocks() {
-		before, after := w.block(w.shown, l), w.block(w.scratch, l)
-		same := slices.Equal(before, after)
-		if w.clips != nil && (!same || w.clips[l].Suspected()) {
-			was, now := w.clips[l], w.clips[l].Learn(before, after)
-			w.clips[l], bounded = now, bounded || now != was && (now.Known() || was.Known())
-		}
-		if !same {
-			copy(before, after)
-			edited = true
-		}
-	}
-	w.edited, w.touched = w.edited || edited, w.touched || edited
-	return edited, bounded, nil
+	return edited, w.edits.Rebounded && w.clips != nil
 }
-
-func (w *weights[T]) block(v []T, l int) []T { return v[w.offsets[l]:w.offsets[l+1]] }
 
 // probeClips leaves the loop something to clip, where it is known to clip.
 func (w *weights[T]) probeClips() error {
 	if !slices.ContainsFunc(w.clips, loop.Clip[T].Known) {
 		return nil
 	}
-	copy(w.scratch, w.shown)
+	probed := slices.Clone(w.shown)
 	for l, c := range w.clips {
-		c.Probe(w.block(w.scratch, l))
+		c.Probe(w.settings.Plan.Layout.Part(probed, l))
 	}
 	w.written = true
-	return w.nodes.WriteWeights(w.scratch)
+	return w.nodes.WriteWeights(probed)
 }
 
 // boxes returns the known bounds as constraints, or nil if there are none.

@@ -50,9 +50,9 @@ type run[T catalyst.Float] struct {
 	largestCost, largestNorm float64
 }
 
-// agrees reports whether a cost of ours is the run's, but for rounding.
-func (r *run[T]) agrees(cost float64) bool {
-	return math.Abs(cost-r.cost) <= slack*math.Abs(r.cost)+floor[T]()*r.largestCost
+// agrees reports whether a cost of ours is the run's, but for rounding and that much more.
+func (r *run[T]) agrees(cost, spread float64) bool {
+	return math.Abs(cost-r.cost) <= spread+slack*math.Abs(r.cost)+floor[T]()*r.largestCost
 }
 
 // An audit compares replay's picture of the loop with the user's runs.
@@ -118,7 +118,7 @@ func (a *audit[T]) compare(r *run[T]) error {
 	if err != nil {
 		return err
 	}
-	if kernel.Finite(r.cost) && !r.agrees(cost) {
+	if kernel.Finite(r.cost) && !r.agrees(cost, 0) {
 		return fmt.Errorf("the loop's cost is %.4g where the graph gives %.4g, as when inputs or weights change between the run and Step", r.cost, cost)
 	}
 	if !a.gradients {
@@ -175,7 +175,7 @@ func (a *audit[T]) compareDraws(r *run[T]) error {
 		}
 		ours.add(cost)
 	}
-	if !(math.Abs(ours.mean-r.cost) <= deviations*ours.deviation()+slack*math.Abs(r.cost)+floor[T]()*r.largestCost) {
+	if !r.agrees(ours.mean, deviations*ours.deviation()) {
 		return fmt.Errorf("the loop's cost is %.4g where the graph gives %.4g ± %.2g", r.cost, ours.mean, ours.deviation())
 	}
 	return nil

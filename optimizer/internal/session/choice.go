@@ -8,6 +8,9 @@ import (
 // fewWeights is the size up to which replay's steps take no longer than Adam's Step.
 const fewWeights = 256
 
+// overruledMoves is how many moves in a row the loop must edit for that to be its habit.
+const overruledMoves = 2
+
 // onlineIsDone reports whether the online way can do no more for the objective.
 func (s *session[T]) onlineIsDone() bool { return s.online.plateau.reached || s.graph.feed.Neglects() }
 
@@ -43,7 +46,7 @@ func (s *session[T]) choose(change loop.Change) error {
 	if change.Rows {
 		g.drawn = nil
 	}
-	if g.feed != nil && s.edits.reshaped >= overruledMoves {
+	if g.feed != nil && s.edits.Reshaped >= overruledMoves {
 		g.feed.Unsettle("the loop edits the weights after every move")
 	}
 	if g.trainer != nil {

@@ -20,6 +20,8 @@ const (
 	batchRows = 32
 	// anchorAge is the Steps before which no logit has grown wide.
 	anchorAge = 32
+	// diagonalEdits is how many moves in a row the loop must edit for the metric to give up its rotation.
+	diagonalEdits = 4
 	// The metric's panels are wide in a model of up to manyWeights, and beyond that narrow, to keep up with Adam's Step.
 	manyWeights, widePanel, narrowPanel = 1 << 14, 64, 16
 )
@@ -75,7 +77,7 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 		schedule.FirstStep(s.problem(), r.x, r.grad, s.result.Loss)
 	} else {
 		switch {
-		case s.edits.edited >= diagonalEdits && o.width != 1: // only such a metric rests where a loop that clips or prunes should
+		case s.edits.Edited >= diagonalEdits && o.width != 1: // only such a metric rests where a loop that clips or prunes should
 			o.schedule, o.width = schedule.NewOnline(s.problem(), 1), 1
 		case o.schedule == nil:
 			if o.width = widePanel; len(r.x) > manyWeights {
@@ -101,7 +103,7 @@ func (s *session[T]) stepOnline() (wrote bool, err error) {
 // whose weights the loop leaves alone.
 func (s *session[T]) anchor(x []T) {
 	g := &s.graph
-	if g.trouble != nil || g.feed == nil || s.steps-g.since < anchorAge || s.edits.edited > 0 {
+	if g.trouble != nil || g.feed == nil || s.steps-g.since < anchorAge || s.edits.Edited > 0 {
 		return
 	}
 	if g.anchors == nil {

@@ -58,7 +58,7 @@ func (s *session[T]) beginReplay() error {
 		return s.reject(err)
 	}
 	s.online.undoable = false
-	g.trainer = replay.New(g.task, s.settings, s.monitor, objective, rows, g.feed.Stream)
+	g.trainer = replay.New(g.task, s.settings, s.monitor, s.edits, objective, rows, g.feed.Stream)
 	if s.result.WayReason = need; need == "" {
 		s.result.WayReason = "the objective holds still, and the loop's own runs agree with it"
 		s.result.AddNote(g.feed.EpochNote())
@@ -90,18 +90,15 @@ func (s *session[T]) slowness(objective *autodiff.Objective[T], rows task.Data) 
 	return ""
 }
 
-// draw returns the objective of the graph as it now stands, on those rows.
+// draw returns the objective of the graph as it now stands, on those rows. Those of a stream
+// are not dealt into batches while it can still record the loop's own.
 func (s *session[T]) draw(rows task.Data) (*autodiff.Objective[T], error) {
 	t := s.graph.task
-	if len(t.Data) > 0 {
-		return task.NewObjective[T](t, s.config(rows))
+	config := autodiff.Config{Data: rows, Tape: t.Tape, Inference: analysis.DropoutOff(t.Cost) && !analysis.HasNoise(t.Cost)}
+	if len(t.Data) > 0 || s.monitor.Ended {
+		return task.NewObjective[T](t, config)
 	}
-	return autodiff.New[T](t.Cost, t.Params, s.config(rows))
-}
-
-func (s *session[T]) config(rows task.Data) autodiff.Config {
-	t := s.graph.task
-	return autodiff.Config{Data: rows, Tape: t.Tape, Inference: analysis.DropoutOff(t.Cost) && !analysis.HasNoise(t.Cost)}
+	return autodiff.New[T](t.Cost, t.Params, config)
 }
 
 // follow tells the trainer what has changed, or drops it.
@@ -135,12 +132,12 @@ func (s *session[T]) verify(now bool) error {
 	if r.stale {
 		return nil
 	}
-	current := g.trainer.Current() && len(g.task.Data) == 0 && s.edits.edited == 0
+	current := g.trainer.Current() && len(g.task.Data) == 0 && s.edits.Edited == 0
 	var loss float64
 	if current {
 		// On fixed data the loss can be compared with every run for nothing.
 		loss = s.result.Loss - s.settings.Plan.Penalties.Value(r.x)
-		now = now || g.feed.Stream == nil && !g.audit.random && !r.agrees(loss)
+		now = now || g.feed.Stream == nil && !g.audit.random && !r.agrees(loss, 0)
 	}
 	err := g.audit.check(r, now)
 	if errors.Is(err, errOtherGradient) && !s.settings.Plan.IsDefault() { // which has always taken its own

@@ -116,7 +116,7 @@ func (s *session[T]) save() saved {
 
 func (s *session[T]) persist(c *wire.Codec) {
 	r, g := s.result, &s.graph
-	c.Ints(&s.steps, &s.online.width, &r.Iterations, &s.edits.edited, &s.edits.reshaped, &g.since, &g.retreat.wait, &g.retreat.until)
+	c.Ints(&s.steps, &s.online.width, &r.Iterations, &s.edits.Edited, &s.edits.Reshaped, &g.since, &g.retreat.wait, &g.retreat.until)
 	wire.Values(c, &r.Passes, &r.Seconds, &s.run.largestCost, &s.run.largestNorm)
 	c.Strings(&r.Way, &g.slow, &r.WayReason, &g.retreat.reason)
 	if c.Since(2) {
@@ -126,9 +126,9 @@ func (s *session[T]) persist(c *wire.Codec) {
 	} else {
 		s.online.epoch = math.Inf(1)
 	}
-	wire.Slice(c, s.edits.left)
+	wire.Slice(c, s.edits.Left)
 	scheduled, watched := s.online.schedule != nil, g.feed != nil
-	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.closed, &s.online.overflowed, &s.monitor.Started, &s.edits.moved)
+	wire.Values(c, &g.foreign, &scheduled, &watched, &s.online.closed, &s.online.overflowed, &s.monitor.Started, &s.edits.Moved)
 	s.monitor.Persist(c)
 	if scheduled {
 		if s.online.schedule == nil {

@@ -52,7 +52,7 @@ type session[T catalyst.Float] struct {
 	graph  graph[T]
 	steps  int
 	run    run[T]
-	edits  edits[T]
+	edits  *loop.Edits[T]
 	online online[T]
 }
 
@@ -73,9 +73,6 @@ type graph[T catalyst.Float] struct {
 	retreat retreat
 }
 
-// hopeless reports whether the graph can never be replayed.
-func (g *graph[T]) hopeless() bool { return g.trouble != nil }
-
 func start(options *task.Options, m *loop.Model) (trainer, error) {
 	if m.Values[0].Dtype() == tensor.Float32 {
 		return newSession[float32](options, m)
@@ -86,7 +83,8 @@ func start(options *task.Options, m *loop.Model) (trainer, error) {
 func newSession[T catalyst.Float](options *task.Options, m *loop.Model) (trainer, error) {
 	s := &session[T]{options: options, blocks: m.Blocks(), model: m}
 	s.layout = layout.New[T](s.blocks)
-	s.run.x, s.run.grad, s.edits.left = s.layout.Vector(), s.layout.Vector(), s.layout.Vector()
+	s.run.x, s.run.grad = s.layout.Vector(), s.layout.Vector()
+	s.edits = loop.NewEdits(s.layout, s.run.x)
 	s.findGraph()
 	var err error
 	if s.settings, err = task.NewSettings[T](s.graph.task, s.blocks); err != nil {
@@ -134,7 +132,7 @@ func (s *session[T]) left(m *loop.Model) bool {
 		return false
 	}
 	loop.ReadWeights(m, s.run.x)
-	return slices.Equal(s.run.x, s.edits.left)
+	return slices.Equal(s.run.x, s.edits.Left)
 }
 
 func (s *session[T]) step(m *loop.Model) (task.Result, error) {
@@ -162,7 +160,7 @@ func (s *session[T]) readRun() {
 	cost, norm := loop.CostOf(s.graph.task.Cost), math.Sqrt(kernel.SumSquares(r.grad))
 	// A machine that is not run, or not Reset, leaves the last cost with no gradient or the last.
 	// A cost of 0 can well come again, as from a hinge or from no reward.
-	r.stale = cost == r.cost && cost != 0 && (norm == 0 || norm == r.norm) && (r.stale || s.edits.moved)
+	r.stale = cost == r.cost && cost != 0 && (norm == 0 || norm == r.norm) && (r.stale || s.edits.Moved)
 	// A cost that has been a number is meant to be one.
 	r.cost, r.norm, r.usable = cost, norm, !r.missing && kernel.Finite(norm) && (kernel.Finite(cost) || r.largestCost == 0 || s.graph.task.Cost == nil)
 	if r.usable && kernel.Finite(cost) {
@@ -179,7 +177,10 @@ func (s *session[T]) train() error {
 	if err := s.checkWeights(); err != nil {
 		return err
 	}
-	s.edits.compare(s.layout, s.run.x, s.steps == 0)
+	if s.steps == 0 {
+		copy(s.edits.Left, s.run.x)
+	}
+	s.edits.Compare(s.run.x)
 	if err := s.choose(change); err != nil {
 		return err
 	}
@@ -189,11 +190,11 @@ func (s *session[T]) train() error {
 	} else {
 		wrote, err = s.stepReplay()
 	}
-	if s.edits.moved = wrote; wrote {
-		loop.ReadWeights(s.model, s.edits.left)
+	if s.edits.Moved = wrote; wrote {
+		loop.ReadWeights(s.model, s.edits.Left)
 	}
 	if s.monitor.Ended {
-		return cmp.Or(err, s.conclude(s.edits.left))
+		return cmp.Or(err, s.conclude(s.edits.Left))
 	}
 	return err
 }
@@ -207,7 +208,7 @@ func (s *session[T]) conclude(x []T) error {
 	if g.feed == nil || err != nil {
 		return err
 	}
-	objective, _ := task.NewObjective[T](g.task, s.config(g.feed.Data()))
+	objective, _ := s.draw(g.feed.Data())
 	if objective == nil { // the loop's own figures stand
 		return nil
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/optimizer/internal/loop"
 	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
@@ -13,7 +12,7 @@ import (
 // watch shows the inputs to the feed. One of many graphs that are each seen once is not worth one.
 func (s *session[T]) watch() (change loop.Change, err error) {
 	g := &s.graph
-	if g.hopeless() {
+	if g.trouble != nil {
 		return change, nil
 	}
 	if s.steps == 0 && g.task.Cost == s.options.NamedCost && !s.mustReplay() && s.options.Way != task.Online {
@@ -26,7 +25,7 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		fault := analysis.Vet(g.task.Cost, g.task.Params)
 		if fault != nil && g.task.Cost == s.options.NamedCost {
 			return change, fault
-		} else if g.trouble = fault; g.hopeless() {
+		} else if g.trouble = fault; g.trouble != nil {
 			return change, nil
 		}
 		if err := s.openFeed(); err != nil {
@@ -63,7 +62,7 @@ func (s *session[T]) handedAnother() bool {
 	if loop.OnlyCost(t.Cost) || !s.run.usable {
 		return false
 	}
-	objective, err := autodiff.New[T](t.Cost, t.Params, autodiff.Config{Tape: t.Tape})
+	objective, err := s.draw(nil)
 	if err != nil {
 		return false
 	}
