@@ -76,4 +76,7 @@ type Result struct {
 	DualityGap float64
 	// Algorithm names what ran. The default settings choose it by the problem; docs/algorithm.md has the table.
 	Algorithm string
+	// VarianceReduced is the share of the default schedule's minibatch steps that used SVRG's
+	// control variate. It is 0 under other schedules.
+	VarianceReduced float64
 }

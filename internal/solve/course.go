@@ -3,7 +3,6 @@ package solve
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
@@ -39,6 +38,7 @@ type Result[S ~int] struct {
 	Status                          S
 	DualityGap                      float64
 	Algorithm                       string
+	VarianceReduced                 float64
 }
 
 // A Course takes a run from its start to its end, a piece at a time.
@@ -101,6 +101,9 @@ func Minimize[S ~int, T kernel.Float](ctx context.Context, p *Plan[T], objective
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
 		Iterations: r.Iterations(), Status: S(status), Algorithm: c.Algorithm(),
 	}
+	if s, ok := c.scheme.(*schedule.Schedule[T]); ok {
+		result.VarianceReduced = s.Reduced()
+	}
 	if err == nil {
 		result.DualityGap = duality.Gap(&r.Problem, &r.Best)
 	}
@@ -137,7 +140,7 @@ func (c *Course[T]) work() (_ Status, err error) {
 	case winner == engine.Glimpsed && (resumed || p.Observer == nil):
 		return c.report(engine.NoStep)
 	case winner != engine.Unfinished && p.Pause != nil:
-		defer c.Run.Meter.Skip(time.Now())
+		defer c.Run.Meter.Rewind(c.Run.Meter.Seconds())
 		if err := p.Pause(c.State); err != nil {
 			return Failed, err
 		}
@@ -149,17 +152,22 @@ func (c *Course[T]) work() (_ Status, err error) {
 func (c *Course[T]) report(winner engine.Winner) (Status, error) {
 	r, p, more := c.Run, c.plan, true
 	it := Iteration{Index: r.Iterations(), Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(), Kappa: c.scheme.Kappa(), Winner: winner}
-	defer r.Meter.Skip(time.Now())
+	defer r.Meter.Rewind(it.Seconds)
 	if p.Save != nil {
 		if err := p.Save(c.State); err != nil {
 			return Failed, err
 		}
 	}
-	if p.Observer != nil {
-		r.Show(func(loss, gradNorm float64) {
-			it.Loss, it.GradNorm = loss, gradNorm
-			more = p.Observer(it)
-		})
+	look := func(loss, gradNorm float64) {
+		it.Loss, it.GradNorm = loss, gradNorm
+		more = p.Observer(it)
+	}
+	if p.Unobserved {
+		look(r.Best.Loss, r.Best.GradNorm)
+	} else if p.Observer != nil {
+		if err := r.Show(look); err != nil {
+			return Failed, err
+		}
 	}
 	switch {
 	case !more:

@@ -14,9 +14,15 @@ const (
 // With beta 0 it overwrites c without reading it; beta 1 accumulates. The
 // matrix c must not overlap a or b. Subnormal numbers may be taken as zero.
 func Gemm[T Float](c, a, b Matrix[T], form Form, alpha, beta T) {
+	GemmPlus(c, a, b, form, alpha, beta, c)
+}
+
+// GemmPlus is [Gemm] for c = alpha·product + beta·addend.
+func GemmPlus[T Float](c, a, b Matrix[T], form Form, alpha, beta T, addend Matrix[T]) {
 	var p product[T]
 	p.describe(&c, &a, &b, form)
-	p.addend, p.alpha = p.c, alpha
+	addend.mustBe(p.m, p.n)
+	p.addend, p.alpha = operand[T]{addend.Data, addend.Stride, 1}, alpha
 	if beta != 0 {
 		p.beta = beta
 	}

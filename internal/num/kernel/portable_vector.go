@@ -45,6 +45,7 @@ func portableTable[T Float]() table[T] {
 		softplus:        softplusGo[T],
 		sigmoid:         sigmoidGo[T],
 		tanh:            tanhGo[T],
+		precondition:    preconditionGo[T],
 		adam:            adamGo[T],
 		scheduleFree:    scheduleFreeGo[T],
 		relu:            reluGo[T],

@@ -30,6 +30,7 @@ type table[T Float] struct {
 	accumulate                        func(dst []float64, x []T, a float64)
 	narrow                            func(dst []T, x []float64, a float64)
 
+	precondition func(step, weights, momentum, variance, g, direction []T, memory, centering, inertia, damping, newton, trust, ridge T) T
 	adam         func(dst, mean, square, g []T, beta1, rest1, beta2, rest2, floor, keep, step T)
 	scheduleFree func(x, y, z, square, g []T, beta1, beta2, rest2, floor, step, weight T)
 

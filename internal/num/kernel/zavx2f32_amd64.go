@@ -80,6 +80,9 @@ func accumulateAVX2F32(dst []float64, x []float32, a float64)
 func narrowAVX2F32(dst []float32, x []float64, a float64)
 
 //go:noescape
+func preconditionAVX2F32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+
+//go:noescape
 func sumAVX2F32(x []float32) float64
 
 //go:noescape
@@ -174,6 +177,7 @@ var tableAVX2F32 = table[float32]{
 	mulOuter:        mulOuterAVX2F32,
 	accumulate:      accumulateAVX2F32,
 	narrow:          narrowAVX2F32,
+	precondition:    preconditionAVX2F32,
 	sum:             sumAVX2F32,
 	dot:             dotAVX2F32,
 	squaredDistance: squaredDistanceAVX2F32,

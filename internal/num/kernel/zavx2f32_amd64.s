@@ -1683,6 +1683,126 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func preconditionAVX2F32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+// Requires: AVX, FMA3
+TEXT ·preconditionAVX2F32(SB), NOSPLIT, $0-180
+	VBROADCASTSS memory+144(FP), Y0
+	VBROADCASTSS centering+148(FP), Y1
+	VBROADCASTSS inertia+152(FP), Y2
+	VBROADCASTSS damping+156(FP), Y3
+	VBROADCASTSS newton+160(FP), Y4
+	VBROADCASTSS trust+164(FP), Y5
+	VBROADCASTSS ridge+168(FP), Y6
+	VBROADCASTSS c00000000<>+0(SB), Y7
+	MOVQ         step_base+0(FP), CX
+	MOVQ         weights_base+24(FP), DX
+	MOVQ         momentum_base+48(FP), BX
+	MOVQ         variance_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         direction_base+120(FP), R8
+	MOVQ         step_len+8(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+8
+	JL           skip1
+
+loop2:
+	VMOVUPS      (DI)(AX*4), Y8
+	VMOVUPS      (BX)(AX*4), Y9
+	VMULPS       Y9, Y1, Y10
+	VSUBPS       Y10, Y8, Y11
+	VMULPS       Y11, Y11, Y11
+	VMOVUPS      (SI)(AX*4), Y12
+	VSUBPS       Y11, Y12, Y12
+	VFMADD231PS  Y12, Y0, Y11
+	VBROADCASTSS c00000000<>+0(SB), Y12
+	VCMPPS       $0x11, c00800000<>+0(SB), Y11, Y13
+	VBLENDVPS    Y13, Y12, Y11, Y11
+	VMOVUPS      Y11, (SI)(AX*4)
+	VADDPS       Y3, Y11, Y11
+	VDIVPS       Y11, Y8, Y12
+	VFMADD231PS  Y8, Y12, Y7
+	VMOVUPS      Y11, Y8
+	VFMADD231PS  Y10, Y10, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      Y6, Y10
+	VFMADD231PS  Y11, Y4, Y10
+	VFMADD231PS  Y8, Y5, Y10
+	VBROADCASTSS c3f800000<>+0(SB), Y8
+	VDIVPS       Y10, Y8, Y8
+	VMOVUPS      Y8, (DX)(AX*4)
+	VMOVUPS      (R8)(AX*4), Y10
+	VMOVUPS      Y10, Y11
+	VSUBPS       Y11, Y9, Y9
+	VFMADD231PS  Y9, Y2, Y11
+	VANDPS       c7fffffff<>+0(SB), Y11, Y9
+	VBROADCASTSS c00000000<>+0(SB), Y12
+	VCMPPS       $0x11, c00800000<>+0(SB), Y9, Y9
+	VBLENDVPS    Y9, Y12, Y11, Y9
+	VMOVUPS      Y9, (BX)(AX*4)
+	VSUBPS       Y10, Y9, Y9
+	VFMADD231PS  Y9, Y2, Y10
+	VMULPS       Y8, Y10, Y8
+	VMOVUPS      Y8, (CX)(AX*4)
+	ADDQ         $+8, AX
+	SUBQ         $+8, R9
+	CMPQ         R9, $+8
+	JGE          loop2
+
+skip1:
+	TESTQ        R9, R9
+	JZ           skip3
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*4), Y8
+	VMASKMOVPS   (DI)(AX*4), Y8, Y9
+	VMASKMOVPS   (BX)(AX*4), Y8, Y10
+	VMULPS       Y10, Y1, Y1
+	VSUBPS       Y1, Y9, Y11
+	VMULPS       Y11, Y11, Y11
+	VMASKMOVPS   (SI)(AX*4), Y8, Y12
+	VSUBPS       Y11, Y12, Y12
+	VFMADD231PS  Y12, Y0, Y11
+	VBROADCASTSS c00000000<>+0(SB), Y0
+	VCMPPS       $0x11, c00800000<>+0(SB), Y11, Y12
+	VBLENDVPS    Y12, Y0, Y11, Y0
+	VMASKMOVPS   Y0, Y8, (SI)(AX*4)
+	VADDPS       Y3, Y0, Y0
+	VDIVPS       Y0, Y9, Y3
+	VFMADD231PS  Y9, Y3, Y7
+	VMOVUPS      Y0, Y3
+	VFMADD231PS  Y1, Y1, Y3
+	VSQRTPS      Y3, Y1
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  Y0, Y4, Y3
+	VFMADD231PS  Y1, Y5, Y3
+	VBROADCASTSS c3f800000<>+0(SB), Y0
+	VDIVPS       Y3, Y0, Y0
+	VMASKMOVPS   Y0, Y8, (DX)(AX*4)
+	VMASKMOVPS   (R8)(AX*4), Y8, Y1
+	VMOVUPS      Y1, Y3
+	VSUBPS       Y3, Y10, Y4
+	VFMADD231PS  Y4, Y2, Y3
+	VANDPS       c7fffffff<>+0(SB), Y3, Y4
+	VBROADCASTSS c00000000<>+0(SB), Y5
+	VCMPPS       $0x11, c00800000<>+0(SB), Y4, Y4
+	VBLENDVPS    Y4, Y5, Y3, Y3
+	VMASKMOVPS   Y3, Y8, (BX)(AX*4)
+	VSUBPS       Y1, Y3, Y3
+	VFMADD231PS  Y3, Y2, Y1
+	VMULPS       Y0, Y1, Y0
+	VMASKMOVPS   Y0, Y8, (CX)(AX*4)
+
+skip3:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPS       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPS       X0, X7, X7
+	VMOVSHDUP    X7, X0
+	VADDPS       X0, X7, X7
+	VMOVSS       X7, ret+176(FP)
+	VZEROUPPER
+	RET
+
 // func sumAVX2F32(x []float32) float64
 // Requires: AVX
 TEXT ·sumAVX2F32(SB), NOSPLIT, $0-32

@@ -80,6 +80,9 @@ func accumulateAVX2F64(dst []float64, x []float64, a float64)
 func narrowAVX2F64(dst []float64, x []float64, a float64)
 
 //go:noescape
+func preconditionAVX2F64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+
+//go:noescape
 func sumAVX2F64(x []float64) float64
 
 //go:noescape
@@ -174,6 +177,7 @@ var tableAVX2F64 = table[float64]{
 	mulOuter:        mulOuterAVX2F64,
 	accumulate:      accumulateAVX2F64,
 	narrow:          narrowAVX2F64,
+	precondition:    preconditionAVX2F64,
 	sum:             sumAVX2F64,
 	dot:             dotAVX2F64,
 	squaredDistance: squaredDistanceAVX2F64,

@@ -1651,6 +1651,124 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func preconditionAVX2F64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+// Requires: AVX, FMA3
+TEXT ·preconditionAVX2F64(SB), NOSPLIT, $0-208
+	VBROADCASTSD memory+144(FP), Y0
+	VBROADCASTSD centering+152(FP), Y1
+	VBROADCASTSD inertia+160(FP), Y2
+	VBROADCASTSD damping+168(FP), Y3
+	VBROADCASTSD newton+176(FP), Y4
+	VBROADCASTSD trust+184(FP), Y5
+	VBROADCASTSD ridge+192(FP), Y6
+	VBROADCASTSD c0000000000000000<>+0(SB), Y7
+	MOVQ         step_base+0(FP), CX
+	MOVQ         weights_base+24(FP), DX
+	MOVQ         momentum_base+48(FP), BX
+	MOVQ         variance_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         direction_base+120(FP), R8
+	MOVQ         step_len+8(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+4
+	JL           skip1
+
+loop2:
+	VMOVUPD      (DI)(AX*8), Y8
+	VMOVUPD      (BX)(AX*8), Y9
+	VMULPD       Y9, Y1, Y10
+	VSUBPD       Y10, Y8, Y11
+	VMULPD       Y11, Y11, Y11
+	VMOVUPD      (SI)(AX*8), Y12
+	VSUBPD       Y11, Y12, Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD c0000000000000000<>+0(SB), Y12
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y11, Y13
+	VBLENDVPD    Y13, Y12, Y11, Y11
+	VMOVUPD      Y11, (SI)(AX*8)
+	VADDPD       Y3, Y11, Y11
+	VDIVPD       Y11, Y8, Y12
+	VFMADD231PD  Y8, Y12, Y7
+	VMOVUPD      Y11, Y8
+	VFMADD231PD  Y10, Y10, Y8
+	VSQRTPD      Y8, Y8
+	VMOVUPD      Y6, Y10
+	VFMADD231PD  Y11, Y4, Y10
+	VFMADD231PD  Y8, Y5, Y10
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VDIVPD       Y10, Y8, Y8
+	VMOVUPD      Y8, (DX)(AX*8)
+	VMOVUPD      (R8)(AX*8), Y10
+	VMOVUPD      Y10, Y11
+	VSUBPD       Y11, Y9, Y9
+	VFMADD231PD  Y9, Y2, Y11
+	VANDPD       c7fffffffffffffff<>+0(SB), Y11, Y9
+	VBROADCASTSD c0000000000000000<>+0(SB), Y12
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y9, Y9
+	VBLENDVPD    Y9, Y12, Y11, Y9
+	VMOVUPD      Y9, (BX)(AX*8)
+	VSUBPD       Y10, Y9, Y9
+	VFMADD231PD  Y9, Y2, Y10
+	VMULPD       Y8, Y10, Y8
+	VMOVUPD      Y8, (CX)(AX*8)
+	ADDQ         $+4, AX
+	SUBQ         $+4, R9
+	CMPQ         R9, $+4
+	JGE          loop2
+
+skip1:
+	TESTQ        R9, R9
+	JZ           skip3
+	LEAQ         ramp<>+32(SB), R10
+	NEGQ         R9
+	VMOVUPS      (R10)(R9*8), Y8
+	VMASKMOVPD   (DI)(AX*8), Y8, Y9
+	VMASKMOVPD   (BX)(AX*8), Y8, Y10
+	VMULPD       Y10, Y1, Y1
+	VSUBPD       Y1, Y9, Y11
+	VMULPD       Y11, Y11, Y11
+	VMASKMOVPD   (SI)(AX*8), Y8, Y12
+	VSUBPD       Y11, Y12, Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y11, Y12
+	VBLENDVPD    Y12, Y0, Y11, Y0
+	VMASKMOVPD   Y0, Y8, (SI)(AX*8)
+	VADDPD       Y3, Y0, Y0
+	VDIVPD       Y0, Y9, Y3
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPD      Y0, Y3
+	VFMADD231PD  Y1, Y1, Y3
+	VSQRTPD      Y3, Y1
+	VMOVUPD      Y6, Y3
+	VFMADD231PD  Y0, Y4, Y3
+	VFMADD231PD  Y1, Y5, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y0
+	VDIVPD       Y3, Y0, Y0
+	VMASKMOVPD   Y0, Y8, (DX)(AX*8)
+	VMASKMOVPD   (R8)(AX*8), Y8, Y1
+	VMOVUPD      Y1, Y3
+	VSUBPD       Y3, Y10, Y4
+	VFMADD231PD  Y4, Y2, Y3
+	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y4
+	VBROADCASTSD c0000000000000000<>+0(SB), Y5
+	VCMPPD       $0x11, c0010000000000000<>+0(SB), Y4, Y4
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMASKMOVPD   Y3, Y8, (BX)(AX*8)
+	VSUBPD       Y1, Y3, Y3
+	VFMADD231PD  Y3, Y2, Y1
+	VMULPD       Y0, Y1, Y0
+	VMASKMOVPD   Y0, Y8, (CX)(AX*8)
+
+skip3:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPD       X0, X7, X7
+	VMOVSD       X7, ret+200(FP)
+	VZEROUPPER
+	RET
+
 // func sumAVX2F64(x []float64) float64
 // Requires: AVX
 TEXT ·sumAVX2F64(SB), NOSPLIT, $0-32

@@ -80,6 +80,9 @@ func accumulateAVX512F32(dst []float64, x []float32, a float64)
 func narrowAVX512F32(dst []float32, x []float64, a float64)
 
 //go:noescape
+func preconditionAVX512F32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+
+//go:noescape
 func sumAVX512F32(x []float32) float64
 
 //go:noescape
@@ -168,6 +171,7 @@ var tableAVX512F32 = table[float32]{
 	mulOuter:        mulOuterAVX512F32,
 	accumulate:      accumulateAVX512F32,
 	narrow:          narrowAVX512F32,
+	precondition:    preconditionAVX512F32,
 	sum:             sumAVX512F32,
 	dot:             dotAVX512F32,
 	squaredDistance: squaredDistanceAVX512F32,

@@ -1853,6 +1853,128 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func preconditionAVX512F32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·preconditionAVX512F32(SB), NOSPLIT, $0-180
+	VBROADCASTSS memory+144(FP), Z0
+	VBROADCASTSS centering+148(FP), Z1
+	VBROADCASTSS inertia+152(FP), Z2
+	VBROADCASTSS damping+156(FP), Z3
+	VBROADCASTSS newton+160(FP), Z4
+	VBROADCASTSS trust+164(FP), Z5
+	VBROADCASTSS ridge+168(FP), Z6
+	VBROADCASTSS c00000000<>+0(SB), Z7
+	MOVQ         step_base+0(FP), CX
+	MOVQ         weights_base+24(FP), DX
+	MOVQ         momentum_base+48(FP), BX
+	MOVQ         variance_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         direction_base+120(FP), R8
+	MOVQ         step_len+8(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+16
+	JL           skip1
+
+loop2:
+	VMOVUPS      (DI)(AX*4), Z8
+	VMOVUPS      (BX)(AX*4), Z9
+	VMULPS       Z9, Z1, Z10
+	VSUBPS       Z10, Z8, Z11
+	VMULPS       Z11, Z11, Z11
+	VMOVUPS      (SI)(AX*4), Z12
+	VSUBPS       Z11, Z12, Z12
+	VFMADD231PS  Z12, Z0, Z11
+	VBROADCASTSS c00000000<>+0(SB), Z12
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z11, K1
+	VBLENDMPS    Z12, Z11, K1, Z11
+	VMOVUPS      Z11, (SI)(AX*4)
+	VADDPS       Z3, Z11, Z11
+	VDIVPS       Z11, Z8, Z12
+	VFMADD231PS  Z8, Z12, Z7
+	VMOVUPS      Z11, Z8
+	VFMADD231PS  Z10, Z10, Z8
+	VSQRTPS      Z8, Z8
+	VMOVUPS      Z6, Z10
+	VFMADD231PS  Z11, Z4, Z10
+	VFMADD231PS  Z8, Z5, Z10
+	VBROADCASTSS c3f800000<>+0(SB), Z8
+	VDIVPS       Z10, Z8, Z8
+	VMOVUPS      Z8, (DX)(AX*4)
+	VMOVUPS      (R8)(AX*4), Z10
+	VMOVUPS      Z10, Z11
+	VSUBPS       Z11, Z9, Z9
+	VFMADD231PS  Z9, Z2, Z11
+	VANDPS.BCST  c7fffffff<>+0(SB), Z11, Z9
+	VBROADCASTSS c00000000<>+0(SB), Z12
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z9, K1
+	VBLENDMPS    Z12, Z11, K1, Z9
+	VMOVUPS      Z9, (BX)(AX*4)
+	VSUBPS       Z10, Z9, Z9
+	VFMADD231PS  Z9, Z2, Z10
+	VMULPS       Z8, Z10, Z8
+	VMOVUPS      Z8, (CX)(AX*4)
+	ADDQ         $+16, AX
+	SUBQ         $+16, R9
+	CMPQ         R9, $+16
+	JGE          loop2
+
+skip1:
+	TESTQ        R9, R9
+	JZ           skip3
+	MOVQ         $-1, R10
+	BZHIQ        R9, R10, R10
+	KMOVW        R10, K1
+	VMOVUPS.Z    (DI)(AX*4), K1, Z8
+	VMOVUPS.Z    (BX)(AX*4), K1, Z9
+	VMULPS       Z9, Z1, Z1
+	VSUBPS       Z1, Z8, Z10
+	VMULPS       Z10, Z10, Z10
+	VMOVUPS.Z    (SI)(AX*4), K1, Z11
+	VSUBPS       Z10, Z11, Z11
+	VFMADD231PS  Z11, Z0, Z10
+	VBROADCASTSS c00000000<>+0(SB), Z0
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z10, K2
+	VBLENDMPS    Z0, Z10, K2, Z0
+	VMOVUPS      Z0, K1, (SI)(AX*4)
+	VADDPS       Z3, Z0, Z0
+	VDIVPS       Z0, Z8, Z3
+	VFMADD231PS  Z8, Z3, Z7
+	VMOVUPS      Z0, Z3
+	VFMADD231PS  Z1, Z1, Z3
+	VSQRTPS      Z3, Z1
+	VMOVUPS      Z6, Z3
+	VFMADD231PS  Z0, Z4, Z3
+	VFMADD231PS  Z1, Z5, Z3
+	VBROADCASTSS c3f800000<>+0(SB), Z0
+	VDIVPS       Z3, Z0, Z0
+	VMOVUPS      Z0, K1, (DX)(AX*4)
+	VMOVUPS.Z    (R8)(AX*4), K1, Z1
+	VMOVUPS      Z1, Z3
+	VSUBPS       Z3, Z9, Z4
+	VFMADD231PS  Z4, Z2, Z3
+	VANDPS.BCST  c7fffffff<>+0(SB), Z3, Z4
+	VBROADCASTSS c00000000<>+0(SB), Z5
+	VCMPPS.BCST  $0x11, c00800000<>+0(SB), Z4, K2
+	VBLENDMPS    Z5, Z3, K2, Z3
+	VMOVUPS      Z3, K1, (BX)(AX*4)
+	VSUBPS       Z1, Z3, Z3
+	VFMADD231PS  Z3, Z2, Z1
+	VMULPS       Z0, Z1, Z0
+	VMOVUPS      Z0, K1, (CX)(AX*4)
+
+skip3:
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPS        Y0, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X0
+	VADDPS        X0, X7, X7
+	VUNPCKHPD     X7, X7, X0
+	VADDPS        X0, X7, X7
+	VMOVSHDUP     X7, X0
+	VADDPS        X0, X7, X7
+	VMOVSS        X7, ret+176(FP)
+	VZEROUPPER
+	RET
+
 // func sumAVX512F32(x []float32) float64
 // Requires: AVX, AVX512F, AVX512VL, BMI2
 TEXT ·sumAVX512F32(SB), NOSPLIT, $0-32

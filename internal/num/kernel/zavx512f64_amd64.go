@@ -80,6 +80,9 @@ func accumulateAVX512F64(dst []float64, x []float64, a float64)
 func narrowAVX512F64(dst []float64, x []float64, a float64)
 
 //go:noescape
+func preconditionAVX512F64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+
+//go:noescape
 func sumAVX512F64(x []float64) float64
 
 //go:noescape
@@ -168,6 +171,7 @@ var tableAVX512F64 = table[float64]{
 	mulOuter:        mulOuterAVX512F64,
 	accumulate:      accumulateAVX512F64,
 	narrow:          narrowAVX512F64,
+	precondition:    preconditionAVX512F64,
 	sum:             sumAVX512F64,
 	dot:             dotAVX512F64,
 	squaredDistance: squaredDistanceAVX512F64,

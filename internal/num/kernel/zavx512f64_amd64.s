@@ -1841,6 +1841,126 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func preconditionAVX512F64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·preconditionAVX512F64(SB), NOSPLIT, $0-208
+	VBROADCASTSD memory+144(FP), Z0
+	VBROADCASTSD centering+152(FP), Z1
+	VBROADCASTSD inertia+160(FP), Z2
+	VBROADCASTSD damping+168(FP), Z3
+	VBROADCASTSD newton+176(FP), Z4
+	VBROADCASTSD trust+184(FP), Z5
+	VBROADCASTSD ridge+192(FP), Z6
+	VBROADCASTSD c0000000000000000<>+0(SB), Z7
+	MOVQ         step_base+0(FP), CX
+	MOVQ         weights_base+24(FP), DX
+	MOVQ         momentum_base+48(FP), BX
+	MOVQ         variance_base+72(FP), SI
+	MOVQ         g_base+96(FP), DI
+	MOVQ         direction_base+120(FP), R8
+	MOVQ         step_len+8(FP), R9
+	XORQ         AX, AX
+	CMPQ         R9, $+8
+	JL           skip1
+
+loop2:
+	VMOVUPD      (DI)(AX*8), Z8
+	VMOVUPD      (BX)(AX*8), Z9
+	VMULPD       Z9, Z1, Z10
+	VSUBPD       Z10, Z8, Z11
+	VMULPD       Z11, Z11, Z11
+	VMOVUPD      (SI)(AX*8), Z12
+	VSUBPD       Z11, Z12, Z12
+	VFMADD231PD  Z12, Z0, Z11
+	VBROADCASTSD c0000000000000000<>+0(SB), Z12
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z11, K1
+	VBLENDMPD    Z12, Z11, K1, Z11
+	VMOVUPD      Z11, (SI)(AX*8)
+	VADDPD       Z3, Z11, Z11
+	VDIVPD       Z11, Z8, Z12
+	VFMADD231PD  Z8, Z12, Z7
+	VMOVUPD      Z11, Z8
+	VFMADD231PD  Z10, Z10, Z8
+	VSQRTPD      Z8, Z8
+	VMOVUPD      Z6, Z10
+	VFMADD231PD  Z11, Z4, Z10
+	VFMADD231PD  Z8, Z5, Z10
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VDIVPD       Z10, Z8, Z8
+	VMOVUPD      Z8, (DX)(AX*8)
+	VMOVUPD      (R8)(AX*8), Z10
+	VMOVUPD      Z10, Z11
+	VSUBPD       Z11, Z9, Z9
+	VFMADD231PD  Z9, Z2, Z11
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z11, Z9
+	VBROADCASTSD c0000000000000000<>+0(SB), Z12
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z9, K1
+	VBLENDMPD    Z12, Z11, K1, Z9
+	VMOVUPD      Z9, (BX)(AX*8)
+	VSUBPD       Z10, Z9, Z9
+	VFMADD231PD  Z9, Z2, Z10
+	VMULPD       Z8, Z10, Z8
+	VMOVUPD      Z8, (CX)(AX*8)
+	ADDQ         $+8, AX
+	SUBQ         $+8, R9
+	CMPQ         R9, $+8
+	JGE          loop2
+
+skip1:
+	TESTQ        R9, R9
+	JZ           skip3
+	MOVQ         $-1, R10
+	BZHIQ        R9, R10, R10
+	KMOVW        R10, K1
+	VMOVUPD.Z    (DI)(AX*8), K1, Z8
+	VMOVUPD.Z    (BX)(AX*8), K1, Z9
+	VMULPD       Z9, Z1, Z1
+	VSUBPD       Z1, Z8, Z10
+	VMULPD       Z10, Z10, Z10
+	VMOVUPD.Z    (SI)(AX*8), K1, Z11
+	VSUBPD       Z10, Z11, Z11
+	VFMADD231PD  Z11, Z0, Z10
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z10, K2
+	VBLENDMPD    Z0, Z10, K2, Z0
+	VMOVUPD      Z0, K1, (SI)(AX*8)
+	VADDPD       Z3, Z0, Z0
+	VDIVPD       Z0, Z8, Z3
+	VFMADD231PD  Z8, Z3, Z7
+	VMOVUPD      Z0, Z3
+	VFMADD231PD  Z1, Z1, Z3
+	VSQRTPD      Z3, Z1
+	VMOVUPD      Z6, Z3
+	VFMADD231PD  Z0, Z4, Z3
+	VFMADD231PD  Z1, Z5, Z3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z0
+	VDIVPD       Z3, Z0, Z0
+	VMOVUPD      Z0, K1, (DX)(AX*8)
+	VMOVUPD.Z    (R8)(AX*8), K1, Z1
+	VMOVUPD      Z1, Z3
+	VSUBPD       Z3, Z9, Z4
+	VFMADD231PD  Z4, Z2, Z3
+	VANDPD.BCST  c7fffffffffffffff<>+0(SB), Z3, Z4
+	VBROADCASTSD c0000000000000000<>+0(SB), Z5
+	VCMPPD.BCST  $0x11, c0010000000000000<>+0(SB), Z4, K2
+	VBLENDMPD    Z5, Z3, K2, Z3
+	VMOVUPD      Z3, K1, (BX)(AX*8)
+	VSUBPD       Z1, Z3, Z3
+	VFMADD231PD  Z3, Z2, Z1
+	VMULPD       Z0, Z1, Z0
+	VMOVUPD      Z0, K1, (CX)(AX*8)
+
+skip3:
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y0, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X0
+	VADDPD        X0, X7, X7
+	VUNPCKHPD     X7, X7, X0
+	VADDPD        X0, X7, X7
+	VMOVSD        X7, ret+200(FP)
+	VZEROUPPER
+	RET
+
 // func sumAVX512F64(x []float64) float64
 // Requires: AVX, AVX512F, AVX512VL, BMI2
 TEXT ·sumAVX512F64(SB), NOSPLIT, $0-32

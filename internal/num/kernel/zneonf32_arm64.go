@@ -80,6 +80,9 @@ func accumulateNEONF32(dst []float64, x []float32, a float64)
 func narrowNEONF32(dst []float32, x []float64, a float64)
 
 //go:noescape
+func preconditionNEONF32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+
+//go:noescape
 func sumNEONF32(x []float32) float64
 
 //go:noescape
@@ -174,6 +177,7 @@ var tableNEONF32 = table[float32]{
 	mulOuter:        mulOuterNEONF32,
 	accumulate:      accumulateNEONF32,
 	narrow:          narrowNEONF32,
+	precondition:    preconditionNEONF32,
 	sum:             sumNEONF32,
 	dot:             dotNEONF32,
 	squaredDistance: squaredDistanceNEONF32,

@@ -2225,6 +2225,202 @@ skip3:
 skip5:
 	RET
 
+DATA preconditionNEONF32Constants<>+0(SB)/8, $0x0000000000000000
+DATA preconditionNEONF32Constants<>+8(SB)/8, $0x0000000000000000
+DATA preconditionNEONF32Constants<>+16(SB)/8, $0x0080000000800000
+DATA preconditionNEONF32Constants<>+24(SB)/8, $0x0080000000800000
+DATA preconditionNEONF32Constants<>+32(SB)/8, $0x3f8000003f800000
+DATA preconditionNEONF32Constants<>+40(SB)/8, $0x3f8000003f800000
+DATA preconditionNEONF32Constants<>+48(SB)/8, $0x7fffffff7fffffff
+DATA preconditionNEONF32Constants<>+56(SB)/8, $0x7fffffff7fffffff
+GLOBL preconditionNEONF32Constants<>(SB), RODATA|NOPTR, $64
+
+// func preconditionNEONF32(step []float32, weights []float32, momentum []float32, variance []float32, g []float32, direction []float32, memory float32, centering float32, inertia float32, damping float32, newton float32, trust float32, ridge float32) float32
+TEXT ·preconditionNEONF32(SB), NOSPLIT, $0-180
+	MOVD $preconditionNEONF32Constants<>(SB), R0
+	FMOVS memory+144(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS centering+148(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS inertia+152(FP), F2
+	VDUP V2.S[0], V2.S4
+	FMOVS damping+156(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS newton+160(FP), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS trust+164(FP), F5
+	VDUP V5.S[0], V5.S4
+	FMOVS ridge+168(FP), F6
+	VDUP V6.S[0], V6.S4
+	FMOVQ 0(R0), F7
+	MOVD step_base+0(FP), R1
+	MOVD weights_base+24(FP), R2
+	MOVD momentum_base+48(FP), R3
+	MOVD variance_base+72(FP), R4
+	MOVD g_base+96(FP), R5
+	MOVD direction_base+120(FP), R6
+	MOVD step_len+8(FP), R7
+	MOVD ZR, R8
+	SUBS $4, R7
+	BLT skip1
+loop2:
+	ADD R8<<2, R5, R9
+	FMOVQ 0(R9), F8
+	ADD R8<<2, R3, R9
+	FMOVQ 0(R9), F9
+	WORD $0x6e29dc2a // fmul v10.4s, v1.4s, v9.4s
+	WORD $0x4eaad50b // fsub v11.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	ADD R8<<2, R4, R9
+	FMOVQ 0(R9), F12
+	WORD $0x4eabd58c // fsub v12.4s, v12.4s, v11.4s
+	VFMLA V12.S4, V0.S4, V11.S4
+	FMOVQ 16(R0), F12
+	FMOVQ 0(R0), F13
+	WORD $0x6eabe58c // fcmgt v12.4s, v12.4s, v11.4s
+	VBSL V11.B16, V13.B16, V12.B16
+	ADD R8<<2, R4, R9
+	FMOVQ F12, 0(R9)
+	WORD $0x4e23d58b // fadd v11.4s, v12.4s, v3.4s
+	WORD $0x6e2bfd0c // fdiv v12.4s, v8.4s, v11.4s
+	VFMLA V8.S4, V12.S4, V7.S4
+	VMOV V11.B16, V8.B16
+	VFMLA V10.S4, V10.S4, V8.S4
+	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
+	VMOV V6.B16, V10.B16
+	VFMLA V11.S4, V4.S4, V10.S4
+	VFMLA V8.S4, V5.S4, V10.S4
+	FMOVQ 32(R0), F8
+	WORD $0x6e2afd08 // fdiv v8.4s, v8.4s, v10.4s
+	ADD R8<<2, R2, R9
+	FMOVQ F8, 0(R9)
+	ADD R8<<2, R6, R9
+	FMOVQ 0(R9), F10
+	VMOV V10.B16, V11.B16
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	VFMLA V9.S4, V2.S4, V11.S4
+	FMOVQ 48(R0), F9
+	VAND V9.B16, V11.B16, V9.B16
+	FMOVQ 16(R0), F12
+	FMOVQ 0(R0), F13
+	WORD $0x6ea9e589 // fcmgt v9.4s, v12.4s, v9.4s
+	VBSL V11.B16, V13.B16, V9.B16
+	ADD R8<<2, R3, R9
+	FMOVQ F9, 0(R9)
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	VFMLA V9.S4, V2.S4, V10.S4
+	WORD $0x6e28dd48 // fmul v8.4s, v10.4s, v8.4s
+	ADD R8<<2, R1, R9
+	FMOVQ F8, 0(R9)
+	ADD $4, R8
+	SUBS $4, R7
+	BGE loop2
+skip1:
+	ADD $4, R7
+	CBZ R7, skip3
+	ADD R8<<2, R5, R5
+	FMOVS (R5), F8
+	TBZ $1, R7, moved4
+	FMOVD (R5), F8
+	TBZ $0, R7, moved4
+	ADD $8, R5, R5
+	VLD1 (R5), V8.S[2]
+moved4:
+	ADD R8<<2, R3, R5
+	FMOVS (R5), F9
+	TBZ $1, R7, moved5
+	FMOVD (R5), F9
+	TBZ $0, R7, moved5
+	ADD $8, R5, R5
+	VLD1 (R5), V9.S[2]
+moved5:
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x4ea1d50a // fsub v10.4s, v8.4s, v1.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	ADD R8<<2, R4, R5
+	FMOVS (R5), F11
+	TBZ $1, R7, moved6
+	FMOVD (R5), F11
+	TBZ $0, R7, moved6
+	ADD $8, R5, R5
+	VLD1 (R5), V11.S[2]
+moved6:
+	WORD $0x4eaad56b // fsub v11.4s, v11.4s, v10.4s
+	VFMLA V11.S4, V0.S4, V10.S4
+	FMOVQ 16(R0), F0
+	FMOVQ 0(R0), F11
+	WORD $0x6eaae400 // fcmgt v0.4s, v0.4s, v10.4s
+	VBSL V10.B16, V11.B16, V0.B16
+	ADD R8<<2, R4, R4
+	FMOVS F0, (R4)
+	TBZ $1, R7, moved7
+	FMOVD F0, (R4)
+	TBZ $0, R7, moved7
+	ADD $8, R4, R4
+	VST1 V0.S[2], (R4)
+moved7:
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x6e20fd03 // fdiv v3.4s, v8.4s, v0.4s
+	VFMLA V8.S4, V3.S4, V7.S4
+	VMOV V0.B16, V3.B16
+	VFMLA V1.S4, V1.S4, V3.S4
+	WORD $0x6ea1f861 // fsqrt v1.4s, v3.4s
+	VFMLA V0.S4, V4.S4, V6.S4
+	VFMLA V1.S4, V5.S4, V6.S4
+	FMOVQ 32(R0), F0
+	WORD $0x6e26fc00 // fdiv v0.4s, v0.4s, v6.4s
+	ADD R8<<2, R2, R2
+	FMOVS F0, (R2)
+	TBZ $1, R7, moved8
+	FMOVD F0, (R2)
+	TBZ $0, R7, moved8
+	ADD $8, R2, R2
+	VST1 V0.S[2], (R2)
+moved8:
+	ADD R8<<2, R6, R2
+	FMOVS (R2), F1
+	TBZ $1, R7, moved9
+	FMOVD (R2), F1
+	TBZ $0, R7, moved9
+	ADD $8, R2, R2
+	VLD1 (R2), V1.S[2]
+moved9:
+	VMOV V1.B16, V3.B16
+	WORD $0x4ea3d524 // fsub v4.4s, v9.4s, v3.4s
+	VFMLA V4.S4, V2.S4, V3.S4
+	FMOVQ 48(R0), F4
+	VAND V4.B16, V3.B16, V4.B16
+	FMOVQ 16(R0), F5
+	FMOVQ 0(R0), F6
+	WORD $0x6ea4e4a4 // fcmgt v4.4s, v5.4s, v4.4s
+	VBSL V3.B16, V6.B16, V4.B16
+	ADD R8<<2, R3, R0
+	FMOVS F4, (R0)
+	TBZ $1, R7, moved10
+	FMOVD F4, (R0)
+	TBZ $0, R7, moved10
+	ADD $8, R0, R0
+	VST1 V4.S[2], (R0)
+moved10:
+	WORD $0x4ea1d483 // fsub v3.4s, v4.4s, v1.4s
+	VFMLA V3.S4, V2.S4, V1.S4
+	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
+	ADD R8<<2, R1, R0
+	FMOVS F0, (R0)
+	TBZ $1, R7, moved11
+	FMOVD F0, (R0)
+	TBZ $0, R7, moved11
+	ADD $8, R0, R0
+	VST1 V0.S[2], (R0)
+moved11:
+skip3:
+	VEXT $8, V7.B16, V7.B16, V0.B16
+	WORD $0x4e20d4e7 // fadd v7.4s, v7.4s, v0.4s
+	VEXT $4, V7.B16, V7.B16, V0.B16
+	WORD $0x4e20d4e7 // fadd v7.4s, v7.4s, v0.4s
+	FMOVS F7, ret+176(FP)
+	RET
+
 DATA sumNEONF32Constants<>+0(SB)/8, $0x0000000000000000
 DATA sumNEONF32Constants<>+8(SB)/8, $0x0000000000000000
 GLOBL sumNEONF32Constants<>(SB), RODATA|NOPTR, $16

@@ -80,6 +80,9 @@ func accumulateNEONF64(dst []float64, x []float64, a float64)
 func narrowNEONF64(dst []float64, x []float64, a float64)
 
 //go:noescape
+func preconditionNEONF64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+
+//go:noescape
 func sumNEONF64(x []float64) float64
 
 //go:noescape
@@ -174,6 +177,7 @@ var tableNEONF64 = table[float64]{
 	mulOuter:        mulOuterNEONF64,
 	accumulate:      accumulateNEONF64,
 	narrow:          narrowNEONF64,
+	precondition:    preconditionNEONF64,
 	sum:             sumNEONF64,
 	dot:             dotNEONF64,
 	squaredDistance: squaredDistanceNEONF64,

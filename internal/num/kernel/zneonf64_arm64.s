@@ -1765,6 +1765,152 @@ skip3:
 skip5:
 	RET
 
+DATA preconditionNEONF64Constants<>+0(SB)/8, $0x0000000000000000
+DATA preconditionNEONF64Constants<>+8(SB)/8, $0x0000000000000000
+DATA preconditionNEONF64Constants<>+16(SB)/8, $0x0010000000000000
+DATA preconditionNEONF64Constants<>+24(SB)/8, $0x0010000000000000
+DATA preconditionNEONF64Constants<>+32(SB)/8, $0x3ff0000000000000
+DATA preconditionNEONF64Constants<>+40(SB)/8, $0x3ff0000000000000
+DATA preconditionNEONF64Constants<>+48(SB)/8, $0x7fffffffffffffff
+DATA preconditionNEONF64Constants<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL preconditionNEONF64Constants<>(SB), RODATA|NOPTR, $64
+
+// func preconditionNEONF64(step []float64, weights []float64, momentum []float64, variance []float64, g []float64, direction []float64, memory float64, centering float64, inertia float64, damping float64, newton float64, trust float64, ridge float64) float64
+TEXT ·preconditionNEONF64(SB), NOSPLIT, $0-208
+	MOVD $preconditionNEONF64Constants<>(SB), R0
+	FMOVD memory+144(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD centering+152(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD inertia+160(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVD damping+168(FP), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD newton+176(FP), F4
+	VDUP V4.D[0], V4.D2
+	FMOVD trust+184(FP), F5
+	VDUP V5.D[0], V5.D2
+	FMOVD ridge+192(FP), F6
+	VDUP V6.D[0], V6.D2
+	FMOVQ 0(R0), F7
+	MOVD step_base+0(FP), R1
+	MOVD weights_base+24(FP), R2
+	MOVD momentum_base+48(FP), R3
+	MOVD variance_base+72(FP), R4
+	MOVD g_base+96(FP), R5
+	MOVD direction_base+120(FP), R6
+	MOVD step_len+8(FP), R7
+	MOVD ZR, R8
+	SUBS $2, R7
+	BLT skip1
+loop2:
+	ADD R8<<3, R5, R9
+	FMOVQ 0(R9), F8
+	ADD R8<<3, R3, R9
+	FMOVQ 0(R9), F9
+	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	ADD R8<<3, R4, R9
+	FMOVQ 0(R9), F12
+	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
+	VFMLA V12.D2, V0.D2, V11.D2
+	FMOVQ 16(R0), F12
+	FMOVQ 0(R0), F13
+	WORD $0x6eebe58c // fcmgt v12.2d, v12.2d, v11.2d
+	VBSL V11.B16, V13.B16, V12.B16
+	ADD R8<<3, R4, R9
+	FMOVQ F12, 0(R9)
+	WORD $0x4e63d58b // fadd v11.2d, v12.2d, v3.2d
+	WORD $0x6e6bfd0c // fdiv v12.2d, v8.2d, v11.2d
+	VFMLA V8.D2, V12.D2, V7.D2
+	VMOV V11.B16, V8.B16
+	VFMLA V10.D2, V10.D2, V8.D2
+	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
+	VMOV V6.B16, V10.B16
+	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V5.D2, V10.D2
+	FMOVQ 32(R0), F8
+	WORD $0x6e6afd08 // fdiv v8.2d, v8.2d, v10.2d
+	ADD R8<<3, R2, R9
+	FMOVQ F8, 0(R9)
+	ADD R8<<3, R6, R9
+	FMOVQ 0(R9), F10
+	VMOV V10.B16, V11.B16
+	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
+	VFMLA V9.D2, V2.D2, V11.D2
+	FMOVQ 48(R0), F9
+	VAND V9.B16, V11.B16, V9.B16
+	FMOVQ 16(R0), F12
+	FMOVQ 0(R0), F13
+	WORD $0x6ee9e589 // fcmgt v9.2d, v12.2d, v9.2d
+	VBSL V11.B16, V13.B16, V9.B16
+	ADD R8<<3, R3, R9
+	FMOVQ F9, 0(R9)
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	VFMLA V9.D2, V2.D2, V10.D2
+	WORD $0x6e68dd48 // fmul v8.2d, v10.2d, v8.2d
+	ADD R8<<3, R1, R9
+	FMOVQ F8, 0(R9)
+	ADD $2, R8
+	SUBS $2, R7
+	BGE loop2
+skip1:
+	ADD $2, R7
+	CBZ R7, skip3
+	ADD R8<<3, R5, R5
+	FMOVD (R5), F8
+	ADD R8<<3, R3, R5
+	FMOVD (R5), F9
+	WORD $0x6e69dc21 // fmul v1.2d, v1.2d, v9.2d
+	WORD $0x4ee1d50a // fsub v10.2d, v8.2d, v1.2d
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	ADD R8<<3, R4, R5
+	FMOVD (R5), F11
+	WORD $0x4eead56b // fsub v11.2d, v11.2d, v10.2d
+	VFMLA V11.D2, V0.D2, V10.D2
+	FMOVQ 16(R0), F0
+	FMOVQ 0(R0), F11
+	WORD $0x6eeae400 // fcmgt v0.2d, v0.2d, v10.2d
+	VBSL V10.B16, V11.B16, V0.B16
+	ADD R8<<3, R4, R4
+	FMOVD F0, (R4)
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x6e60fd03 // fdiv v3.2d, v8.2d, v0.2d
+	VFMLA V8.D2, V3.D2, V7.D2
+	VMOV V0.B16, V3.B16
+	VFMLA V1.D2, V1.D2, V3.D2
+	WORD $0x6ee1f861 // fsqrt v1.2d, v3.2d
+	VFMLA V0.D2, V4.D2, V6.D2
+	VFMLA V1.D2, V5.D2, V6.D2
+	FMOVQ 32(R0), F0
+	WORD $0x6e66fc00 // fdiv v0.2d, v0.2d, v6.2d
+	ADD R8<<3, R2, R2
+	FMOVD F0, (R2)
+	ADD R8<<3, R6, R2
+	FMOVD (R2), F1
+	VMOV V1.B16, V3.B16
+	WORD $0x4ee3d524 // fsub v4.2d, v9.2d, v3.2d
+	VFMLA V4.D2, V2.D2, V3.D2
+	FMOVQ 48(R0), F4
+	VAND V4.B16, V3.B16, V4.B16
+	FMOVQ 16(R0), F5
+	FMOVQ 0(R0), F6
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
+	VBSL V3.B16, V6.B16, V4.B16
+	ADD R8<<3, R3, R0
+	FMOVD F4, (R0)
+	WORD $0x4ee1d483 // fsub v3.2d, v4.2d, v1.2d
+	VFMLA V3.D2, V2.D2, V1.D2
+	WORD $0x6e60dc20 // fmul v0.2d, v1.2d, v0.2d
+	ADD R8<<3, R1, R0
+	FMOVD F0, (R0)
+skip3:
+	VEXT $8, V7.B16, V7.B16, V0.B16
+	WORD $0x4e60d4e7 // fadd v7.2d, v7.2d, v0.2d
+	FMOVD F7, ret+200(FP)
+	RET
+
 DATA sumNEONF64Constants<>+0(SB)/8, $0x0000000000000000
 DATA sumNEONF64Constants<>+8(SB)/8, $0x0000000000000000
 GLOBL sumNEONF64Constants<>(SB), RODATA|NOPTR, $16

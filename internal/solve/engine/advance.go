@@ -11,6 +11,8 @@ import (
 // gradient is taken over all the rows. Below it the share falls in proportion.
 const sampledBudget = 20
 
+var errBadStart = errors.New("catalyst: the loss or its gradient is not finite at the starting point; check the data, or start from smaller values")
+
 // progress is how far the present outer iteration has come.
 type progress[T kernel.Float] struct {
 	underWay, measuring bool
@@ -54,6 +56,11 @@ func (r *Run[T]) advance(s Scheme) (Winner, error) {
 		if err := r.begin(); err != nil {
 			return NoStep, err
 		}
+		if r.Index == 0 && r.Glancing {
+			if usable, err := r.glance(); usable || err != nil {
+				return NoStep, err
+			}
+		}
 	}
 	if !p.measuring {
 		return s.Iterate()
@@ -68,7 +75,7 @@ func (r *Run[T]) advance(s Scheme) (Winner, error) {
 	case usable:
 		return NoStep, nil
 	case r.Index == 0:
-		return NoStep, errors.New("catalyst: the loss or its gradient is not finite at the starting point; check the data, or start from smaller values")
+		return NoStep, errBadStart
 	}
 	return NoStep, errors.New("catalyst: the loss or its gradient is no longer finite after the objective changed; check the new data")
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
 )
@@ -26,6 +28,7 @@ type Pauser[T kernel.Float] interface {
 
 // glimpses is what has been seen of answers that were not finished.
 type glimpses[T kernel.Float] struct {
+	start                     Point[T] // measured, where the best point is glanced
 	best, trial               Point[T] // best counts while it has an X
 	reported, saved, measured float64  // the passes at which the run last was
 }
@@ -73,7 +76,10 @@ func (r *Run[T]) trial() *Point[T] {
 func (r *Run[T]) measureGlimpse() (Winner, error) {
 	g := &r.glimpses
 	g.measured = r.Meter.passes
-	if err := r.MeasureFor(&g.trial, true); err != nil || !(g.trial.Loss < r.lowest().Loss) {
+	if err := r.MeasureFor(&g.trial, true); err != nil {
+		return NoStep, err
+	}
+	if lowest, err := r.lowest(); err != nil || !(g.trial.Loss < lowest.Loss) {
 		return NoStep, err
 	}
 	g.best, g.trial = g.trial, g.best
@@ -81,16 +87,27 @@ func (r *Run[T]) measureGlimpse() (Winner, error) {
 }
 
 // lowest returns the better of the best point and the best glimpse.
-func (r *Run[T]) lowest() *Point[T] {
-	if g := &r.glimpses.best; g.X != nil && g.Loss < r.Best.Loss {
-		return g
+func (r *Run[T]) lowest() (*Point[T], error) {
+	p, err := r.exact()
+	if g := &r.glimpses.best; g.X != nil && g.Loss < p.Loss {
+		p = g
 	}
-	return &r.Best
+	return p, err
+}
+
+// keepLowest makes that the best point.
+func (r *Run[T]) keepLowest() error {
+	p, err := r.lowest()
+	r.Best.Set(p)
+	return err
 }
 
 // Show calls look with the lowest point that has been measured, while the caller's x holds it.
-func (r *Run[T]) Show(look func(loss, gradNorm float64)) {
-	p := r.lowest()
+func (r *Run[T]) Show(look func(loss, gradNorm float64)) error {
+	p, err := r.lowest()
+	if err != nil {
+		return err
+	}
 	if p != &r.Best {
 		kept := r.trial().X
 		copy(kept, r.Best.X)
@@ -98,6 +115,7 @@ func (r *Run[T]) Show(look func(loss, gradNorm float64)) {
 		defer copy(r.Best.X, kept)
 	}
 	look(p.Loss, p.GradNorm)
+	return nil
 }
 
 // Conclude ends the run at the lowest point that it has. If it was cut short with much
@@ -106,6 +124,5 @@ func (r *Run[T]) Conclude(s Scheme) (err error) {
 	if r.Meter.passes-r.glimpses.measured > mostLost*r.Meter.passes {
 		_, err = r.Glimpse(s)
 	}
-	r.Best.Set(r.lowest())
-	return err
+	return cmp.Or(err, r.keepLowest())
 }

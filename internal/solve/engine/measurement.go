@@ -3,7 +3,6 @@ package engine
 import (
 	"math"
 	"slices"
-	"time"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
@@ -96,7 +95,7 @@ func (m *Measurement[T]) eval(grad []T, rows []int) (float64, error) {
 	if !m.free {
 		return r.Eval(grad, m.point.X, rows)
 	}
-	defer r.Meter.Skip(time.Now())
+	defer r.Meter.Rewind(r.Meter.Seconds())
 	return r.sum.eval(nil, grad, m.point.X, rows, func(float64) error { return nil })
 }
 
@@ -104,6 +103,7 @@ func (m *Measurement[T]) eval(grad []T, rows []int) (float64, error) {
 func (m *Measurement[T]) complete() {
 	r, p := m.run, m.point
 	kernel.Narrow(p.Grad, 1, m.accumulated)
+	p.Glanced = false
 	p.Loss, p.GradNorm, p.Sampled = m.loss+r.Penalties.Value(p.X), r.Penalties.Stationarity(p.X, p.Grad), m.withGrad < len(m.rows)
 	if !kernel.Finite(p.Loss) || !kernel.Finite(p.GradNorm) || !kernel.AllFinite(p.Grad) {
 		p.Loss, p.GradNorm = math.Inf(1), math.Inf(1)

@@ -38,8 +38,10 @@ func (m *Meter) Left() float64 { return m.Budget - m.passes }
 // Seconds returns the run's own time.
 func (m *Meter) Seconds() float64 { return time.Since(m.start).Seconds() }
 
-// Skip leaves the time since from out of the seconds.
-func (m *Meter) Skip(from time.Time) { m.start = m.start.Add(time.Since(from)) }
+// Rewind sets the run's time back to what it was, which leaves out the time since.
+func (m *Meter) Rewind(seconds float64) {
+	m.start = time.Now().Add(-time.Duration(seconds * float64(time.Second)))
+}
 
 // Spend counts and announces work that is done in one piece.
 func (m *Meter) Spend(rows float64) error {
@@ -64,9 +66,9 @@ func (m *Meter) count(rows float64) error {
 
 func (m *Meter) announce(rows float64) error {
 	if m.onWork != nil {
-		from := time.Now()
+		seconds := m.Seconds()
 		m.onWork(rows)
-		m.Skip(from)
+		m.Rewind(seconds)
 	}
 	if m.ctx.Err() != nil {
 		return ErrCanceled

@@ -8,6 +8,7 @@ type Point[T kernel.Float] struct {
 	Loss     float64 // with the penalties
 	GradNorm float64 // dist(0, ∂f(x))
 	Sampled  bool    // Grad and GradNorm are of a sample of the rows only
+	Glanced  bool    // and so is Loss
 }
 
 // NewPoint returns a point of that many parameters.
@@ -19,7 +20,7 @@ func NewPoint[T kernel.Float](size int) Point[T] {
 func (p *Point[T]) Set(q *Point[T]) {
 	copy(p.X, q.X)
 	copy(p.Grad, q.Grad)
-	p.Loss, p.GradNorm, p.Sampled = q.Loss, q.GradNorm, q.Sampled
+	p.Loss, p.GradNorm, p.Sampled, p.Glanced = q.Loss, q.GradNorm, q.Sampled, q.Glanced
 }
 
 // Beats is the test of acceptance that the default's schemes share: p has a lower loss

@@ -90,10 +90,15 @@ type Run[T kernel.Float] struct {
 	// it has no state to save.
 	Rand *rand.Rand
 
-	All       []int // 0, …, n-1
-	Index     int   // of the outer iteration; 0 is the start, and -1 before it
-	Watched   bool  // as in the options
-	Refreshed bool  // the terms changed as this iteration began
+	All     []int // 0, …, n-1
+	Index   int   // of the outer iteration; 0 is the start, and -1 before it
+	Watched bool  // as in the options
+	// Glancing lets the starting point be estimated, for a scheme that can go on from that. Lowest
+	// is then the least mean loss of any part of its sample.
+	Glancing bool
+	Lowest   float64
+
+	Refreshed bool // the terms changed as this iteration began
 
 	options  Options
 	progress progress[T]

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -41,6 +42,8 @@ func (r *Run[T]) persist(c *wire.Codec, rows *int, m *midway[T]) {
 	if !c.Since(3) {
 		return
 	}
+	wire.Values(c, &r.Best.Glanced)
+	wire.Values(c, &r.Lowest)
 	if wire.Resized(c, &m.subproblem); len(m.subproblem) > 0 {
 		wire.Resized(c, &m.interim)
 		c.Require(len(m.interim) == len(r.Best.X))
@@ -109,6 +112,9 @@ func (r *Run[T]) Restore(newScheme func() (Scheme, error), traits []Trait, state
 	if r.glimpses.mark(r.Meter.passes); r.options.FixedMasks && r.Remask != nil {
 		r.refresh() // draws the masks that the saved losses are for
 	}
+	if !r.Glancing {
+		return s, r.Settle()
+	}
 	return s, nil
 }
 
@@ -127,9 +133,8 @@ func (r *Run[T]) takeUp(s Scheme, m midway[T], holds bool, rows int) error {
 	}
 	copy(r.trial().X, m.interim)
 	_, err := r.measureGlimpse()
-	r.Best.Set(r.lowest())
 	r.glimpses.mark(r.Meter.passes)
-	return err
+	return cmp.Or(err, r.keepLowest())
 }
 
 // unwrapState checks a state's version, checksum and traits, and returns its version and fields.

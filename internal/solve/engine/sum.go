@@ -102,16 +102,15 @@ func (s *summer[T]) eval(support layout.Support, grad, x []T, rows []int, progre
 	if s.x, s.spans = x, s.spans[:0]; grad != nil {
 		s.spans = s.problem.Layout.AppendSpans(s.spans, support)
 	}
-	for _, span := range s.spans {
-		clear(s.total[span.From:span.To])
-	}
+	// The first chunk's gradient is written in place. A single other is added to it there, and more are added up in float64.
 	var loss float64
+	pair, done := 2*chunk >= n, 0
 	for len(rows) > 0 {
 		wave := s.shards[:min(len(s.shards), CeilDiv(len(rows), chunk))]
 		for i := range wave {
 			h, take := &wave[i], min(chunk, len(rows))
 			h.rows, rows = rows[:take], rows[take:]
-			if h.grad = nil; grad != nil {
+			if h.grad = grad; grad != nil && done+i > 0 {
 				h.grad = h.buffer
 			}
 		}
@@ -124,9 +123,22 @@ func (s *summer[T]) eval(support layout.Support, grad, x []T, rows []int, progre
 			}
 			loss += share * h.loss
 			for _, span := range s.spans {
-				kernel.Accumulate(s.total[span.From:span.To], share, h.grad[span.From:])
+				switch part := h.grad[span.From:span.To]; {
+				case pair && done == 1:
+					kernel.Lerp(grad[span.From:span.To], grad[span.From:], part, T(share))
+				case pair:
+				case done == 0:
+					clear(s.total[span.From:span.To])
+					fallthrough
+				default:
+					kernel.Accumulate(s.total[span.From:span.To], share, part)
+				}
 			}
+			done++
 		}
+	}
+	if pair {
+		return loss, nil
 	}
 	for _, span := range s.spans {
 		kernel.Narrow(grad[span.From:span.To], 1, s.total[span.From:])

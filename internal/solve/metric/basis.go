@@ -8,26 +8,17 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
-// A basis follows the eigenvectors of the gradient's covariance along a run of
-// a layer's rows or columns.
+// A basis follows all the eigenvectors of a panel's covariance. That is kept in the basis
+// itself: it is nearly diagonal there, so its small eigenvalues survive in float32.
 type basis[T kernel.Float] struct {
-	from, to int
-	// Row i of vectors is the i-th basis vector; transposed is its transpose.
-	vectors, transposed kernel.Matrix[T]
-	// covariance is kept in the basis itself. It is nearly diagonal there, so
-	// its small eigenvalues survive in float32 beside large ones.
-	covariance kernel.Matrix[T]
-	// turn holds the vectors after the latest advance, in the basis before it.
-	turn  kernel.Matrix[T]
-	order []int
+	directions[T]
+	// turn holds the vectors after the latest advance, in the basis before it, and shares their squares.
+	turn, shares kernel.Matrix[T]
+	order        []int
 }
 
-func newBasis[T kernel.Float](from, to int) basis[T] {
-	n := to - from
-	b := basis[T]{from: from, to: to, order: make([]int, n)}
-	for _, m := range []*kernel.Matrix[T]{&b.vectors, &b.transposed, &b.covariance, &b.turn} {
-		*m = kernel.NewMatrix[T](n, n)
-	}
+func newBasis[T kernel.Float](n int) *basis[T] {
+	b := &basis[T]{newDirections[T](n, n), kernel.NewMatrix[T](n, n), kernel.NewMatrix[T](n, n), make([]int, n)}
 	identity(b.vectors)
 	identity(b.transposed)
 	return b
@@ -40,7 +31,32 @@ func identity[T kernel.Float](m kernel.Matrix[T]) {
 	}
 }
 
-func (b *basis[T]) size() int { return b.to - b.from }
+func (b *basis[T]) enter(s side, dst, src kernel.Matrix[T], scale T) {
+	mix(s, dst, b.vectors, b.transposed, src, scale, 0, dst)
+}
+
+func (b *basis[T]) leave(s side, dst, src kernel.Matrix[T]) {
+	mix(s, dst, b.transposed, b.vectors, src, 1, 0, dst)
+}
+
+func (b *basis[T]) observe(s side, g kernel.Matrix[T], memory T) {
+	gram(s, b.covariance, g, g, 1-memory, memory)
+}
+
+func (b *basis[T]) follow(s side, m, scratch kernel.Matrix[T], variances bool) {
+	turn := b.turn
+	if variances {
+		turn = b.shares
+	}
+	if s {
+		kernel.Gemm(scratch, turn, m, kernel.AB, 1, 0)
+	} else {
+		kernel.Gemm(scratch, m, turn, kernel.ABt, 1, 0)
+	}
+	for i := range m.Rows {
+		copy(m.Row(i), scratch.Row(i))
+	}
+}
 
 // advance takes one step of orthogonal iteration. That is a few matrix products,
 // where an eigendecomposition would cost more than the training between two.
@@ -67,6 +83,7 @@ func (b *basis[T]) advance() {
 	kernel.Gemm(scratch, b.turn, b.vectors, kernel.AB, 1, 0)
 	copy(b.vectors.Data, scratch.Data)
 	kernel.Transpose(b.transposed, b.vectors)
+	kernel.Mul(b.shares.Data, b.turn.Data, b.turn.Data)
 }
 
 // orthonormalize runs Gram-Schmidt on the rows of m, and reports whether it could.

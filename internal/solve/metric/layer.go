@@ -8,26 +8,26 @@ import (
 )
 
 const (
-	// widestPanel bounds a basis: a longer side is cut into panels, each with
-	// its own, so time and memory stay linear in the parameters.
-	widestPanel = 64
-	// panelArea is the numbers that the bases of a side may hold, however small its layer.
-	panelArea = 128 * 128
-	// narrowestPanel is the width below which panels are not worth their cost.
-	narrowestPanel = 8
-	// longestSide is the length beyond which a side gets no basis.
-	longestSide = 2048
-	// stripWork is the least multiplications worth handing to another core.
-	stripWork = 1 << 18
+	// A longer side is cut into panels, so that time and memory stay linear in the parameters.
+	widestBasis, widestFrame = 64, 1024
+	// basisArea is the numbers that the bases of a side may hold, however small its layer.
+	basisArea = 128 * 128
+	// Bases narrower than narrowestBasis, or along a side longer than longestSide, are not worth their cost.
+	narrowestBasis, longestSide = 8, 2048
+	// gainPower of its length is the gain of a frame of columns. Outputs that all have far to go
+	// together, as an autoencoder's do, could move the root of their number under a diagonal metric.
+	gainPower = 0.45
+	// stripSize is the numbers in a strip that no panel bounds, and the least worth handing to another core.
+	stripSize = 1 << 13
 	// stripRows is the least rows that keep a matrix product efficient.
 	stripRows = 16
 )
 
-// A layer is one block's part of the metric. Its matrices are in the rotated basis.
+// A layer is one block's part of the metric. Its matrices are in the panels' coordinates.
 type layer[T kernel.Float] struct {
 	Layer
 	offset      int
-	left, right []basis[T]
+	left, right []*panel[T]
 
 	table *table[T] // if it is Sparse; the matrices are then empty
 
@@ -35,9 +35,8 @@ type layer[T kernel.Float] struct {
 	meanVariance  float64 // at the last refresh
 
 	variance, momentum kernel.Matrix[T]
-	weights            kernel.Matrix[T] // M⁻¹
-	rotated            kernel.Matrix[T] // the latest gradient
-	half               kernel.Matrix[T] // scratch: a matrix rotated on one side
+	rotated            kernel.Matrix[T] // the latest gradient that the covariances took
+	weights            []T              // M⁻¹, unless the layer is Rotated
 }
 
 func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
@@ -47,69 +46,57 @@ func newLayer[T kernel.Float](spec Layer, offset int) *layer[T] {
 	if spec.Cols == 1 {
 		spec.Rows, spec.Cols = 1, spec.Rows // a row suits the kernels better
 	}
-	l := &layer[T]{Layer: spec, offset: offset, radius: math.Inf(1)}
-	for _, m := range []*kernel.Matrix[T]{&l.variance, &l.momentum, &l.weights, &l.rotated, &l.half} {
-		*m = kernel.NewMatrix[T](spec.Rows, spec.Cols)
-	}
+	l, rows, cols := &layer[T]{Layer: spec, offset: offset, radius: math.Inf(1)}, spec.Rows, spec.Cols
 	if spec.Shape == Rotated {
-		l.left, l.right = panels[T](spec.Rows, spec.panelWidth(spec.Rows, spec.Cols)), panels[T](spec.Cols, spec.panelWidth(spec.Cols, spec.Rows))
+		l.left, rows = l.panels(true, spec.Rows, spec.Cols)
+		l.right, cols = l.panels(false, spec.Cols, spec.Rows)
+		l.rotated = kernel.NewMatrix[T](rows, cols)
+	} else {
+		l.weights = kernel.Aligned[T](rows * cols)
 	}
+	l.variance, l.momentum = kernel.NewMatrix[T](rows, cols), kernel.NewMatrix[T](rows, cols)
 	return l
 }
 
-// panelWidth returns the most that a basis spans along a side of length n, or 0 if it has
-// none. Together the bases are no larger than the layer, or than panelArea.
-func (l Layer) panelWidth(n, other int) int {
-	width := min(widestPanel, max(other, panelArea/n))
-	if n == 1 || n > longestSide || width < narrowestPanel {
-		return 0
+// panels returns those along a side of length n, and the number of its coordinates.
+// Together the bases are no larger than the layer, or than basisArea.
+func (l *layer[T]) panels(s side, n, other int) (panels []*panel[T], coordinates int) {
+	framed := l.Framed > 0 && n > l.Framed && other > 1
+	width := min(widestBasis, max(other, basisArea/n))
+	if framed {
+		width = widestFrame
+	} else if n == 1 || n > longestSide || width < narrowestBasis {
+		return nil, n
 	}
-	return min(width, n, cmp.Or(l.Widest, n))
-}
-
-// panels returns the bases along a side of length n.
-func panels[T kernel.Float](n, width int) []basis[T] {
-	if width == 0 {
-		return nil
-	}
-	bases := make([]basis[T], (n+width-1)/width)
-	for i := range bases {
-		bases[i] = newBasis[T](i*n/len(bases), (i+1)*n/len(bases))
-	}
-	return bases
-}
-
-// view returns the layer's part of a vector of all the parameters.
-func (l *layer[T]) view(x []T) kernel.Matrix[T] { return kernel.Dense(x[l.offset:], l.Rows, l.Cols) }
-
-// rowWork returns the multiplications that rotating a row takes, with a few for the rest.
-func (l *layer[T]) rowWork() float64 {
-	depth := 8
-	for _, side := range [][]basis[T]{l.left, l.right} {
-		if side != nil {
-			depth += side[0].size()
+	width = min(width, cmp.Or(l.Widest, n))
+	for i, count := 0, (n+width-1)/width; i < count; i++ {
+		p := &panel[T]{layer: l, ofRows: s, from: i * n / count, to: (i + 1) * n / count, at: coordinates}
+		size := p.to - p.from
+		switch coordinates += size; {
+		case !framed:
+			p.axes = newBasis[T](size)
+		case bool(s):
+			p.axes, coordinates = newFrame[T](size, 1), coordinates+frameRank
+		default:
+			p.axes, coordinates = newFrame[T](size, math.Pow(float64(size), gainPower)), coordinates+frameRank
 		}
+		p.end, panels = coordinates, append(panels, p)
 	}
-	return float64(l.Cols) * float64(depth)
+	return panels, coordinates
 }
 
 // strips cuts the layer into runs of rows, by its shape alone.
-func (l *layer[T]) strips() []strip[T] {
-	var strips []strip[T]
-	cut := func(left *basis[T], from, to int) {
-		rows, count := to-from, 1
-		for l.Shape != Uniform && rows/count >= 2*stripRows && float64(rows/count)*l.rowWork() >= 2*stripWork {
-			count *= 2
-		}
-		for i := range count {
-			strips = append(strips, strip[T]{layer: l, panel: left, from: from + i*rows/count, to: from + (i+1)*rows/count})
-		}
+func (l *layer[T]) strips() (strips []strip[T]) {
+	for _, p := range l.left {
+		strips = append(strips, strip[T]{panel: *p})
 	}
-	if l.left == nil {
-		cut(nil, 0, l.Rows)
+	rows := max(stripRows, stripSize/l.Cols)
+	if l.Shape == Uniform {
+		rows = l.Rows
 	}
-	for i := range l.left {
-		cut(&l.left[i], l.left[i].from, l.left[i].to)
+	for from := 0; l.left == nil && from < l.Rows; from += rows {
+		to := min(from+rows, l.Rows)
+		strips = append(strips, strip[T]{panel: panel[T]{layer: l, from: from, to: to, at: from, end: to}})
 	}
 	return strips
 }

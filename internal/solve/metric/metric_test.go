@@ -38,23 +38,24 @@ func TestLearnsAKroneckerCovariance(t *testing.T) {
 		rows, cols, rng := shape[0], shape[1], rand.New(rand.NewPCG(1, 2))
 		a, b := mixer(rng, rows, 0.6), mixer(rng, cols, 0.6)
 		m := New[float64]([]Layer{{Rows: rows, Cols: cols, Shape: Rotated}}, 0, team.New(1))
-		var z, g mat.Dense
-		for range 3000 {
+		var z, g, back mat.Dense
+		var missed, all float64
+		for count := range 3000 {
 			z = *mat.NewDense(rows, cols, normal(rng, rows*cols))
 			g.Product(a, &z, b.T())
-			m.Learn(g.RawMatrix().Data)
+			step := mat.NewDense(rows, cols, nil)
+			if m.Step(step.RawMatrix().Data, g.RawMatrix().Data, nil); count > 2000 {
+				back.Product(a.T(), step, b)
+				back.Sub(&back, &z)
+				missed, all = missed+mat.Norm(&back, 2), all+mat.Norm(&z, 2)
+			}
 		}
-		step := mat.NewDense(rows, cols, nil)
-		m.Step(step.RawMatrix().Data, g.RawMatrix().Data, false)
-		var back mat.Dense
-		back.Product(a.T(), step, b)
-		back.Sub(&back, &z)
-		assert.Less(t, mat.Norm(&back, 2), 0.4*mat.Norm(&z, 2), "%d×%d", rows, cols)
+		assert.Less(t, missed, 0.4*all, "%d×%d", rows, cols)
 		assert.InEpsilon(t, rows*cols, m.Energy(), 0.3)
 	}
 }
 
-var awkward = []Layer{{Rows: 70, Cols: 90, Shape: Rotated}, {Rows: 300, Cols: 20, Shape: Rotated}, {Rows: 3, Cols: 200, Shape: Rotated}, {Rows: 1, Cols: 1, Shape: Rotated}, {Rows: 9, Cols: 4, Shape: Diagonal}, {Rows: 5, Cols: 5, Shape: Uniform}}
+var awkward = []Layer{{Rows: 70, Cols: 90, Shape: Rotated}, {Rows: 300, Cols: 20, Shape: Rotated}, {Rows: 3, Cols: 200, Shape: Rotated}, {Rows: 1100, Cols: 70, Shape: Rotated, Framed: 64}, {Rows: 1, Cols: 1, Shape: Rotated}, {Rows: 9, Cols: 4, Shape: Diagonal}, {Rows: 5, Cols: 5, Shape: Uniform}}
 
 // steps feeds m seeded gradients, many of whose entries are zero, and returns the last step.
 func steps(m *Metric[float32], seed uint64, count int, scale float64) []float32 {
@@ -63,14 +64,44 @@ func steps(m *Metric[float32], seed uint64, count int, scale float64) []float32 
 		for j := range g {
 			g[j] = float32(scale * rng.NormFloat64() * float64(j%5))
 		}
-		m.Step(step, g, true)
+		m.Step(step, g, nil)
 	}
 	return step
 }
 
+// One direction holds nearly all the variance. A diagonal metric would shorten every other step by as much.
+func TestAFrameTakesOutTheLeadingDirection(t *testing.T) {
+	const long, short, strength = 200, 6, 30
+	for _, rows := range []int{long, short} {
+		rng, cols := rand.New(rand.NewPCG(1, 2)), long*short/rows
+		m := New[float64]([]Layer{{Rows: rows, Cols: cols, Shape: Rotated, Framed: 64}}, 0, team.New(1))
+		leading, step := normal(rng, long), make([]float64, long*short)
+		strong := func() []float64 {
+			g, across := mat.NewDense(rows, cols, nil), mat.NewVecDense(short, normal(rng, short))
+			if along := mat.NewVecDense(long, leading); rows == long {
+				g.Outer(strength, along, across)
+			} else {
+				g.Outer(strength, across, along)
+			}
+			return g.RawMatrix().Data
+		}
+		m.Tune(1, 0)
+		for range 1000 {
+			g := strong()
+			kernel.Add(g, g, normal(rng, len(g)))
+			m.Learn(step, g)
+		}
+		// With M the covariance, gᵀM⁻¹g is about the number of directions that g has.
+		for directions, g := range map[int][]float64{long * short: normal(rng, long*short), short: strong()} {
+			m.Step(step, g, nil)
+			assert.InDelta(t, 0, math.Log(kernel.Dot(step, g)/float64(directions)), 1, "%d×%d", rows, cols)
+		}
+	}
+}
+
 func TestWorkersAndRestoringChangeNoBit(t *testing.T) {
 	one, three := New[float32](awkward, 0.9, team.New(1)), New[float32](awkward, 0.9, team.New(3))
-	require.Equal(t, 3, three.parts)
+	require.Equal(t, 3, len(three.rooms))
 	want := steps(one, 1, 12, 1)
 	require.True(t, kernel.AllFinite(want))
 	require.Equal(t, want, steps(three, 1, 12, 1))
@@ -93,10 +124,10 @@ func TestStepsScaleInverselyWithTheGradients(t *testing.T) {
 func TestBasesStaySmallBesideTheLayer(t *testing.T) {
 	for _, shape := range [][2]int{{54, 100}, {500, 100}, {784, 256}, {2000, 1}, {100_000, 1}, {50_000, 16}, {1024, 1024}} {
 		var held int
-		for _, b := range New[float32]([]Layer{{Rows: shape[0], Cols: shape[1], Shape: Rotated}}, 0, team.New(1)).bases {
-			held += b.size() * b.size()
+		for _, b := range New[float32]([]Layer{{Rows: shape[0], Cols: shape[1], Shape: Rotated}}, 0, team.New(1)).panels {
+			held += len(b.state().vectors.Data)
 		}
-		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], panelArea), "%v", shape)
+		assert.LessOrEqual(t, held, 2*max(shape[0]*shape[1], basisArea), "%v", shape)
 	}
 }
 
@@ -110,7 +141,7 @@ func TestTheThreeTermsAddUp(t *testing.T) {
 	step := make([]float64, len(gradient))
 	for range 200 {
 		kernel.Scale(gradient, -1, gradient)
-		m.Step(step, gradient, true)
+		m.Step(step, gradient, nil)
 	}
 	for j, g := range gradient {
 		assert.InEpsilon(t, g/(g*g/tau+math.Abs(g)/radius+ridge), step[j], 0.01)
@@ -122,7 +153,7 @@ func TestASteadyGradientStaysWithinTheRadius(t *testing.T) {
 	m.Tune(math.Inf(1), 0)
 	m.Limit(0, 0.5, 0)
 	for range 200 {
-		m.Step(step, []float64{7, -0.01}, true)
+		m.Step(step, []float64{7, -0.01}, nil)
 	}
 	assert.InEpsilonSlice(t, []float64{0.5, -0.5}, step, 0.15)
 }
@@ -133,7 +164,7 @@ func TestAFaintLayerIsNotDampedAway(t *testing.T) {
 	m.Limit(0, 1, 0)
 	m.Limit(1, 1, 0)
 	for range 200 {
-		m.Step(step, []float64{1, 1e-8}, true)
+		m.Step(step, []float64{1, 1e-8}, nil)
 	}
 	assert.InEpsilonSlice(t, []float64{1, 1}, step, 0.01)
 }
@@ -145,7 +176,7 @@ func TestVarianceLeavesOutMostOfTheMean(t *testing.T) {
 	for range 2000 {
 		gradient := normal(rng, len(step))
 		kernel.Affine(gradient, 1, gradient, mean)
-		m.Step(step, gradient, true)
+		m.Step(step, gradient, nil)
 	}
 	// The noise, that of the momentum, and what the inertia leaves of the mean.
 	variance := 1 + inertia*inertia*(1-inertia)/(1+inertia) + (1-inertia)*(1-inertia)*mean*mean

@@ -2,13 +2,14 @@ package metric
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
 const (
-	// longestInterval is the most gradients between two refreshes.
-	longestInterval = 64
+	// Between these bounds, the gradients between two refreshes are two fifths of all those before.
+	shortestInterval, longestInterval = 3, 128
 	// floor is the least δ over the mean variance. It bounds M's condition, and
 	// keeps steps out of directions that hold nothing but rounding errors.
 	floor = 1e-10
@@ -31,11 +32,11 @@ func (m *Metric[T]) damping(l *layer[T]) float64 {
 // refresh turns the bases towards the covariances' eigenvectors, and sets the
 // unit and the damping from the variances.
 func (m *Metric[T]) refresh() {
-	m.due = m.seen + min(max(m.seen/4, 2), longestInterval)
-	m.team.Run(m.parts, m.turn)
+	m.due = m.seen + min(max(2*m.seen/5, shortestInterval), longestInterval)
+	m.spread(m.turning)
+	m.spread(m.following)
 	var total float64
 	for _, l := range m.layers {
-		l.follow()
 		total += l.totalVariance()
 	}
 	square := float64(m.size) / total
@@ -45,7 +46,7 @@ func (m *Metric[T]) refresh() {
 	m.rescale(square)
 	var logs, count float64
 	for _, l := range m.layers {
-		sum, live := l.logVariances()
+		sum, live := l.logVariances(&m.rooms[0])
 		l.meanVariance = l.totalVariance() / float64(l.Rows*l.Cols)
 		logs, count = logs+sum, count+live
 	}
@@ -54,16 +55,11 @@ func (m *Metric[T]) refresh() {
 	}
 }
 
-func (m *Metric[T]) runTurn(part int) {
-	for i := part; i < len(m.bases); i += m.parts {
-		m.bases[i].advance()
-	}
-}
-
 // rescale changes the unit so that squares grow by that factor.
 func (m *Metric[T]) rescale(square float64) {
 	m.unit *= math.Sqrt(square)
-	for _, b := range m.bases {
+	for _, p := range m.panels {
+		b := p.state()
 		kernel.Scale(b.covariance.Data, T(square), b.covariance.Data)
 	}
 	for _, l := range m.layers {
@@ -84,11 +80,15 @@ func (l *layer[T]) totalVariance() float64 {
 
 // logVariances returns the sum of the logarithms of the variances above the
 // floor, and their number. Those near the floor count in part.
-func (l *layer[T]) logVariances() (sum, count float64) {
+func (l *layer[T]) logVariances(room *scratch[T]) (sum, count float64) {
 	if l.table != nil {
 		return l.table.logVariances()
 	}
-	return logVariances(l.variance.Data, l.half.Data, l.rotated.Data)
+	for variances := range slices.Chunk(l.variance.Data, len(room.half)) {
+		logs, live := logVariances(variances, room.half[:len(variances)], room.gradient[:len(variances)])
+		sum, count = sum+logs, count+live
+	}
+	return sum, count
 }
 
 // logVariances uses logs and live as scratch.
@@ -97,26 +97,4 @@ func logVariances[T kernel.Float](variances, logs, live []T) (sum, count float64
 	kernel.Div(live, variances, logs)
 	kernel.Log(logs, logs)
 	return kernel.Dot(logs, live), kernel.Sum(live)
-}
-
-// follow re-expresses the variance and the momentum in the bases that have just turned.
-func (l *layer[T]) follow() {
-	l.turn(l.momentum)
-	for _, side := range [][]basis[T]{l.left, l.right} {
-		for _, b := range side {
-			kernel.Mul(b.turn.Data, b.turn.Data, b.turn.Data)
-		}
-	}
-	l.turn(l.variance)
-}
-
-func (l *layer[T]) turn(m kernel.Matrix[T]) {
-	copy(l.half.Data, m.Data)
-	for _, b := range l.left {
-		kernel.Gemm(m.RowRange(b.from, b.to), b.turn, l.half.RowRange(b.from, b.to), kernel.AB, 1, 0)
-	}
-	copy(l.half.Data, m.Data)
-	for _, b := range l.right {
-		kernel.Gemm(m.ColRange(b.from, b.to), l.half.ColRange(b.from, b.to), b.turn, kernel.ABt, 1, 0)
-	}
 }

@@ -2,107 +2,99 @@ package metric
 
 import "github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 
-// A strip is one worker's share of a layer: a run of rows within one left panel.
-// Every method writes to the strip's own rows only.
+// A strip is a panel of a layer's rows, whose axes are nil if they are not rotated.
+// One worker takes it through a whole step.
 type strip[T kernel.Float] struct {
-	*layer[T]
-	panel    *basis[T] // nil if the rows are not rotated
-	from, to int
-	energy   float64 // Σ rotated²/(v + δ) of the latest raw gradient
+	panel[T]
+	energy float64 // Σ g²/(v + δ) of the latest gradient
 }
 
-func (s *strip[T]) rows(m kernel.Matrix[T]) kernel.Matrix[T] { return m.RowRange(s.from, s.to) }
+// A scratch is a worker's room for one strip.
+type scratch[T kernel.Float] struct{ half, gradient, direction []T }
 
-func (s *strip[T]) flat(m kernel.Matrix[T]) []T { return m.Data[s.from*s.Cols : s.to*s.Cols] }
+func (s *strip[T]) size() int { return (s.end - s.at) * s.layer.variance.Cols }
 
-// mixRows sets the strip of dst to that of scale·Q·src, or of scale·Qᵀ·src if back.
-func (s *strip[T]) mixRows(dst, src kernel.Matrix[T], scale T, back bool) {
-	b := s.panel
-	if b == nil {
-		kernel.Scale(s.flat(dst), scale, s.flat(src))
-		return
-	}
-	q := b.vectors
-	if back {
-		q = b.transposed
-	}
-	kernel.Gemm(s.rows(dst), q.RowRange(s.from-b.from, s.to-b.from), src.RowRange(b.from, b.to), kernel.AB, scale, 0)
+// own returns the strip's rows of one of the layer's matrices.
+func (s *strip[T]) own(m kernel.Matrix[T]) []T { return m.Data[s.at*m.Cols : s.end*m.Cols] }
+
+// plain returns the strip's rows in a vector of all the parameters.
+func (s *strip[T]) plain(all []T) kernel.Matrix[T] {
+	return kernel.Dense(all[s.layer.offset+s.from*s.layer.Cols:], s.to-s.from, s.layer.Cols)
 }
 
-// mixCols sets the strip of dst to that of src·Qᵀ, or of src·Q if back.
-func (s *strip[T]) mixCols(dst, src kernel.Matrix[T], back bool) {
-	if s.right == nil {
-		copy(s.flat(dst), s.flat(src))
+// matrix returns numbers as the strip, with both its sides rotated.
+func (s *strip[T]) matrix(numbers []T) kernel.Matrix[T] {
+	return kernel.Dense(numbers, s.end-s.at, s.layer.variance.Cols)
+}
+
+// rotate sets dst to scale·src in the panels' coordinates.
+func (s *strip[T]) rotate(dst, half []T, src kernel.Matrix[T], scale T) {
+	if s.layer.right == nil {
+		half = dst
 	}
-	for i := range s.right {
-		b := &s.right[i]
-		q := b.transposed
-		if back {
-			q = b.vectors
+	if mid := kernel.Dense(half, s.end-s.at, src.Cols); s.axes != nil {
+		s.enter(true, mid, src, scale)
+		src, scale = mid, 1
+	} else if s.layer.right == nil {
+		kernel.Scale(dst, scale, src.Data)
+	}
+	for _, p := range s.layer.right {
+		p.enter(false, s.matrix(dst).ColRange(p.at, p.end), src.ColRange(p.from, p.to), scale)
+	}
+}
+
+// rotateBack is the transpose of rotate. It overwrites src.
+func (s *strip[T]) rotateBack(dst kernel.Matrix[T], half, src []T) {
+	if s.layer.right == nil {
+		half = src
+	} else if s.axes == nil {
+		half = dst.Data
+	}
+	mid := kernel.Dense(half, s.end-s.at, dst.Cols)
+	for _, p := range s.layer.right {
+		p.leave(false, mid.ColRange(p.from, p.to), s.matrix(src).ColRange(p.at, p.end))
+	}
+	if s.axes != nil {
+		s.leave(true, dst, mid)
+	} else if s.layer.right == nil {
+		copy(dst.Data, src)
+	}
+}
+
+// step learns the strip's part of the gradient, and writes its part of the step.
+func (s *strip[T]) step(j *job[T], p kernel.Preconditioner[T], room *scratch[T]) {
+	l, half, step := s.layer, room.half[:s.size()], room.gradient[:s.size()]
+	g, weights := step, half
+	if l.Shape != Rotated {
+		weights = l.weights[s.from*l.Cols:][:len(g)]
+	} else if j.observed {
+		g = s.own(l.rotated)
+	}
+	s.rotate(g, half, s.plain(j.gradient), j.scale)
+	direction := g
+	if j.direction != nil {
+		direction = room.direction[:len(g)]
+		s.rotate(direction, half, s.plain(j.direction), j.scale)
+	}
+	s.energy = kernel.Precondition(step, weights, s.own(l.momentum), s.own(l.variance), g, direction, p)
+	if l.Shape == Uniform { // which is the mean of the diagonal
+		kernel.ScalarDiv(weights, 1, weights)
+		kernel.Mul(step, step, weights)
+		kernel.Fill(weights, T(float64(len(weights))/kernel.Sum(weights)))
+		kernel.Mul(step, step, weights)
+	}
+	s.rotateBack(s.plain(j.step), half, step)
+}
+
+// followAxes re-expresses the momentum and the variance in the axes that have just turned.
+func (s *strip[T]) followAxes(room *scratch[T]) {
+	for i, numbers := range []kernel.Matrix[T]{s.layer.momentum, s.layer.variance} {
+		m, scratch := s.matrix(s.own(numbers)), s.matrix(room.half)
+		if s.axes != nil {
+			s.follow(true, m, scratch, i > 0)
 		}
-		kernel.Gemm(s.rows(dst).ColRange(b.from, b.to), s.rows(src).ColRange(b.from, b.to), q, kernel.AB, 1, 0)
-	}
-}
-
-// rotate sets rotated to scale·gradient, in the basis.
-func (s *strip[T]) rotate(gradient []T, scale T) {
-	s.mixRows(s.half, s.view(gradient), scale, false)
-	s.mixCols(s.rotated, s.half, false)
-}
-
-// terms are the coefficients of M, in the metric's unit.
-type terms[T kernel.Float] struct{ damping, newton, trust, ridge T }
-
-// learn adds rotated − centering·momentum to the variance, and brings the weights up to date.
-func (s *strip[T]) learn(memory, centering T, t terms[T]) {
-	g, momentum, variance := s.flat(s.rotated), s.flat(s.momentum), s.flat(s.variance)
-	damped, scratch := s.flat(s.weights), s.flat(s.half)
-	kernel.Axpby(scratch, 1, g, -centering, momentum)
-	kernel.MeanSquare(variance, scratch, memory)
-	kernel.Affine(damped, 1, variance, t.damping)
-	s.level(damped)
-	kernel.Div(scratch, g, damped)
-	s.energy = kernel.Dot(scratch, g)
-
-	kernel.Mul(scratch, momentum, momentum)
-	s.level(scratch)
-	kernel.Axpby(scratch, centering*centering, scratch, 1, damped)
-	kernel.Sqrt(scratch, scratch)
-	kernel.Axpby(scratch, t.trust, scratch, t.newton, damped)
-	if t.ridge > 0 {
-		kernel.Affine(scratch, 1, scratch, t.ridge)
-	}
-	kernel.ScalarDiv(s.flat(s.weights), 1, scratch)
-}
-
-// level replaces the values of a [Uniform] layer with their mean.
-func (s *strip[T]) level(values []T) {
-	if s.Shape == Uniform {
-		kernel.Fill(values, T(kernel.Sum(values)/float64(len(values))))
-	}
-}
-
-// weigh adds rotated to the momentum, and leaves the step in half, rotated back
-// on the right. It uses the strip of scratch.
-func (s *strip[T]) weigh(scratch kernel.Matrix[T], inertia T) {
-	g, momentum, step := s.flat(s.rotated), s.flat(s.momentum), s.flat(scratch)
-	kernel.Axpby(momentum, inertia, momentum, 1-inertia, g)
-	kernel.Axpby(step, inertia, momentum, 1-inertia, g)
-	kernel.Mul(step, step, s.flat(s.weights))
-	s.mixCols(s.half, scratch, true)
-}
-
-// observe adds rotated to the strip's share of the covariances.
-func (s *strip[T]) observe(memory T) {
-	if b := s.panel; b != nil {
-		share := b.covariance.RowRange(s.from-b.from, s.to-b.from)
-		kernel.Gemm(share, s.rows(s.rotated), s.rotated.RowRange(b.from, b.to), kernel.ABt, 1-memory, memory)
-	}
-	for i := range s.right {
-		b := &s.right[i]
-		from, to := s.from*b.size()/s.Rows, s.to*b.size()/s.Rows
-		if g := s.rotated.ColRange(b.from, b.to); from < to {
-			kernel.Gemm(b.covariance.RowRange(from, to), g.ColRange(from, to), g, kernel.AtB, 1-memory, memory)
+		for _, p := range s.layer.right {
+			p.follow(false, m.ColRange(p.at, p.end), scratch.ColRange(p.at, p.end), i > 0)
 		}
 	}
 }

@@ -24,8 +24,7 @@ type table[T kernel.Float] struct {
 
 	unfaded     []T // the variances, over fade
 	fade, total float64
-	weights     float64 // about the mean of M⁻¹ at the latest step
-	inverse     []T     // M⁻¹ where the latest step touched; nil unless the layer is Proximal
+	inverse     []T // M⁻¹ where the latest step touched; nil unless the layer is Proximal
 
 	g, damped, scratch []T
 }
@@ -63,38 +62,33 @@ func (t *table[T]) sumSquares(gradient []T) (squares float64) {
 	return squares
 }
 
-// run learns scale·gradient if learn is set, and unless dst is nil writes M⁻¹ times
-// it there, all at the touched spans alone. It returns Σ g²/(v + δ).
-func (t *table[T]) run(dst, gradient []T, scale T, learn bool, memory float64, terms terms[T]) (energy float64) {
-	if learn {
-		t.scale(memory)
-		t.total += (1 - memory) * float64(scale) * float64(scale) * t.sumSquares(gradient)
+// run is a strip's step for the table at that offset, at the touched spans alone. It returns Σ g²/(v + δ).
+func (t *table[T]) run(j *job[T], offset int, p kernel.Preconditioner[T]) (energy float64) {
+	gradient, direction, memory := j.gradient[offset:], j.gradient[offset:], float64(p.Memory)
+	if j.direction != nil {
+		direction = j.direction[offset:]
 	}
-	var weights, count float64
+	t.scale(memory)
+	t.total += (1 - memory) * float64(j.scale) * float64(j.scale) * t.sumSquares(gradient)
 	for _, span := range t.touched {
 		for from := span.From; from < span.To; from += tableChunk {
 			n := min(tableChunk, span.To-from)
 			g, damped, scratch, unfaded := t.g[:n], t.damped[:n], t.scratch[:n], t.unfaded[from:][:n]
-			kernel.Scale(g, scale, gradient[from:])
-			if learn {
-				kernel.Scale(scratch, T((1-memory)/t.fade), g)
-				kernel.MulAdd(unfaded, scratch, g)
-			}
-			kernel.Affine(damped, T(t.fade), unfaded, terms.damping)
+			kernel.Scale(g, j.scale, gradient[from:])
+			kernel.Scale(scratch, T((1-memory)/t.fade), g)
+			kernel.MulAdd(unfaded, scratch, g)
+			kernel.Affine(damped, T(t.fade), unfaded, p.Damping)
 			kernel.Div(scratch, g, damped)
 			energy += kernel.Dot(scratch, g)
-			if dst != nil {
-				kernel.Sqrt(scratch, damped)
-				kernel.Axpby(scratch, terms.trust, scratch, terms.newton, damped)
-				kernel.Div(dst[from:][:n], g, scratch)
-				if t.inverse != nil {
-					kernel.ScalarDiv(t.inverse[from:][:n], 1, scratch)
-				}
-				weights, count = weights+1/float64(scratch[0]), count+1
+			kernel.Sqrt(scratch, damped)
+			kernel.Axpby(scratch, p.Trust, scratch, p.Newton, damped)
+			kernel.Scale(g, j.scale, direction[from:])
+			kernel.Div(j.step[offset+from:][:n], g, scratch)
+			if t.inverse != nil {
+				kernel.ScalarDiv(t.inverse[from:][:n], 1, scratch)
 			}
 		}
 	}
-	t.weights = weights / max(count, 1)
 	return energy
 }
 

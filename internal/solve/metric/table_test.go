@@ -45,8 +45,8 @@ func TestATableStepsAsADiagonalLayerDoes(t *testing.T) {
 		}
 		sparse.Touch(1, spans)
 		want, got := make([]float64, dense.size), make([]float64, dense.size)
-		dense.Step(want, zeros, true)
-		sparse.Step(got, unread, true)
+		dense.Step(want, zeros, nil)
+		sparse.Step(got, unread, nil)
 		for j := range want {
 			if !(math.Abs(want[j]-got[j]) <= 1e-9*math.Abs(want[j])) {
 				t.Fatalf("step %d, element %d: got %v, want %v", step, j, got[j], want[j])

@@ -39,6 +39,3 @@ func (c *stepController) outdone(gain, perStep float64) {
 		c.scale = min(1, c.scale*gain/max(perStep, gain*c.scale))
 	}
 }
-
-// noiseLimited reports whether the steps have had to be shortened.
-func (c *stepController) noiseLimited() bool { return c.scale < 1 }

@@ -20,6 +20,8 @@ const (
 	onlineExtrapolation = 0.5
 	// onlinePull is κ times the step, over the rate at which the average follows z.
 	onlinePull = 1.5
+	// The steps are shorter than the default recipe's, since none is judged, and the variances steadier.
+	onlineDecrease, onlineRadius, onlineMemory = 4, 0.35, 0.95
 )
 
 // Online is the schedule for gradients that someone else computes, one at each
@@ -57,7 +59,8 @@ type Online[T kernel.Float] struct {
 // than widest; below 2 the metric is diagonal.
 func NewOnline[T kernel.Float](p *engine.Problem[T], widest int) *Online[T] {
 	recipe := Default()
-	if recipe.Momentum, recipe.Widest = 0, widest; widest < 2 {
+	recipe.Momentum, recipe.Decrease, recipe.Radius, recipe.Memory = 0, onlineDecrease, onlineRadius, onlineMemory
+	if recipe.Widest = widest; widest < 2 {
 		recipe.Shape = metric.Diagonal
 	}
 	return &Online[T]{
@@ -117,7 +120,8 @@ func (o *Online[T]) Step(x, grad []T, loss float64, rows int) (closed bool) {
 		smoothing = mostSmoothing * float64(o.smoothed) / float64(o.smoothed+smoothingSteps)
 	}
 	o.stepper.dampFor(rows)
-	o.stepper.move(o.z, grad, nil, gap, o.controller.scale/math.Sqrt(1-smoothing))
+	o.stepper.weigh(o.stepper.dense, o.z)
+	o.stepper.move(o.z, grad, nil, gap, o.controller.scale/math.Sqrt(1-smoothing), false)
 	o.average.add(o.z, o.stepper.taken, o.stepper.steps, o.stepper.spans)
 	kernel.Lerp(x, o.z, o.average.mean, T(smoothing))
 	if smoothing > 0 {

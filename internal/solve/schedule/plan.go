@@ -11,8 +11,12 @@ import (
 const (
 	// horizon is the budget, in passes, beyond which batches grow no more.
 	horizon = 60
-	// An epoch has at least epochBatches, where there are that many rows. Otherwise a batch has fewestRows.
-	epochBatches, fewestRows = 16, 8
+	// They grow with these powers of the rows and of the passes.
+	rowsPower, passesPower = 0.85, 0.4
+	// A model with tables has batches tableBatch times as large, since each row of a table sees few of a batch's.
+	tableBatch = 5
+	// A run has at least runSteps, unless that leaves a batch under fewestRows. An epoch has at least epochBatches.
+	runSteps, fewestRows, epochBatches = 120, 8, 16
 	// batchMultiple keeps the kernels' tiles full.
 	batchMultiple = 16
 
@@ -22,42 +26,56 @@ const (
 	fewestSteps, longSteps = 8, 128
 	// brief is the passes of one that is watched, or whose rows are about to change.
 	brief = 2
+	// The pull and the average go over every weight, so they skip up to longestPeriod steps, but are taken fewestPulls times.
+	longestPeriod, fewestPulls = 8, 48
 	// A budget is cut into subproblems only if judging an answer takes at most this share of it.
 	judgingShare = 0.1
 )
 
-// batchSize grows as the 2/3 power of the rows that the run will read. A short
-// run needs many steps, and a long one needs cheap ones with little noise.
+// batchSize grows with the rows and the passes. A short run needs many steps, and a
+// long one needs cheap ones with little noise.
 func batchSize[T kernel.Float](r *engine.Run[T], recipe Recipe) int {
-	n := len(r.All)
-	read := float64(n) * min(r.Meter.Budget, horizon)
-	batch := max(1, min(max(int(recipe.Batch*math.Pow(read/1e4, 2.0/3)), fewestRows), n/epochBatches))
+	n, passes := len(r.All), min(r.Meter.Budget, horizon)
+	rows := recipe.Batch * math.Pow(float64(n)/1e4, rowsPower) * math.Pow(passes, passesPower)
+	for l := range r.Layout.Blocks {
+		if isTable(&r.Problem, l) {
+			rows *= tableBatch
+			break
+		}
+	}
+	batch := max(1, min(max(int(min(rows, float64(n)*passes/runSteps)), fewestRows), n/epochBatches))
 	if batch > 2*batchMultiple {
 		batch = (batch + batchMultiple/2) / batchMultiple * batchMultiple
 	}
 	return min(engine.CeilDiv(batch, r.Batch)*r.Batch, n)
 }
 
+// single reports whether the run is one subproblem, since judging an answer takes so many passes.
+func single[T kernel.Float](r *engine.Run[T], judging float64) bool {
+	return !r.Watched && judging > judgingShare*r.Meter.Budget
+}
+
 // A plan says how to solve one subproblem.
 type plan struct {
 	batch, steps int
+	period       int     // steps between two that pull, weigh and average
 	reducing     bool    // with the control variate
 	pull         float64 // κ·τ
 	scale        float64 // the controller's factor on the steps
-	first, end   float64 // the cooling's factor on the first step, and after the last
+	first, end   float64 // the square of the cooling's factor on the first step, and after the last
 	began, cost  float64 // passes: before it, and of a step
 	last         bool    // it fills the budget, so its answer is only reported
 }
 
 func (p *plan) persist(c *wire.Codec) {
-	c.Ints(&p.batch, &p.steps)
+	c.Ints(&p.batch, &p.steps, &p.period)
 	wire.Values(c, &p.pull, &p.scale, &p.first, &p.end, &p.began, &p.cost)
 	wire.Values(c, &p.last)
 }
 
 // factor returns all that shortens a step.
 func (p plan) factor(step int) float64 {
-	return p.scale * (p.first + (p.end-p.first)*float64(step)/float64(p.steps))
+	return p.scale * math.Sqrt(max(p.first+(p.end-p.first)*float64(step)/float64(p.steps), 0))
 }
 
 // newPlan sizes a subproblem. They start short, so that progress shows soon, and
@@ -66,7 +84,7 @@ func newPlan[T kernel.Float](r *engine.Run[T], recipe Recipe, reducing bool, sca
 	p := plan{batch: batchSize(r, recipe), reducing: reducing, scale: scale, began: r.Meter.Passes(), first: 1, end: 1}
 	n, left := float64(len(r.All)), r.Meter.Left()
 	cost := r.Cost(p.batch, true) / n
-	judging := r.Cost(len(r.All), true)/n + mostProbes*cost
+	judging := r.Cost(len(r.All), true) / n
 	if reducing {
 		cost *= 2
 	}
@@ -75,11 +93,14 @@ func newPlan[T kernel.Float](r *engine.Run[T], recipe Recipe, reducing bool, sca
 		passes = brief
 	}
 	steps := max(math.Floor(max(math.Ldexp(passes, -max(failures-1, 0)), 1)/cost), fewestSteps)
-	p.last = left < 1.5*steps*cost+judging || !r.Watched && judging > judgingShare*r.Meter.Budget
+	p.last = left < 1.5*steps*cost+judging || single(r, judging)
 	if p.last {
 		steps = math.Floor(left/cost + 1e-9)
 	}
 	p.cost, p.steps, p.pull = cost, int(steps), min(math.Ldexp(recipe.Pull, failures)/steps, 0.5)
+	if p.period = 1; !r.Penalties.Composite() && r.Unread == 0 {
+		p.period = min(max(p.steps/fewestPulls, 1), longestPeriod)
+	}
 	if span := recipe.Cooling * r.Meter.Budget; kernel.Positive(span) {
 		p.first, p.end = min(1, left/span), min(1, (left-steps*cost)/span)
 	}

@@ -1,16 +1,20 @@
 package schedule
 
-import "github.com/fourwd-catalyst/fourwd/internal/solve/metric"
+import (
+	"github.com/fourwd-catalyst/fourwd/internal/solve/metric"
+)
 
 // Recipe is one choice of the constants that the ablation benchmark varies. None has a unit.
 type Recipe struct {
 	// Shape is the richest metric that a layer may have.
 	Shape metric.Shape
-	// Widest, unless 0, narrows the bases of the metric, to save time.
-	Widest int
-	// Batch is the rows in a batch of a run that reads 10,000 in all.
+	// Widest and Framed are those of [metric.Layer]. The default schedule chooses Framed by the budget.
+	Widest, Framed int
+	// Memory is the weight of the past in the metric's variances.
+	Memory float64
+	// Batch is the rows in a batch of one pass over 10,000.
 	Batch float64
-	// Momentum is that of the inner steps.
+	// Momentum is that of the inner steps of a long run.
 	Momentum float64
 	// Decrease is what a step would take off its own batch's loss, over the gap.
 	Decrease float64
@@ -22,9 +26,8 @@ type Recipe struct {
 	Rescale float64
 	// Recency is how much the average of the iterates favours the late ones.
 	Recency float64
-	// Reduction is the share of the gradient's variance that the control variate
-	// may leave, and still be worth a second gradient. +Inf keeps it always on.
-	Reduction float64
+	// Setbacks is the number of failed subproblems after which the steps use the control variate.
+	Setbacks int
 	// Pull is κ times the step, added up over a subproblem.
 	Pull float64
 	// Extrapolation caps Nesterov's coefficient.
@@ -38,7 +41,7 @@ type Recipe struct {
 // Default returns the recipe that users get.
 func Default() Recipe {
 	return Recipe{
-		Shape: metric.Rotated, Batch: 18, Momentum: 0.93, Decrease: 4, Radius: 0.35, Damping: 0.002, Rescale: 0.8,
-		Recency: 8, Reduction: 0.25, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Cooling: 1,
+		Shape: metric.Rotated, Memory: 0.92, Batch: 60, Momentum: 0.93, Decrease: 4.5, Radius: 0.38, Damping: 0.002, Rescale: 0.8,
+		Recency: 9, Setbacks: 2, Pull: 0.1, Extrapolation: 0.8, Gain: 1.0 / 3, Cooling: 1,
 	}
 }

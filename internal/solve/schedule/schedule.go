@@ -42,6 +42,7 @@ type Schedule[T kernel.Float] struct {
 
 // New returns the default schedule for a run. It starts in the metric of curved, unless that is nil.
 func New[T kernel.Float](r *engine.Run[T], recipe Recipe, curved *newton.Method[T]) *Schedule[T] {
+	r.Glancing = curved == nil && single(r, 1)
 	return &Schedule[T]{
 		run: r, recipe: recipe, inner: newSVRG(r, recipe), controller: stepController{gain: recipe.Gain, scale: 1}, extrapolation: newExtrapolation(r.Layout),
 		center: r.Layout.Vector(), trial: engine.NewPoint[T](r.Layout.Size()), measurement: engine.NewMeasurement(r),
@@ -51,6 +52,11 @@ func New[T kernel.Float](r *engine.Run[T], recipe Recipe, curved *newton.Method[
 
 // Retired reports whether the curved metric has given way to the learnt one.
 func (s *Schedule[T]) Retired() bool { return s.newton.retired }
+
+// Reduced returns the share of the inner steps that used the control variate.
+func (s *Schedule[T]) Reduced() float64 {
+	return float64(s.inner.variate.used) / float64(max(s.inner.variate.steps, 1))
+}
 
 // Kappa implements [engine.Scheme]. It is the mean eigenvalue of κM.
 func (s *Schedule[T]) Kappa() float64 {
@@ -121,12 +127,16 @@ func (s *Schedule[T]) open() (phase, error) {
 // autoAdapt is a round of Algorithm 3 in the learnt metric: it poses the
 // subproblem around x_{k-1}, with twice the κ and a shorter step.
 func (s *Schedule[T]) autoAdapt() (phase, error) {
+	if err := s.run.Settle(); err != nil {
+		return nil, err
+	}
 	if s.failures++; s.failures > doublings {
 		return s.beginSafeguard()
 	}
 	s.extrapolation.restart()
 	s.inner.stepper.metric.Stop()
 	s.controller.fail(s.failures)
+	s.inner.variate.setbacks++
 	copy(s.center, s.run.Best.X)
 	return s.pose()
 }
@@ -147,8 +157,7 @@ func (s *Schedule[T]) pose() (next phase, err error) {
 			}
 		}
 	}
-	reducing := inner.variate.pays(batch, inner.plan.reducing || s.controller.noiseLimited())
-	p := newPlan(r, s.recipe, reducing, s.controller.scale, s.failures)
+	p := newPlan(r, s.recipe, inner.variate.pays(batch), s.controller.scale, s.failures)
 	if p.steps < 1 {
 		return nil, engine.ErrBudgetSpent
 	}
@@ -180,6 +189,11 @@ func (s *Schedule[T]) judge() (phase, error) {
 	}
 	s.inner.open = false
 	r, x, z := s.run, &s.run.Best, &s.trial
+	if !(z.Loss < r.Lowest) {
+		if err := r.Settle(); err != nil {
+			return nil, err
+		}
+	}
 	if !z.Beats(x) {
 		return s.autoAdapt, nil
 	}

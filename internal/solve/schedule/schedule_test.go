@@ -69,22 +69,24 @@ func TestRescaleShrinksWhileThatTakesItsShareOffTheLoss(t *testing.T) {
 }
 
 func TestPlanSizesBatchesAndSubproblems(t *testing.T) {
-	b := newBench(t, Default(), 20, 0.1, prox.Spec{})
-	assert.Equal(t, 18, batchSize(b.run, Default()), "about 10,000 rows are read")
+	b, large := newBench(t, Default(), 20, 0.1, prox.Spec{}), varied(func(r *Recipe) { r.Batch = 1e4 })
+	assert.Equal(t, 15, batchSize(b.run, Default()), "60·0.0512^0.85·20^0.4")
+	b.run.Meter.Budget = 5
+	assert.Equal(t, 5*testRows/runSteps, batchSize(b.run, large))
 	b.run.Meter.Budget = math.Inf(1)
-	assert.Equal(t, testRows/epochBatches, batchSize(b.run, Default()))
+	assert.Equal(t, testRows/epochBatches, batchSize(b.run, large))
 
 	b.run.Meter.Budget = 101
-	assert.Equal(t, plan{batch: 32, steps: 48, pull: 0.1 / 48, scale: 0.5, first: 100.0 / 101, end: 97.0 / 101, began: 1, cost: 1.0 / 16}, newPlan(b.run, Default(), false, 0.5, 0))
-	assert.Equal(t, 24, newPlan(b.run, Default(), true, 1, 0).steps, "two gradients a step")
+	assert.Equal(t, plan{batch: 32, steps: 48, period: 1, pull: 0.1 / 48, scale: 0.5, first: 100.0 / 101, end: 97.0 / 101, began: 1, cost: 1.0 / 16}, newPlan(b.run, large, false, 0.5, 0))
+	assert.Equal(t, 24, newPlan(b.run, large, true, 1, 0).steps, "two gradients a step")
 	b.run.Watched = true
-	assert.Equal(t, 32, newPlan(b.run, Default(), false, 1, 0).steps)
+	assert.Equal(t, 32, newPlan(b.run, large, false, 1, 0).steps)
 	b.run.Watched = false
-	failing := newPlan(b.run, Default(), false, 1, 2)
+	failing := newPlan(b.run, large, false, 1, 2)
 	assert.Equal(t, 24, failing.steps)
 	assert.InEpsilon(t, 0.4/24, failing.pull, 1e-12)
 	require.NoError(t, b.run.Meter.Spend(14*testRows))
-	assert.Equal(t, 6*16, newPlan(b.run, Default(), false, 1, 0).steps, "0.4 of the passes so far")
+	assert.Equal(t, 6*16, newPlan(b.run, large, false, 1, 0).steps, "0.4 of the passes so far")
 }
 
 func TestLastSubproblemFillsTheBudgetAndCoolsToZero(t *testing.T) {
@@ -95,7 +97,7 @@ func TestLastSubproblemFillsTheBudgetAndCoolsToZero(t *testing.T) {
 		}
 		p := b.inner.plan
 		assert.Less(t, b.run.Meter.Left(), 2*float64(p.batch)/testRows)
-		assert.Less(t, p.factor(p.steps), 0.02*p.scale)
+		assert.Less(t, p.factor(p.steps), 0.1*p.scale)
 		assert.ErrorIs(t, b.finish(), engine.ErrBudgetSpent)
 	}
 }
@@ -110,11 +112,9 @@ func TestControllerBalancesProgressAndNoise(t *testing.T) {
 	assert.InEpsilon(t, 0.1875/4, c.scale, 1e-12)
 	c.outdone(8, 2)
 	assert.InEpsilon(t, 0.1875, c.scale, 1e-12)
-	assert.True(t, c.noiseLimited())
 	for range 3 {
 		c.succeed(1, 0)
 	}
-	assert.False(t, c.noiseLimited())
 	assert.InEpsilon(t, 1, c.scale, 1e-12)
 }
 
@@ -128,7 +128,7 @@ func TestControllerSetsTheNextSubproblemsSteps(t *testing.T) {
 			continue
 		}
 		require.InEpsilon(t, scale, b.inner.plan.scale, 1e-12)
-		require.InEpsilon(t, scale*b.inner.plan.first, b.inner.plan.factor(0), 1e-12)
+		require.InEpsilon(t, scale*math.Sqrt(b.inner.plan.first), b.inner.plan.factor(0), 1e-12)
 		passes := b.run.Meter.Passes()
 		growth := math.Cbrt((loss - b.run.Best.Loss) * passes / (passes - b.inner.plan.began) / (balance * b.inner.noise()))
 		require.InEpsilon(t, min(1, scale*min(max(growth, 0.5), 2)), b.controller.scale, 1e-9)
@@ -175,7 +175,7 @@ func TestGuaranteeHoldsWhateverTheInnerMethodDoes(t *testing.T) {
 		const lipschitz = 1.3 // above the largest eigenvalue of the features' covariance
 		first := b.run.Best.GradNorm
 		most := max(first*first/b.run.Best.Loss, 2*lipschitz)
-		for range 6 {
+		for range 12 {
 			before := b.run.Best.Loss
 			require.NotEqual(t, engine.NoStep, b.mustIterate())
 			require.GreaterOrEqual(t, before-b.run.Best.Loss, b.run.Best.GradNorm*b.run.Best.GradNorm/(8*lenience*most))

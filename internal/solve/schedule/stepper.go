@@ -18,11 +18,10 @@ const (
 	rampSteps = 8
 	// radiusPatience is the number of steps after which the squared radius has halved.
 	radiusPatience = 300
-	// depthPower shares the trust region out among the blocks: between 1/2, which
-	// is right if their changes to the output are independent, and 1 if they add up.
-	depthPower = 0.6
 	// leastDamping is δ over the typical variance where rows far outnumber parameters.
-	leastDamping = 1e-3
+	leastDamping = 2e-3
+	// tableMemory is the weight of the past in the variances of a table, whose rows are seldom touched.
+	tableMemory = 0.995
 	// wakeSteps is how long a weight may move after its last gradient that was not zero.
 	// The momentum has faded by then, and what is left is the rotation's leak from others.
 	wakeSteps = 64
@@ -36,7 +35,7 @@ const (
 // batch's loss. The radius is a share of the size of the block's weights:
 //
 //	τ = factor·Decrease·gap / Σ g²/(v + δ)
-//	radius = factor·Radius·(2/blocks)^0.6·size / √(1 + t/300)
+//	radius = factor·Radius·√(2/blocks)·size / √(1 + t/300)
 //
 // Neither depends on the scale of the loss. τ rules where the gradient is strong,
 // and the radius where it fades, as it does ahead of a unit that saturates.
@@ -51,9 +50,10 @@ type Stepper[T kernel.Float] struct {
 	damping float64 // δ over the typical variance
 
 	spans   []layout.Span // where the next step moves z
-	squares []float64     // ‖block‖² of each table when it was last weighed, and -1 for other blocks
+	squares []float64     // ‖block‖² of each when it was last weighed
 
 	tables   *tables[T] // that the next step is confined to, or nil
+	dense    []int      // the blocks that are no tables
 	proximal []int      // the tables that have a penalty
 
 	step, awake []T
@@ -65,7 +65,7 @@ type Stepper[T kernel.Float] struct {
 // not smooth gets a metric in which its prox is exact.
 func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *team.Team) *Stepper[T] {
 	layers := make([]metric.Layer, len(p.Layout.Blocks))
-	var proximal []int
+	var dense, proximal []int
 	for l, b := range p.Layout.Blocks {
 		shape := metric.Uniform
 		if isTable(p, l) {
@@ -75,15 +75,17 @@ func NewStepper[T kernel.Float](p *engine.Problem[T], recipe Recipe, workers *te
 		} else if p.Penalties.Separable(l) {
 			shape = metric.Diagonal
 		}
-		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape), Widest: recipe.Widest}
-		if shape == metric.Sparse && p.Penalties.On(l) {
+		layers[l] = metric.Layer{Rows: b.Rows, Cols: b.Cols, Shape: max(shape, recipe.Shape), Widest: recipe.Widest, Framed: recipe.Framed, Memory: recipe.Memory}
+		if shape != metric.Sparse {
+			dense = append(dense, l)
+		} else if layers[l].Memory = tableMemory; p.Penalties.On(l) {
 			layers[l].Proximal, proximal = true, append(proximal, l)
 		}
 	}
 	s := &Stepper[T]{
 		layout: p.Layout, penalties: p.Penalties, recipe: recipe, metric: metric.New[T](layers, recipe.Momentum, workers),
-		proximal: proximal, floor: 1, damping: leastDamping, step: p.Layout.Vector(), awake: p.Layout.Vector(),
-		spans: p.Layout.AppendSpans(nil, nil), squares: slices.Repeat([]float64{-1}, len(layers)),
+		dense: dense, proximal: proximal, floor: 1, damping: leastDamping, step: p.Layout.Vector(), awake: p.Layout.Vector(),
+		spans: p.Layout.AppendSpans(nil, nil), squares: make([]float64, len(layers)),
 	}
 	if p.Penalties.Composite() || proximal != nil {
 		s.taken, s.steps = p.Layout.Vector(), p.Layout.Vector()
@@ -109,12 +111,12 @@ func (s *Stepper[T]) dampFor(rows int) {
 }
 
 // move steps along reduced, or along grad if that is nil. The metric learns from
-// grad alone, since reduced vanishes at the optimum. The gap may be +Inf. It
-// returns what the step takes off its batch's loss, to first order.
-func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease float64) {
+// grad alone, since reduced vanishes at the optimum. The gap may be +Inf. If asked
+// to tell, it returns what the step takes off its batch's loss, to first order.
+func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64, tell bool) (decrease float64) {
 	if s.metric.Energy() == 0 {
 		s.metric.Tune(1, s.damping)
-		s.metric.Learn(grad)
+		s.metric.Learn(s.step, grad)
 	}
 	factor *= min(1, float64(s.count+1)/rampSteps)
 	energy := s.metric.Energy()
@@ -124,19 +126,20 @@ func (s *Stepper[T]) move(z, grad, reduced []T, gap, factor float64) (decrease f
 		return 0 // nothing is left to gain, or every gradient so far was zero
 	}
 	s.metric.Tune(tau, s.damping)
-	s.limit(z, factor)
+	s.limit(factor)
 	direction := grad
 	if reduced != nil {
 		direction = reduced
-		s.metric.Learn(grad)
 	}
-	s.metric.Step(s.step, direction, reduced == nil)
+	s.metric.Step(s.step, grad, reduced)
 	s.count++
 	length := min(1, energy/s.metric.Energy()) // τ, brought up to date
 	for _, span := range s.spans {
 		step := s.step[span.From:span.To]
 		kernel.AxpyAwake(z[span.From:span.To], T(-length), step, direction[span.From:], s.awake[span.From:], wakeSteps)
-		decrease += kernel.Dot(step, direction[span.From:])
+		if tell {
+			decrease += kernel.Dot(step, direction[span.From:])
+		}
 	}
 	return length*decrease + s.prox(z, direction, length)
 }
@@ -149,37 +152,29 @@ func (s *Stepper[T]) confine(t *tables[T]) {
 	}
 }
 
-// weigh notes the size of the tables in z, which a step then need not read.
-func (s *Stepper[T]) weigh(t *tables[T], z []T) {
-	for _, l := range t.blocks {
+// weigh notes the size of some blocks of z, which a step then need not read.
+func (s *Stepper[T]) weigh(blocks []int, z []T) {
+	for _, l := range blocks {
 		s.squares[l] = kernel.SumSquares(s.layout.Part(z, l))
 	}
 }
 
 // limit sets the trust region.
-func (s *Stepper[T]) limit(z []T, factor float64) {
-	share := factor * s.recipe.Radius * math.Pow(2/float64(len(s.layout.Blocks)), depthPower) / math.Sqrt(1+float64(s.count)/radiusPatience)
-	var overall float64
-	var from int
-	for l, squares := range s.squares {
-		if squares >= 0 {
-			overall, from = overall+kernel.SumSquares(z[from:s.layout.Offset(l)])+squares, s.layout.Offset(l+1)
-		}
-	}
-	overall = (overall + kernel.SumSquares(z[from:])) / float64(len(z))
+func (s *Stepper[T]) limit(factor float64) {
+	share := factor * s.recipe.Radius * math.Sqrt(2/float64(len(s.layout.Blocks))/(1+float64(s.count)/radiusPatience))
+	overall := kernel.Sum(s.squares) / float64(s.layout.Size())
 	for l, b := range s.layout.Blocks {
-		squares := s.squares[l]
-		if squares < 0 {
-			squares = kernel.SumSquares(s.layout.Part(z, l))
-		}
 		ridge, _ := s.penalties.Ridge(l)
-		s.metric.Limit(l, share*blockSize(b, squares, overall, s.floor), ridge)
+		s.metric.Limit(l, share*blockSize(b, s.squares[l], overall, s.floor), ridge)
 	}
 }
 
-// blockSize is the root mean square of a block's weights, but at least that of all the
-// weights, and floor times Glorot's: one that starts at zero has to grow.
+// blockSize is the root mean square of a block's weights, but at least floor times Glorot's,
+// and for a vector that of all the weights: one that starts at zero has to grow.
 func blockSize(b layout.Block, squares, meanSquare, floor float64) float64 {
+	if min(b.Rows, b.Cols) > 1 {
+		meanSquare = 0
+	}
 	return math.Sqrt(max(squares/float64(b.Size()), meanSquare, floor*floor*2/float64(b.Rows+b.Cols)))
 }
 

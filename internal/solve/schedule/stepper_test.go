@@ -25,7 +25,8 @@ func eachStep(recipe Recipe, weight, size, gap, factor float64, see func(count i
 		for j := range grad {
 			grad[j] = math.Copysign(size, rng.NormFloat64())
 		}
-		s.move(z, grad, nil, gap, factor)
+		s.weigh(s.dense, z)
+		s.move(z, grad, nil, gap, factor, false)
 		if kernel.Affine(z, -1, z, weight); count > 100 {
 			see(count, z, grad)
 		}
@@ -48,7 +49,7 @@ func TestTrustRegionIsAShrinkingShareOfTheWeights(t *testing.T) {
 	const factor = 0.5
 	for weight, size := range map[float64]float64{0: math.Sqrt(2.0 / 201), 3: 3} { // Glorot's size is the least
 		eachStep(Default(), weight, 1e-3, math.Inf(1), factor, func(count int, step, _ []float64) {
-			radius := factor * Default().Radius * math.Pow(2, depthPower) * size / math.Sqrt(1+float64(count)/radiusPatience)
+			radius := factor * Default().Radius * math.Sqrt2 * size / math.Sqrt(1+float64(count)/radiusPatience)
 			require.InEpsilon(t, radius, math.Sqrt(kernel.SumSquares(step)/float64(len(step))), 0.05)
 		})
 	}
@@ -57,12 +58,12 @@ func TestTrustRegionIsAShrinkingShareOfTheWeights(t *testing.T) {
 func TestFirstStepIsShortenedAndNoGapIsNoStep(t *testing.T) {
 	recipe := varied(func(r *Recipe) { r.Radius, r.Momentum = math.Inf(1), 0 })
 	s, z := NewStepper(onlineProblem(prox.Spec{}, [2]int{2, 1}), recipe, team.New(1)), []float64{1, 1}
-	assert.Zero(t, s.move(z, []float64{1, -1}, nil, 0, 1))
+	assert.Zero(t, s.move(z, []float64{1, -1}, nil, 0, 1, true))
 	assert.Equal(t, []float64{1, 1}, z)
 	first := func(count int) float64 {
 		s = NewStepper(onlineProblem(prox.Spec{}, [2]int{2, 1}), recipe, team.New(1))
 		s.count = count
-		return s.move(z, []float64{1, -1}, nil, 1, 1)
+		return s.move(z, []float64{1, -1}, nil, 1, 1, true)
 	}
 	assert.InEpsilon(t, first(rampSteps)/rampSteps, first(0), 1e-9)
 }

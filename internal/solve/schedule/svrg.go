@@ -1,13 +1,25 @@
 package schedule
 
 import (
+	"math"
+
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/store/wire"
 )
 
-// penaltyEvery is how often the penalties' value, which a step needs only roughly, is taken anew.
-const penaltyEvery = 16
+const (
+	// penaltyEvery is how often the penalties' value, which a step needs only roughly, is taken anew.
+	penaltyEvery = 16
+	// In a run of T steps the momentum remembers at most √T/memoryShare of them.
+	memoryShare = 3
+	// Beyond longRun steps, their length falls as 1/√T, up to a budget of farthest passes. Long steps
+	// make the most of a few passes, but leave units saturated that a long run needs.
+	longRun, farthest = 1000, 300
+	// The metric has frames along sides longer than these: quick ones where the run is one subproblem, and
+	// otherwise only where bases, which gain more from a pass, would cost the most.
+	framedShort, framedLong = 64, 128
+)
 
 // svrg is the inner method. It solves min f(z) + κ/2·‖z − center‖², in the
 // stepper's metric, a batch at a time:
@@ -38,15 +50,28 @@ type svrg[T kernel.Float] struct {
 
 func newSVRG[T kernel.Float](r *engine.Run[T], recipe Recipe) *svrg[T] {
 	t := newTables(&r.Problem)
+	if recipe.Framed = framedLong; single(r, 1) {
+		recipe.Framed = framedShort
+	}
 	return &svrg[T]{
 		run: r, stepper: NewStepper(&r.Problem, recipe, r.Team), z: r.Layout.Vector(), grad: r.Layout.Vector(),
-		variate: newControlVariate(r, t, recipe.Reduction), average: newIterateAverage(&r.Problem, recipe.Recency), tables: t,
+		variate: controlVariate[T]{run: r, tables: t, patience: recipe.Setbacks}, average: newIterateAverage(&r.Problem, recipe.Recency), tables: t,
 	}
 }
 
 func (s *svrg[T]) persist(c *wire.Codec) {
-	wire.Values(c, &s.kappa, &s.gap.bound, &s.variate.ratio)
+	wire.Values(c, &s.kappa, &s.gap.bound)
+	recipe := s.stepper.recipe
+	if c.Since(3) {
+		c.Ints(&recipe.Framed, &s.variate.setbacks, &s.variate.steps, &s.variate.used)
+	} else { // which had no frames, and measured the variate
+		recipe.Framed = 0
+		wire.Values(c, new(float64))
+	}
 	wire.Values(c, &s.plan.reducing)
+	if recipe != s.stepper.recipe {
+		s.stepper = NewStepper(&s.run.Problem, recipe, s.run.Team)
+	}
 	s.stepper.persist(c, c.Since(3))
 	for _, p := range s.tables.penalties {
 		p.persist(c)
@@ -59,7 +84,7 @@ func (s *svrg[T]) persistSubproblem(c *wire.Codec) {
 	s.average.persist(c)
 	c.Ints(&s.taken, &s.gap.count, &s.tables.touched)
 	wire.Values(c, &s.stream)
-	wire.Values(c, &s.decrease, &s.penalty, &s.gap.level, &s.detector.share, &s.variate.plain, &s.variate.left, &s.tables.unpulled, &s.tables.unfolded)
+	wire.Values(c, &s.decrease, &s.penalty, &s.gap.level, &s.detector.share, &s.tables.unpulled, &s.tables.unfolded)
 	wire.Slice(c, s.z)
 	wire.Resized(c, &s.unused)
 	wire.Slice(c, s.stepper.squares)
@@ -71,12 +96,18 @@ func (s *svrg[T]) persistSubproblem(c *wire.Codec) {
 // prepare derives what is not saved. It draws the batches of the steps so far again.
 func (s *svrg[T]) prepare() {
 	s.open = true
+	s.stepper.metric.SetInertia(min(s.stepper.recipe.Momentum, max(1-memoryShare/math.Sqrt(s.length()), 0)))
 	s.run.Reseed(s.stream)
 	s.rows.Reset(s.run.All)
 	for range s.taken {
 		s.draw()
 	}
 	s.stepper.dampFor(len(s.run.All))
+}
+
+// length returns T, the steps of the whole run.
+func (s *svrg[T]) length() float64 {
+	return min(s.run.Meter.Budget, farthest) * float64(len(s.run.All)) / float64(s.plan.batch)
 }
 
 // draw returns a step's rows, and the salt of its dropout masks.
@@ -91,9 +122,8 @@ func (s *svrg[T]) begin(center []T, p plan, stream uint64) {
 	copy(s.z, center)
 	s.gap.restart()
 	s.average.reset()
-	s.variate.reset()
 	s.tables.restart()
-	s.stepper.weigh(s.tables, s.z)
+	s.stepper.weigh(s.tables.blocks, s.z)
 	s.prepare()
 }
 
@@ -124,7 +154,7 @@ func (s *svrg[T]) interim(x []T) bool {
 func (s *svrg[T]) finished() bool { return s.taken == s.plan.steps }
 
 // noise returns the mean that a step took off its own batch's loss.
-func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.taken, 1)) }
+func (s *svrg[T]) noise() float64 { return s.decrease / float64(max(s.average.count, 1)) }
 
 // answer sets x to the answer of a subproblem that is finished.
 func (s *svrg[T]) answer(x []T) {
@@ -132,7 +162,6 @@ func (s *svrg[T]) answer(x []T) {
 	for _, p := range s.tables.penalties {
 		p.settle(x)
 	}
-	s.variate.conclude()
 }
 
 // step takes one step, unless the steps have proved unstable. It draws its own
@@ -144,7 +173,7 @@ func (s *svrg[T]) step() (stable bool, err error) {
 		r.Remask(salt)
 		defer r.Remask(0)
 	}
-	s.tables.locate(rows, s.plan.reducing || s.variate.probing(s.plan, s.taken))
+	s.tables.locate(rows, s.plan.reducing)
 	s.stepper.confine(s.tables)
 	loss, err := r.EvalOn(s.tables.support, s.grad, s.z, rows)
 	if err != nil || !kernel.Finite(loss) || !s.tables.finite(s.grad) || !s.observe(loss) {
@@ -152,22 +181,30 @@ func (s *svrg[T]) step() (stable bool, err error) {
 		return false, err
 	}
 	r.Penalties.AddRidge(s.grad, s.z, s.stepper.proximal...)
-	reduced, err := s.variate.apply(s.grad, rows, s.plan, s.taken)
+	reduced, err := s.variate.apply(s.grad, rows, s.plan.reducing)
 	if err != nil {
 		return false, err
 	}
-	for _, span := range s.tables.others {
-		mix(s.z[span.From:span.To], s.center[span.From:], s.plan.pull)
+	due := s.taken%s.plan.period == 0 || s.taken+1 == s.plan.steps
+	if due {
+		for _, span := range s.tables.others {
+			mix(s.z[span.From:span.To], s.center[span.From:], min(s.plan.pull*float64(s.plan.period), 0.5))
+		}
+		s.stepper.weigh(s.stepper.dense, s.z)
 	}
-	s.decrease += s.stepper.move(s.z, s.grad, reduced, s.gap.below(r.Best.Loss), s.plan.factor(s.taken))
-	if s.taken == 0 && s.decrease != 0 {
+	factor := s.plan.factor(s.taken) / math.Sqrt(max(s.length()/longRun, 1))
+	decrease := s.stepper.move(s.z, s.grad, reduced, s.gap.below(r.Best.Loss), factor, due)
+	if s.taken == 0 && decrease != 0 {
 		s.kappa = s.plan.pull * s.stepper.metric.Mean()
 	}
-	rate := s.average.add(s.z, s.stepper.taken, s.stepper.steps, s.tables.others)
+	var rate float64
+	if due {
+		s.decrease, rate = s.decrease+decrease, s.average.add(s.z, s.stepper.taken, s.stepper.steps, s.tables.others)
+	}
 	s.average.addTables(s.stepper.taken, s.stepper.steps, s.tables)
 	s.taken++
 	if s.tables.sweep(s.z, s.center, &s.average, s.plan.pull, rate, s.finished()) {
-		s.stepper.weigh(s.tables, s.z)
+		s.stepper.weigh(s.tables.blocks, s.z)
 	}
 	return true, nil
 }

@@ -14,9 +14,9 @@ import (
 
 // The reference borrows only the Stepper. It has its own κ term, gap, cooling, control variate and average.
 func TestSubproblemFollowsAPlainLoop(t *testing.T) {
-	const budget, ridge = 40, 0.1
+	const budget, ridge = 30, 0.1
 	for _, reducing := range []bool{false, true} {
-		recipe := varied(func(r *Recipe) { r.Reduction = map[bool]float64{true: math.Inf(1)}[reducing] })
+		recipe := varied(func(r *Recipe) { r.Setbacks = map[bool]int{false: 1}[reducing] })
 		b := newBench(t, recipe, budget, 0.1, elasticNet(0, ridge))
 		center, best := slices.Clone(b.run.Best.X), b.run.Best.Loss
 		require.Equal(t, engine.ExtrapolatedStep, b.mustIterate())
@@ -25,6 +25,9 @@ func TestSubproblemFollowsAPlainLoop(t *testing.T) {
 
 		stepper, z, mean := NewStepper(&b.run.Problem, recipe, b.run.Team), slices.Clone(center), make([]float64, testWidth)
 		stepper.dampFor(testRows)
+		stepper.metric.SetInertia(min(recipe.Momentum, 1-memoryShare/math.Sqrt(budget*testRows/float64(len(steps[0].rows)))))
+		require.Equal(t, 1, b.inner.plan.period)
+		require.LessOrEqual(t, b.inner.length(), float64(longRun))
 		full, _ := b.gradient(center, b.run.All)
 		var level, penalty float64
 		for step, call := range steps {
@@ -46,7 +49,8 @@ func TestSubproblemFollowsAPlainLoop(t *testing.T) {
 				reduced = nil
 			}
 			level += max(levelRate, 1/float64(step+1)) * (loss + penalty - level)
-			stepper.move(z, grad, reduced, min(level, best), 1-(b.inner.plan.began+passes)/budget)
+			stepper.weigh(stepper.dense, z)
+			stepper.move(z, grad, reduced, min(level, best), math.Sqrt(1-(b.inner.plan.began+passes)/budget), true)
 			for j := range z {
 				mean[j] += recipe.Recency / (float64(step) + recipe.Recency) * (z[j] - mean[j])
 			}
@@ -97,10 +101,12 @@ func TestDetectorCountsHighBatchesAndIgnoresWildOnes(t *testing.T) {
 func TestDivergedSubproblemIsPosedAgainWithTwiceTheKappa(t *testing.T) {
 	b := newBench(t, Default(), 40, 0.1, prox.Spec{})
 	b.spoil = func(_ []float64, loss float64) float64 { return loss + 100 }
+	b.advanceUntil(func() bool { return b.inner.plan.steps > 0 })
+	rested := b.inner.stepper.metric.Mass()
 	b.advanceUntil(func() bool { return b.failures == 1 })
 	assert.Len(t, b.batches, 10)
 	assert.Equal(t, b.run.Best.X, b.inner.z)
-	assert.Zero(t, b.inner.stepper.metric.Mass()-(1-Default().Momentum), "the momentum is dropped")
+	assert.Zero(t, b.inner.stepper.metric.Mass()-rested, "the momentum is dropped")
 	assert.InEpsilon(t, 2*Default().Pull, b.inner.plan.pull*float64(b.inner.plan.steps), 1e-12)
 	assert.InEpsilon(t, 0.5, b.inner.plan.scale, 1e-12)
 	b.spoil = nil
@@ -111,29 +117,30 @@ func TestControlVariateAtTheSnapshotIsTheFullGradient(t *testing.T) {
 	b := newBench(t, Default(), 40, 0.1, prox.Spec{})
 	v, rows := &b.inner.variate, []int{3, 5, 8}
 	grad, _ := b.gradient(b.run.Best.X, rows)
-	reduced, err := v.apply(grad, rows, plan{batch: len(rows), steps: 1, reducing: true}, 0)
+	reduced, err := v.apply(grad, rows, true)
 	require.NoError(t, err)
 	assert.InDeltaSlice(t, b.run.Best.Grad, reduced, 1e-12)
-	v.conclude()
-	assert.InEpsilon(t, b.run.Best.GradNorm*b.run.Best.GradNorm/v.noise(grad), v.ratio, 1e-9)
 
-	v.ratio = 0.1
-	assert.True(t, v.pays(8, true))
-	assert.False(t, v.pays(8, false), "noise does not limit the steps")
-	assert.False(t, v.pays(testRows, true), "a full batch has no variance")
-	v.ratio = 0.5
-	assert.False(t, v.pays(8, true), "it leaves too much")
+	assert.False(t, v.pays(8), "nothing has failed")
+	v.setbacks = Default().Setbacks
+	assert.True(t, v.pays(8))
+	assert.False(t, v.pays(testRows), "a full batch has no variance")
 }
 
 func TestControlVariateComesInAndConvergesLinearly(t *testing.T) {
-	end := func(recipe Recipe) float64 {
+	end := func(recipe Recipe) (gradNorm, share float64) {
 		b := newBench(t, recipe, 300, 0.1, prox.Spec{})
 		require.Error(t, b.finish())
-		assert.Equal(t, recipe.Reduction > 0, b.inner.plan.reducing)
-		return b.run.Best.GradNorm
+		return b.run.Best.GradNorm, b.Reduced()
 	}
-	assert.Less(t, end(Default()), 1e-7)
-	end(varied(func(r *Recipe) { r.Reduction = 0 }))
+	gradNorm, share := end(Default())
+	assert.Less(t, gradNorm, 1e-7)
+	assert.True(t, 0 < share && share < 1, share)
+	gradNorm, share = end(varied(func(r *Recipe) { r.Setbacks = math.MaxInt }))
+	assert.Greater(t, gradNorm, 1e-6)
+	assert.Zero(t, share)
+	_, share = end(varied(func(r *Recipe) { r.Setbacks = 0 }))
+	assert.InDelta(t, 1, share, 0)
 }
 
 func TestAverageWeighsIteratesByARisingFactorial(t *testing.T) {

@@ -40,6 +40,7 @@ func generate(dir string) error {
 
 func (e *emitter) kernels() {
 	e.elementwise()
+	e.precondition()
 	e.reductions()
 	e.searches()
 	e.functions()

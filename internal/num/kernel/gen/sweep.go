@@ -1,6 +1,10 @@
 package main
 
-import "github.com/fourwd-catalyst/fourwd/internal/num/kernel/gen/isa"
+import (
+	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/num/kernel/gen/isa"
+)
 
 // cursor is the place of a loop in the slices that it sweeps.
 type cursor struct {
@@ -28,7 +32,7 @@ func (e *emitter) cursor(names ...string) cursor {
 func (c cursor) sweep(name string, vectors int, body func(cursor)) {
 	c.left = c.Len(name)
 	c.Clear(c.index)
-	for _, c.count = range []int{vectors, 1} {
+	for _, c.count = range slices.Compact([]int{vectors, 1}) {
 		c.CountDown(c.left, c.count*c.Lanes(), func() {
 			body(c)
 			c.Increase(c.index, c.count*c.Lanes())
