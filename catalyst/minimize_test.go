@@ -213,6 +213,30 @@ func TestRowsMayChange(t *testing.T) {
 	})
 }
 
+// Such a run only glances at its start, and must still report exact figures and never end above it.
+func TestHalfAPassTrains(t *testing.T) {
+	model, want := solvedLeastSquares(t, 4000, 5, 0.8)
+	all := make([]int, model.Len())
+	for i := range all {
+		all[i] = i
+	}
+	lossAt := func(x []float64) float64 {
+		loss, err := model.Eval(nil, x, all)
+		require.NoError(t, err)
+		return loss
+	}
+	end := func(x []float64) float64 {
+		result, err := catalyst.Minimize(t.Context(), watched{model, func(_, _ []float64, _ []int) error { return nil }}, x, settings{MaxPasses: 0.5})
+		require.NoError(t, err)
+		assert.LessOrEqual(t, result.Passes, 0.5)
+		assert.InEpsilon(t, lossAt(x), result.Loss, 1e-9)
+		return result.Loss
+	}
+	first, least := lossAt(parameters(model)), lossAt(want)
+	assert.Less(t, end(parameters(model))-least, 0.01*(first-least))
+	assert.InEpsilon(t, least, end(want), 1e-12, "no step can better the optimum")
+}
+
 func TestStepsDoNotAllocate(t *testing.T) {
 	o := leastSquares[float32](200, 30, 0.7)
 	for method := catalyst.SVRG; method <= catalyst.Adam; method++ {

@@ -170,21 +170,27 @@ func exactTable() (d table) {
 	return d
 }
 
-// Each file holds a solver state of version 2, from the first outer iteration.
-func TestStateVersion2Opens(t *testing.T) {
+// Each file holds a solver state of that version, from the first iteration. The wide nets have panels
+// in version 2, and frames in version 3, which stopped within the one subproblem of 9 passes.
+func TestLaterStateVersionsOpen(t *testing.T) {
 	d := exactTable()
-	for name, m := range map[string]*model{"linear": newLinear(t, G.Float64, 8), "net": newNet(t, 8, 4, G.Tanh)} {
-		fixture, path := filepath.Join("testdata", "v2-"+name+".checkpoint"), filepath.Join(t.TempDir(), "run")
+	for name, m := range map[string]*model{
+		"v2-linear": newLinear(t, G.Float64, 8), "v2-net": newNet(t, 8, 4, G.Tanh),
+		"v2-wide": newNet(t, 8, 66, G.Tanh), "v3-midway": newNet(t, 8, 66, G.Tanh),
+	} {
+		fixture, path := filepath.Join("testdata", name+".checkpoint"), filepath.Join(t.TempDir(), "run")
 		content, err := os.ReadFile(fixture)
 		require.NoError(t, err)
 		require.NoError(t, os.WriteFile(path, content, 0o600))
 		var seen []int
-		result, err := m.fit(d, WithCheckpoint(path), WithObserver(func(it catalyst.Iteration) bool {
+		_, err = m.fit(d, WithCheckpoint(path), WithMaxPasses(9), WithObserver(func(it catalyst.Iteration) bool {
 			seen = append(seen, it.Index)
 			return true
 		}))
 		require.NoError(t, err)
-		require.Equal(t, 1, seen[0])
+		require.Equal(t, 1, seen[0], name)
+		result, err := m.fit(d, WithCheckpoint(path))
+		require.NoError(t, err)
 		require.LessOrEqual(t, result.Loss, d.lossAt(d.ridge(0))*(1+1e-9), name)
 	}
 }

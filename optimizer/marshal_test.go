@@ -71,10 +71,16 @@ func (m *model) lossOn(d table) (loss float64) {
 	return loss
 }
 
-// The file was written after 20 epochs of this loop, and is never written again.
-func TestSavedSolverOfVersion1(t *testing.T) {
+// The files were written after 20 epochs of this loop, and are never written again.
+func TestSavedSolverOfEachVersion(t *testing.T) {
+	for _, name := range []string{"solver-v1.bin", "solver-v2.bin"} {
+		t.Run(name, func(t *testing.T) { resumeSavedSolver(t, "testdata/"+name) })
+	}
+}
+
+func resumeSavedSolver(t *testing.T, path string) {
 	d, m, solver := newTable(3, 48), newLinear(t, G.Float64, 16), New()
-	saved, err := os.ReadFile("testdata/solver-v1.bin")
+	saved, err := os.ReadFile(path)
 	require.NoError(t, err)
 	require.NoError(t, solver.UnmarshalBinary(saved))
 	m.epochs(solver, d, 1, nil)

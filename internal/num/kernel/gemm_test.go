@@ -81,7 +81,7 @@ func testGemm[T Float](t *testing.T) {
 		for _, gaps := range []int{1, 4} {
 			c, a, b := operands(s, func(rows, cols int) Matrix[T] { return arena.matrix(rows, cols, arena.IntN(gaps)) })
 			alpha, beta := []T{1, -0.5}[arena.IntN(2)], []T{1, 0.25}[arena.IntN(2)]
-			switch old := slices.Clone(c.Data); arena.IntN(3) {
+			switch old := slices.Clone(c.Data); arena.IntN(4) {
 			case 0:
 				Gemm(c, a, b, s.form, alpha, beta)
 				requireProduct(t, s, c, a, b, alpha, func(i, j int) T { return beta * old[i*c.Stride+j] })
@@ -91,6 +91,10 @@ func testGemm[T Float](t *testing.T) {
 				}
 				Gemm(c, a, b, s.form, alpha, 0)
 				requireProduct(t, s, c, a, b, alpha, func(int, int) T { return 0 })
+			case 2:
+				addend := arena.matrix(s.m, s.n, arena.IntN(gaps))
+				GemmPlus(c, a, b, s.form, alpha, beta, addend)
+				requireProduct(t, s, c, a, b, alpha, func(i, j int) T { return beta * addend.Row(i)[j] })
 			default:
 				bias := arena.vector(s.n)
 				GemmBias(c, a, b, s.form, bias)
