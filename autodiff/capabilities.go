@@ -33,7 +33,7 @@ func (o *Objective[T]) withCapabilities() *Objective[T] {
 		OutputsByRow: func() []bool { return analysis.OutputsByRow(o.problem.Cost, o.problem.Params) },
 	}
 	if p := o.compiled; p != nil {
-		c.Embeddings, c.Support, c.EvalWithin = p.Embeddings(), p.Support, o.evalWithin
+		c.Embeddings, c.Support, c.EvalWithin, c.RowWork = p.Embeddings(), p.Support, o.evalWithin, p.RowWork()
 		c.Sparse, c.Unread, c.Curvature, c.Convexity = p.SparseLinear(), p.Unread(), o.curvature, p.Convexity
 	}
 	o.offer = engine.NewOffer(o, c)

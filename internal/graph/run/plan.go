@@ -146,3 +146,16 @@ func (p *plan) rowWidth() int {
 	}
 	return width
 }
+
+// RowWork returns about the multiply-adds of one row's loss, with a few for each number that is not a product's.
+func (c *code[T]) RowWork() (work int) {
+	const elementwise = 4
+	for _, s := range c.lossPlan.steps[compile.PerTile] {
+		depth := elementwise
+		if s.Op == compile.OpProduct || s.Op == compile.OpBatched || s.Op == compile.OpConvolve {
+			depth += s.K
+		}
+		work += s.Width * depth
+	}
+	return work
+}

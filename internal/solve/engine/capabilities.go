@@ -13,6 +13,8 @@ type Capabilities[T kernel.Float] struct {
 
 	// Sparse is the terms as a linear model of sparse rows.
 	Sparse *csr.Linear[T]
+	// RowWork is about the multiply-adds of a row's loss, or 0 if they are not known.
+	RowWork int
 	// Unread is about how many parameters a row leaves unread, for its zeros.
 	Unread int
 	// Linear returns the terms as a linear model, or nil.

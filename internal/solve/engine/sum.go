@@ -15,8 +15,8 @@ const (
 	rowWork = 256
 	// sparseRowWork is the same in the parameters of a sparse row, each of which costs more.
 	sparseRowWork = 16
-	// chunkRows is the least rows that pay for a gradient buffer of their own.
-	chunkRows = 64
+	// chunkRows is the least rows that pay for a gradient buffer of their own, if each uses a parameter once.
+	chunkRows, fewestChunkRows = 64, 8
 	// maxShards bounds the memory of those buffers.
 	maxShards = 64
 )
@@ -50,7 +50,9 @@ type shard[T kernel.Float] struct {
 
 func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 	size := p.Layout.Size()
-	s := &summer[T]{problem: p, team: workers, grain: max(chunkRows, chunkWork/(size+rowWork)), batch: p.Batch, total: kernel.Aligned[float64](size)}
+	reuse := max(p.RowWork/size, 1) // of each parameter in a row, as by a convolution
+	grain := max(chunkRows/reuse, fewestChunkRows, chunkWork/(reuse*size+rowWork))
+	s := &summer[T]{problem: p, team: workers, grain: grain, batch: p.Batch, total: kernel.Aligned[float64](size)}
 	if p.Unread > 0 { // a chunk of sparse rows must also repay the adding up of its gradient
 		s.grain = max(chunkRows, max(chunkWork, 4*size)/(max(size-p.Unread, 0)+sparseRowWork))
 	}
