@@ -229,3 +229,10 @@ func netLoss(d table, w []float64) (loss float64) {
 	}
 	return loss
 }
+
+func TestControlVariateTakesAPenalisedNetToAStationaryPoint(t *testing.T) {
+	result, err := newNet(t, 16, 2, G.Tanh).fit(newTable(1, 800), WithL2(0.1), WithMaxPasses(1000), WithTolerance(1e-6))
+	require.NoError(t, err)
+	require.Equal(t, catalyst.Converged, result.Status)
+	require.Positive(t, result.VarianceReduced)
+}

@@ -66,7 +66,7 @@ func resultIsTrue(t *testing.T, fresh func() *subject, w way) {
 		s := fresh()
 		start, untrained := valuesOf(s.params...), s.machineLoss(0)
 		result := s.train(w, WithMaxPasses(budget))
-		s.requireLoss(result.Loss, 0)
+		s.requireLoss(result.Loss)
 		s.requireUnusedStill(start)
 		require.Less(t, result.Loss, untrained)
 		require.LessOrEqual(t, result.Passes, budget*(1+1e-9))
@@ -84,7 +84,7 @@ func observerSeesProgress(t *testing.T, fresh func() *subject, w way) {
 	var seen []catalyst.Iteration
 	result := s.train(w, WithMaxPasses(10), WithObserver(func(it catalyst.Iteration) bool {
 		if seen = append(seen, it); !w.loop {
-			s.requireLoss(it.Loss, 0)
+			s.requireLoss(it.Loss)
 		}
 		return true
 	}))
@@ -117,7 +117,7 @@ func stopKeepsProgress(t *testing.T, fresh func() *subject, w way) {
 	s := fresh()
 	untrained, whole := s.machineLoss(0), fresh().train(w, WithMaxPasses(10))
 	result := s.train(w, WithMaxPasses(10), WithObserver(func(it catalyst.Iteration) bool { return it.Passes < 6 }))
-	s.requireLoss(result.Loss, 0)
+	s.requireLoss(result.Loss)
 	requireMostOfTheGain(t, untrained, whole.Loss, result.Loss)
 }
 
@@ -139,7 +139,7 @@ func cancelKeepsProgress(t *testing.T, fresh func() *subject, w way) {
 		unbroken := fresh()
 		untrained, whole := unbroken.machineLoss(0), unbroken.train(w, WithMaxPasses(budget))
 		s, cut, path := cancelled(fresh, w, budget, 0.8)
-		s.requireLoss(cut.Loss, 0)
+		s.requireLoss(cut.Loss)
 		requireMostOfTheGain(t, untrained, whole.Loss, cut.Loss)
 
 		// What is on disk is all that a killed run leaves.
@@ -147,7 +147,7 @@ func cancelKeepsProgress(t *testing.T, fresh func() *subject, w way) {
 		require.NoError(t, err)
 		s = fresh()
 		first := s.train(w, WithMaxPasses(budget), WithCheckpoint(path), stopAt(0))
-		s.requireLoss(first.Loss, 0)
+		s.requireLoss(first.Loss)
 		requireMostOfTheGain(t, untrained, whole.Loss, first.Loss)
 		if whole.Algorithm == "MISO in Catalyst" { // which is saved between outer iterations only
 			require.GreaterOrEqual(t, first.Iterations, cut.Iterations)
@@ -175,21 +175,21 @@ func (w way) other() way {
 }
 
 func checkpointChangesEvaluator(t *testing.T, fresh func() *subject, w way) {
-	s, cut, path := cancelled(fresh, w, 8, 0.8)
+	_, cut, path := cancelled(fresh, w, 8, 0.8)
 	untrained := fresh().machineLoss(0)
 	var first *catalyst.Iteration
-	s = fresh()
+	s := fresh()
 	result := s.train(w.other(), WithMaxPasses(20), WithCheckpoint(path), WithObserver(func(it catalyst.Iteration) bool {
 		if first == nil {
 			first = &it
-			s.requireLoss(it.Loss, 0)
+			s.requireLoss(it.Loss)
 		}
 		return true
 	}))
 	require.NotEqual(t, cut.Evaluator, result.Evaluator)
 	requireMostOfTheGain(t, untrained, cut.Loss, first.Loss)
 	require.LessOrEqual(t, result.Loss, first.Loss)
-	s.requireLoss(result.Loss, 0)
+	s.requireLoss(result.Loss)
 }
 
 // reopen returns a subject and a solver that go on from these, as another process would.
@@ -250,7 +250,7 @@ func earlyStoppingRestores(t *testing.T, fresh func() *subject, w way) {
 		require.InDeltaSlice(t, hidden[:], mean.Data(), 1e-9)
 		require.NoError(t, s.norm.SetTraining(true))
 	}
-	s.requireLoss(result.Loss, 0)
+	s.requireLoss(result.Loss)
 	s.vm = G.NewTapeMachine(s.graph.ExactSubgraphRoots(s.cost), map[bool][]G.VMOpt{true: {G.EvalMode()}}[s.kind.random]...)
 	require.InEpsilon(t, s.machineLoss(1), result.ValidationLoss, 1e-6)
 }
@@ -267,7 +267,7 @@ func converges(t *testing.T, fresh func() *subject, w way) {
 	result := solver.Result()
 	require.Contains(t, []catalyst.Status{catalyst.Converged, catalyst.PrecisionLimit}, result.Status)
 	require.Less(t, result.GradNorm, 1e-6)
-	s.requireLoss(result.Loss, 0)
+	s.requireLoss(result.Loss)
 	s.requireUnusedStill(start)
 	if w.loop {
 		weights := valuesOf(s.params...)

@@ -189,12 +189,12 @@ func (s *subject) machineLoss(half int) (loss float64) {
 }
 
 // requireLoss checks a reported loss against Gorgonia's machine.
-func (s *subject) requireLoss(reported float64, half int) {
+func (s *subject) requireLoss(reported float64) {
 	s.Helper()
 	if s.kind.random {
-		require.InEpsilon(s, (s.machineLoss(half)+s.machineLoss(half))/2, reported, 0.4)
+		require.InEpsilon(s, (s.machineLoss(0)+s.machineLoss(0))/2, reported, 0.4)
 	} else {
-		require.InEpsilon(s, s.machineLoss(half), reported, 1e-6)
+		require.InEpsilon(s, s.machineLoss(0), reported, 1e-6)
 	}
 }
 

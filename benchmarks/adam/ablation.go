@@ -38,7 +38,7 @@ var ablations = []struct {
 const ablationPasses = 100
 
 // ablate prints each ablation's median loss, and then the paper schedule's.
-func ablate(problems []*suite.Data, seeds int) error {
+func ablate(problems []*suite.Data, seeds int) {
 	header, rule := "| Schedule |", "|---|"
 	for _, d := range problems {
 		header, rule = header+" "+d.Name+" |", rule+"--:|"
@@ -64,5 +64,4 @@ func ablate(problems []*suite.Data, seeds int) error {
 		line(a.name, catalyst.Settings[float32]{}, a.edit)
 	}
 	line("The paper schedule", catalyst.Settings[float32]{Schedule: catalyst.Paper}, ablations[0].edit)
-	return nil
 }

@@ -28,7 +28,7 @@ func run(table, keep, only string, seeds int) {
 	case "alone":
 		alone(load(only), seeds)
 	case "ablation":
-		bench.Check(ablate(load(only), seeds))
+		ablate(load(only), seeds)
 	default:
 		bench.Failf("there is no table %q; choose loss, alone or ablation", table)
 	}

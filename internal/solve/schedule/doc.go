@@ -15,7 +15,7 @@
 //
 //	lossGap             how far the loss may still fall
 //	divergenceDetector  ends a subproblem that has blown up
-//	controlVariate      the variance reduction, while it pays
+//	controlVariate      the variance reduction, once subproblems fail
 //	Stepper             Polyak's step in a learnt metric, within a trust region
 //	tables              confines a step to the rows of an embedding that it touches
 //	lazyPenalty         does the same for the penalty on a sparse first layer

@@ -13,7 +13,7 @@ import (
 func (s *session[T]) watch() (change loop.Change, err error) {
 	g := &s.graph
 	if g.trouble != nil {
-		return change, nil
+		return change, nil //nolint:nilerr // the Step goes on online
 	}
 	if s.steps == 0 && g.task.Cost == s.options.NamedCost && !s.mustReplay() && s.options.Way != task.Online {
 		g.foreign = s.handedAnother()
@@ -26,7 +26,7 @@ func (s *session[T]) watch() (change loop.Change, err error) {
 		if fault != nil && g.task.Cost == s.options.NamedCost {
 			return change, fault
 		} else if g.trouble = fault; g.trouble != nil {
-			return change, nil
+			return change, nil //nolint:nilerr // likewise
 		}
 		if err := s.openFeed(); err != nil {
 			return change, err
