@@ -3,6 +3,7 @@ package models
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -36,6 +37,9 @@ func (n *Network[T]) Graph(batch int) (*Graph, error) { return n.graph(batch, fa
 // average 1 keep the cost on the scale of the plain one.
 func (n *Network[T]) WeightedGraph(batch int) (*Graph, error) { return n.graph(batch, true) }
 
+// building lets one graph be built at a time: gorgonia.Rectify counts its calls in a global, with no lock.
+var building sync.Mutex
+
 func (n *Network[T]) graph(batch int, weighted bool) (*Graph, error) {
 	if n.layers == nil {
 		return nil, errEmptyNetwork
@@ -43,6 +47,8 @@ func (n *Network[T]) graph(batch int, weighted bool) (*Graph, error) {
 	if batch < 1 {
 		return nil, fmt.Errorf("models: a batch needs at least 1 row, not %d", batch)
 	}
+	building.Lock()
+	defer building.Unlock()
 	g, dtype := gorgonia.NewGraph(), tensor.New(tensor.WithBacking([]T{0})).Dtype()
 	input := func(name string, rows, cols int, opts ...gorgonia.NodeConsOpt) *gorgonia.Node {
 		return gorgonia.NewMatrix(g, dtype, append(opts, gorgonia.WithName(name), gorgonia.WithShape(rows, cols))...)
