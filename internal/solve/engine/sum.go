@@ -52,10 +52,10 @@ func newSummer[T kernel.Float](p Problem[T], workers *team.Team) *summer[T] {
 	size := p.Layout.Size()
 	reuse := max(p.RowWork/size, 1) // of each parameter in a row, as by a convolution
 	grain := max(chunkRows/reuse, fewestChunkRows, chunkWork/(reuse*size+rowWork))
-	s := &summer[T]{problem: p, team: workers, grain: grain, batch: p.Batch, total: kernel.Aligned[float64](size)}
 	if p.Unread > 0 { // a chunk of sparse rows must also repay the adding up of its gradient
-		s.grain = max(chunkRows, max(chunkWork, 4*size)/(max(size-p.Unread, 0)+sparseRowWork))
+		grain = max(chunkRows, max(chunkWork, 4*size)/(max(size-p.Unread, 0)+sparseRowWork))
 	}
+	s := &summer[T]{problem: p, team: workers, grain: grain, batch: p.Batch, total: kernel.Aligned[float64](size)}
 	for terms := p.Terms; terms != nil; {
 		s.shards = append(s.shards, shard[T]{terms: terms, within: CapabilitiesOf(terms).EvalWithin, buffer: p.Layout.Vector()})
 		if terms = nil; p.Fork != nil && len(s.shards) < min(workers.Size(), maxShards) {

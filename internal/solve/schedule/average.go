@@ -53,8 +53,7 @@ func (a *iterateAverage[T]) add(z, taken, steps []T, spans []layout.Span) float6
 	rate := T(a.rate())
 	a.count++
 	for _, span := range spans {
-		mean := a.mean[span.From:span.To]
-		kernel.Lerp(mean, mean, z[span.From:], rate)
+		mix(a.mean[span.From:span.To], z[span.From:], float64(rate))
 		a.addProx(taken, steps, span, 1-rate)
 	}
 	return float64(rate)

@@ -1,8 +1,6 @@
 package schedule
 
-import (
-	"github.com/fourwd-catalyst/fourwd/internal/solve/metric"
-)
+import "github.com/fourwd-catalyst/fourwd/internal/solve/metric"
 
 // Recipe is one choice of the constants that the ablation benchmark varies. None has a unit.
 type Recipe struct {
