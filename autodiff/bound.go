@@ -3,6 +3,7 @@ package autodiff
 import (
 	"slices"
 
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
@@ -10,7 +11,7 @@ import (
 
 // bound returns o's cost on the values that the inputs hold. It is made as o was,
 // so it skips the checks that o has passed.
-func (o *Objective[T]) bound() (engine.Refreshable[T], error) {
+func bound[T catalyst.Float](o *Objective[T]) (engine.Refreshable[T], error) {
 	p := *o.problem
 	leaves := slices.DeleteFunc(ops.Leaves(p.Cost), ops.SetOf(p.Params).Has)
 	var err error
@@ -29,11 +30,12 @@ func (o *Objective[T]) bound() (engine.Refreshable[T], error) {
 		return nil, prefix(err)
 	}
 	b := &Objective[T]{shared: &shared[T]{problem: &p, layout: held, blocks: o.blocks, start: o.start, random: o.random, infinite: o.infinite}}
-	if o.compiled != nil {
-		b.compiled, _ = b.compile() // or else the tape runs it
+	if !o.onTape {
+		if b.evaluator, err = newCompiled(b); err == nil { // or else the tape runs it
+			return b, nil
+		}
 	}
-	if b.compiled == nil {
-		b.tape, err = tape.New[T](&p)
-	}
+	e, err := tape.New[T](&p)
+	b.evaluator, b.onTape = taped[T]{e}, true
 	return b, prefix(err)
 }

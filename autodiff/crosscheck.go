@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
@@ -15,7 +16,7 @@ import (
 // tape nearly always settles that. It tries again at other weights where the tape
 // overflows, and twice where they differ, as when rounding puts a unit on the
 // other side of a kink.
-func (o *Objective[T]) crossCheck(program *run.Program[T], reference *tape.Evaluator[T]) error {
+func crossCheck[T catalyst.Float](o *Objective[T], program *run.Program[T], reference *tape.Evaluator[T]) error {
 	random := rand.New(rand.NewPCG(1, 1))
 	verdict, chances := errors.New("the tape's results are not finite"), 3
 	for _, scale := range probeScales {

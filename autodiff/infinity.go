@@ -53,7 +53,7 @@ func (o *Objective[T]) finiteOn(rows []int) bool {
 	x := make([]T, len(o.start))
 	return slices.ContainsFunc([]float64{1, probeScales[len(probeScales)-1]}, func(scale float64) bool {
 		kernel.Scale(x, T(scale), o.start)
-		loss, err := o.eval(nil, x, rows)
+		loss, err := o.evaluator.eval(nil, x, rows)
 		return err != nil || kernel.Finite(loss)
 	})
 }

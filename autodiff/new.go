@@ -11,10 +11,9 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
+	"github.com/fourwd-catalyst/fourwd/internal/num/precision"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
 
@@ -22,13 +21,19 @@ import (
 // is the cost's element type. It does not matter whether gorgonia.Grad was
 // called. An error names the node at fault, and the row if there is one.
 func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Config) (*Objective[T], error) {
+	return precision.Pick[func(*gorgonia.Node, gorgonia.Nodes, Config) (*Objective[T], error)](constructors)(cost, params, config)
+}
+
+var constructors = precision.Both{Single: newObjective[float32], Double: newObjective[float64]}
+
+func newObjective[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Config) (*Objective[T], error) {
 	candidates, err := candidatesOf[T](cost, params, config)
 	if err != nil {
 		return nil, prefix(err)
 	}
 	reason := "the tape was asked for"
 	if !config.Tape {
-		o, err := firstThatWorks(candidates, (*Objective[T]).useCompiled)
+		o, err := firstThatWorks(candidates, checkedProgram[T])
 		if err == nil {
 			o.reason = "the graph compiled, and its loss and gradient agree with the tape's"
 			return o.checked()
@@ -38,11 +43,11 @@ func New[T catalyst.Float](cost *gorgonia.Node, params gorgonia.Nodes, config Co
 	if last := candidates[len(candidates)-1:]; last[0].layout.held {
 		candidates = last // the tape takes held values all at once, so rows would gain nothing
 	}
-	o, err := firstThatWorks(candidates, (*Objective[T]).useTape)
+	o, err := firstThatWorks(candidates, checkedTape[T])
 	if err != nil {
 		return nil, prefix(err)
 	}
-	o.reason = reason
+	o.onTape, o.reason = true, reason
 	return o.checked()
 }
 
@@ -110,19 +115,20 @@ func findData(cost *gorgonia.Node, params gorgonia.Nodes, config Config, masks o
 	return layouts, constants, err
 }
 
-// firstThatWorks returns the first candidate that use accepts, or else the
+// firstThatWorks returns the first candidate that gets an evaluator, or else the
 // likeliest one's error. That of whole batches comes first, since what stops
 // them is not a matter of where the rows are.
-func firstThatWorks[T catalyst.Float](candidates []*Objective[T], use func(*Objective[T]) error) (*Objective[T], error) {
+func firstThatWorks[T catalyst.Float](candidates []*Objective[T], build func(*Objective[T]) (evaluator[T], error)) (*Objective[T], error) {
 	var first error
 	for _, o := range candidates {
+		var e evaluator[T]
 		err := o.load()
 		if err == nil {
-			err = use(o)
+			e, err = build(o)
 		}
 		if err == nil {
-			o.blocks = engine.Label(o.blocks, o.draws())
-			return o.withCapabilities(), nil
+			o.blocks = engine.Label(o.blocks, engine.CapabilitiesOf(o.evaluatedBy(e)).Draws)
+			return o, nil
 		}
 		if first == nil || o.problem.Data != nil && o.problem.Data.Batch == 1 {
 			first = err
@@ -138,46 +144,38 @@ func (o *Objective[T]) load() (err error) {
 	return err
 }
 
-// useCompiled gives o a compiled evaluator. The compiler takes only costs that
+// checkedProgram returns o's compiled evaluator. The compiler takes only costs that
 // are sums over rows, so they need no further test of that.
-func (o *Objective[T]) useCompiled() error {
-	program, err := o.compile()
+func checkedProgram[T catalyst.Float](o *Objective[T]) (evaluator[T], error) {
+	program, err := newCompiled(o)
 	if err != nil {
-		return fmt.Errorf("the graph does not compile: %w", err)
+		return nil, fmt.Errorf("the graph does not compile: %w", err)
 	}
 	reference, err := tape.New[T](o.problem)
 	if err == nil {
-		err = o.crossCheck(program, reference)
+		err = crossCheck(o, program.Program, reference)
 	}
 	if err != nil {
-		return fmt.Errorf("the compiled graph failed its check against the tape: %w", err)
+		return nil, fmt.Errorf("the compiled graph failed its check against the tape: %w", err)
 	}
-	o.compiled = program
-	return nil
+	return program, nil
 }
 
-func (o *Objective[T]) compile() (*run.Program[T], error) {
-	p := o.problem
-	return run.Compile[T](p.Cost, compile.Source{Params: p.Params, Data: p.Data, Inference: p.Inference})
-}
-
-// useTape gives o a tape evaluator, once it has run and its terms add up.
-func (o *Objective[T]) useTape() error {
-	evaluator, err := tape.New[T](o.problem)
+// checkedTape returns o's tape evaluator, once it has run and its terms add up.
+func checkedTape[T catalyst.Float](o *Objective[T]) (evaluator[T], error) {
+	e, err := tape.New[T](o.problem)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if o.problem.Data.Batch > 1 {
-		err = o.testRowSum(evaluator)
+		err = testRowSum(o, e)
 	} else {
-		_, err = evaluator.Eval(make([]T, len(o.start)), o.start, []int{0})
+		_, err = e.Eval(make([]T, len(o.start)), o.start, []int{0})
 	}
-	if err == nil {
-		o.tape = evaluator
-	} else if !errors.Is(err, ErrNotRowSum) {
+	if err != nil && !errors.Is(err, ErrNotRowSum) {
 		// A failure in the backward pass names an op that the user never wrote.
-		_, named := evaluator.CheckOps(o.start, make([]int, o.problem.Data.Batch))
+		_, named := e.CheckOps(o.start, make([]int, o.problem.Data.Batch))
 		err = cmp.Or(named, err)
 	}
-	return err
+	return taped[T]{e}, err
 }

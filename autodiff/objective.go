@@ -10,7 +10,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
 )
 
@@ -48,10 +47,7 @@ type Config struct {
 type Objective[T catalyst.Float] struct {
 	*shared[T]
 	offer[T]
-
-	// One of these is nil.
-	compiled *run.Program[T]
-	tape     *tape.Evaluator[T]
+	evaluator evaluator[T]
 }
 
 // shared is what an objective has in common with its forks.
@@ -60,6 +56,7 @@ type shared[T catalyst.Float] struct {
 	layout   layout
 	blocks   []catalyst.Block
 	start    []T
+	onTape   bool
 	reason   string
 	infinite ops.Set // the inputs that may hold infinities
 	random   bool    // has dropout or noise that follows the key
@@ -93,7 +90,7 @@ func (o *Objective[T]) Blocks() []catalyst.Block {
 // BatchSize returns the graph's batch size on the tape, which pays for whole
 // batches, and 1 for the compiled evaluator.
 func (o *Objective[T]) BatchSize() int {
-	if !o.unmade() && o.tape != nil {
+	if !o.unmade() && o.onTape {
 		return o.problem.Data.Batch
 	}
 	return 1
@@ -104,7 +101,7 @@ func (o *Objective[T]) Evaluator() (name, reason string) {
 	if o.unmade() {
 		return "", errUnmade.Error()
 	}
-	if o.tape != nil {
+	if o.onTape {
 		return "tape", o.reason
 	}
 	return "compiled", o.reason
@@ -116,14 +113,7 @@ func (o *Objective[T]) Eval(grad, x []T, rows []int) (float64, error) {
 	if err := o.checkCall(grad, x, rows); err != nil {
 		return 0, err
 	}
-	return o.eval(grad, x, rows)
-}
-
-func (o *Objective[T]) eval(grad, x []T, rows []int) (float64, error) {
-	if o.tape == nil {
-		return o.compiled.Eval(grad, x, rows), prefix(o.compiled.Err())
-	}
-	loss, err := o.tape.Eval(grad, x, rows)
+	loss, err := o.evaluator.eval(grad, x, rows)
 	return loss, prefix(err)
 }
 
@@ -156,13 +146,11 @@ func (o *Objective[T]) Fork() catalyst.Objective[T] {
 	if o.unmade() {
 		return nil
 	}
-	fork := &Objective[T]{shared: o.shared}
-	if o.tape == nil {
-		fork.compiled = o.compiled.Fork()
-	} else if fork.tape = o.tape.Fork(); fork.tape == nil {
+	fork := o.evaluator.fork()
+	if fork == nil {
 		return nil
 	}
-	return fork.withCapabilities()
+	return (&Objective[T]{shared: o.shared}).evaluatedBy(fork)
 }
 
 // SetData checks new data for the same inputs, in the same form but with any
@@ -221,8 +209,8 @@ func (o *Objective[T]) Refresh(key uint64) bool {
 		o.key = key
 	}
 	o.remask(0)
-	if err == nil && o.compiled != nil {
-		err = o.compiled.Refresh()
+	if err == nil {
+		err = o.evaluator.refresh()
 	}
 	if err == nil && unchecked {
 		err = o.checkMasks()

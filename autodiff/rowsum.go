@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/tape"
@@ -20,14 +21,14 @@ const rowSumMend = "give the data as one batch or as a stack of whole batches, w
 	"or use a cost that adds up its rows"
 
 // testRowSum returns nil if the cost of a batch is the mean of its rows' terms.
-func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
+func testRowSum[T catalyst.Float](o *Objective[T], e *tape.Evaluator[T]) error {
 	p := o.problem
 	if n := analysis.MixesRows(p.Cost, p.Params, p.Data); n != nil {
 		return fmt.Errorf("%s%w, because of node %s; %s", o.suspectInputs(), ErrNotRowSum, ops.Name(n), rowSumMend)
 	}
 	random, trials := rand.New(rand.NewPCG(2, 2)), 2
 	for _, scale := range probeScales {
-		judged, adds, err := o.mixRows(e, o.probeWeights(random, scale), random)
+		judged, adds, err := mixRows(o, e, o.probeWeights(random, scale), random)
 		switch {
 		case err != nil:
 			return err
@@ -45,7 +46,7 @@ func (o *Objective[T]) testRowSum(e *tape.Evaluator[T]) error {
 
 // mixRows compares a batch that mixes a few rows with batches of each row alone.
 // Nothing can be judged if the mixed batch overflows.
-func (o *Objective[T]) mixRows(e *tape.Evaluator[T], x []T, random *rand.Rand) (judged, adds bool, err error) {
+func mixRows[T catalyst.Float](o *Objective[T], e *tape.Evaluator[T], x []T, random *rand.Rand) (judged, adds bool, err error) {
 	batch := make([]int, o.problem.Data.Batch)
 	rows := o.probeRows(random, min(3, len(batch)))
 	counts := make([]int, len(rows))

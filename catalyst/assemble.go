@@ -14,13 +14,6 @@ import (
 
 // This file is the one place where the public settings become the engine's values.
 
-// A rival is a method that has a learning rate.
-type rival[T Float] struct {
-	rule  func(*engine.Problem[T]) baseline.Rule[T]
-	decay baseline.Decay // unless Settings.CosineDecay is set
-	takes penaltyClass
-}
-
 // A penaltyClass is the penalties that a method's steps allow.
 type penaltyClass int
 
@@ -30,26 +23,31 @@ const (
 	smoothPenalty
 )
 
-func rivals[T Float]() map[Method]rival[T] {
-	return map[Method]rival[T]{
-		SGD:          {baseline.SGD[T], nil, anyPenalty},
-		AdaGrad:      {baseline.AdaGrad[T], nil, separablePenalty},
-		Adam:         {baseline.Adam[T], nil, separablePenalty},
-		SOAP:         {baseline.SOAP[T], baseline.Linear, smoothPenalty},
-		Muon:         {baseline.Muon[T], baseline.Linear, smoothPenalty},
-		ScheduleFree: {baseline.ScheduleFree[T], nil, separablePenalty},
-		Prodigy:      {baseline.Prodigy[T], nil, smoothPenalty},
-	}
+// rivals are the methods that have a learning rate.
+var rivals = map[Method]struct {
+	decay baseline.Decay // unless Settings.CosineDecay is set
+	takes penaltyClass
+}{
+	SGD:          {nil, anyPenalty},
+	AdaGrad:      {nil, separablePenalty},
+	Adam:         {nil, separablePenalty},
+	SOAP:         {baseline.Linear, smoothPenalty},
+	Muon:         {baseline.Linear, smoothPenalty},
+	ScheduleFree: {nil, separablePenalty},
+	Prodigy:      {nil, smoothPenalty},
 }
 
 // hasRate reports whether the steps come from Settings.Rate and not from L.
-func (m Method) hasRate() bool { return rivals[float64]()[m].rule != nil }
+func (m Method) hasRate() bool {
+	_, ok := rivals[m]
+	return ok
+}
 
 func (m Method) takes() penaltyClass {
 	if m == Coordinate {
 		return separablePenalty
 	}
-	return rivals[float64]()[m].takes
+	return rivals[m].takes
 }
 
 // decay returns how the rate falls over the budget, or nil.
@@ -57,11 +55,11 @@ func (s *Settings[T]) decay() baseline.Decay {
 	if s.CosineDecay {
 		return baseline.Cosine
 	}
-	return rivals[T]()[s.Method].decay
+	return rivals[s.Method].decay
 }
 
-// plan returns what checked settings come to.
-func (s *Settings[T]) plan(blocks layout.Layout[T]) *solve.Plan[T] {
+// newPlan returns what checked settings come to.
+func newPlan[T Float](s *Settings[T], blocks layout.Layout[T]) *solve.Plan[T] {
 	s.MaxPasses = cmp.Or(s.MaxPasses, defaultPasses)
 	specs := make([]prox.Spec, len(s.Penalties))
 	for l, penalty := range s.Penalties {
@@ -73,7 +71,7 @@ func (s *Settings[T]) plan(blocks layout.Layout[T]) *solve.Plan[T] {
 		Recipe:  schedule.Default(), Pose: pose[T], Resume: s.Resume, Save: s.Save,
 	}
 	if !s.isDefault() {
-		p.Name, p.Scheme = s.algorithm(), s.newScheme
+		p.Name, p.Scheme = s.algorithm(), func(r *engine.Run[T]) (engine.Scheme, error) { return newScheme(r, s) }
 	}
 	if s.Observer != nil {
 		p.Observer = func(it solve.Iteration) bool {
@@ -118,8 +116,12 @@ func pose[T Float](terms engine.Terms[T]) engine.Problem[T] {
 }
 
 // newScheme returns that of settings that are not the default.
-func (s *Settings[T]) newScheme(r *engine.Run[T]) (engine.Scheme, error) {
-	if rule := rivals[T]()[s.Method].rule; rule != nil {
+func newScheme[T Float](r *engine.Run[T], s *Settings[T]) (engine.Scheme, error) {
+	if s.Method.hasRate() {
+		rule := map[Method]func(*engine.Problem[T]) baseline.Rule[T]{
+			SGD: baseline.SGD[T], AdaGrad: baseline.AdaGrad[T], Adam: baseline.Adam[T], SOAP: baseline.SOAP[T],
+			Muon: baseline.Muon[T], ScheduleFree: baseline.ScheduleFree[T], Prodigy: baseline.Prodigy[T],
+		}[s.Method]
 		return baseline.New(r, rule(&r.Problem), baseline.Options{Rate: s.Rate, Batch: s.BatchSize, Decay: s.decay()}), nil
 	}
 	d, err := newDriver(r, s)

@@ -61,7 +61,7 @@ func newCoordinateDescent[T Float](r *engine.Run[T], probes bool) (*coordinateDe
 
 func (*coordinateDescent[T]) Kappa(lipschitz float64, _ int) float64 { return lipschitz }
 
-func (c *coordinateDescent[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
+func (c *coordinateDescent[T]) Solve(p *subproblem[T], z []T, epochs float64) error {
 	if err := c.track(z); err != nil {
 		return err
 	}

@@ -15,14 +15,14 @@ import (
 type driver[T Float] struct {
 	run       *engine.Run[T]
 	settings  *Settings[T]
-	method    InnerMethod[T]
-	sub       *Subproblem[T]
+	method    innerMethod[T]
+	sub       *subproblem[T]
 	lipschitz []float64 // zeros until they are estimated
 }
 
 func newDriver[T Float](r *engine.Run[T], settings *Settings[T]) (*driver[T], error) {
 	d := &driver[T]{
-		run: r, settings: settings, method: settings.Inner,
+		run: r, settings: settings,
 		sub: newSubproblem(r, settings), lipschitz: make([]float64, len(r.Layout.Blocks)),
 	}
 	if len(settings.Lipschitz) > 0 {
@@ -30,7 +30,8 @@ func newDriver[T Float](r *engine.Run[T], settings *Settings[T]) (*driver[T], er
 	}
 	var err error
 	switch {
-	case d.method != nil:
+	case settings.Inner != nil:
+		d.method = callersMethod[T]{settings.Inner}
 	case settings.Method == SVRG:
 		d.method = newSVRG(r)
 	case settings.Method == SAGA:

@@ -12,7 +12,7 @@ import (
 
 // lazyEpochs takes that many epochs of steps. open readies the drift for each epoch, and
 // step takes a step on rows whose weights are up to date, unless that has overflowed.
-func (p *Subproblem[T]) lazyEpochs(z, drift []T, epochs float64, sampler *engine.Sampler, open func() error, step func(rows []int) (finite bool, err error)) error {
+func (p *subproblem[T]) lazyEpochs(z, drift []T, epochs float64, sampler *engine.Sampler, open func() error, step func(rows []int) (finite bool, err error)) error {
 	batch, perEpoch := p.incrementalBatch(), p.epochSteps(1)
 	sampler.Reset(p.pool.rows(p.run.All))
 	p.setIncrementalSteps()
@@ -36,7 +36,7 @@ func (p *Subproblem[T]) lazyEpochs(z, drift []T, epochs float64, sampler *engine
 }
 
 // slopes is one metered gradient on rows, as the slopes of their losses.
-func (p *Subproblem[T]) slopes(dst, z []T, rows []int) error {
+func (p *subproblem[T]) slopes(dst, z []T, rows []int) error {
 	if err := p.run.Meter.Spend(float64(len(rows))); err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (p *Subproblem[T]) slopes(dst, z []T, rows []int) error {
 	return nil
 }
 
-func (s *svrg[T]) solveLazily(p *Subproblem[T], z []T, epochs float64) error {
+func (s *svrg[T]) solveLazily(p *subproblem[T], z []T, epochs float64) error {
 	model, batch := p.run.Sparse, p.incrementalBatch()
 	fresh, stale := make([]T, batch*model.Outputs), make([]T, batch*model.Outputs)
 	open := func() error {
@@ -66,7 +66,7 @@ func (s *svrg[T]) solveLazily(p *Subproblem[T], z []T, epochs float64) error {
 	})
 }
 
-func (s *saga[T]) solveLazily(p *Subproblem[T], z []T, epochs float64) error {
+func (s *saga[T]) solveLazily(p *subproblem[T], z []T, epochs float64) error {
 	if !s.current {
 		if err := s.allocate(); err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/precision"
 	"github.com/fourwd-catalyst/fourwd/internal/solve"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 )
@@ -31,7 +32,13 @@ const (
 // be far below the true constant. A block that shows no curvature gets the
 // largest L of the others, or 1.
 func EstimateLipschitz[T Float](ctx context.Context, objective Objective[T], x []T, seed uint64) ([]float64, error) {
-	plan, err := Settings[T]{MaxPasses: math.Inf(1), Seed: seed, Workers: 1}.planFor(objective, x)
+	return precision.Pick[func(context.Context, Objective[T], []T, uint64) ([]float64, error)](estimators)(ctx, objective, x, seed)
+}
+
+var estimators = precision.Both{Single: estimateLipschitz[float32], Double: estimateLipschitz[float64]}
+
+func estimateLipschitz[T Float](ctx context.Context, objective Objective[T], x []T, seed uint64) ([]float64, error) {
+	plan, err := planFor(objective, x, Settings[T]{MaxPasses: math.Inf(1), Seed: seed, Workers: 1})
 	if err != nil {
 		return nil, err
 	}

@@ -165,7 +165,7 @@ func ticked[T catalyst.Float](t *testing.T, o catalyst.Objective[T], x []T, s ca
 	}
 	checked, err := s.Check(o.Blocks())
 	require.NoError(t, err)
-	plan := solve.Sealed[T](checked).Plan()
+	plan := solve.Unseal[T](solve.Sealed(checked))
 	plan.Options.OnWork = tick
 	result, err := solve.Minimize[catalyst.Status](t.Context(), plan, o, x)
 	require.NoError(t, err)

@@ -95,7 +95,7 @@ func (s *saga[T]) Persist(c *wire.Codec) {
 
 func (*saga[T]) Kappa(lipschitz float64, n int) float64 { return 3 * lipschitz / float64(4*n-3) }
 
-func (s *saga[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
+func (s *saga[T]) Solve(p *subproblem[T], z []T, epochs float64) error {
 	if p.lazy != nil {
 		return s.solveLazily(p, z, epochs)
 	}

@@ -3,7 +3,6 @@ package catalyst
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
@@ -11,27 +10,9 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/lazy"
 )
 
-// InnerMethod is the paper's M: a method that converges linearly on strongly
-// convex problems. Whatever it returns is tested before it is accepted.
-type InnerMethod[T Float] interface {
-	// Kappa returns κ_cvx for a block with that Lipschitz constant, in a sum of n terms.
-	Kappa(lipschitz float64, n int) float64
-
-	// Solve moves z towards the subproblem's minimum, with about that many
-	// sweeps over the data. It returns at once any error from p, which is how a
-	// run ends. It keeps neither p nor z. A resumed run is exact if no call
-	// depends on an earlier one.
-	Solve(p *Subproblem[T], z []T, epochs float64) error
-}
-
-// Subproblem is f(z) + Σₗ Kappa[l]/2·‖zₗ − Centerₗ‖², where l runs over the
-// blocks. As an [Objective] it is the smooth part; Prox stands for the
-// penalties. An [InnerMethod] does not change its fields.
-type Subproblem[T Float] struct {
-	Center    []T
-	Kappa     []float64  // for each block; 0 in the [Bare] scheme
-	Lipschitz []float64  // for each block, without the κ term
-	Rand      *rand.Rand // follows Settings.Seed
+// A subproblem is a [Subproblem] with the run behind it.
+type subproblem[T Float] struct {
+	Subproblem[T]
 
 	run      *engine.Run[T]
 	settings *Settings[T]
@@ -45,22 +26,20 @@ type Subproblem[T Float] struct {
 	steps []float64
 }
 
-func newSubproblem[T Float](r *engine.Run[T], settings *Settings[T]) *Subproblem[T] {
-	return &Subproblem[T]{
-		Lipschitz: make([]float64, len(r.Layout.Blocks)), Rand: r.Rand,
+func newSubproblem[T Float](r *engine.Run[T], settings *Settings[T]) *subproblem[T] {
+	p := &subproblem[T]{
 		run: r, settings: settings,
 		own: engine.NewPoint[T](len(r.Best.X)), steps: make([]float64, len(r.Layout.Blocks)), lazy: lazy.New(&r.Problem),
 	}
+	p.Subproblem = Subproblem[T]{Lipschitz: make([]float64, len(r.Layout.Blocks)), Rand: r.Rand, posed: p}
+	return p
 }
 
-// Len returns the number of rows.
-func (p *Subproblem[T]) Len() int { return len(p.run.All) }
+func (p *subproblem[T]) Len() int { return len(p.run.All) }
 
-// Blocks returns the layout of z.
-func (p *Subproblem[T]) Blocks() []Block { return p.run.Terms.(Objective[T]).Blocks() }
+func (p *subproblem[T]) Blocks() []Block { return p.run.Terms.(Objective[T]).Blocks() }
 
-// Eval is the objective's Eval with the κ term added. It counts towards the budget.
-func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
+func (p *subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	r := p.run
 	if size := len(p.Center); len(z) != size || grad != nil && len(grad) != size {
 		return 0, fmt.Errorf("catalyst: the inner method passed %d values and %d for the gradient; the subproblem has %d", len(z), len(grad), size)
@@ -84,9 +63,7 @@ func (p *Subproblem[T]) Eval(grad, z []T, rows []int) (float64, error) {
 	return loss + p.distance(z)/2, err
 }
 
-// Prox applies the penalties' proximal operators to z, with one step for each
-// block. It costs no passes. After an error z is as it was.
-func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
+func (p *subproblem[T]) checkedProx(z []T, steps []float64) error {
 	if len(z) != len(p.Center) || len(steps) != len(p.Kappa) {
 		return fmt.Errorf("catalyst: the inner method passed %d values and %d steps; the subproblem has %d values, and needs a step for each of %d blocks",
 			len(z), len(steps), len(p.Center), len(p.Kappa))
@@ -98,14 +75,14 @@ func (p *Subproblem[T]) Prox(z []T, steps []float64) error {
 	return nil
 }
 
-func (p *Subproblem[T]) prox(z []T, steps []float64) {
+func (p *subproblem[T]) prox(z []T, steps []float64) {
 	for l, step := range steps {
 		p.run.Penalties.Prox(l, p.run.Layout.Part(z, l), step)
 	}
 }
 
 // addPull adds the gradient of the κ term at z to grad. It uses own.X as scratch.
-func (p *Subproblem[T]) addPull(grad, z []T) {
+func (p *subproblem[T]) addPull(grad, z []T) {
 	r := p.run
 	for l, kappa := range p.Kappa {
 		if kappa != 0 {
@@ -117,7 +94,7 @@ func (p *Subproblem[T]) addPull(grad, z []T) {
 }
 
 // fullGradient sets grad to ∇f₀(z), without the κ term.
-func (p *Subproblem[T]) fullGradient(grad, z []T) error {
+func (p *subproblem[T]) fullGradient(grad, z []T) error {
 	if p.known != nil && slices.Equal(z, p.known.X) {
 		copy(grad, p.known.Grad)
 		return nil
@@ -127,7 +104,7 @@ func (p *Subproblem[T]) fullGradient(grad, z []T) error {
 }
 
 // gradientStep takes one prox-gradient step of length 1/(L + κ).
-func (p *Subproblem[T]) gradientStep(z []T) error {
+func (p *subproblem[T]) gradientStep(z []T) error {
 	if err := p.fullGradient(p.own.Grad, z); err != nil {
 		return err
 	}
@@ -140,7 +117,7 @@ func (p *Subproblem[T]) gradientStep(z []T) error {
 }
 
 // incrementalBatch returns the rows in one step of SVRG or SAGA.
-func (p *Subproblem[T]) incrementalBatch() int {
+func (p *subproblem[T]) incrementalBatch() int {
 	if p.settings.Scheme == BareMinibatch {
 		return int(math.Round(math.Pow(float64(p.Len()), 2.0/3)))
 	}
@@ -148,25 +125,25 @@ func (p *Subproblem[T]) incrementalBatch() int {
 }
 
 // epochSteps returns the steps of SVRG or SAGA in that many epochs.
-func (p *Subproblem[T]) epochSteps(epochs float64) int {
+func (p *subproblem[T]) epochSteps(epochs float64) int {
 	return wholeSteps(epochs, engine.CeilDiv(p.Len(), p.incrementalBatch()))
 }
 
 // incrementalStep takes a step of SVRG or SAGA.
-func (p *Subproblem[T]) incrementalStep(z, direction []T) {
+func (p *subproblem[T]) incrementalStep(z, direction []T) {
 	p.setIncrementalSteps()
 	p.descend(z, direction)
 }
 
 // setIncrementalSteps sets their length: the paper's 1/(2L), until κ passes L and
 // only 1/(L + κ) is stable.
-func (p *Subproblem[T]) setIncrementalSteps() {
+func (p *subproblem[T]) setIncrementalSteps() {
 	for l, kappa := range p.Kappa {
 		p.steps[l] = 1 / (p.Lipschitz[l] + max(p.Lipschitz[l], kappa))
 	}
 }
 
-func (p *Subproblem[T]) descend(z, direction []T) {
+func (p *subproblem[T]) descend(z, direction []T) {
 	for l, step := range p.steps {
 		kernel.Axpy(p.run.Layout.Part(z, l), T(-step), p.run.Layout.Part(direction, l))
 	}
@@ -174,7 +151,7 @@ func (p *Subproblem[T]) descend(z, direction []T) {
 }
 
 // distance returns κ‖z − center‖², summed over the blocks.
-func (p *Subproblem[T]) distance(z []T) float64 {
+func (p *subproblem[T]) distance(z []T) float64 {
 	var sum float64
 	for l, kappa := range p.Kappa {
 		sum += kappa * kernel.SquaredDistance(p.run.Layout.Part(z, l), p.run.Layout.Part(p.Center, l))
@@ -183,17 +160,17 @@ func (p *Subproblem[T]) distance(z []T) float64 {
 }
 
 // value returns f_κ(z; center) at a measured point.
-func (p *Subproblem[T]) value(z *engine.Point[T]) float64 { return z.Loss + p.distance(z.X)/2 }
+func (p *subproblem[T]) value(z *engine.Point[T]) float64 { return z.Loss + p.distance(z.X)/2 }
 
 // stationary reports whether dist(0, ∂f_κ(z; center)) ≤ share·κ‖z − center‖ at
 // a measured point. Both sides are in the norms that make every block's κ equal 1.
-func (p *Subproblem[T]) stationary(z *engine.Point[T], share float64) bool {
+func (p *subproblem[T]) stationary(z *engine.Point[T], share float64) bool {
 	return kernel.Finite(z.Loss) && p.gain(z, p.Kappa) <= share*share*p.distance(z.X)
 }
 
 // gain returns Σₗ dist²(0, ∂ₗf_κ(z; center))/curvature[l] at a measured point:
 // what a step of 1/curvature would gain, to first order.
-func (p *Subproblem[T]) gain(z *engine.Point[T], curvature []float64) float64 {
+func (p *subproblem[T]) gain(z *engine.Point[T], curvature []float64) float64 {
 	r := p.run
 	copy(p.own.Grad, z.Grad)
 	p.addPull(p.own.Grad, z.X)
@@ -207,7 +184,7 @@ func (p *Subproblem[T]) gain(z *engine.Point[T], curvature []float64) float64 {
 // exhausted reports whether, after a step from z to trial has failed, a shorter
 // one is of no use: this one did not move, or steps of 1/curvature gain less
 // than the loss can show.
-func (p *Subproblem[T]) exhausted(z, trial *engine.Point[T], curvature []float64) bool {
+func (p *subproblem[T]) exhausted(z, trial *engine.Point[T], curvature []float64) bool {
 	visible := kernel.Epsilon[T]() * max(z.Loss, -z.Loss)
 	return slices.Equal(z.X, trial.X) || !(p.gain(z, curvature) > visible) || !kernel.Finite(float64(T(2*slices.Max(curvature))))
 }

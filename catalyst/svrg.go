@@ -21,7 +21,7 @@ func newSVRG[T Float](r *engine.Run[T]) *svrg[T] {
 
 func (*svrg[T]) Kappa(lipschitz float64, n int) float64 { return lipschitz / float64(max(n-1, 1)) }
 
-func (s *svrg[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
+func (s *svrg[T]) Solve(p *subproblem[T], z []T, epochs float64) error {
 	if p.lazy != nil {
 		return s.solveLazily(p, z, epochs)
 	}
@@ -49,7 +49,7 @@ func (s *svrg[T]) Solve(p *Subproblem[T], z []T, epochs float64) error {
 }
 
 // correctEvenly sets the direction to ∇f_B(z) + κ(z − center) − ∇f_B(s).
-func (s *svrg[T]) correctEvenly(p *Subproblem[T], z []T, rows []int) (finite bool, err error) {
+func (s *svrg[T]) correctEvenly(p *subproblem[T], z []T, rows []int) (finite bool, err error) {
 	if loss, err := p.Eval(s.direction, z, rows); err != nil || !kernel.Finite(loss) {
 		return false, err
 	}
@@ -59,7 +59,7 @@ func (s *svrg[T]) correctEvenly(p *Subproblem[T], z []T, rows []int) (finite boo
 }
 
 // correctByParts is correctEvenly for rows that were drawn with unequal chances.
-func (s *svrg[T]) correctByParts(p *Subproblem[T], z []T, rows []int) (finite bool, err error) {
+func (s *svrg[T]) correctByParts(p *subproblem[T], z []T, rows []int) (finite bool, err error) {
 	clear(s.direction)
 	p.addPull(s.direction, z)
 	for i, row := range rows {

@@ -15,6 +15,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/libsvm"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/source"
+	"github.com/fourwd-catalyst/fourwd/internal/num/precision"
 )
 
 // Load reads a file. It is [Read], except that it can size the matrix, or
@@ -25,14 +26,20 @@ func Load[T catalyst.Float](path string, opts Options) (*Set[T], error) {
 		return nil, err
 	}
 	defer file.Close()
-	set, err := read[T](file, file, path, opts)
-	return set, published(err)
+	return readSet[T](file, file, path, opts)
 }
 
 // Read reads LIBSVM data, ARFF, IDX or a delimited table, plain or compressed with
 // gzip or bzip2. The name stands for the input in errors.
 func Read[T catalyst.Float](r io.Reader, name string, opts Options) (*Set[T], error) {
-	set, err := read[T](r, nil, name, opts)
+	return readSet[T](r, nil, name, opts)
+}
+
+var readers = precision.Both{Single: read[float32], Double: read[float64]}
+
+// readSet is [read] with the errors that the package publishes.
+func readSet[T catalyst.Float](r io.Reader, again io.ReaderAt, name string, opts Options) (*Set[T], error) {
+	set, err := precision.Pick[func(io.Reader, io.ReaderAt, string, Options) (*Set[T], error)](readers)(r, again, name, opts)
 	return set, published(err)
 }
 

@@ -11,6 +11,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/num/precision"
 	"github.com/fourwd-catalyst/fourwd/internal/study/journal"
 	"github.com/fourwd-catalyst/fourwd/internal/study/supervised"
 	"github.com/fourwd-catalyst/fourwd/models"
@@ -122,6 +123,12 @@ const defaultMaxPasses = 300
 // When ctx ends, Fit returns ctx's error, with the best model so far if a trial
 // has ended. With any other error the result is nil.
 func Fit[T catalyst.Float](ctx context.Context, data Data[T], opts Options) (*Result[T], error) {
+	return precision.Pick[func(context.Context, Data[T], Options) (*Result[T], error)](fits)(ctx, data, opts)
+}
+
+var fits = precision.Both{Single: fit[float32], Double: fit[float64]}
+
+func fit[T catalyst.Float](ctx context.Context, data Data[T], opts Options) (*Result[T], error) {
 	start := time.Now()
 	s, err := newSearcher(data, opts)
 	if err != nil {

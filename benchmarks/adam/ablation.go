@@ -52,7 +52,7 @@ func ablate(problems []*suite.Data, seeds int) {
 				settings.MaxPasses, settings.Seed, settings.Workers = ablationPasses, uint64(i+1), 1
 				m := d.Model(settings.Seed, models.DefaultBatch)
 				objective := m.Objective()
-				plan := solve.Sealed[float32](bench.Must(settings.Check(objective.Blocks()))).Plan()
+				plan := solve.Unseal[float32](solve.Sealed(bench.Must(settings.Check(objective.Blocks()))))
 				edit(&plan.Recipe)
 				losses[i] = bench.Must(solve.Minimize[catalyst.Status](context.Background(), plan, objective, m.Net.Weights())).Loss
 			}

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
+	"github.com/fourwd-catalyst/fourwd/internal/num/precision"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/duality"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/schedule"
@@ -41,6 +42,19 @@ type Result[S ~int] struct {
 	VarianceReduced                 float64
 }
 
+// scheduled is what a [schedule.Schedule] tells of its run.
+type scheduled interface {
+	Retired() bool
+	Reduced() float64
+}
+
+var (
+	_ scheduled = (*schedule.Schedule[float32])(nil)
+
+	choices = precision.Both{Single: choose[float32], Double: choose[float64]}
+	gaps    = precision.Both{Single: duality.Gap[float32], Double: duality.Gap[float64]}
+)
+
 // A Course takes a run from its start to its end, a piece at a time.
 type Course[T kernel.Float] struct {
 	// Run is for reading.
@@ -75,13 +89,13 @@ func (c *Course[T]) newScheme() (scheme engine.Scheme, err error) {
 	if !c.plan.IsDefault() {
 		return c.plan.Scheme(c.Run)
 	}
-	c.name, scheme = choose(c.Run, c.plan.Recipe, c.plan.Options.Piece > 0)
+	c.name, scheme = precision.Pick[func(*engine.Run[T], schedule.Recipe, bool) (string, engine.Scheme)](choices)(c.Run, c.plan.Recipe, c.plan.Options.Piece > 0)
 	return scheme, nil
 }
 
 // Algorithm names what has run.
 func (c *Course[T]) Algorithm() string {
-	if s, ok := c.scheme.(*schedule.Schedule[T]); ok && s.Retired() {
+	if s, ok := c.scheme.(scheduled); ok && s.Retired() {
 		return c.name + ", then " + general
 	}
 	return c.name
@@ -101,11 +115,11 @@ func Minimize[S ~int, T kernel.Float](ctx context.Context, p *Plan[T], objective
 		Loss: r.Best.Loss, GradNorm: r.Best.GradNorm, Passes: r.Meter.Passes(), Seconds: r.Meter.Seconds(),
 		Iterations: r.Iterations(), Status: S(status), Algorithm: c.Algorithm(),
 	}
-	if s, ok := c.scheme.(*schedule.Schedule[T]); ok {
+	if s, ok := c.scheme.(scheduled); ok {
 		result.VarianceReduced = s.Reduced()
 	}
 	if err == nil {
-		result.DualityGap = duality.Gap(&r.Problem, &r.Best)
+		result.DualityGap = precision.Pick[func(*engine.Problem[T], *engine.Point[T]) float64](gaps)(&r.Problem, &r.Best)
 	}
 	return result, err
 }

@@ -57,13 +57,16 @@ func (p *Plan[T]) Regularise(r engine.Regularisation[T], share float64) {
 }
 
 // Sealed is a plan in a form that a public package can hand out.
-type Sealed[T kernel.Float] struct{ plan *Plan[T] }
+type Sealed struct{ plan interface{ IsDefault() bool } }
 
 // Seal returns p in that form.
-func Seal[T kernel.Float](p *Plan[T]) Sealed[T] { return Sealed[T]{p} }
+func Seal[T kernel.Float](p *Plan[T]) Sealed { return Sealed{p} }
 
-// Plan undoes [Seal].
-func (s Sealed[T]) Plan() *Plan[T] { return s.plan }
+// Unseal undoes [Seal]. It returns nil for the zero Sealed.
+func Unseal[T kernel.Float](s Sealed) *Plan[T] {
+	p, _ := s.plan.(*Plan[T])
+	return p
+}
 
 // NewRun returns a run of the plan from x, which has evaluated nothing yet.
 func (p *Plan[T]) NewRun(ctx context.Context, objective engine.Terms[T], x []T) (*engine.Run[T], error) {

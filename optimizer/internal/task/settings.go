@@ -28,7 +28,7 @@ func (s *Settings[T]) PlanOf(edited catalyst.Settings[T]) (*solve.Plan[T], error
 	if err != nil {
 		return nil, err
 	}
-	plan := solve.Sealed[T](checked).Plan()
+	plan := solve.Unseal[T](solve.Sealed(checked))
 	if s.regularisation.Regularised() && !plan.IsDefault() {
 		return nil, errors.New("WithHoldout and WithWeightDecay need the default schedule, scheme and method; with others, use WithValidation and WithL2")
 	}

@@ -161,7 +161,7 @@ func TestRunInPiecesHasNoLongPause(t *testing.T) {
 func metered(t *testing.T, o catalyst.Objective[float64], x []float64, s settings, piece int, onWork func(rows float64)) solve.Result[catalyst.Status] {
 	checked, err := s.Check(o.Blocks())
 	require.NoError(t, err)
-	plan := solve.Sealed[float64](checked).Plan()
+	plan := solve.Unseal[float64](solve.Sealed(checked))
 	plan.Options.Piece, plan.Options.OnWork = piece, onWork
 	result, err := solve.Minimize[catalyst.Status](t.Context(), plan, o, x)
 	require.NoError(t, err)
