@@ -24,6 +24,21 @@
 // alone gives the paper's experiments to the letter, with steps from
 // [EstimateLipschitz].
 //
+// The paper assumes exact arithmetic and a true L. Where those fail:
+//
+//   - A step of SVRG or SAGA is 1/(L + κ) once κ passes L, since a longer one diverges.
+//   - A trial that is not finite is dropped. Auto-adapt doubles κ, an extrapolated trial
+//     restarts the momentum, and a bare method halves its step.
+//   - Algorithm 1 undoes an epoch that does not lower the subproblem, and halves the step.
+//   - Auto-adapt stops doubling once a step would gain less than the loss's rounding. If an
+//     extrapolated step without momentum fails too, the run ends at [PrecisionLimit].
+//
+// The tests use the norm in which every block's κ is 1. An epoch of [Coordinate] is a random
+// permutation, because Auto-adapt would take a missed coordinate for non-convexity. The paper
+// gives no A_κcvx, so [Theory] uses its upper bound A_4L. Outside [Paper], L is sharpened by power
+// iteration on each block's steepest row. Under [Auto], rows that are 16 times steeper than most are drawn
+// more often and scaled down to match, so that the step follows the mean row.
+//
 // # Comparing with baselines
 //
 // The bare schemes, [SGD], [AdaGrad], [Adam], [SOAP], [Muon], [ScheduleFree] and

@@ -42,6 +42,12 @@ type Options struct {
 	// and marks of no value that other tools export, takes codes such as 007
 	// for categories, and keeps common spellings apart. The layout records the
 	// notation, and [FitEncoder] keeps every category and every real large value.
+	//
+	// Without it, as for a model or checkpoint of version 1 or 2: 1.639 has a decimal point
+	// unless the file shows otherwise; the only units are currency symbols and %; leading zeros
+	// mean nothing; dates and missing cells have only their usual forms; all spellings merge, and
+	// only the 256 most common categories get an input; every far value is taken for missing; a
+	// header after # is a comment; and of ARFF's declarations only nominal counts.
 	Faithful bool
 
 	// Under Mixed, Categorical lists columns that hold categories whatever they

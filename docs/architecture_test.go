@@ -21,7 +21,7 @@ const module = "github.com/fourwd-catalyst/fourwd/"
 func layers(t *testing.T) map[string]int {
 	page, err := os.ReadFile("architecture.md")
 	require.NoError(t, err)
-	table, _, _ := strings.Cut(string(page), "## The way")
+	table, _, _ := strings.Cut(string(page), "## Checks")
 	rows := map[string]int{}
 	for row, cell := range regexp.MustCompile("(?m)^\\| `[^|]*").FindAllString(table, -1) {
 		for _, name := range regexp.MustCompile("`(.*?)`").FindAllStringSubmatch(cell, -1) {

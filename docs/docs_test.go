@@ -2,6 +2,7 @@
 package docs_test
 
 import (
+	"cmp"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -51,8 +52,19 @@ func TestSnippetsAreExcerpts(t *testing.T) {
 	})
 }
 
-func TestLinksLeadToFiles(t *testing.T) {
-	eachMatch(t, `\]\(([\w./-]+\.\w+)(?:#[^)]*)?\)`, func(page, link string) {
-		assert.FileExists(t, filepath.Join(filepath.Dir(page), link), "linked from %s", page)
+func TestLinksLeadToFilesAndHeadings(t *testing.T) {
+	eachMatch(t, `\]\(([\w./#-]+)\)`, func(page, link string) {
+		file, anchor, _ := strings.Cut(link, "#")
+		text, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(file, filepath.Base(page))))
+		if assert.NoError(t, err, "linked from %s", page) && anchor != "" {
+			heading := regexp.MustCompile(`(?m)^#+ ` + strings.ReplaceAll(anchor, "-", "[ -]") + `\r?$`)
+			assert.True(t, heading.MatchString(strings.ToLower(strings.ReplaceAll(string(text), "'", ""))), "%s links to %s", page, link)
+		}
 	})
+}
+
+func TestTheManualIsShort(t *testing.T) {
+	var words int
+	eachMatch(t, `(\S+)`, func(string, string) { words++ })
+	assert.LessOrEqual(t, words, 20_000, "move detail beside its code")
 }

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -34,38 +35,30 @@ var (
 	params                                                    gorgonia.Nodes
 	vm                                                        gorgonia.VM
 	solver                                                    *optimizer.Solver
-	allX, allY, heldOutX, heldOutY, trainX, trainY, testX, testY *tensor.Dense
+	allX, allY, trainX, trainY, testX, testY *tensor.Dense
 	path, weightsPath, solverPath                             string
-	paths                                                     []string
 	state                                                     []byte
 	passes                                                    float64
-	side, count                                               int
+	seed uint64
+	show func(catalyst.Iteration) bool
+	objective *autodiff.Objective[float64]
 	file                                                      io.Reader
 	set                                                       *dataset.Set[float32]
-	samples                                                   catalyst.Objective[float64]
 
 	check   func(error)
 	batchOf func(all *tensor.Dense, step int) tensor.Tensor
 )
 
-type cyclic struct{}
-
 func must[V any](value V, _ error) V    { return value }
 func checked[V any](value V, _ error) V { return value }
 `
 
-// asFile gives an excerpt, of declarations or of statements, its surroundings.
+// asFile gives an excerpt its surroundings.
 func asFile(snippet string) string {
 	if strings.HasPrefix(snippet, "package ") {
 		return snippet
 	}
-	var locals string
-	if strings.Contains(snippet, "catalyst.Minimize(") { // whose x is a point, not a node
-		locals = "var x []float64\n"
-	}
-	if snippet = "//line snippet:1\n" + snippet; !strings.Contains(snippet, "\nfunc ") {
-		snippet = fmt.Sprintf("func _() error {\n%s{\n%s}\nreturn nil\n}\n", locals, snippet)
-	}
+	snippet = fmt.Sprintf("func _() {\n//line snippet:1\n%s}\n", snippet)
 	return "package snippet\nimport (\n\"" + strings.Join(imported, "\"\n\"") + "\"\n)\n" + surroundings + snippet
 }
 
@@ -99,12 +92,18 @@ func TestSnippetsCompile(t *testing.T) {
 	eachMatch(t, goSnippet, func(page, snippet string) {
 		assert.NoError(t, check(snippet), "%s; a name from the reader's program belongs in surroundings:\n%s", page, snippet)
 	})
+	eachMatch(t, "(?s)```diff\r?\n(.*?)```", func(page, diff string) {
+		for _, other := range []string{"-", `\+`} {
+			side := regexp.MustCompile(`(?m)^(`+other+`.*\n|.)`).ReplaceAllString(diff, "")
+			assert.NoError(t, check(side), "%s:\n%s", page, side)
+		}
+	})
 	for broken, want := range map[string]string{
 		"solver := optimizer.Make()\n":                           "undefined: optimizer.Make",
 		"optimizer.New(optimizer.WithData(allX, x))\n":           "cannot use allX",
 		"result := solver.Fit(ctx, cost, params)\n":              "assignment mismatch",
 		"optimizer.New(\n":                                       "expected",
-		"func (cyclic) Kappa() float64 { return path }\n":        "cannot use path",
+		"passes = path\n":                                        "cannot use path",
 		"package main\nimport \"fmt\"\nfunc main() { n := 1 }\n": "not used",
 	} {
 		assert.ErrorContains(t, check(broken), want)

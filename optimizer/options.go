@@ -126,7 +126,7 @@ func WithEpochSteps(n int) Option {
 // Step then keeps no batches, and moves the weights each time.
 func WithOnline() Option { return func(c *config) { c.Way = task.Online } }
 
-// WithReplay forbids the online way: Step minimises the cost over the data that it
+// WithReplay forbids the online mode: Step minimises the cost over the data that it
 // knows from the first Step on, and returns an error where it cannot, or where the
 // loop's own runs contradict it.
 func WithReplay() Option { return func(c *config) { c.Way = task.Replay } }

@@ -12,7 +12,7 @@ var _ gorgonia.Solver = (*Solver)(nil)
 // with gorgonia.NodesToValueGrads(params). It has two ways to train, and
 // [Result] says which one ran, and why.
 //
-// The online way takes the gradient of that run, as Adam does, and moves the
+// The online mode takes the gradient of that run, as Adam does, and moves the
 // weights at every Step. It serves the first Steps, and any loop whose objective
 // cannot be found, does not hold still, or is slow to evaluate.
 //

@@ -1,5 +1,3 @@
-// Package predictor saves, loads and applies trained models. These are the
-// files that "fourwd train --out" writes and "fourwd predict" reads.
 package predictor
 
 import (

@@ -11,6 +11,8 @@ import (
 // An Algorithm is a row of the table that chooses what the default settings run.
 type Algorithm[T kernel.Float] struct {
 	Name, Needs, Guarantee string
+	// Parts are those of the paper that it has.
+	Parts string
 	// inPieces says that it can stop after any batch, as Step needs.
 	inPieces bool
 	// build returns its scheme, or nil if the run lacks what it needs.
@@ -21,6 +23,7 @@ type Algorithm[T kernel.Float] struct {
 const Online = "online Catalyst"
 
 const (
+	bounded      = "each step stays within a trust region"
 	descent      = "the loss never rises"
 	stationarity = descent + ", and the gradient goes to zero at the paper's non-convex rate"
 	certified    = descent + "; no rate, but a penalised run ends with a duality gap"
@@ -39,7 +42,7 @@ func Algorithms[T kernel.Float]() []Algorithm[T] {
 	return []Algorithm[T]{
 		{
 			Name: "SVRG in Catalyst with a shrinking center", Needs: "WithHoldout or WithWeightDecay",
-			Guarantee: "each step stays within a trust region", inPieces: true,
+			Parts: "κ term; with a decay alone, extrapolation and Auto-adapt too", Guarantee: bounded, inPieces: true,
 			build: func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme {
 				if r.Regularised() {
 					return schedule.New(r, recipe, nil)
@@ -49,15 +52,15 @@ func Algorithms[T kernel.Float]() []Algorithm[T] {
 		},
 		{
 			Name: "sparse proximal Newton", Needs: "a compiled linear model of sparse rows, with a logistic, softmax or squared loss and an L1 term",
-			Guarantee: certified, build: sparse(true),
+			Parts: "none", Guarantee: certified, build: sparse(true),
 		},
 		{
 			Name: "MISO in Catalyst", Needs: "the same with no L1 term",
-			Guarantee: certified, build: sparse(false),
+			Parts: "κ term, extrapolation", Guarantee: certified, build: sparse(false),
 		},
 		{
 			Name: "Newton in 4WD-Catalyst", Needs: "a compiled linear model with separable penalties, narrow enough for the budget to hold four Hessians",
-			Guarantee: stationarity,
+			Parts: "κ term, Auto-adapt", Guarantee: stationarity,
 			build: func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme {
 				if curved := newton.New(r); curved != nil {
 					return schedule.New(r, recipe, curved)
@@ -67,12 +70,12 @@ func Algorithms[T kernel.Float]() []Algorithm[T] {
 		},
 		{
 			Name: general, Needs: "a finite sum",
-			Guarantee: stationarity, inPieces: true,
+			Parts: "κ term; from 32 passes on, extrapolation, Auto-adapt and, once needed, variance reduction", Guarantee: stationarity, inPieces: true,
 			build: func(r *engine.Run[T], recipe schedule.Recipe) engine.Scheme { return schedule.New(r, recipe, nil) },
 		},
 		{
-			Name: Online, Needs: "only the gradient that Step is handed; the row for when Step has no finite sum",
-			Guarantee: "each step stays within a trust region",
+			Name: Online, Needs: "only the gradient that Step is handed",
+			Parts: "extrapolation; the κ term where the steps circle", Guarantee: bounded,
 		},
 	}
 }

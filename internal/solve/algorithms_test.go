@@ -13,7 +13,7 @@ func TestTheManualHasTheTable(t *testing.T) {
 	require.NoError(t, err)
 	var table string
 	for _, a := range Algorithms[float64]() {
-		table += fmt.Sprintf("| %s | %s | %s |\n", a.Name, a.Needs, a.Guarantee)
+		table += fmt.Sprintf("| %s | %s | %s | %s |\n", a.Name, a.Needs, a.Parts, a.Guarantee)
 	}
 	require.Contains(t, string(page), table)
 }

@@ -1,17 +1,15 @@
-// Package bench is what the benchmarks' commands share: ending at the first error,
-// printing tables, keeping the rivals' results, and running other programs.
+// Package bench is what the benchmarks' commands share: their flags, ending at the first error,
+// printing tables and claims, keeping the rivals' results, and running other programs.
 package bench
 
 import (
-	"flag"
 	"fmt"
-	"log"
 )
 
 // A failure is the panic with which [Check] ends a run.
 type failure struct{ error }
 
-// Check ends the run that [Try] or [Main] began, if there is an error.
+// Check ends the run that [Try] began, if there is an error.
 func Check(err error) {
 	if err != nil {
 		panic(failure{err})
@@ -40,13 +38,4 @@ func Try(run func()) (err error) {
 	}()
 	run()
 	return nil
-}
-
-// Main parses the flags and runs a command, whose deferred calls run before an error ends the process.
-func Main(run func()) {
-	flag.Parse()
-	log.SetFlags(0)
-	if err := Try(run); err != nil {
-		log.Fatal(err)
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,6 +17,11 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
+
+// Flag defines -python, for a benchmark whose rivals need that library.
+func Flag(flags *flag.FlagSet, needs string) *string {
+	return flags.String("python", "python3", "a Python `interpreter` that has "+needs)
+}
 
 // Script is a Python program that prints its result as one JSON value.
 type Script struct {

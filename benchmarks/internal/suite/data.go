@@ -25,7 +25,7 @@ type Loader map[string]*dataset.Set[float32]
 // Load prepares a problem. Its rows are the same on every call.
 func (l Loader) Load(p Problem) *Data {
 	if l[p.File] == nil {
-		l[p.File] = Read[float32](p.File, p.LabelFile)
+		l[p.File] = Read[float32](p.File, "")
 	}
 	all := l[p.File]
 	set := *bench.Must(all.Sample(p.Rows+p.Rows/4, 1))
@@ -47,9 +47,6 @@ func (l Loader) Load(p Problem) *Data {
 
 func (p Problem) spec(features, classes int) models.NetworkSpec {
 	spec := models.TwoLayer(features)
-	if p.Hidden != nil {
-		spec = models.MLP(models.Binary, features, p.Hidden, 1)
-	}
 	if p.Classes {
 		spec.Task, spec.Outputs = models.Multiclass, classes
 	} else if p.Positive == "" {

@@ -28,6 +28,27 @@ type Model struct {
 }
 
 // Models returns them all. Each reads its data when it is first built.
+//
+//	paper          the paper's 100 softplus units                 100,000 rows of covtype
+//	relu           54-256-128-7                                   20,000 of covtype
+//	residual       four blocks of 48, with layer normalisation    20,000 of covtype
+//	magic          10-64-64-2                                     15,216 of magic04
+//	wide           784-256-128-10                                 8,000 of MNIST
+//	convolutions   two, of 8 and 16 channels                      4,000 of MNIST
+//	autoencoder    784-64-16-64-784                               4,000 of MNIST
+//	letters-mlp    the next letter, by 128 units over embeddings  40,000 of 8 letters
+//	letters-rnn    the same, by an unrolled RNN of 48 units       20,000 of 8 letters
+//	transformer    the same at every place, by one causal block   4,000 of 16 letters
+//	poisson        Poisson regression by 16-96-96-1               50,000, generated
+//	factorisation  two tables of 3,000 × 8                        200,000, generated
+//	noisy          16-128-128-1 on noisy labels                   20,000, generated
+//	dropout        123-256-128-1 with dropout                     18,000 of a8a
+//	housing        three layers of 64 tanh units                  16,512 of housing
+//	gated          two layers of 128 gated linear units           26,049 of adult
+//	gru            16 units that add two marked values of eight   8,000, generated
+//
+// The letters are the comments of five packages of Go's standard library, so they change
+// a little with its version.
 func Models() []Model {
 	files, text := suite.Loader{}, newText()
 	covtype := fromFile(files, suite.Problem{File: suite.Covtype10k.File, Rows: 20_000, Scale: suite.Covtype10k.Scale, Classes: true})

@@ -1,5 +1,3 @@
-// Package table reads delimited text. The head of a file gives its separator, shape
-// and header, and then each column's role; the whole file settles what a column holds.
 package table
 
 import (

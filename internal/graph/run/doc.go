@@ -9,4 +9,9 @@
 // functions of the parameters alone once per evaluation, and the rest for one
 // tile of rows at a time, forwards and backwards, while the tile is in cache.
 // Images and sequences go through a tile's steps a few rows at a time.
+//
+// Images are stored with their channels last, and a convolution reads its patches where they
+// lie. Filters three lines high, with at least 16 channels in and out, use Winograd's F(4, 3),
+// which halves the products and rounds a little more. Behind a max pooling, gradients visit
+// only the winning patches.
 package run

@@ -1,5 +1,3 @@
-// Package baseline has the rivals: optimizers with a learning rate, on the same
-// engine as Catalyst so that their passes and seconds compare with its own.
 package baseline
 
 import (

@@ -22,7 +22,7 @@ const (
 	decreaseRate, squareRate = 0.3, 0.05
 )
 
-// A steering sets the online way's coefficients from the slopes of each new gradient g, which
+// A steering sets the online mode's coefficients from the slopes of each new gradient g, which
 // are the derivatives of the new batch's loss in those coefficients:
 //
 //	scale ← scale·exp(0.2·clip(⟨g, last step⟩/(what a step takes off its own batch), −1, 1))

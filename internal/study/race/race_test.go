@@ -89,7 +89,7 @@ func TestLoopEndsWhereAPlainGorgoniaProgramDoes(t *testing.T) {
 		for input, rows := range m.Train {
 			data[input] = rows.(*tensor.Dense)
 		}
-		plain, err := solverloop.New[float64](e.solver(e.Rate), m.Cost, m.Params, data)
+		plain, err := solverloop.New[float64](solverloop.Tape, e.solver(e.Rate), m.Cost, m.Params, data)
 		require.NoError(t, err)
 		for range 6 {
 			require.NoError(t, plain.Step(upTo(5)))

@@ -1,5 +1,5 @@
 // Package solverloop is the training loop of an ordinary Gorgonia program: fill
-// the batch, run the tape machine, call the solver's Step.
+// the batch, run the machine, call the solver's Step.
 package solverloop
 
 import (
@@ -23,9 +23,17 @@ type Loop[T catalyst.Float] struct {
 // A feed holds every row of one input, and the batch that is bound to it.
 type feed[T catalyst.Float] struct{ batch, all kernel.Matrix[T] }
 
+// A Machine makes a graph's machine.
+type Machine func(*gorgonia.ExprGraph, ...gorgonia.VMOpt) gorgonia.VM
+
+// Tape makes Gorgonia's.
+func Tape(g *gorgonia.ExprGraph, options ...gorgonia.VMOpt) gorgonia.VM {
+	return gorgonia.NewTapeMachine(g, options...)
+}
+
 // New differentiates cost and binds a batch to each input in data, which holds
 // all of that input's rows along the first axis.
-func New[T catalyst.Float](solver gorgonia.Solver, cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.Node]*tensor.Dense) (*Loop[T], error) {
+func New[T catalyst.Float](newVM Machine, solver gorgonia.Solver, cost *gorgonia.Node, params gorgonia.Nodes, data map[*gorgonia.Node]*tensor.Dense) (*Loop[T], error) {
 	if _, err := gorgonia.Grad(cost, params...); err != nil {
 		return nil, err
 	}
@@ -42,7 +50,7 @@ func New[T catalyst.Float](solver gorgonia.Solver, cost *gorgonia.Node, params g
 		}
 		l.feeds = append(l.feeds, feed[T]{batch, kernel.Dense(values, rows, len(values)/rows)})
 	}
-	l.machine = gorgonia.NewTapeMachine(cost.Graph(), gorgonia.BindDualValues(params...))
+	l.machine = newVM(cost.Graph(), gorgonia.BindDualValues(params...))
 	return l, nil
 }
 

@@ -12,7 +12,10 @@ var format = frame.Format{
 	Whole: func(body []byte) bool { _, whole := split(body); return whole },
 }
 
-// A snapshot is the content of a checkpoint. The file's body is a fileHeader and the two states.
+// A snapshot is the content of a checkpoint. The file's body is a fileHeader and the two states: that of
+// early stopping, with the best validation loss and its weights; and the solver's, as catalyst.Settings.Save
+// gives it, which has a version of its own. Version 1 of that resumes with a new metric, version 2 keeps
+// panels where a new run has frames, and versions 2 and 3 estimate the length of their steps afresh.
 type snapshot struct {
 	identity        Identity
 	stopper, solver []byte

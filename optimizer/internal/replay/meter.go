@@ -55,7 +55,7 @@ func newMeter[T catalyst.Float](objective *autodiff.Objective[T], data task.Data
 	return m
 }
 
-// TakeOver readies the trainer to go on from the online way, which has been through the
+// TakeOver readies the trainer to go on from the online mode, which has been through the
 // data. It works on all the rows from the start, and if compiled, at about the pace of Adam's Step.
 func (t *Trainer[T]) TakeOver() {
 	m := &t.meter

@@ -1,4 +1,4 @@
-// Package replay is the way of Step that evaluates the graph again, on the rows that
+// Package replay is the mode of Step that evaluates the graph again, on the rows that
 // the loop has fed: it runs catalyst.Minimize, a slice of the work at each Step.
 package replay
 

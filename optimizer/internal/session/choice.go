@@ -17,15 +17,15 @@ const repeatSteps = 8
 // overruledMoves is how many moves in a row the loop must edit for that to be its habit.
 const overruledMoves = 2
 
-// onlineIsDone reports whether the online way can do no more for the objective.
+// onlineIsDone reports whether the online mode can do no more for the objective.
 func (s *session[T]) onlineIsDone() bool { return s.online.plateau.reached || s.graph.feed.Neglects() }
 
-// mustReplay reports whether the options rule the online way out.
+// mustReplay reports whether the options rule the online mode out.
 func (s *session[T]) mustReplay() bool {
 	return s.options.Way == task.Replay || !s.settings.Plan.IsDefault()
 }
 
-// need returns why the online way will not do where replay is possible, or "".
+// need returns why the online mode will not do where replay is possible, or "".
 func (s *session[T]) need() string {
 	switch g := &s.graph; {
 	case !s.settings.Plan.IsDefault():
@@ -41,7 +41,7 @@ func (s *session[T]) need() string {
 	case s.online.overflowed && s.run.usable && g.feed != nil && g.feed.Quiet >= g.feed.Calm():
 		return "the loop's own machine has overflowed"
 	case s.online.ordered && g.feed != nil && g.feed.Quiet > 0:
-		return "the rows come in an order that the online way would follow, forgetting the earlier ones"
+		return "the rows come in an order that online steps would follow, forgetting the earlier ones"
 	case g.feed != nil && g.feed.Unfed():
 		return "the loop does not feed the rows of WithData"
 	}
@@ -98,7 +98,7 @@ func (s *session[T]) obstacle() string {
 	return ""
 }
 
-// followsOrder reports whether the online way is following the order of the rows, as when they are sorted by
+// followsOrder reports whether the online mode is following the order of the rows, as when they are sorted by
 // class, and so forgets the earlier ones. Stretches of such rows differ far more in loss than mixed samples do.
 func (s *session[T]) followsOrder() bool {
 	const parts, mostRows, clearRatio = 8, 128, 4

@@ -13,7 +13,7 @@ const (
 	plateauFall = 0.01
 )
 
-// A plateau tells when the online way has stopped gaining.
+// A plateau tells when the online mode has stopped gaining.
 type plateau struct {
 	steps        int
 	mean, before float64

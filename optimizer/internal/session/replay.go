@@ -18,7 +18,7 @@ const firstWait = 64
 
 const atRandom = "the loop feeds its rows at random, not in epochs"
 
-// A retreat is the latest fall from replay to the online way.
+// A retreat is the latest fall from replay to the online mode.
 type retreat struct {
 	reason      string
 	wait, until int  // Steps; the wait doubles each time

@@ -19,6 +19,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/optimizer/internal/task"
 )
 
+// The body of a saved solver is the number of models that it trains, and a [saved] for each. One of
+// version 1 or 2 keeps its metric, and starts a new running mean.
 var format = frame.Format{
 	Magic: "fourwd loop\n", Oldest: 1, Newest: version, CRC: true, Subject: "the data", Kind: "a saved solver",
 	MendKind: "pass what MarshalBinary returned", MendBytes: "use another copy, or start a new solver from the saved weights",

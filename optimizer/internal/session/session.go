@@ -1,5 +1,5 @@
 // Package session follows one training loop from Step to Step. It gives each Step
-// to one of two ways: online, which takes the gradient that Step is handed, or
+// to one of two modes: online, which takes the gradient that Step is handed, or
 // replay, for as long as the objective holds still and the user's runs agree with it.
 package session
 
@@ -67,7 +67,7 @@ type graph[T catalyst.Float] struct {
 	foreign bool   // the gradient that Step is handed is not that of the named cost
 	feed    *loop.Feed[T]
 
-	anchors analysis.Anchors[T]    // for the online way, once they have been looked for
+	anchors analysis.Anchors[T]    // for the online mode, once they have been looked for
 	drawn   *autodiff.Objective[T] // on WithData, for the first trainer
 	trainer *replay.Trainer[T]     // nil while the way is online
 	audit   *audit[T]
@@ -204,7 +204,7 @@ func (s *session[T]) train() error {
 }
 
 // conclude leaves the best weights in the nodes, given the last, with their BatchNorm
-// statistics. The online way knows the loss of a batch only, so it is taken over any data now.
+// statistics. The online mode knows the loss of a batch only, so it is taken over any data now.
 func (s *session[T]) conclude(x []T) error {
 	err := s.monitor.Conclude(x)
 	loop.WriteWeights(s.model, x)
