@@ -7,7 +7,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 // newSparseSource checks the sparse rows behind a node.
@@ -15,9 +15,9 @@ func newSparseSource(node *gorgonia.Node, all *tensor.CS) (s source, err error) 
 	s = source{node: node, sparse: true}
 	switch node.Dtype() {
 	case tensor.Float32:
-		s.values, err = csr.FromTensor[float32](all)
+		s.values, err = cstensor.Rows[float32](all)
 	case tensor.Float64:
-		s.values, err = csr.FromTensor[float64](all)
+		s.values, err = cstensor.Rows[float64](all)
 	default:
 		err = fmt.Errorf("it is sparse, which takes a float32 or float64 node, not %v", node.Dtype())
 	}

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
+	"github.com/fourwd-catalyst/fourwd/internal/solve/prox"
 )
 
 func TestProxProperties(t *testing.T) {
@@ -50,7 +52,7 @@ func checkProx[T catalyst.Float](t *testing.T, ref reference, b catalyst.Block, 
 			from = append(from, T(scale*rng.NormFloat64()))
 		}
 		to = slices.Clone(from)
-		catalyst.ProxOf(ref.penalty, b, to, step)
+		proxOf(ref.penalty, b, to, step)
 		return from, to
 	}
 	narrowU, narrowX := draw()
@@ -74,7 +76,7 @@ func checkProx[T catalyst.Float](t *testing.T, ref reference, b catalyst.Block, 
 
 	// The stationarity measure is the true distance, for any gradient.
 	ref.least(v, x)
-	require.InDelta(t, floats.Norm(v, 2), math.Sqrt(catalyst.ResidualOf(ref.penalty, b, narrowX, narrowV)), slack*(1+scale))
+	require.InDelta(t, floats.Norm(v, 2), math.Sqrt(residualOf(ref.penalty, b, narrowX, narrowV)), slack*(1+scale))
 
 	require.InDelta(t, min(ref.value(u), 1e9), min(ref.penalty.Value(b, u), 1e9), 1e-9)
 }
@@ -116,7 +118,7 @@ func TestL1GivesExactZeros(t *testing.T) {
 func TestCustomStationarityInFloat32(t *testing.T) {
 	b := catalyst.Block{Rows: 3, Cols: 1}
 	distance := func(p catalyst.Penalty, x, grad []float32) float64 {
-		return math.Sqrt(catalyst.ResidualOf(p, b, x, grad))
+		return math.Sqrt(residualOf(p, b, x, grad))
 	}
 	// A value close to the kink is not on it.
 	lasso := customReference(elasticReference(0.5, 0)).penalty
@@ -129,4 +131,23 @@ func TestCustomStationarityInFloat32(t *testing.T) {
 		}
 	})
 	assert.InDelta(t, 0, distance(box, []float32{0.7, 0.7, -0.1}, []float32{-1, -1e-3, 1}), 1e-6)
+}
+
+// alone returns a penalty as a run has it, on one block.
+func alone[T catalyst.Float](p catalyst.Penalty, b catalyst.Block) prox.Penalties[T] {
+	plan, err := catalyst.Settings[T]{Penalties: []catalyst.Penalty{p}}.Check([]catalyst.Block{b})
+	if err != nil {
+		panic(err)
+	}
+	return solve.Unseal[T](solve.Sealed(plan)).Penalties
+}
+
+// proxOf applies the proximal operator of step·p to x.
+func proxOf[T catalyst.Float](p catalyst.Penalty, b catalyst.Block, x []T, step float64) {
+	alone[T](p, b).Prox(0, x, step)
+}
+
+// residualOf returns dist²(0, grad + ∂p(x)).
+func residualOf[T catalyst.Float](p catalyst.Penalty, b catalyst.Block, x, grad []T) float64 {
+	return alone[T](p, b).Residual(0, x, grad)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
@@ -150,7 +151,7 @@ func (s *Set[T]) EncodeSparse(e Encoder) error {
 		}
 		rows.EndRow()
 	}
-	s.X, s.Sparse, s.Features, s.Origins = nil, rows.Tensor(), rows.Cols, nil
+	s.X, s.Sparse, s.Features, s.Origins = nil, cstensor.Of(rows), rows.Cols, nil
 	return nil
 }
 

@@ -2,6 +2,8 @@ package dataset
 
 import (
 	"slices"
+
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 // dropUnlabelled removes, in place, the rows with an empty label, and counts them.
@@ -38,7 +40,7 @@ func (s *Set[T]) swap(i, j int) {
 func (s *Set[T]) slice(from, to int) *Set[T] {
 	part := *s
 	if part.Rows = to - from; s.Sparse != nil {
-		part.Sparse = s.sparseRows().Slice(from, to).Tensor()
+		part.Sparse = cstensor.Of(s.sparseRows().Slice(from, to))
 	} else {
 		part.X = slices.Clip(s.X[from*s.Features : to*s.Features])
 	}

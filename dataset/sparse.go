@@ -6,6 +6,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 // Storage says in which form a LIBSVM file's features are held. The zero value is
@@ -25,7 +26,7 @@ var errSparseEncoder = errors.New("a sparse set holds only finite numbers, and t
 
 // compressed checks a sparse set's features, and returns them.
 func (s *Set[T]) compressed() (*csr.Matrix[T], error) {
-	m, err := csr.FromTensor[T](s.Sparse)
+	m, err := cstensor.Rows[T](s.Sparse)
 	switch {
 	case err != nil:
 		return nil, err
@@ -48,7 +49,7 @@ func (s *Set[T]) pick(rows []int) *Set[T] {
 	picked := *s
 	picked.Rows, picked.Labels, picked.Weights = len(rows), entriesAt(s.Labels, rows), entriesAt(s.Weights, rows)
 	if s.Sparse != nil {
-		picked.Sparse = s.sparseRows().Pick(rows).Tensor()
+		picked.Sparse = cstensor.Of(s.sparseRows().Pick(rows))
 		return &picked
 	}
 	picked.X = matrix.NewValues[T](len(rows) * s.Features)

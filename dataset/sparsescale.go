@@ -9,6 +9,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/cells"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 const (
@@ -96,6 +97,6 @@ func (s *Set[T]) rescaleSparse(by Scaling) error {
 			values[at] = T(float64(values[at]) * by.Factor[j])
 		}
 	}
-	s.Sparse = m.Tensor()
+	s.Sparse = cstensor.Of(m)
 	return nil
 }

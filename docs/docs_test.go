@@ -12,6 +12,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/internal/solve"
 )
 
 // eachMatch calls check with the first group of every match in the README and the manual.
@@ -67,4 +69,10 @@ func TestTheManualIsShort(t *testing.T) {
 	var words int
 	eachMatch(t, `(\S+)`, func(string, string) { words++ })
 	assert.LessOrEqual(t, words, 20_000, "move detail beside its code")
+}
+
+func TestTheManualHasTheTableOfAlgorithms(t *testing.T) {
+	page, err := os.ReadFile("algorithm.md")
+	require.NoError(t, err)
+	assert.Contains(t, strings.ReplaceAll(string(page), "\r", ""), solve.Table())
 }

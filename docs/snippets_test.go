@@ -4,19 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"go/ast"
-	"go/importer"
 	"go/parser"
 	"go/token"
 	"go/types"
-	"io"
-	"os"
-	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/internal/api"
 )
 
 // imported are the packages that an excerpt may use.
@@ -64,14 +62,9 @@ func asFile(snippet string) string {
 
 // typeChecker returns a function that finds a snippet's faults, against the packages as they are built now.
 func typeChecker(t *testing.T) func(snippet string) error {
-	listed, err := exec.Command("go", append([]string{"list", "-deps", "-export", "-f", "{{.ImportPath}}={{.Export}}"}, imported...)...).Output()
+	places := token.NewFileSet()
+	built, err := api.Importer(places, imported...)
 	require.NoError(t, err)
-	exports, places := map[string]string{}, token.NewFileSet()
-	for line := range strings.Lines(string(listed)) {
-		name, file, _ := strings.Cut(strings.TrimSpace(line), "=")
-		exports[name] = file
-	}
-	built := importer.ForCompiler(places, "gc", func(name string) (io.ReadCloser, error) { return os.Open(exports[name]) })
 	return func(snippet string) error {
 		file, faults := parser.ParseFile(places, "snippet", asFile(snippet), 0)
 		if faults != nil {

@@ -5,7 +5,7 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
@@ -24,7 +24,7 @@ func (n *Network[T]) applySparse(features *tensor.CS, task Task) ([]T, error) {
 	if n.layers == nil {
 		return nil, errEmptyNetwork
 	}
-	in, err := csr.FromTensor[T](features)
+	in, err := cstensor.Rows[T](features)
 	if err != nil {
 		return nil, fmt.Errorf("models: %w", err)
 	}

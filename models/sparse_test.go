@@ -18,6 +18,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -63,9 +64,9 @@ func newSparseCase(t *testing.T, spec models.NetworkSpec, n int) sparseCase {
 	y, err := c.net.Targets(c.labels)
 	require.NoError(t, err)
 	rowWeights := tensor.New(tensor.WithShape(n, 1), tensor.WithBacking(weights))
-	c.sparse = map[*gorgonia.Node]tensor.Tensor{c.X: c.rows.Tensor(), c.Y: y, c.RowWeights: rowWeights}
+	c.sparse = map[*gorgonia.Node]tensor.Tensor{c.X: cstensor.Of(c.rows), c.Y: y, c.RowWeights: rowWeights}
 	if n*spec.Inputs < 1e6 {
-		c.dense = map[*gorgonia.Node]tensor.Tensor{c.X: c.rows.Tensor().Dense(), c.Y: y, c.RowWeights: rowWeights}
+		c.dense = map[*gorgonia.Node]tensor.Tensor{c.X: cstensor.Of(c.rows).Dense(), c.Y: y, c.RowWeights: rowWeights}
 	}
 	return c
 }
@@ -121,7 +122,7 @@ func TestSparseRowsGiveTheLossGradientAndPredictionsOfDenseOnes(t *testing.T) {
 		require.NoError(t, autodiff.CheckGradient(c.Cost, c.Params, autodiff.Config{Data: c.sparse}))
 		want, err = c.net.Predict(c.rows.Dense())
 		require.NoError(t, err)
-		got, err = c.net.PredictSparse(c.rows.Tensor())
+		got, err = c.net.PredictSparse(cstensor.Of(c.rows))
 		require.NoError(t, err)
 		assert.InDeltaSlice(t, want, got, 1e-12)
 	}
@@ -292,7 +293,7 @@ func TestFitNeverBuildsABatchOfTheFullWidth(t *testing.T) {
 	y := c.sparse[c.Y]
 	c.Graph, err = c.net.Graph(batch)
 	require.NoError(t, err)
-	c.sparse = map[*gorgonia.Node]tensor.Tensor{c.X: c.rows.Tensor(), c.Y: y}
+	c.sparse = map[*gorgonia.Node]tensor.Tensor{c.X: cstensor.Of(c.rows), c.Y: y}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	result, err := c.fit(t, optimizer.WithL2(1e-3), optimizer.WithTolerance(1e-6), optimizer.WithWorkers(1))
@@ -319,10 +320,10 @@ func TestSparseRowsThatCannotBeUsedAreRefused(t *testing.T) {
 	require.ErrorContains(t, err, "first operand of Mul")
 
 	c.Cost, c.rows.Cols = cost, 31
-	c.sparse[c.X] = c.rows.Tensor()
+	c.sparse[c.X] = cstensor.Of(c.rows)
 	_, err = c.fit(t)
 	require.ErrorContains(t, err, "a matrix of 31 columns")
-	_, err = c.net.PredictSparse(c.rows.Tensor())
+	_, err = c.net.PredictSparse(cstensor.Of(c.rows))
 	require.ErrorContains(t, err, "the network takes 30")
 
 	c.sparse[c.X] = (*tensor.CS)(nil)

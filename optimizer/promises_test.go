@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -13,6 +14,11 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 )
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(1000) // Gorgonia's tape would spend a third of the time collecting a tiny heap
+	m.Run()
+}
 
 // A promise is one that the manual makes. It is given a function that builds its subject afresh.
 type promise struct {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 // PredictSparse is [Model.Predict] for sparse rows of float64, such as a
@@ -18,7 +19,7 @@ func (m *Model) PredictSparse(features *tensor.CS) ([]Prediction, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	rows, err := csr.FromTensor[float64](features)
+	rows, err := cstensor.Rows[float64](features)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (m *Model) appendEncoded(predictions []Prediction, features []float64) ([]P
 	if err := set.EncodeSparse(m.Encoder); err != nil || set.Rows == 0 {
 		return predictions, err
 	}
-	rows, err := csr.FromTensor[float64](set.Sparse)
+	rows, err := cstensor.Rows[float64](set.Sparse)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +63,7 @@ func (m *Model) appendEncoded(predictions []Prediction, features []float64) ([]P
 // appendSparse answers for rows that the model leaves sparse.
 func (m *Model) appendSparse(predictions []Prediction, rows *csr.Matrix[float64]) ([]Prediction, error) {
 	inputs := rows.Clone()
-	set := dataset.Set[float64]{Rows: rows.Rows(), Features: rows.Cols, Sparse: inputs.Tensor()}
+	set := dataset.Set[float64]{Rows: rows.Rows(), Features: rows.Cols, Sparse: cstensor.Of(inputs)}
 	if err := set.Rescale(m.Scaling); err != nil {
 		return nil, err
 	}
@@ -74,7 +75,7 @@ func (m *Model) appendSparse(predictions []Prediction, rows *csr.Matrix[float64]
 			return nil, rowError(len(predictions) + i)
 		}
 	}
-	outputs, err := m.Network.PredictSparse(inputs.Tensor())
+	outputs, err := m.Network.PredictSparse(cstensor.Of(inputs))
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
@@ -27,11 +28,11 @@ func TestAPackedModelMeansWhatItsFormatSays(t *testing.T) {
 	row[0], row[1], row[2], row[299] = 1, 2, 4, 2 // of length 5
 	dense, err := model.Predict(row)
 	require.NoError(t, err)
-	sparse, err := model.PredictSparse(csr.FromDense(row, 300).Tensor())
+	sparse, err := model.PredictSparse(cstensor.Of(csr.FromDense(row, 300)))
 	require.NoError(t, err)
 	assert.InDelta(t, 2*0.4-0.4+0.5, dense[0].Value, 1e-12)
 	assert.InDelta(t, dense[0].Value, sparse[0].Value, 1e-12)
-	_, err = model.PredictSparse(csr.FromDense(row, 100).Tensor())
+	_, err = model.PredictSparse(cstensor.Of(csr.FromDense(row, 100)))
 	require.ErrorContains(t, err, "100 features")
 
 	for _, damage := range [][2]string{
@@ -72,7 +73,7 @@ func TestAModelThatCentresTakesSparseRowsToo(t *testing.T) {
 	features := []float64{3, 0, 0, 0, 0, 14}
 	want, err := model.Predict(features)
 	require.NoError(t, err)
-	got, err := model.PredictSparse(csr.FromDense(features, 2).Tensor())
+	got, err := model.PredictSparse(cstensor.Of(csr.FromDense(features, 2)))
 	require.NoError(t, err)
 	assert.Equal(t, want, got)
 }

@@ -6,13 +6,14 @@ import (
 	"hash/crc32"
 
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 	"github.com/fourwd-catalyst/fourwd/internal/study/journal"
 )
 
 // sparseRows checks and returns the sparse features.
 func (d Data[T]) sparseRows() (*csr.Matrix[T], error) {
-	rows, err := csr.FromTensor[T](d.Sparse)
+	rows, err := cstensor.Rows[T](d.Sparse)
 	switch {
 	case err != nil:
 		return nil, err

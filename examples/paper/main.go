@@ -20,11 +20,11 @@ import (
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
-const rows, features, seed = 300, 54, 1
+const features, seed = 54, 1
 
-func main() { train(context.Background(), os.Stdout, 10) }
+func main() { train(context.Background(), os.Stdout, 300, 10) }
 
-func train(ctx context.Context, out io.Writer, iterations int) {
+func train(ctx context.Context, out io.Writer, rows, iterations int) {
 	set := must(dataset.Synthetic[float64](rows, features, 2, seed))
 	net := must(models.NewNetwork[float64](models.TwoLayer(features), seed))
 	graph := must(net.Graph(1)) // SVRG takes one row at a time, and the tape pays for whole batches
@@ -38,7 +38,7 @@ func train(ctx context.Context, out io.Writer, iterations int) {
 	lipschitz := must(objective.Lipschitz(ctx, seed))
 	subproblem := must(autodiff.NewProximalGraph(cost, params))
 	for l, w := range params {
-		fmt.Fprintf(out, "layer %s: L = %.3g, step 1/(2L) = %.3g, first κ = 2L/n = %.3g\n", w.Name(), lipschitz[l], 1/(2*lipschitz[l]), 2*lipschitz[l]/rows)
+		fmt.Fprintf(out, "layer %s: L = %.3g, step 1/(2L) = %.3g, first κ = 2L/n = %.3g\n", w.Name(), lipschitz[l], 1/(2*lipschitz[l]), 2*lipschitz[l]/float64(rows))
 	}
 	fmt.Fprintf(out, "the κ term takes the graph from %d nodes to %d\n", len(cost.Graph().AllNodes()), len(subproblem.Cost.Graph().AllNodes()))
 

@@ -13,8 +13,9 @@ import (
 )
 
 func TestKappaStartsFromTheLayersAndTheLossFalls(t *testing.T) {
+	const rows = 40
 	var out strings.Builder
-	train(t.Context(), &out, 3)
+	train(t.Context(), &out, rows, 3)
 	column := func(pattern string) (values []float64) {
 		for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(out.String(), -1) {
 			values = append(values, must(strconv.ParseFloat(match[1], 64)))

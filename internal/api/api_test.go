@@ -1,15 +1,11 @@
-// Package api_test holds the public packages to the declarations in api.txt.
 package api_test
 
 import (
 	"flag"
 	"fmt"
-	"go/importer"
 	"go/token"
 	"go/types"
-	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,6 +13,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fourwd-catalyst/fourwd/internal/api"
 )
 
 const module = "github.com/fourwd-catalyst/fourwd/"
@@ -52,16 +50,12 @@ func without(lines, others []string) string {
 // load reads the public packages from the compiler's export data.
 func load(t *testing.T) (packages []*types.Package) {
 	t.Helper()
-	compiled := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) {
-		var complaint strings.Builder
-		list := exec.Command("go", "list", "-export", "-f", "{{.Export}}", path)
-		list.Stderr = &complaint
-		file, err := list.Output()
-		if err != nil {
-			return nil, fmt.Errorf("%w: %s", err, &complaint)
-		}
-		return os.Open(strings.TrimSpace(string(file)))
-	})
+	var paths []string
+	for _, name := range public {
+		paths = append(paths, module+name)
+	}
+	compiled, err := api.Importer(token.NewFileSet(), paths...)
+	require.NoError(t, err)
 	for _, name := range public {
 		_, err := os.ReadDir(filepath.Join("..", "..", name)) // so that an edit there voids a cached pass
 		require.NoError(t, err)

@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"fmt"
+
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/engine"
 	"github.com/fourwd-catalyst/fourwd/internal/solve/linear/glm"
@@ -78,6 +80,15 @@ func Algorithms[T kernel.Float]() []Algorithm[T] {
 			Parts: "extrapolation; the κ term where the steps circle", Guarantee: bounded,
 		},
 	}
+}
+
+// Table returns that of [Algorithms] as the manual has it. As a variable it is not inlined, so its
+// callers compile none of the algorithms.
+var Table = func() (rows string) {
+	for _, a := range Algorithms[float64]() {
+		rows += fmt.Sprintf("| %s | %s | %s | %s |\n", a.Name, a.Needs, a.Parts, a.Guarantee)
+	}
+	return rows
 }
 
 const general = "SVRG in 4WD-Catalyst"

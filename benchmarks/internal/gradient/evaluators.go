@@ -5,10 +5,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/autodiff"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/compile"
-	compiled "github.com/fourwd-catalyst/fourwd/internal/graph/run"
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 )
 
@@ -23,11 +22,14 @@ type evaluator struct {
 
 func onCompiled[T kernel.Float](n net) evaluator {
 	p := newProblem[T](n)
-	program := bench.Must(compiled.Compile[T](p.Cost, compile.Source{Params: p.Params, Data: &p.data}))
+	program := bench.Must(autodiff.New[T](p.Cost, p.Params, autodiff.Config{}))
+	if name, reason := program.Evaluator(); name != "compiled" {
+		bench.Failf("%v: %s", n, reason)
+	}
 	x, grad, rows := kernel.Aligned[T](len(p.weights)), kernel.Aligned[T](len(p.weights)), suite.UpTo(batch)
 	copy(x, p.weights)
 	return evaluator{
-		run:  func() { program.Eval(grad, x, rows) },
+		run:  func() { bench.Must(program.Eval(grad, x, rows)) },
 		norm: func() float64 { return kernel.SumSquares(grad) },
 	}
 }

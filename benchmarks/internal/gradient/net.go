@@ -10,7 +10,6 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
-	"github.com/fourwd-catalyst/fourwd/internal/graph/rowdata"
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
@@ -40,7 +39,6 @@ func (n net) flops() float64 {
 type problem[T kernel.Float] struct {
 	*models.Graph
 	weights []T
-	data    rowdata.Set
 }
 
 // wave is a sequence that looks random, and that peer.py can repeat.
@@ -53,7 +51,7 @@ func newProblem[T kernel.Float](n net) *problem[T] {
 		spec.Task, spec.Activation, spec.Bias = models.Binary, models.Softplus, false
 	}
 	network := bench.Must(models.NewNetwork[T](spec, 0))
-	p := &problem[T]{bench.Must(network.Graph(batch)), network.Weights(), rowdata.Set{Len: batch, Batch: batch}}
+	p := &problem[T]{bench.Must(network.Graph(batch)), network.Weights()}
 	for _, param := range p.Params {
 		values := param.Value().Data().([]T)
 		for i := range values {
@@ -64,6 +62,5 @@ func newProblem[T kernel.Float](n net) *problem[T] {
 		bench.Each(suite.UpTo(batch*n[0]), func(i int) T { return T(wave(i)) }),
 		bench.Each(suite.UpTo(batch), func(row int) T { return T(row % max(outputs, 2)) }))
 	bench.Check(errors.Join(err, gorgonia.Let(p.X, x), gorgonia.Let(p.Y, y)))
-	p.data.Inputs = []*rowdata.Input{{Node: p.X, Width: n[0], Values: x.Data()}, {Node: p.Y, Width: outputs, Values: y.Data()}}
 	return p
 }

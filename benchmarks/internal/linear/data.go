@@ -10,6 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 // A corpus is sparse rows with labels of ±1.
@@ -22,7 +23,7 @@ type corpus struct {
 // reuters reads the training file of Bottou's features of Reuters-21578.
 func reuters() corpus {
 	set := bench.Must(dataset.Load[float64](suite.Path("reuters.trn.bz2"), dataset.Options{Storage: dataset.KeepSparse}))
-	return corpus{"reuters", bench.Must(csr.FromTensor[float64](set.Sparse)), bench.Must(set.Signs("1"))}
+	return corpus{"reuters", bench.Must(cstensor.Rows[float64](set.Sparse)), bench.Must(set.Signs("1"))}
 }
 
 // generate makes documents of 20 to 80 words, whose frequencies follow Zipf's law and

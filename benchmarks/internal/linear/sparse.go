@@ -14,6 +14,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/cputime"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/python"
 	"github.com/fourwd-catalyst/fourwd/catalyst"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -33,7 +34,7 @@ var sparseScript string
 func (c corpus) fit(hidden []int, options ...optimizer.Option) (result optimizer.Result, seconds float64) {
 	spec := models.MLP(models.Binary, c.rows.Cols, hidden, 1)
 	spec.Bias = false // as in liblinear
-	net, x := bench.Must(models.NewNetwork[float64](spec, 1)), c.rows.Tensor()
+	net, x := bench.Must(models.NewNetwork[float64](spec, 1)), cstensor.Of(c.rows)
 	if hidden == nil {
 		clear(net.Weights())
 	}

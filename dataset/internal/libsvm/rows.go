@@ -7,6 +7,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/dataset/internal/matrix"
 	"github.com/fourwd-catalyst/fourwd/internal/num/bytesize"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 )
 
 const (
@@ -99,5 +100,5 @@ func (s *reader[T]) gatherSparse(from, features int) *Rows[T] {
 		m.Starts[i] = kept
 	}
 	s.dropped, m.Cols = s.dropped+at-kept, features
-	return &Rows[T]{Dense: matrix.Dense[T]{Rows: m.Rows(), Features: features}, Sparse: m.Tensor()}
+	return &Rows[T]{Dense: matrix.Dense[T]{Rows: m.Rows(), Features: features}, Sparse: cstensor.Of(m)}
 }

@@ -68,10 +68,11 @@ func (m *Matrix[T]) Slice(from, to int) *Matrix[T] {
 // Clone returns a copy.
 func (m *Matrix[T]) Clone() *Matrix[T] {
 	indices, values := m.Entries()
-	return &Matrix[T]{m.Cols, m.startsFromZero(), slices.Clone(indices), slices.Clone(values)}
+	return &Matrix[T]{m.Cols, m.StartsFromZero(), slices.Clone(indices), slices.Clone(values)}
 }
 
-func (m *Matrix[T]) startsFromZero() []int {
+// StartsFromZero returns the rows' starts within [Matrix.Entries].
+func (m *Matrix[T]) StartsFromZero() []int {
 	starts := make([]int, len(m.Starts))
 	for i, start := range m.Starts {
 		starts[i] = start - m.Starts[0]
@@ -126,4 +127,16 @@ func (m *Matrix[T]) Transposed() *Matrix[T] {
 	}
 	t.Starts = t.Starts[:m.Cols+1]
 	return t
+}
+
+// Rises reports whether indices rise, from 0 or more to below limit.
+func Rises(indices []int, limit int) bool {
+	last := -1
+	for _, j := range indices {
+		if j <= last {
+			return false
+		}
+		last = j
+	}
+	return last < limit
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/models"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -137,14 +138,14 @@ func (r Rows[T]) tensors(net *models.Network[T]) (x, y tensor.Tensor, err error)
 		return net.Data(r.Features, r.Labels)
 	}
 	y, err = net.Targets(r.Labels)
-	return r.Sparse.Tensor(), y, err
+	return cstensor.Of(r.Sparse), y, err
 }
 
 func (r Rows[T]) logits(net *models.Network[T]) ([]T, error) {
 	if r.Sparse == nil {
 		return net.Logits(r.Features)
 	}
-	return net.LogitsSparse(r.Sparse.Tensor())
+	return net.LogitsSparse(cstensor.Of(r.Sparse))
 }
 
 // Estimates returns for each row the logarithm of each class's probability, the

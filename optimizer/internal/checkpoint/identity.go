@@ -11,7 +11,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
-	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
@@ -58,7 +58,7 @@ func Identify(cost *gorgonia.Node, params gorgonia.Nodes, training, validation m
 // writeValue adds to a checksum a value that an objective has already accepted.
 func writeValue(sum io.Writer, value gorgonia.Value) {
 	if compressed, sparse := value.(*tensor.CS); sparse {
-		starts, indices, values := csr.Arrays(compressed)
+		starts, indices, values := cstensor.Arrays(compressed)
 		for _, array := range [][]byte{rawbytes.Bytes(starts), rawbytes.Bytes(indices), values} {
 			_, _ = sum.Write(array)
 		}

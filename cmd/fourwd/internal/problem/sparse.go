@@ -10,6 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/catalyst"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
@@ -21,7 +22,7 @@ func (p *Problem[T]) settleStorage(set *dataset.Set[T], s *Settings) error {
 	}
 	if s.Scale = s.SparseScale; centres(s.Scale) {
 		if checkMemory[T](*s, "", float64(set.Rows)*float64(set.Features)) == nil {
-			rows, err := csr.FromTensor[T](set.Sparse)
+			rows, err := cstensor.Rows[T](set.Sparse)
 			if err == nil {
 				set.X, set.Sparse = rows.Dense(), nil
 			}
@@ -77,7 +78,7 @@ func (p *Problem[T]) prepareSparse(s Settings) (numbers float64, err error) {
 	}
 	for _, part := range []*Part[T]{&p.Train, &p.Holdout} {
 		if err == nil {
-			part.Examples.Sparse, err = csr.FromTensor[T](part.Sparse)
+			part.Examples.Sparse, err = cstensor.Rows[T](part.Sparse)
 		}
 		if err != nil {
 			return 0, err
@@ -97,7 +98,7 @@ func (p *Problem[T]) narrow(scale dataset.Scale) error {
 	}
 	var used *csr.Selection
 	for _, part := range []*Part[T]{&p.Train, &p.Holdout} {
-		rows, err := csr.FromTensor[T](part.Sparse)
+		rows, err := cstensor.Rows[T](part.Sparse)
 		if err != nil {
 			return err
 		}
@@ -105,7 +106,7 @@ func (p *Problem[T]) narrow(scale dataset.Scale) error {
 			used = csr.Select(rows.Cols, rows.Indices)
 		}
 		rows.Narrow(used)
-		part.Sparse, part.Features = rows.Tensor(), rows.Cols
+		part.Sparse, part.Features = cstensor.Of(rows), rows.Cols
 	}
 	if p.used = used.Columns(); len(p.used) == 0 {
 		return errors.New("every feature is zero in the training rows; use more --rows or a smaller --holdout")

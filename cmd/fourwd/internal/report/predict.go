@@ -10,7 +10,7 @@ import (
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
 	"github.com/fourwd-catalyst/fourwd/dataset"
-	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
+	"github.com/fourwd-catalyst/fourwd/internal/num/cstensor"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
@@ -99,12 +99,12 @@ func predictEach(model *predictor.Model, set *dataset.Set[float64]) (predictions
 		return model.Predict(set.X[from*set.Features : to*set.Features])
 	}
 	if set.Sparse != nil {
-		rows, err := csr.FromTensor[float64](set.Sparse)
+		rows, err := cstensor.Rows[float64](set.Sparse)
 		if err != nil {
 			return nil, err
 		}
 		predict = func(from, to int) ([]predictor.Prediction, error) {
-			return model.PredictSparse(rows.Slice(from, to).Tensor())
+			return model.PredictSparse(cstensor.Of(rows.Slice(from, to)))
 		}
 	}
 	none, answered := predictor.Prediction{Value: math.NaN()}, false

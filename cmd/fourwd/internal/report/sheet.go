@@ -75,7 +75,7 @@ func (s Sheet) row(record []string, i int) []string {
 	case s.classes == nil:
 		record = append(record, strconv.FormatFloat(p.Value, 'g', -1, 64))
 	default:
-		record = append(record, asText(p.Label))
+		record = append(record, AsText(p.Label))
 		for _, probability := range p.Probabilities {
 			record = append(record, strconv.FormatFloat(probability, 'g', 6, 64))
 		}
@@ -83,7 +83,7 @@ func (s Sheet) row(record []string, i int) []string {
 	if s.actual != nil && s.classes == nil {
 		return append(record, inert(s.actual[i]))
 	} else if s.actual != nil {
-		return append(record, asText(s.actual[i]))
+		return append(record, AsText(s.actual[i]))
 	}
 	return record
 }
@@ -103,16 +103,16 @@ var (
 	innerFormula = regexp.MustCompile(`([;\t] *)([=+\-@])`)
 )
 
-// asText puts the apostrophe that marks text before a label that a spreadsheet
+// AsText puts the apostrophe that marks text before a label that a spreadsheet
 // would otherwise change.
-func asText(label string) string {
+func AsText(label string) string {
 	if !keptNumber.MatchString(label) && converted.MatchString(label) {
 		label = "'" + label
 	}
 	return defused(label)
 }
 
-// inert is asText for what would run as a formula, and leaves any other text as it is.
+// inert is AsText for what would run as a formula, and leaves any other text as it is.
 func inert(text string) string {
 	if _, err := strconv.ParseFloat(text, 64); err != nil && strings.IndexAny(text, "=+-@＝＋－＠") == 0 && len(text) > 1 {
 		text = "'" + text

@@ -1,4 +1,4 @@
-package problem
+package main
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/dataset"
 	"github.com/fourwd-catalyst/fourwd/models"
 )
@@ -33,7 +34,7 @@ func TestTaskOfWholeNumbers(t *testing.T) {
 		for label, count := range c.counts {
 			set.Labels, set.Rows = append(set.Labels, slices.Repeat([]string{fmt.Sprint(label)}, count)...), set.Rows+count
 		}
-		task, notes := LabelsOf(set).Task()
+		task, notes := problem.LabelsOf(set).Task()
 		assert.Equal(t, c.want, task, name)
 		if !c.layout.NominalLabel {
 			assert.Contains(t, notes[0], map[models.Task]string{models.Multiclass: "--task regression", models.Regression: "--task multiclass"}[task])
@@ -63,7 +64,7 @@ func TestOneLabelDoesNotChangeTheTask(t *testing.T) {
 	} {
 		for _, slip := range []string{c.labels[0], "999", "1.5"} {
 			set := &dataset.Set[float64]{Layout: dataset.Layout{Faithful: true}, Labels: append(slices.Clone(c.labels), slip), Rows: len(c.labels) + 1}
-			task, _ := LabelsOf(set).Task()
+			task, _ := problem.LabelsOf(set).Task()
 			assert.Equal(t, c.want, task, "%s and %s", name, slip)
 		}
 	}

@@ -1,4 +1,4 @@
-package ops
+package docs_test
 
 import (
 	"go/ast"
@@ -19,7 +19,7 @@ import (
 var private = regexp.MustCompile(`^.(\w+Op|m(in|ax)Between|constant(Scalar|Tensor)|invSqrt|trans[AB]|[⊙÷ᵀ]|[Aa]ᵀ? [×⋅⊗] [Bb]ᵀ?).$`)
 
 func TestNoOtherPackageKnowsGorgoniasPrivateNames(t *testing.T) {
-	const root = "../../.."
+	const root = ".."
 	var here int
 	require.NoError(t, fs.WalkDir(os.DirFS(root), ".", func(name string, _ fs.DirEntry, err error) error {
 		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {

@@ -1,4 +1,4 @@
-package ops
+package autodiff_test
 
 import (
 	"math/rand/v2"
@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
 // elements reads a tensor in row-major order, one coordinate at a time.
@@ -34,7 +36,7 @@ func TestFlatReadsRandomViews(t *testing.T) {
 			from := random.IntN(shape[i])
 			ranges = append(ranges, G.S(from, from+1+random.IntN(shape[i]-from)))
 		}
-		var v tensor.Tensor = tensor.New(tensor.WithShape(shape...), tensor.WithBacking(random.Perm(Size(shape))))
+		var v tensor.Tensor = tensor.New(tensor.WithShape(shape...), tensor.WithBacking(random.Perm(ops.Size(shape))))
 		if random.IntN(3) == 0 {
 			require.NoError(t, v.T())
 		} else {
@@ -42,7 +44,7 @@ func TestFlatReadsRandomViews(t *testing.T) {
 			v, err = v.Slice(ranges...)
 			require.NoError(t, err)
 		}
-		flat, err := Flat(v)
+		flat, err := ops.Flat(v)
 		require.NoError(t, err)
 		if v.IsScalar() {
 			assert.Equal(t, []int{v.Data().(int)}, flat)
@@ -56,7 +58,7 @@ func TestFlatDoesNotCopyContiguousRows(t *testing.T) {
 	backing := []float32{1, 2, 3, 4, 5, 6}
 	rows, err := tensor.New(tensor.WithShape(3, 2), tensor.WithBacking(backing)).Slice(G.S(1, 3))
 	require.NoError(t, err)
-	flat, err := Flat(rows)
+	flat, err := ops.Flat(rows)
 	require.NoError(t, err)
 	assert.Same(t, &backing[2], &flat.([]float32)[0])
 }
@@ -67,7 +69,7 @@ func TestFlatRefusesWhatIsNotDenseNumbers(t *testing.T) {
 		"not numbers": tensor.New(tensor.WithBacking([]string{"a"})),
 		"tensor.CS":   tensor.CSRFromCoord(tensor.Shape{2, 2}, []int{0}, []int{1}, []float64{1}),
 	} {
-		_, err := Flat(v)
+		_, err := ops.Flat(v)
 		assert.ErrorContains(t, err, want)
 	}
 }

@@ -1,4 +1,4 @@
-package analysis
+package autodiff_test
 
 import (
 	"testing"
@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/num/layout"
 )
 
@@ -23,5 +24,5 @@ func TestRolesOfARecurrentNet(t *testing.T) {
 	require.NoError(t, err)
 	cost := G.Must(G.Sum(G.Must(G.Mul(state, G.Must(G.Transpose(out))))))
 	require.Equal(t, []layout.Role{{Products: 5}, {Offset: true}, {}, {Offset: true}, {Offset: true}, {Products: 1, OutputsByRow: true}},
-		Roles(cost, G.Nodes{again, bias, gain, scale, shift, out}))
+		analysis.Roles(cost, G.Nodes{again, bias, gain, scale, shift, out}))
 }

@@ -1,4 +1,4 @@
-package solverloop
+package race_test
 
 import (
 	"testing"
@@ -7,6 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/study/solverloop"
 )
 
 func TestStepsAreThoseOfPlainSGD(t *testing.T) {
@@ -17,7 +19,7 @@ func TestStepsAreThoseOfPlainSGD(t *testing.T) {
 	y := G.NewVector(g, tensor.Float64, G.WithName("y"), G.WithShape(2))
 	w := G.NewVector(g, tensor.Float64, G.WithName("w"), G.WithShape(2), G.WithInit(G.Zeroes()))
 	cost := G.Must(G.Mean(G.Must(G.Square(G.Must(G.Sub(G.Must(G.Mul(x, w)), y))))))
-	loop, err := New[float64](Tape, G.NewVanillaSolver(G.WithLearnRate(rate)), cost, G.Nodes{w}, map[*G.Node]*tensor.Dense{
+	loop, err := solverloop.New[float64](solverloop.Tape, G.NewVanillaSolver(G.WithLearnRate(rate)), cost, G.Nodes{w}, map[*G.Node]*tensor.Dense{
 		x: tensor.New(tensor.WithShape(4, 2), tensor.WithBacking(xs)), y: tensor.New(tensor.WithBacking(ys)),
 	})
 	require.NoError(t, err)

@@ -1,4 +1,4 @@
-package score
+package main
 
 import (
 	"math"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/fourwd-catalyst/fourwd/cmd/fourwd/internal/score"
 	"github.com/fourwd-catalyst/fourwd/predictor"
 )
 
@@ -15,7 +16,7 @@ var noYes = predictor.Target{Classes: []string{"no", "yes"}}
 func odds(p float64) []float64 { return []float64{math.Log(1 - p), math.Log(p)} }
 
 func TestClassifierFigures(t *testing.T) {
-	q := Measure(noYes, Rows{
+	q := score.Measure(noYes, score.Rows{
 		Estimates: [][]float64{odds(0.2), odds(0.6), odds(0.9), odds(0.5)},
 		Truths:    []float64{0, 0, 1, math.NaN()}, Weights: []float64{6, 3, 1, 50},
 	})
@@ -23,13 +24,13 @@ func TestClassifierFigures(t *testing.T) {
 	assert.InDelta(t, 0.7, *q.Accuracy, 1e-12)
 	assert.Equal(t, map[string]float64{"no": 6.0 / 9, "yes": 1}, q.Recall)
 	assert.True(t, q.RareClass)
-	assert.InDeltaSlice(t, odds(0.25), Constant(noYes, []float64{0, 1}, []float64{3, 1}), 1e-12)
-	assert.Nil(t, Measure(noYes, Rows{Estimates: [][]float64{odds(0.2)}, Truths: []float64{0}}).AUC)
+	assert.InDeltaSlice(t, odds(0.25), score.Constant(noYes, []float64{0, 1}, []float64{3, 1}), 1e-12)
+	assert.Nil(t, score.Measure(noYes, score.Rows{Estimates: [][]float64{odds(0.2)}, Truths: []float64{0}}).AUC)
 }
 
 func TestAUCCountsPairs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var rows Rows
+	var rows score.Rows
 	for range 200 {
 		truth := float64(rng.IntN(2))
 		rows.Estimates = append(rows.Estimates, odds((1+float64(rng.IntN(6))+2*truth)/10)) // with many ties
@@ -47,10 +48,10 @@ func TestAUCCountsPairs(t *testing.T) {
 			}
 		}
 	}
-	assert.InDelta(t, wins/pairs, *Measure(noYes, rows).AUC, 1e-12)
+	assert.InDelta(t, wins/pairs, *score.Measure(noYes, rows).AUC, 1e-12)
 }
 
 func TestRegressionFigures(t *testing.T) {
-	q := Measure(predictor.Target{Deviation: 10}, Rows{Estimates: [][]float64{{1}, {17}}, Truths: []float64{0, 10}})
+	q := score.Measure(predictor.Target{Deviation: 10}, score.Rows{Estimates: [][]float64{{1}, {17}}, Truths: []float64{0, 10}})
 	assert.InDeltaSlice(t, []float64{0.25, 5, 0}, []float64{*q.Loss, *q.RMSE, *q.R2}, 1e-12)
 }

@@ -1,4 +1,5 @@
-package csr
+// Package cstensor converts between Gorgonia's sparse tensors and the rows of package csr, which so needs no Gorgonia.
+package cstensor
 
 import (
 	"cmp"
@@ -10,14 +11,15 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/num/csr"
 	"github.com/fourwd-catalyst/fourwd/internal/num/kernel"
 	"github.com/fourwd-catalyst/fourwd/internal/num/rawbytes"
 )
 
-// Tensor returns m as a tensor that shares its indices and values.
-func (m *Matrix[T]) Tensor() *tensor.CS {
+// Of returns m as a tensor that shares its indices and values.
+func Of[T kernel.Float](m *csr.Matrix[T]) *tensor.CS {
 	indices, values := m.Entries()
-	return tensor.NewCSR(indices, m.startsFromZero(), values, tensor.WithShape(m.Rows(), m.Cols))
+	return tensor.NewCSR(indices, m.StartsFromZero(), values, tensor.WithShape(m.Rows(), m.Cols))
 }
 
 // Arrays returns the memory of a tensor's row starts, indices and values, unchecked.
@@ -30,10 +32,10 @@ func Arrays(t *tensor.CS) (starts, indices []int, values []byte) {
 	return field("indptr"), field("indices"), t.Raw
 }
 
-// FromTensor checks t, whose constructors do not, and returns its rows. They share
+// Rows checks t, whose constructors do not, and returns its rows. They share
 // t's memory if it is compressed by rows and their indices rise. Otherwise they are
 // a copy, in which values at one place are added up.
-func FromTensor[T kernel.Float](t *tensor.CS) (*Matrix[T], error) {
+func Rows[T kernel.Float](t *tensor.CS) (*csr.Matrix[T], error) {
 	switch want := reflect.TypeFor[T](); {
 	case t == nil || t.Dtype().Type == nil:
 		return nil, errors.New("the sparse matrix is nil or empty")
@@ -48,13 +50,13 @@ func FromTensor[T kernel.Float](t *tensor.CS) (*Matrix[T], error) {
 	if byColumns {
 		lines, cols, line = cols, lines, "column"
 	}
-	m := &Matrix[T]{cols, starts, indices, rawbytes.Numbers(raw, t.Dtype().Type).([]T)}
-	ordered, err := m.check(lines, line)
+	m := &csr.Matrix[T]{Cols: cols, Starts: starts, Indices: indices, Values: rawbytes.Numbers(raw, t.Dtype().Type).([]T)}
+	ordered, err := check(m, lines, line)
 	if err != nil {
 		return nil, fmt.Errorf("the sparse matrix %w", err)
 	}
 	if !ordered {
-		m = m.sorted()
+		m = sorted(m)
 	}
 	if byColumns {
 		m = m.Transposed()
@@ -63,7 +65,7 @@ func FromTensor[T kernel.Float](t *tensor.CS) (*Matrix[T], error) {
 }
 
 // check reports arrays that are not a matrix of that many lines, and whether each line's indices rise.
-func (m *Matrix[T]) check(lines int, line string) (ordered bool, err error) {
+func check[T kernel.Float](m *csr.Matrix[T], lines int, line string) (ordered bool, err error) {
 	switch {
 	case len(m.Starts) != lines+1:
 		return false, fmt.Errorf("has %d %ss, so it needs %d %[2]s pointers, not %[4]d", lines, line, lines+1, len(m.Starts))
@@ -78,7 +80,7 @@ func (m *Matrix[T]) check(lines int, line string) (ordered bool, err error) {
 		if !finite && !kernel.AllFinite(values) {
 			return false, fmt.Errorf("has a value that is not finite in %s %d (counting from 0)", line, i)
 		}
-		if Rises(indices, m.Cols) {
+		if csr.Rises(indices, m.Cols) {
 			continue
 		}
 		if at := slices.IndexFunc(indices, func(j int) bool { return j < 0 || j >= m.Cols }); at >= 0 {
@@ -89,20 +91,8 @@ func (m *Matrix[T]) check(lines int, line string) (ordered bool, err error) {
 	return ordered, nil
 }
 
-// Rises reports whether indices rise, from 0 or more to below limit.
-func Rises(indices []int, limit int) bool {
-	last := -1
-	for _, j := range indices {
-		if j <= last {
-			return false
-		}
-		last = j
-	}
-	return last < limit
-}
-
-func (m *Matrix[T]) sorted() *Matrix[T] {
-	s := New[T](m.Cols, m.Rows(), m.NonZeros())
+func sorted[T kernel.Float](m *csr.Matrix[T]) *csr.Matrix[T] {
+	s := csr.New[T](m.Cols, m.Rows(), m.NonZeros())
 	var order []int
 	for i := range m.Rows() {
 		indices, values := m.Row(i)

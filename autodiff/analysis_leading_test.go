@@ -1,4 +1,4 @@
-package analysis
+package autodiff_test
 
 import (
 	"testing"
@@ -6,6 +6,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 )
 
 func TestOnlyRowsThatAreRegroupedMayUseTheirOrder(t *testing.T) {
@@ -26,6 +28,6 @@ func TestOnlyRowsThatAreRegroupedMayUseTheirOrder(t *testing.T) {
 		"pairs of rows":   {G.Must(G.Mul(h, G.Must(G.Transpose(h)))), true},
 	} {
 		cost := G.Must(G.Sqrt(G.Must(G.Mean(G.Must(G.Square(c.of))))))
-		assert.Equal(t, c.want, MayUseOrder(cost, G.Nodes{x}, batch), name)
+		assert.Equal(t, c.want, analysis.MayUseOrder(cost, G.Nodes{x}, batch), name)
 	}
 }

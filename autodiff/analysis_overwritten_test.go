@@ -1,4 +1,4 @@
-package analysis
+package autodiff_test
 
 import (
 	"testing"
@@ -8,6 +8,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/fourwd-catalyst/fourwd/internal/graph/analysis"
 	"github.com/fourwd-catalyst/fourwd/internal/graph/ops"
 )
 
@@ -24,7 +25,7 @@ func TestOverwrittenPredictsWhatTheMachineOverwrites(t *testing.T) {
 		b := G.NewMatrix(g, G.Float64, G.WithName("b"), G.WithShape(2, 2), G.WithInit(G.Ones()))
 		cost := G.Must(G.Sum(G.Must(G.Add(G.Must(between(a)), b))))
 		require.NoError(t, G.NewTapeMachine(g).RunAll())
-		assert.Equal(t, a.Value().Data().([]float64)[0] != 1, Overwritten(ops.Walk(cost)).Contains(a), name)
-		assert.False(t, Overwritten(ops.Walk(cost)).Contains(b), name)
+		assert.Equal(t, a.Value().Data().([]float64)[0] != 1, analysis.Overwritten(ops.Walk(cost)).Contains(a), name)
+		assert.False(t, analysis.Overwritten(ops.Walk(cost)).Contains(b), name)
 	}
 }
