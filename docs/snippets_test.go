@@ -63,8 +63,9 @@ func asFile(snippet string) string {
 // typeChecker returns a function that finds a snippet's faults, against the packages as they are built now.
 func typeChecker(t *testing.T) func(snippet string) error {
 	places := token.NewFileSet()
-	built, err := api.Importer(places, imported...)
+	archives, err := api.Build(imported...)
 	require.NoError(t, err)
+	built := archives.Importer(places)
 	return func(snippet string) error {
 		file, faults := parser.ParseFile(places, "snippet", asFile(snippet), 0)
 		if faults != nil {

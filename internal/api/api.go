@@ -13,8 +13,11 @@ import (
 	"strings"
 )
 
-// Importer returns one for those packages, from the compiler's export data.
-func Importer(places *token.FileSet, paths ...string) (types.Importer, error) {
+// Archives are the files of compiled packages, by their import paths.
+type Archives map[string]string
+
+// Build compiles those packages, and their dependencies.
+func Build(paths ...string) (Archives, error) {
 	var complaint strings.Builder
 	list := exec.Command("go", append([]string{"list", "-deps", "-export", "-f", "{{.ImportPath}}={{.Export}}"}, paths...)...)
 	list.Stderr = &complaint
@@ -22,10 +25,15 @@ func Importer(places *token.FileSet, paths ...string) (types.Importer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s", err, &complaint)
 	}
-	exports := map[string]string{}
+	archives := Archives{}
 	for line := range strings.Lines(string(listed)) {
 		path, file, _ := strings.Cut(strings.TrimSpace(line), "=")
-		exports[path] = file
+		archives[path] = file
 	}
-	return importer.ForCompiler(places, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) }), nil
+	return archives, nil
+}
+
+// Importer reads their export data.
+func (a Archives) Importer(places *token.FileSet) types.Importer {
+	return importer.ForCompiler(places, "gc", func(path string) (io.ReadCloser, error) { return os.Open(a[path]) })
 }

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"go/token"
@@ -47,18 +48,39 @@ func without(lines, others []string) string {
 	return strings.Join(slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return slices.Contains(others, line) }), "\n")
 }
 
-// load reads the public packages from the compiler's export data.
-func load(t *testing.T) (packages []*types.Package) {
+func TestCallersDoNotCompileTheLibraryAgain(t *testing.T) {
+	archives := build(t)
+	has := func(name, code string) bool {
+		archive, err := os.ReadFile(archives[module+name])
+		require.NoError(t, err)
+		return bytes.Contains(archive, []byte(code+"[go.shape."))
+	}
+	for code, owner := range map[string]string{"schedule.(*Schedule": "internal/solve", "run.(*Program": "autodiff", "catalyst.(*svrg": "catalyst"} {
+		assert.True(t, has(owner, code), "%s compiles %s", owner, code)
+		for _, caller := range []string{"compare", "search", "optimizer"} {
+			assert.False(t, has(caller, code), "%s compiles %s; see package precision", caller, code)
+		}
+	}
+}
+
+func build(t *testing.T) api.Archives {
 	t.Helper()
 	var paths []string
 	for _, name := range public {
-		paths = append(paths, module+name)
-	}
-	compiled, err := api.Importer(token.NewFileSet(), paths...)
-	require.NoError(t, err)
-	for _, name := range public {
 		_, err := os.ReadDir(filepath.Join("..", "..", name)) // so that an edit there voids a cached pass
 		require.NoError(t, err)
+		paths = append(paths, module+name)
+	}
+	archives, err := api.Build(paths...)
+	require.NoError(t, err)
+	return archives
+}
+
+// load reads the public packages from the compiler's export data.
+func load(t *testing.T) (packages []*types.Package) {
+	t.Helper()
+	compiled := build(t).Importer(token.NewFileSet())
+	for _, name := range public {
 		pkg, err := compiled.Import(module + name)
 		require.NoError(t, err)
 		packages = append(packages, pkg)
