@@ -8,12 +8,13 @@
 package main
 
 import (
+	"flag"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/dictionary"
@@ -29,26 +30,34 @@ func commands() []bench.Command {
 
 func main() {
 	log.SetFlags(0)
-	c, err := choose(os.Args[1:])
-	if err != nil {
-		log.Fatal(err)
+	c, args := list, os.Args[1:]
+	if len(args) > 0 && args[0] != "-h" {
+		var err error
+		if c, err = choose(args[0]); err != nil {
+			log.Fatal(err)
+		}
 	}
 	if c.OneThread {
 		runtime.GOMAXPROCS(1)
 	}
-	if err := c.Run(os.Stdout, os.Args[2:]...); err != nil {
+	if err := c.Run(os.Stdout, args[min(1, len(args)):]...); err != nil {
 		log.Fatal(err)
 	}
 }
 
-// choose returns the command that the first argument names, or an error that lists them.
-func choose(args []string) (bench.Command, error) {
-	var list strings.Builder
-	for _, c := range commands() {
-		if len(args) > 0 && args[0] == c.Name {
-			return c, nil
+var list = bench.Command{Setup: func(*flag.FlagSet) func(io.Writer) {
+	return func(out io.Writer) {
+		fmt.Fprintln(out, "Name one of these, and add -h for its flags:")
+		for _, c := range commands() {
+			fmt.Fprintf(out, "  %-11s %s\n", c.Name, c.About)
 		}
-		fmt.Fprintf(&list, "\n  %-11s %s", c.Name, c.About)
 	}
-	return bench.Command{}, fmt.Errorf("name one of these, and add -h for its flags:%s", &list)
+}}
+
+func choose(name string) (bench.Command, error) {
+	all := commands()
+	if i := slices.IndexFunc(all, func(c bench.Command) bool { return c.Name == name }); i >= 0 {
+		return all[i], nil
+	}
+	return bench.Command{}, fmt.Errorf("there is no benchmark %q; name none to list them", name)
 }

@@ -61,13 +61,15 @@ func TestAFailedSectionEndsTheRunAndAMissingLibraryDoesNot(t *testing.T) {
 }
 
 func TestCommandsAreChosenByName(t *testing.T) {
-	c, err := choose([]string{"neon", "-h"})
+	c, err := choose("neon")
 	require.NoError(t, err)
 	var help strings.Builder
 	require.NoError(t, c.Run(&help, "-h"))
 	assert.Contains(t, help.String(), "-qemu")
-	_, err = choose(nil)
-	assert.ErrorContains(t, err, "results")
+	require.NoError(t, list.Run(&help))
+	assert.Contains(t, help.String(), "  results ")
+	_, err = choose("none")
+	assert.ErrorContains(t, err, `"none"`)
 }
 
 func TestSwapTimesEachProgramAndDrawsThem(t *testing.T) {

@@ -38,7 +38,6 @@ var (
 	state                                                     []byte
 	passes                                                    float64
 	seed uint64
-	show func(catalyst.Iteration) bool
 	objective *autodiff.Objective[float64]
 	file                                                      io.Reader
 	set                                                       *dataset.Set[float32]

@@ -115,12 +115,24 @@ func ExampleSolver_Fit() {
 
 func ExampleWithHoldout() {
 	x, y, w, cost := linearModel()
+	params := gorgonia.Nodes{w}
 
 	solver := optimizer.New(optimizer.WithData(x, allX), optimizer.WithData(y, allY), optimizer.WithHoldout(0.1))
-	result, err := solver.Fit(context.Background(), cost, gorgonia.Nodes{w})
+	result, err := solver.Fit(context.Background(), cost, params)
 	check(err)
 	fmt.Printf("%.1f, held-out loss %.1f\n", w.Value().Data(), result.ValidationLoss)
 	// Output: [2.0 -3.0], held-out loss 0.0
+}
+
+func ExampleWithPaperSchedule() {
+	x, y, w, cost := linearModel()
+	params := gorgonia.Nodes{w}
+
+	solver := optimizer.New(optimizer.WithData(x, allX), optimizer.WithData(y, allY), optimizer.WithPaperSchedule())
+	result, err := solver.Fit(context.Background(), cost, params)
+	check(err)
+	fmt.Printf("%.1f by %s\n", w.Value().Data(), result.Algorithm)
+	// Output: [2.0 -3.0] by SVRG in the Adaptive scheme, on the Paper schedule
 }
 
 func ExampleWithPenalty() {

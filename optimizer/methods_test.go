@@ -3,6 +3,8 @@ package optimizer
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -159,4 +161,26 @@ func TestFitSavesAndResumesInMemory(t *testing.T) {
 	s.requireWeights(valuesOf(whole.params...), 0)
 	s.bind(0)
 	require.ErrorContains(t, s.try(New(keep)), "Fit only")
+}
+
+func TestAFitWhoseBudgetHoldsNoIterationSaysSo(t *testing.T) {
+	d := newTable(1, 640)
+	fit := func(options ...Option) (note string, moved bool) {
+		m := newLinear(t, G.Float64, 32)
+		start := valuesOf(m.params...)
+		result, err := m.fit(d, options...)
+		require.NoError(t, err)
+		return result.Note, !slices.Equal(start, valuesOf(m.params...))
+	}
+	note, _ := fit(WithPaperSchedule(), WithTape(), WithMaxPasses(20))
+	require.Contains(t, note, "costs a batch of 32")
+	for _, options := range [][]Option{nil, {WithPaperSchedule()}, {WithHoldout(0.1)}, {WithMethod(catalyst.Adam)}} {
+		for _, budget := range []float64{0.01, 0.3, 1, 3, 100} {
+			note, moved := fit(append(options, WithMaxPasses(budget))...)
+			if strings.Contains(note, "nothing was learnt") {
+				require.False(t, moved, "%d options, %g passes", len(options), budget)
+				require.Less(t, budget, 100.0)
+			}
+		}
+	}
 }

@@ -127,7 +127,7 @@ func (s settings) reportSpeed(w io.Writer) {
 	if withAdam != nil {
 		ours := stat.GeometricMean(withOurs, nil)
 		bench.Row(w, fmt.Sprintf("Geometric mean of %d loops with a fixed graph", len(withOurs)), "", "", "", tenths(stat.GeometricMean(withAdam, nil)), tenths(ours))
-		bench.Claim(w, "With both lines changed, those with a fixed graph run %.1f times as fast, in the geometric mean.", ours)
+		bench.Claim(w, "With both lines changed, %d small training loops run %.1f times as fast, in the geometric mean.", len(withOurs), ours)
 	}
 }
 

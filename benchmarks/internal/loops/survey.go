@@ -56,5 +56,5 @@ func (s settings) reportSurvey(w io.Writer) {
 	}
 	fmt.Fprintln(w, worst)
 	r := slices.Concat(ratios[all]...)
-	bench.Claim(w, "In %d unseen loops with series, policies or tiny data, it scores within 10%% of Adam's default rate, or better, on %d.", len(r), bench.AtMost(r, surveyLevel))
+	bench.Claim(w, "In %d unseen loops with series, policies or tiny data, the solver scores within 10%% of Adam's default rate, or better, on %d.", len(r), bench.AtMost(r, surveyLevel))
 }

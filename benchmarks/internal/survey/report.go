@@ -42,7 +42,7 @@ func report(out io.Writer, cases [][]comparison, sets, worst int) {
 		case b == budget{passes: 10}:
 			bench.Claim(out, "After ten passes, the training loss is within 5%% of tuned Adam's, or lower, on %d of %d unseen problems.", near, len(at))
 		case b.blind:
-			bench.Claim(out, "With `WithHoldout`, the held-out loss is so on %d, though Adam is tuned and stopped on the very rows that score it.", near)
+			bench.Claim(out, "With `WithHoldout`, the held-out loss is within 5%% or lower on %d of %d, though Adam is tuned and stopped on the very rows that score it.", near, len(at))
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (c contest) report(out io.Writer, chosen []table) {
 	}
 	bench.Claim(out, "`fourwd train` has a lower held-out loss than scikit-learn's linear model and MLP on %d of %d tables.",
 		bench.Number(all, func(s scores) bool { return s.Ours.Loss < min(s.Linear.Loss, s.MLP.Loss) }), len(all))
-	bench.Claim(out, "Its boosted trees do better on %d.", bench.Number(all, func(s scores) bool { return s.Trees.Loss < s.Ours.Loss }))
+	bench.Claim(out, "scikit-learn's boosted trees do better than it on %d.", bench.Number(all, func(s scores) bool { return s.Trees.Loss < s.Ours.Loss }))
 }
 
 // measure returns the means over the splits.

@@ -45,10 +45,10 @@ func (t table) end() {
 	}
 	all := slices.Concat(t.groups[false], t.groups[true])
 	if done := reached(all); done != nil {
-		bench.Claim(t.out, "On %d models, `Fit` reaches tuned Adam's held-out loss in %.2f of Adam's time, with Adam's tuning not counted.", t.models, geometricMean(done, heat.adamRatio))
-		bench.Claim(t.out, "It takes %.2f of the time of the fastest of tuned Adam, Schedule-Free, Muon and SOAP.", geometricMean(done, heat.fastestRatio))
+		bench.Claim(t.out, "With the same compiled gradients, on %d models, `Fit` reaches tuned Adam's held-out loss in %.2f of Adam's time, not counting the tuning.", t.models, geometricMean(done, heat.adamRatio))
+		bench.Claim(t.out, "It takes %.2f times as long as the fastest of tuned Adam, Schedule-Free, Muon and SOAP.", geometricMean(done, heat.fastestRatio))
 	}
-	bench.Claim(t.out, "It never reaches that loss in %d of the %d runs, which those means leave out.", len(all)-len(reached(all)), len(all))
+	bench.Claim(t.out, "In %d of the %d runs it falls short of that loss, and these ratios leave them out.", len(all)-len(reached(all)), len(all))
 }
 
 // row has the geometric means over the heats in which we reached the target.

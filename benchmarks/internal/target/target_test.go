@@ -33,7 +33,7 @@ func TestKeptTuningsAreRaced(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, Times.Run(&out, "-only", "noisy", "-seed", "1", "-seeds", "1", "-keep", path))
 	assert.Regexp(t, `\| noisy \| 0.5 \|( [\d.]+ \|){3} muon \|\n\| Geometric mean \| 1 of 1 reached`, out.String())
-	assert.Contains(t, out.String(), "never reaches that loss in 0 of the 1 runs")
+	assert.Contains(t, out.String(), "In 0 of the 1 runs it falls short")
 	assert.ErrorContains(t, bench.Try(func() { choose("none") }), "choose from paper, ")
 }
 

@@ -188,7 +188,7 @@ func (c *columns) matchNames(like *Layout, wantLabel bool) error {
 		}
 	}
 	if missing != nil {
-		return c.src.Errorf(0, 0, "the header lacks %s, which the training file had", cells.List(missing))
+		return c.src.Errorf(0, 0, "the header lacks %s, which the training file had; add it, or train a model that ignores it", cells.List(missing))
 	}
 	if j := c.named(like.LabelName); j >= 0 && wantLabel && like.LabelColumn > 0 {
 		c.roles[j] = roleLabel

@@ -2,7 +2,7 @@
 // engine as Catalyst so that their passes and seconds compare with its own.
 //
 // They visit the rows in a fresh order each epoch. An epoch that overflows is undone, and the rate is
-// halved. The default rates and the constants are their authors':
+// halved. The rates that catalyst.Settings defaults to, and their authors' constants:
 //
 //	SGD           0.01
 //	AdaGrad       0.1     ε = 1e-8

@@ -1,6 +1,7 @@
 package task
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
@@ -27,4 +28,16 @@ func (r *Result) AddNote(note string) {
 	if !strings.Contains(r.Note, note) {
 		r.Note = strings.TrimSpace(r.Note + " " + note)
 	}
+}
+
+// unfinished returns a note if the budget did not hold one outer iteration. The objective pays for rows in batches of that size.
+func unfinished(end catalyst.Result, batch int) string {
+	const note = "The budget ended before the first outer iteration did, so nothing was learnt. Raise WithMaxPasses"
+	switch {
+	case end.Status != catalyst.BudgetSpent || end.Iterations > 0:
+		return ""
+	case batch > 1:
+		return fmt.Sprintf("%s; on the tape a step on one row costs a batch of %d, so also leave WithTape out, or build the graph for a smaller batch.", note, batch)
+	}
+	return note + "."
 }

@@ -101,9 +101,9 @@ func runSearch[T catalyst.Float](ctx context.Context, p *problem.Problem[T], s S
 			OnTrial: func(t search.Trial, done float64) {
 				model := "network"
 				if len(t.Hidden) == 0 {
-					model = "linear "
+					model = "linear"
 				}
-				show(searchShare*done, fmt.Sprintf("%s at %.0e, loss %#.4g", model, t.Penalty, t.Loss))
+				show(searchShare*done, fmt.Sprintf("%s, penalty %.0e, %.0f passes: loss %#.4g", model, t.Penalty, t.Passes, t.Loss))
 			},
 			OnIteration: func(it catalyst.Iteration, passes float64) {
 				show(searchShare+(1-searchShare)*it.Passes/passes, describe(it, passes))
