@@ -1,7 +1,6 @@
 package suite
 
 import (
-	"math"
 	"slices"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
@@ -71,21 +70,11 @@ func (p Problem) rows(set *dataset.Set[float32], scaling dataset.Scaling, classe
 	return rows
 }
 
-// Accuracy returns the share of held-out rows that net gets right. A regression
-// is right when it rounds to the label.
+// Accuracy returns the share of held-out rows that a binary classifier gets right.
 func (d *Data) Accuracy(net *models.Network[float32]) float64 {
-	outputs := bench.Must(net.Predict(d.Holdout.Features))
-	right, width := 0, d.Spec.Outputs
-	for i, label := range d.Holdout.Labels {
-		out := outputs[i*width : (i+1)*width]
-		guess := math.Round(float64(out[0]))
-		switch d.Spec.Task {
-		case models.Binary:
-			guess = 2*guess - 1
-		case models.Multiclass:
-			guess = float64(slices.Index(out, slices.Max(out)))
-		}
-		if guess == float64(label) {
+	right := 0
+	for i, p := range bench.Must(net.Predict(d.Holdout.Features)) {
+		if (p >= 0.5) == (d.Holdout.Labels[i] > 0) {
 			right++
 		}
 	}

@@ -102,7 +102,9 @@ func fit[T catalyst.Float](ctx context.Context, t Task, objective *autodiff.Obje
 	}
 	failure = cmp.Or(failure, monitor.Conclude(x), show(), engine.CapabilitiesOf(objective).SetStatistics(x))
 	result.AddNote(memorised(t, plan, objective, x, result.Result))
-	result.AddNote(unfinished(result.Result, objective.BatchSize()))
+	if result.Status == catalyst.BudgetSpent && result.Iterations == 0 && slices.Equal(x, start) {
+		result.AddNote(unfinished(objective.BatchSize()))
+	}
 	if plan.Holdout != nil {
 		result.ValidationLoss, result.WeightDecay = plan.Holdout.Lowest, cmp.Or(t.WeightDecay, plan.Holdout.Decay)
 		if slices.Equal(x, start) && err == nil {

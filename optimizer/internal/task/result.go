@@ -30,13 +30,10 @@ func (r *Result) AddNote(note string) {
 	}
 }
 
-// unfinished returns a note if the budget did not hold one outer iteration. The objective pays for rows in batches of that size.
-func unfinished(end catalyst.Result, batch int) string {
+// unfinished is the note for a budget that did not hold one outer iteration, where rows are paid for in batches of that size.
+func unfinished(batch int) string {
 	const note = "The budget ended before the first outer iteration did, so nothing was learnt. Raise WithMaxPasses"
-	switch {
-	case end.Status != catalyst.BudgetSpent || end.Iterations > 0:
-		return ""
-	case batch > 1:
+	if batch > 1 {
 		return fmt.Sprintf("%s; on the tape a step on one row costs a batch of %d, so also leave WithTape out, or build the graph for a smaller batch.", note, batch)
 	}
 	return note + "."
