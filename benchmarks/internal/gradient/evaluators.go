@@ -21,8 +21,8 @@ type evaluator struct {
 }
 
 func onCompiled[T kernel.Float](n net) evaluator {
-	p := newProblem[T](n)
-	program := bench.Must(autodiff.New[T](p.Cost, p.Params, autodiff.Config{}))
+	p := newProblem[T](n, 2) // which keeps the check against the tape short, even under an emulator
+	program := bench.Must(autodiff.New[T](p.Cost, p.Params, autodiff.Config{Data: p.data}))
 	if name, reason := program.Evaluator(); name != "compiled" {
 		bench.Failf("%v: %s", n, reason)
 	}
@@ -37,7 +37,10 @@ func onCompiled[T kernel.Float](n net) evaluator {
 // onTape gives Gorgonia's machine its best setting: a graph pruned of the
 // gradients of the data, which a plain loop also computes.
 func onTape[T kernel.Float](n net) evaluator {
-	p := newProblem[T](n)
+	p := newProblem[T](n, batch)
+	for input, rows := range p.data {
+		bench.Check(gorgonia.Let(input, rows))
+	}
 	grads := bench.Must(gorgonia.Grad(p.Cost, p.Params...))
 	vm := gorgonia.NewTapeMachine(p.Cost.Graph().ExactSubgraphRoots(append(gorgonia.Nodes{p.Cost}, grads...)...))
 	return evaluator{

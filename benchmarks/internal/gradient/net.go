@@ -1,12 +1,12 @@
 package gradient
 
 import (
-	"errors"
 	"math"
 	"strconv"
 	"strings"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
@@ -35,23 +35,25 @@ func (n net) flops() float64 {
 	return 2 * float64(total)
 }
 
-// problem is a net's graph, with one batch of data bound to it.
+// problem is a net's graph, with one batch of data for it.
 type problem[T kernel.Float] struct {
 	*models.Graph
 	weights []T
+	data    map[*gorgonia.Node]tensor.Tensor
 }
 
 // wave is a sequence that looks random, and that peer.py can repeat.
 func wave(i int) float64 { return math.Sin(float64(i) * float64(i)) }
 
-func newProblem[T kernel.Float](n net) *problem[T] {
+// newProblem builds the graph for so many rows at a time.
+func newProblem[T kernel.Float](n net, rows int) *problem[T] {
 	outputs := n[len(n)-1]
 	spec := models.MLP(models.Multiclass, n[0], n[1:len(n)-1], outputs)
 	if outputs == 1 {
 		spec.Task, spec.Activation, spec.Bias = models.Binary, models.Softplus, false
 	}
 	network := bench.Must(models.NewNetwork[T](spec, 0))
-	p := &problem[T]{bench.Must(network.Graph(batch)), network.Weights()}
+	p := &problem[T]{Graph: bench.Must(network.Graph(rows)), weights: network.Weights()}
 	for _, param := range p.Params {
 		values := param.Value().Data().([]T)
 		for i := range values {
@@ -61,6 +63,7 @@ func newProblem[T kernel.Float](n net) *problem[T] {
 	x, y, err := network.Data(
 		bench.Each(suite.UpTo(batch*n[0]), func(i int) T { return T(wave(i)) }),
 		bench.Each(suite.UpTo(batch), func(row int) T { return T(row % max(outputs, 2)) }))
-	bench.Check(errors.Join(err, gorgonia.Let(p.X, x), gorgonia.Let(p.Y, y)))
+	bench.Check(err)
+	p.data = map[*gorgonia.Node]tensor.Tensor{p.X: x, p.Y: y}
 	return p
 }

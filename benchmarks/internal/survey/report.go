@@ -27,7 +27,7 @@ func report(out io.Writer, cases [][]comparison, sets, worst int) {
 		printKinds(out, cases)
 	}
 	all := slices.Concat(cases...)
-	fmt.Fprintf(out, "\nOf %d runs, %d ended above their start and %d in an error.\n", len(all),
+	fmt.Fprintf(out, "\nOf %d runs, %d ended with a worse score than their start, and %d in an error.\n", len(all),
 		bench.Number(all, comparison.rose), bench.Number(all, func(c comparison) bool { return c.err != nil }))
 	for _, at := range cases {
 		if listed := worstCases(at, worst); len(listed) > 0 {

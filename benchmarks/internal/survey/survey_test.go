@@ -30,7 +30,7 @@ func TestSummaryOfKnownLosses(t *testing.T) {
 	assert.Equal(t, "1, 0, 0 | 2 | 1 | 8 | 2.000 | 0.500", summarize(cases, 3))
 	var out strings.Builder
 	report(&out, [][]comparison{cases}, 1, 0)
-	assert.Contains(t, out.String(), "Of 3 runs, 1 ended above their start and 1 in an error")
+	assert.Contains(t, out.String(), "Of 3 runs, 1 ended with a worse score than their start, and 1 in an error")
 	assert.Equal(t, []comparison{cases[2], cases[1]}, worstCases(cases, 0))
 	for i := range cases {
 		cases[i].budget.stopEarly = true

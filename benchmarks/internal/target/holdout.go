@@ -34,7 +34,7 @@ func reportHoldout(out io.Writer, models []zoo.Model, tunings [][]tuning) {
 		bench.Row(out, m.Name, bench.List("%.3f", ratios), fmt.Sprintf("%.0f", stat.Mean(passes, nil)), fmt.Sprintf("%.2f", stat.Mean(decay, nil)), accuracies)
 		means = append(means, stat.Mean(ratios, nil))
 	}
-	bench.Claim(out, "With `WithHoldout` and no budget, the held-out loss is within 1%% of tuned Adam's, or lower, on %d of %d models.", bench.AtMost(means, 1.01), len(means))
+	bench.Claim(out, "With `WithHoldout` and no budget, the held-out loss is within 1%% of tuned Adam's, or lower, on %d of %d models, in the mean over the seeds.", bench.AtMost(means, 1.01), len(means))
 }
 
 // holdOut fits a new instance of a model, and returns its weights.
