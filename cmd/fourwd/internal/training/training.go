@@ -103,7 +103,7 @@ func runSearch[T catalyst.Float](ctx context.Context, p *problem.Problem[T], s S
 				if len(t.Hidden) == 0 {
 					model = "linear"
 				}
-				show(searchShare*done, fmt.Sprintf("%s, penalty %.0e, %.0f passes: loss %#.4g", model, t.Penalty, t.Passes, t.Loss))
+				show(searchShare*done, fmt.Sprintf("%s, penalty %.0e, %.0f passes, loss %#.4g", model, t.Penalty, t.Passes, t.Loss))
 			},
 			OnIteration: func(it catalyst.Iteration, passes float64) {
 				show(searchShare+(1-searchShare)*it.Passes/passes, describe(it, passes))
