@@ -47,8 +47,11 @@ func Count(flags *flag.FlagSet, count *int, name string, value int, usage string
 	})
 }
 
-// SetStride is the distance between two sets of seeds.
-const SetStride = 1000
+// FirstSeed is the first of the seeds that are published, in sets that lie SetStride apart. Nothing may be tuned on them.
+const (
+	FirstSeed = 1001
+	SetStride = 1000
+)
 
 // Figures defines -figures, the folder for a command's picture.
 func Figures(flags *flag.FlagSet) *string {

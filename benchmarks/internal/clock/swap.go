@@ -20,11 +20,8 @@ import (
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
 
-const (
-	firstSeed = 1001
-	// growth is the ratio between the Steps at which a loop is scored.
-	growth = 1.3
-)
+// growth is the ratio between the Steps at which a loop is scored.
+const growth = 1.3
 
 var (
 	adamRates = []float64{0.03, 0.01, 0.003, 0.001}
@@ -54,6 +51,7 @@ func (c curve) lowest() float64 {
 type swapRace struct {
 	rows, epochs, seeds int
 	data                *suite.Data
+	score               func(*suite.Model) float64
 }
 
 // An entrant is one version of the program, with its curve from each seed.
@@ -66,6 +64,7 @@ func (r swapRace) report(out io.Writer, figures string) {
 	p := suite.Covtype100k
 	p.Rows = r.rows
 	r.data = suite.Loader{}.Load(p)
+	r.score = scorer(r.data)
 	entrants, rate := r.run()
 	printSwap(out, entrants)
 	fmt.Fprintf(out, "\nAdam's rate is %g.\n", rate)
@@ -95,9 +94,9 @@ func (r swapRace) run() (entrants []entrant, rate float64) {
 		return func() gorgonia.Solver { return gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate)) }
 	}
 	ours := func() gorgonia.Solver { return optimizer.New() }
-	lows := bench.Each(adamRates, func(rate float64) float64 { return r.loop(suite.Compiled, adam(rate))(firstSeed).lowest() })
+	lows := bench.Each(adamRates, func(rate float64) float64 { return r.loop(suite.Compiled, adam(rate))(bench.FirstSeed).lowest() })
 	rate = adamRates[slices.Index(lows, slices.Min(lows))]
-	seeds := bench.Each(suite.UpTo(r.seeds), func(i int) uint64 { return uint64(firstSeed + i) })
+	seeds := bench.Each(suite.UpTo(r.seeds), func(i int) uint64 { return uint64(bench.FirstSeed + i) })
 	return []entrant{
 		withFit:    {"Fit", bench.Each(seeds, r.fits)},
 		withAdam:   {"Gorgonia's Adam", bench.Each(seeds, r.loop(solverloop.Tape, adam(rate)))},
@@ -110,7 +109,7 @@ func (r swapRace) run() (entrants []entrant, rate float64) {
 // loop returns an ordinary loop on shuffled batches. Scoring it is off the clock.
 func (r swapRace) loop(newVM solverloop.Machine, newSolver func() gorgonia.Solver) func(seed uint64) curve {
 	return func(seed uint64) (c curve) {
-		m, score := r.data.Model(seed, batch), r.scorer()
+		m := r.data.Model(seed, batch)
 		random, steps := rand.New(rand.NewPCG(seed, 0)), r.epochs*(r.rows/batch)
 		var order []int
 		runtime.GC()
@@ -123,7 +122,7 @@ func (r swapRace) loop(newVM solverloop.Machine, newSolver func() gorgonia.Solve
 			bench.Check(loop.Step(order[:batch]))
 			if order = order[batch:]; float64(step) >= due || step == steps {
 				paused := time.Now()
-				c, due = append(c, chart.Point{X: paused.Sub(start).Seconds(), Y: score(m)}), min(due*growth, due+float64(steps)/20)
+				c, due = append(c, chart.Point{X: paused.Sub(start).Seconds(), Y: r.score(m)}), min(due*growth, due+float64(steps)/20)
 				start = start.Add(time.Since(paused))
 			}
 		}
@@ -132,19 +131,18 @@ func (r swapRace) loop(newVM solverloop.Machine, newSolver func() gorgonia.Solve
 }
 
 func (r swapRace) fits(seed uint64) curve {
-	score := r.scorer()
 	return bench.Each(fitBudgets, func(passes float64) chart.Point {
 		runtime.GC()
 		m, _, seconds := fit(r.data, seed, optimizer.WithMaxPasses(passes))
-		return chart.Point{X: seconds, Y: score(m)}
+		return chart.Point{X: seconds, Y: r.score(m)}
 	})
 }
 
 // scorer returns the held-out loss of a model's weights.
-func (r swapRace) scorer() func(*suite.Model) float64 {
-	swapped := *r.data
+func scorer(data *suite.Data) func(*suite.Model) float64 {
+	swapped := *data
 	swapped.Train = swapped.Holdout
-	heldOut := swapped.Model(firstSeed, batch).Objective()
+	heldOut := swapped.Model(bench.FirstSeed, batch).Objective()
 	return func(m *suite.Model) float64 {
 		return bench.Must(heldOut.Eval(nil, m.Net.Weights(), suite.UpTo(heldOut.Len())))
 	}

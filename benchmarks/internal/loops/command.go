@@ -46,7 +46,7 @@ func command(name, about string, seeds int, report func(settings, io.Writer)) be
 	return bench.Command{Name: name, About: about, OneThread: true, Setup: func(flags *flag.FlagSet) func(io.Writer) {
 		var s settings
 		flags.StringVar(&s.only, "only", "", "run the programs whose names match this regular `expression`")
-		bench.Count(flags, &s.first, "seed", 1001, "the first `seed`; tune the defaults on those up to 300")
+		bench.Count(flags, &s.first, "seed", bench.FirstSeed, "the first `seed`; tune the defaults on those up to 300")
 		bench.Count(flags, &s.seeds, "seeds", seeds, "the `number` of seeds")
 		bench.Count(flags, &s.sets, "sets", 3, "for moving, the `number` of sets of seeds, each 1,000 above the last")
 		flags.Float64Var(&s.factor, "steps", 1, "multiply each program's number of Steps")

@@ -37,8 +37,6 @@ func (c course) rivals() (all []race.Entrant) {
 	return all
 }
 
-const firstSurveySeed = 1001
-
 // A scale is how much is run.
 type scale struct {
 	seeds, surveyProblems int
@@ -74,7 +72,7 @@ func (s scale) build(name string, i uint64, loader suite.Loader, library *proble
 	if name != "survey" {
 		bench.Failf("there is no problem %q; choose from covtype, covtype-100k and survey", name)
 	}
-	return surveyed(library, firstSurveySeed+i)
+	return surveyed(library, bench.FirstSeed+i)
 }
 
 // on gives the course its data and network.

@@ -86,9 +86,6 @@ func (c course) run(ctx context.Context, s start, e entry) score {
 	return o
 }
 
-// floor is a loss under which all count as equal, as in the survey.
-const floor = 0.001
-
 // at returns the default's finish at one of the course's budgets.
 func (o outcome) at(budget float64) finish { return o.ours[slices.Index(o.budgets, budget)] }
 
@@ -100,5 +97,5 @@ func (o outcome) hardest(family string, budget float64) finish {
 
 // ratio is the default's loss over a rival's after equal passes, so that under 1 is a win.
 func (o outcome) ratio(rival finish) float64 {
-	return (o.at(rival.budget).Loss + floor) / (rival.Loss + floor)
+	return bench.LossRatio(o.at(rival.budget).Loss, rival.Loss)
 }

@@ -12,9 +12,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/internal/study/race"
 )
 
-// A ratio up to level is as good as the rival's, and one over bad is a failure.
-const level, bad = 1.05, 1.5
-
 func reportNamed(out io.Writer, outcomes []outcome) {
 	if len(outcomes) == 0 {
 		return
@@ -48,7 +45,7 @@ func reportSurvey(out io.Writer, outcomes []outcome) {
 		cells := []string{cmp.Or(family, "the best on each")}
 		for _, budget := range budgets {
 			ratios = bench.Each(outcomes, func(o outcome) float64 { return o.ratio(o.hardest(family, budget)) })
-			cells = append(cells, fmt.Sprintf("%d, %d, %.2f", bench.AtMost(ratios, level), len(ratios)-bench.AtMost(ratios, bad), stat.GeometricMean(ratios, nil)))
+			cells = append(cells, fmt.Sprintf("%d, %d, %.2f", bench.AtMost(ratios, bench.Level), len(ratios)-bench.AtMost(ratios, bench.Bad), stat.GeometricMean(ratios, nil)))
 		}
 		bench.Row(out, cells...)
 	}
@@ -60,5 +57,5 @@ func reportSurvey(out io.Writer, outcomes []outcome) {
 		fmt.Fprintf(out, "- Worst at %g passes: %.3g against %s's %.3g, on %s\n", budget, worst.at(budget).Loss, rival.Name(), rival.Loss, worst.name)
 	}
 	bench.Claim(out, "After %g passes, the training loss is within 5%% of the best of five tuned rivals, SOAP and Muon among them, or lower, on %d of %d unseen problems.",
-		budgets[len(budgets)-1], bench.AtMost(ratios, level), len(ratios))
+		budgets[len(budgets)-1], bench.AtMost(ratios, bench.Level), len(ratios))
 }

@@ -17,7 +17,7 @@ import (
 )
 
 func ended(family string, budget, loss float64) finish {
-	return finish{entry{race.Entrant{Family: family}, budget}, score{Loss: loss - floor}}
+	return finish{entry{race.Entrant{Family: family}, budget}, score{Loss: loss - bench.LossFloor}}
 }
 
 func TestRatiosTakeTheBatchThatIsHardestToBeat(t *testing.T) {

@@ -3,6 +3,7 @@ package survey
 import (
 	"fmt"
 
+	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/bench"
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/problem"
 	"github.com/fourwd-catalyst/fourwd/optimizer"
 )
@@ -17,12 +18,6 @@ type comparison struct {
 	err         error            // ours
 }
 
-// lossRatio has a floor, so that two losses near zero count as equal.
-func lossRatio(ours, rival float64) float64 {
-	const floor = 0.001
-	return (ours + floor) / (rival + floor)
-}
-
 // tuned returns the index of Adam's best rate.
 func (c comparison) tuned() (best int) {
 	for i, l := range c.adams {
@@ -34,18 +29,18 @@ func (c comparison) tuned() (best int) {
 }
 
 func (c comparison) ratioTo(rate int) float64 {
-	return lossRatio(c.budget.score(c.ours), c.budget.score(c.adams[rate]))
+	return bench.LossRatio(c.budget.score(c.ours), c.budget.score(c.adams[rate]))
 }
 
 func (c comparison) ratio() float64 { return c.ratioTo(c.tuned()) }
 
 func (c comparison) heldOutRatio() float64 {
-	return lossRatio(c.ours.HeldOut, c.adams[c.tuned()].HeldOut)
+	return bench.LossRatio(c.ours.HeldOut, c.adams[c.tuned()].HeldOut)
 }
 
 // rose reports whether the run ended above its start, by more than float32's rounding.
 func (c comparison) rose() bool {
-	return lossRatio(c.budget.score(c.ours), c.budget.score(c.start)) > 1+1e-4
+	return bench.LossRatio(c.budget.score(c.ours), c.budget.score(c.start)) > 1+1e-4
 }
 
 func (c comparison) ending() string {

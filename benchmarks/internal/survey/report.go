@@ -13,9 +13,6 @@ import (
 	"github.com/fourwd-catalyst/fourwd/benchmarks/internal/suite"
 )
 
-// A ratio up to level is as good as the rival's, and one over bad is a failure.
-const level, bad = 1.05, 1.5
-
 // report prints the results. cases[i] are those at one budget, set after set.
 func report(out io.Writer, cases [][]comparison, sets, worst int) {
 	bench.Heading(out, 1, "Passes", "Within 5% of tuned Adam, or better, by set", "Over 1.5×", "Over 5% behind Adam at 0.001",
@@ -47,14 +44,14 @@ func report(out io.Writer, cases [][]comparison, sets, worst int) {
 	}
 }
 
-func (c comparison) isLevel() bool { return c.ratio() <= level }
-func (c comparison) isBad() bool   { return c.ratio() > bad }
+func (c comparison) isLevel() bool { return c.ratio() <= bench.Level }
+func (c comparison) isBad() bool   { return c.ratio() > bench.Bad }
 
 func summarize(cases []comparison, sets int) string {
 	ratios := bench.Each(cases, comparison.ratio)
 	near := bench.Each(slices.Collect(slices.Chunk(cases, len(cases)/sets)), func(set []comparison) int { return bench.Number(set, comparison.isLevel) })
 	return fmt.Sprintf("%s | %d | %d | %.3g | %.3f | %.3f", bench.List("%d", near), bench.Number(cases, comparison.isBad),
-		bench.Number(cases, func(c comparison) bool { return c.ratioTo(stock) > level }),
+		bench.Number(cases, func(c comparison) bool { return c.ratioTo(stock) > bench.Level }),
 		slices.Max(ratios), stat.GeometricMean(ratios, nil), suite.Median(bench.Each(cases, comparison.heldOutRatio)))
 }
 

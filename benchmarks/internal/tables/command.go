@@ -43,7 +43,7 @@ func setup(flags *flag.FlagSet) func(io.Writer) {
 	interpreter := python.Flag(flags, "scikit-learn and pandas")
 	only := flags.String("only", "", "the `tables`, with commas between (default all)")
 	bench.Count(flags, &c.splits, "splits", 3, "the `number` of splits")
-	bench.Count(flags, &c.first, "seed", 1001, "the `seed` of the first split")
+	bench.Count(flags, &c.first, "seed", bench.FirstSeed, "the `seed` of the first split")
 	keep := flags.String("keep", "", "a `file` that keeps scikit-learn's results")
 	return func(out io.Writer) {
 		scratch, remove := bench.Scratch()

@@ -23,7 +23,7 @@ func command(name, about string, report func(io.Writer, []zoo.Model, [][]tuning)
 	return bench.Command{Name: name, About: about, OneThread: true, Setup: func(flags *flag.FlagSet) func(io.Writer) {
 		var first, seeds int
 		only := flags.String("only", "", "the `models`, with commas between (default all)")
-		bench.Count(flags, &first, "seed", 1001, "the first `seed`; tune the defaults on those up to 300")
+		bench.Count(flags, &first, "seed", bench.FirstSeed, "the first `seed`; tune the defaults on those up to 300")
 		bench.Count(flags, &seeds, "seeds", 3, "the `number` of starts of each model")
 		keep := flags.String("keep", "", "a `file` that keeps the targets and the rivals' tunings")
 		return func(out io.Writer) {
